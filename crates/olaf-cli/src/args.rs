@@ -1,0 +1,169 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::flags::SettingFlags;
+
+/// Hear, see and measure audio compression, with the codecs of the Olaf plugin.
+#[derive(Parser)]
+#[command(
+    name = "olaf",
+    version,
+    max_term_width = 110,
+    after_help = "\
+Examples:
+  olaf demo                             write olaf-demo.wav: rising thresholds, then lossless
+  olaf encode song.wav                  lossless, to song.olaf
+  olaf encode song.wav --bitrate 64     lossy
+  olaf decode song.olaf -o back.wav
+  olaf render song.wav --preset bad-call
+
+Input is WAV, AIFF, FLAC, MP3, Ogg Vorbis or .olaf. A file name of - is a pipe.
+Exit codes: 0 success, 1 a file failed, 2 bad usage, 130 interrupted."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Report as JSON: one object to a line, one line for each input
+    #[arg(long, global = true, help_heading = "General")]
+    pub json: bool,
+    /// Print only warnings and errors
+    #[arg(short, long, global = true, help_heading = "General")]
+    pub quiet: bool,
+    /// Threads to use; the output does not depend on it [default: all cores]
+    #[arg(short, long, global = true, value_name = "N", help_heading = "General", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub jobs: Option<u16>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Compress audio to .olaf: lossless, unless --threshold, --bitrate or a lossy --preset is given
+    #[command(after_help = "\
+Examples:
+  olaf encode *.wav                              lossless, each beside its source
+  olaf encode song.flac --threshold -30 -o small.olaf
+  olaf encode song.wav --bitrate 128
+  ffmpeg -i film.mkv -f wav - | olaf encode - -o film.olaf")]
+    Encode(Encode),
+    /// Turn .olaf into WAV, in the source's sample format
+    #[command(after_help = "\
+Examples:
+  olaf decode song.olaf
+  olaf decode song.olaf -o - | play -
+  olaf decode damaged.olaf --salvage -o rescued.wav")]
+    Decode(Decode),
+    /// Write what the plugin would play, without its latency, and print the meter
+    #[command(after_help = "\
+Examples:
+  olaf render song.wav --threshold -20           to song-olaf.wav
+  olaf render voice.wav --preset bad-call --seed 7 -o call.wav
+  olaf render song.wav --listen difference --float -o removed.wav")]
+    Render(Render),
+    /// Show what is in .olaf files
+    #[command(after_help = "Example:\n  olaf info song.olaf --json")]
+    Info(Inspect),
+    /// Check that .olaf files are whole
+    #[command(after_help = "Example:\n  olaf verify *.olaf")]
+    Verify(Inspect),
+    /// Measure bitrate, ratio and SNR over a range of thresholds
+    #[command(after_help = "\
+Examples:
+  olaf sweep song.wav --plot sweep.svg
+  olaf sweep song.wav --masking 0 --transform haar --thresholds -50,-40,-30")]
+    Sweep(Sweep),
+    /// Write the demo loop at rising thresholds, then lossless
+    #[command(after_help = "Example:\n  olaf demo -o demo.wav")]
+    Demo(Demo),
+    /// List the built-in presets, or print one as a preset file
+    #[command(after_help = "Example:\n  olaf presets underwater > mine.olafpreset")]
+    Presets {
+        /// The preset to print
+        name: Option<PathBuf>,
+    },
+    /// Print a script that completes olaf's arguments in a shell
+    #[command(after_help = "Example:\n  source <(olaf completions bash)")]
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct Files {
+    /// The files to read, or - for standard input
+    #[arg(required = true, value_name = "IN")]
+    pub inputs: Vec<PathBuf>,
+    /// The file to write, a folder to write into, or - for standard output [default: beside the input]
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// Replace an output that exists
+    #[arg(short, long)]
+    pub force: bool,
+}
+
+#[derive(Args)]
+pub struct Encode {
+    #[command(flatten)]
+    pub files: Files,
+    #[command(flatten)]
+    pub settings: SettingFlags<false>,
+}
+
+#[derive(Args)]
+pub struct Decode {
+    #[command(flatten)]
+    pub files: Files,
+    /// Write 32-bit float, which never clips
+    #[arg(long)]
+    pub float: bool,
+    /// Keep every good part of a damaged file, with silence in the gaps
+    #[arg(long)]
+    pub salvage: bool,
+}
+
+#[derive(Args)]
+pub struct Render {
+    #[command(flatten)]
+    pub files: Files,
+    /// Write 32-bit float, which never clips
+    #[arg(long)]
+    pub float: bool,
+    #[command(flatten)]
+    pub settings: SettingFlags<true>,
+}
+
+#[derive(Args)]
+pub struct Inspect {
+    /// The files to read, or - for standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub inputs: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Sweep {
+    /// The file to read, or - for standard input
+    #[arg(value_name = "IN")]
+    pub input: PathBuf,
+    /// Also draw SNR against bitrate
+    #[arg(long, value_name = "OUT.svg")]
+    pub plot: Option<PathBuf>,
+    /// Replace a chart that exists
+    #[arg(short, long)]
+    pub force: bool,
+    /// The thresholds to try, in dB
+    #[arg(long, value_name = "LIST", value_delimiter = ',', allow_hyphen_values = true,
+          default_value = "-72,-66,-60,-54,-48,-42,-36,-30,-24,-18,-12,-6",
+          value_parser = |text: &str| olaf_core::Setting::Threshold.parse(text))]
+    pub thresholds: Vec<f32>,
+    #[command(flatten)]
+    pub settings: SettingFlags<false>,
+}
+
+#[derive(Args)]
+pub struct Demo {
+    /// The file to write, or - for standard output
+    #[arg(short, long, value_name = "OUT", default_value = "olaf-demo.wav")]
+    pub output: PathBuf,
+    /// Replace an output that exists
+    #[arg(short, long)]
+    pub force: bool,
+}

@@ -1,0 +1,39 @@
+use anyhow::Result;
+use olaf_core::file::{SampleType, Samples, Source};
+use olaf_core::signals::demo_steps;
+use olaf_core::{Format, demo_loop};
+use serde_json::json;
+
+use super::render::Aligned;
+use crate::args::Demo;
+use crate::batch::check_extension;
+use crate::output::Output;
+use crate::report::{Console, Report, output_name};
+use crate::wav_writer::WavWriter;
+
+pub fn demo(args: &Demo, console: &Console) -> Result<()> {
+    check_extension(&args.output, "wav")?;
+    console.make_way_for(&args.output);
+    let format = Format::new(2, 44_100)?;
+    let mut wav =
+        WavWriter::new(Output::create(&args.output, args.force)?, Source::new(format, SampleType::Int(16)), false)?;
+    let audio = demo_loop(format.sample_rate());
+    let (mut text, mut steps, mut start) = (String::new(), Vec::new(), 0.0);
+    for (name, settings) in demo_steps() {
+        let mut engine = Aligned::new(format, settings);
+        wav.write(&Samples::from_channels(&engine.process(audio.clone())))?;
+        let (rest, reading) = engine.finish();
+        wav.write(&Samples::from_channels(&rest))?;
+        text += &format!("{start:>3} s  {name:<17} {}; {}\n", reading.size.text(), reading.quality());
+        let head = json!({ "start_seconds": start, "threshold_db": reading.meter.threshold_db });
+        steps.push(Report::new(String::new(), [head].into_iter().chain(reading.json()), Vec::new()).json);
+        start += reading.size.seconds();
+    }
+    let mut warnings = Vec::new();
+    wav.finish(&mut warnings)?;
+    text += &format!("Wrote {}", output_name(&args.output));
+    console.report(
+        None,
+        Report { text, json: json!({ "output": args.output.to_string_lossy(), "steps": steps }), warnings },
+    )
+}

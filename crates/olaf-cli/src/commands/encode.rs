@@ -1,0 +1,51 @@
+use anyhow::Result;
+use olaf_core::file::Writer;
+use olaf_core::{Setting, Settings};
+
+use super::{Contents, codec_name, paths_json};
+use crate::args::Encode;
+use crate::batch;
+use crate::flags::{flag_name, is_effect};
+use crate::input::Input;
+use crate::output::Output;
+use crate::report::{Console, Report, input_name, output_name};
+
+pub fn encode(args: &Encode, console: &Console) -> Result<bool> {
+    let settings = args.settings.resolve(Settings::default().with(Setting::Bypass, 1.0))?;
+    batch::convert(&args.files, ".olaf", console, |from, to| {
+        let mut input = Input::open(from, console)?;
+        let mut output = Output::create(to, args.files.force)?;
+        let mut writer = Writer::new(&mut output, input.source, &settings)?;
+        while let Some(samples) = input.read()? {
+            writer.write(&samples)?;
+        }
+        let contents =
+            Contents { source: input.source, lossless: settings.is_on(Setting::Bypass), summary: writer.finish()? };
+        output.commit()?;
+
+        let mut warnings = input.warnings;
+        warnings.extend(unused_effects(&settings));
+        let size = contents.size();
+        if settings.uses(Setting::Bitrate)
+            && size.seconds() >= 1.0
+            && size.kbps() > 1.15 * f64::from(settings.get(Setting::Bitrate))
+        {
+            warnings.push(
+                "the bitrate cannot be met: packets with nothing in them take more; try a larger --block-size"
+                    .to_owned(),
+            );
+        }
+        let (codec, bytes) = (codec_name(contents.lossless), contents.summary.file_bytes);
+        let text = format!("{} -> {}: {codec}, {bytes} bytes, {}", input_name(from), output_name(to), size.text());
+        Ok(Report::new(text, [paths_json(from, to)].into_iter().chain(contents.json()), warnings))
+    })
+}
+
+/// A warning if a preset has settings that act after the packets are made.
+pub(super) fn unused_effects(settings: &Settings) -> Option<String> {
+    let changed = |&&setting: &&Setting| {
+        is_effect(setting) && settings.uses(setting) && settings.get(setting) != setting.spec().default
+    };
+    let names: Vec<_> = Setting::ALL.iter().filter(changed).map(|&setting| flag_name(setting)).collect();
+    (!names.is_empty()).then(|| format!("only `olaf render` applies the preset's {}", names.join(", ")))
+}

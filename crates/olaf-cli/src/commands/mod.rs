@@ -1,0 +1,73 @@
+//! One module for each command.
+
+mod chart;
+mod decode;
+mod demo;
+mod encode;
+mod inspect;
+mod presets;
+mod render;
+mod sweep;
+
+pub use decode::decode;
+pub use demo::demo;
+pub use encode::encode;
+pub use inspect::inspect;
+pub use presets::presets;
+pub use render::render;
+pub use sweep::sweep;
+
+use std::path::Path;
+
+use olaf_core::file::{SampleType, Source, Summary};
+use serde_json::{Value, json};
+
+use crate::report::Size;
+
+fn paths_json(input: &Path, output: &Path) -> Value {
+    json!({ "input": input.to_string_lossy(), "output": output.to_string_lossy() })
+}
+
+fn codec_name(lossless: bool) -> &'static str {
+    if lossless { "lossless" } else { "lossy" }
+}
+
+/// An `.olaf` file, as `encode`, `decode`, `info` and `verify` describe it.
+struct Contents {
+    source: Source,
+    lossless: bool,
+    summary: Summary,
+}
+
+impl Contents {
+    /// Lossy audio is compared with 16-bit PCM, and lossless audio with its source.
+    fn size(&self) -> Size {
+        let pcm_bits = if self.lossless { self.source.sample_type.bits() } else { 16 };
+        Size {
+            format: self.source.format,
+            frames: self.summary.frames,
+            packet_bytes: self.summary.packet_bytes,
+            pcm_bits,
+        }
+    }
+
+    fn is_float(&self) -> bool {
+        !matches!(self.source.sample_type, SampleType::Int(_))
+    }
+
+    fn valid_bits(&self) -> u32 {
+        self.source.sample_type.bits().saturating_sub(self.source.padding_bits.into())
+    }
+
+    fn json(&self) -> [Value; 2] {
+        let file = json!({
+            "codec": codec_name(self.lossless),
+            "sample_type": if self.is_float() { "float" } else { "int" },
+            "bits": self.valid_bits(),
+            "channel_mask": self.source.channel_mask,
+            "packets": self.summary.packets,
+            "file_bytes": self.summary.file_bytes,
+        });
+        [file, self.size().json()]
+    }
+}

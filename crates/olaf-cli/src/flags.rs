@@ -1,0 +1,168 @@
+//! A flag for every setting, made from the core's table, and the settings that those given add up to.
+
+use std::ffi::OsString;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::{fmt, fs};
+
+use anyhow::{Context, Result, bail};
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use olaf_core::{Group, Kind, Preset, Setting, Settings};
+
+/// Arguments that make no sense together.
+#[derive(Debug)]
+pub struct Usage(pub String);
+
+impl fmt::Display for Usage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Usage {}
+
+/// `EFFECTS` says whether the command plays audio, and so has use for the Network and Output settings.
+pub struct SettingFlags<const EFFECTS: bool> {
+    preset: Option<PathBuf>,
+    given: Vec<(Setting, f32)>,
+}
+
+/// Whether a setting acts after the packets are made.
+pub fn is_effect(setting: Setting) -> bool {
+    matches!(setting.spec().group, Group::Network | Group::Output)
+}
+
+/// `-o` is the output file, so the Output setting needs another name.
+pub fn flag_name(setting: Setting) -> &'static str {
+    match setting {
+        Setting::Bypass => "lossless",
+        Setting::Output => "output-gain",
+        _ => setting.spec().id,
+    }
+}
+
+/// Turns `--freeze off` into `--freeze=off`, so that a switch can stand alone before a file name and
+/// still take a value.
+pub fn join_switch_values(args: impl Iterator<Item = OsString>) -> Vec<OsString> {
+    let is_switch = |arg: &OsString| {
+        let mut switches = Setting::ALL.iter().filter(|setting| setting.spec().kind == Kind::Switch);
+        let name = arg.to_str().and_then(|arg| arg.strip_prefix("--"));
+        switches.any(|&setting| name == Some(flag_name(setting)) || name == Some(setting.spec().id))
+    };
+    let mut joined: Vec<OsString> = Vec::new();
+    for arg in args {
+        match joined.last_mut() {
+            Some(last) if is_switch(last) && (arg.eq_ignore_ascii_case("on") || arg.eq_ignore_ascii_case("off")) => {
+                last.extend(["=".into(), arg])
+            }
+            _ => joined.push(arg),
+        }
+    }
+    joined
+}
+
+fn flag(setting: Setting) -> Arg {
+    let spec = setting.spec();
+    let arg = Arg::new(flag_name(setting))
+        .long(flag_name(setting))
+        .action(ArgAction::Set)
+        .overrides_with(flag_name(setting))
+        .help_heading(format!("{} settings", spec.group.name()))
+        .value_parser(move |text: &str| setting.parse(text));
+    let described = format!(
+        "{} [{}; default {}]",
+        spec.help,
+        setting.accepted(),
+        setting.text(spec.default).to_lowercase().replace("db", "dB")
+    );
+    match spec.kind {
+        Kind::Switch => {
+            let arg = if setting == Setting::Bypass { arg.alias(spec.id) } else { arg };
+            arg.help(spec.help).value_name("on|off").num_args(0..=1).require_equals(true).default_missing_value("on")
+        }
+        Kind::Choice(_) => arg.help(described).value_name("CHOICE"),
+        _ => arg.help(described).value_name("N").allow_hyphen_values(true),
+    }
+}
+
+impl<const EFFECTS: bool> clap::Args for SettingFlags<EFFECTS> {
+    fn augment_args(command: Command) -> Command {
+        let preset =
+            Arg::new("preset").long("preset").short('p').value_name("NAME|FILE").value_parser(value_parser!(PathBuf));
+        let preset =
+            preset.help("Starts from a preset that `olaf presets` lists, or a preset file; other flags change it.");
+        let flags = Setting::ALL.iter().map(|&setting| flag(setting).hide(is_effect(setting) && !EFFECTS));
+        command.arg(preset.help_heading("Main settings")).args(flags)
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl<const EFFECTS: bool> clap::FromArgMatches for SettingFlags<EFFECTS> {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let given = Setting::ALL.iter().filter_map(|&setting| Some((setting, *matches.get_one(flag_name(setting))?)));
+        Ok(Self { preset: matches.get_one("preset").cloned(), given: given.collect() })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|flags| *self = flags)
+    }
+}
+
+impl<const EFFECTS: bool> SettingFlags<EFFECTS> {
+    pub fn has(&self, setting: Setting) -> bool {
+        self.given.iter().any(|&(given, _)| given == setting)
+    }
+
+    /// The preset, or else `base`, changed by the flags.
+    pub fn resolve(&self, base: Settings) -> Result<Settings> {
+        let usage = |message: String| Err(Usage(message).into());
+        let mut settings =
+            self.preset.as_deref().map_or(Ok(base), |name| find_preset(name).map(|preset| preset.settings))?;
+        let modes =
+            [(Setting::Threshold, 0.0), (Setting::Bitrate, 1.0)].into_iter().filter(|&(setting, _)| self.has(setting));
+        match modes.collect::<Vec<_>>()[..] {
+            [_, _] if !self.has(Setting::Control) => {
+                return usage("give --threshold or --bitrate, not both".to_owned());
+            }
+            [(_, control), ..] => settings = settings.with(Setting::Control, control).with(Setting::Bypass, 0.0),
+            [] if self.has(Setting::Control) => settings.set(Setting::Bypass, 0.0),
+            [] => {}
+        }
+        self.given.iter().for_each(|&(setting, value)| settings.set(setting, value));
+        for &(setting, _) in &self.given {
+            let flag = flag_name(setting);
+            if is_effect(setting) && !EFFECTS {
+                return usage(format!(
+                    "--{flag} acts on playback, after the packets are made; use it with `olaf render`"
+                ));
+            }
+            if settings.is_on(Setting::Bypass) && !settings.uses(setting) {
+                let cure = if self.has(Setting::Bypass) {
+                    "leave out --lossless"
+                } else {
+                    "add --threshold DB or --bitrate KBPS"
+                };
+                return usage(format!("--{flag} is a setting of the lossy codec; {cure}"));
+            }
+        }
+        Ok(settings)
+    }
+}
+
+/// A built-in preset, or else a preset file.
+pub fn find_preset(name: &Path) -> Result<Preset> {
+    if let Some(preset) = name.to_str().filter(|name| !name.contains('/')).and_then(Preset::named) {
+        return Ok(preset);
+    }
+    if !name.exists() {
+        bail!(Usage(format!("{} is neither a file nor a built-in preset; `olaf presets` lists those", name.display())));
+    }
+    let mut bytes = Vec::new();
+    let read = fs::File::open(name).and_then(|file| file.take(Preset::MAX_BYTES as u64 + 1).read_to_end(&mut bytes));
+    read.map_err(anyhow::Error::from)
+        .and_then(|_| Ok(Preset::parse(&bytes)?))
+        .with_context(|| format!("preset {}", name.display()))
+}

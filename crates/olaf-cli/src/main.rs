@@ -1,0 +1,54 @@
+//! The `olaf` command: audio files in and out, progress and reports. The codecs are in `olaf-core`.
+#![forbid(unsafe_code)]
+
+mod args;
+mod batch;
+mod commands;
+mod flags;
+mod input;
+mod output;
+mod report;
+mod wav_writer;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use args::{Cli, Command};
+use report::Console;
+
+fn main() -> ExitCode {
+    let cli = Cli::parse_from(flags::join_switch_values(std::env::args_os()));
+    let console = Console::new(cli.json, cli.quiet);
+    match run(cli, &console) {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::FAILURE,
+        Err(error) => {
+            console.error(None, &error);
+            ExitCode::from(if error.is::<flags::Usage>() { 2 } else { 1 })
+        }
+    }
+}
+
+/// Returns whether every input succeeded.
+fn run(cli: Cli, console: &Console) -> anyhow::Result<bool> {
+    output::clean_up_on_interrupt()?;
+    if let Some(jobs) = cli.jobs {
+        rayon::ThreadPoolBuilder::new().num_threads(jobs.into()).use_current_thread().build_global()?;
+    }
+    match cli.command {
+        Command::Encode(args) => commands::encode(&args, console),
+        Command::Decode(args) => commands::decode(&args, console),
+        Command::Render(args) => commands::render(&args, console),
+        Command::Info(args) => Ok(commands::inspect(&args, true, console)),
+        Command::Verify(args) => Ok(commands::inspect(&args, false, console)),
+        Command::Sweep(args) => commands::sweep(&args, console).map(|()| true),
+        Command::Demo(args) => commands::demo(&args, console).map(|()| true),
+        Command::Presets { name } => commands::presets(name.as_deref(), console).map(|()| true),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "olaf", &mut script);
+            console.data(&String::from_utf8(script)?).map(|()| true)
+        }
+    }
+}

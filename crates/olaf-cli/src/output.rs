@@ -1,0 +1,132 @@
+//! Outputs that appear whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, IsTerminal, Seek, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use anyhow::{Context, Result, bail};
+use tempfile::TempPath;
+
+use crate::report::{is_pipe, output_name};
+
+/// The temporary file being written. Dropping it deletes the file.
+static UNFINISHED: Mutex<Option<TempPath>> = Mutex::new(None);
+
+fn unfinished() -> MutexGuard<'static, Option<TempPath>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub fn clean_up_on_interrupt() -> Result<()> {
+    let handler = || {
+        let mut unfinished = unfinished();
+        drop(unfinished.take());
+        std::process::exit(130);
+    };
+    ctrlc::set_handler(handler).context("cannot handle Ctrl-C")
+}
+
+enum Sink {
+    /// Renamed to `target` at the end.
+    Temporary { file: BufWriter<File>, target: PathBuf, force: bool },
+    /// A pipe or a device.
+    Stream(BufWriter<Box<dyn Write>>),
+}
+
+pub struct Output {
+    sink: Sink,
+    name: String,
+}
+
+const BUFFER_BYTES: usize = 1 << 16;
+
+impl Output {
+    pub fn create(path: &Path, force: bool) -> Result<Self> {
+        let name = output_name(path);
+        let stream = |writer: Box<dyn Write>| Sink::Stream(BufWriter::with_capacity(BUFFER_BYTES, writer));
+        let sink = match fs::metadata(path) {
+            _ if is_pipe(path) && io::stdout().is_terminal() => {
+                bail!("standard output is a terminal; name a file with -o, or add a pipe")
+            }
+            _ if is_pipe(path) => stream(Box::new(io::stdout())),
+            Ok(existing) if existing.is_dir() => bail!("{name} is a folder"),
+            Ok(existing) if !existing.is_file() => {
+                stream(Box::new(File::options().write(true).open(path).with_context(|| format!("cannot open {name}"))?))
+            }
+            _ if !force && path.symlink_metadata().is_ok() => bail!("{name} exists; add --force to replace it"),
+            existing => temporary(path, existing.ok(), force).with_context(|| format!("cannot create {name}"))?,
+        };
+        Ok(Self { sink, name })
+    }
+
+    pub fn can_seek(&self) -> bool {
+        matches!(self.sink, Sink::Temporary { .. })
+    }
+
+    /// Replaces the first bytes, if the output can seek. Nothing more may be written afterwards.
+    pub fn rewrite_start(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let Sink::Temporary { file, .. } = &mut self.sink else { return Ok(()) };
+        let result = file.rewind().and_then(|()| file.write_all(bytes));
+        self.named(result)
+    }
+
+    /// Puts the finished file in its place.
+    pub fn commit(mut self) -> Result<()> {
+        self.flush()?;
+        let Sink::Temporary { file, target, force } = &self.sink else { return Ok(()) };
+        self.named(file.get_ref().sync_all())?;
+        let mut unfinished = unfinished();
+        let path = unfinished.take().context("the temporary file is gone")?;
+        let result = if *force { path.persist(target) } else { path.persist_noclobber(target) };
+        Ok(self.named(result.map_err(|error| error.error))?)
+    }
+
+    fn named<T>(&self, result: io::Result<T>) -> io::Result<T> {
+        result.map_err(|error| io::Error::new(error.kind(), format!("cannot write {}: {error}", self.name)))
+    }
+
+    fn writer(&mut self) -> &mut dyn Write {
+        match &mut self.sink {
+            Sink::Temporary { file, .. } => file,
+            Sink::Stream(stream) => stream,
+        }
+    }
+}
+
+fn temporary(path: &Path, existing: Option<fs::Metadata>, force: bool) -> io::Result<Sink> {
+    // A link is followed, so that it stays a link.
+    let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let mut unfinished = unfinished();
+    let create = |path: &Path| File::create_new(path);
+    let (file, temporary) = tempfile::Builder::new()
+        .prefix(".olaf-")
+        .suffix(".part")
+        .make_in(target.parent().unwrap_or(&target), create)?
+        .into_parts();
+    if let Some(existing) = existing {
+        // Some file systems have no permissions to keep.
+        let _ = file.set_permissions(existing.permissions());
+    }
+    *unfinished = Some(temporary);
+    Ok(Sink::Temporary { file: BufWriter::with_capacity(BUFFER_BYTES, file), target, force })
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let result = self.writer().write(bytes);
+        self.named(result)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let result = self.writer().flush();
+        self.named(result)
+    }
+}
+
+impl Drop for Output {
+    fn drop(&mut self) {
+        // Windows cannot delete a file that is open.
+        self.sink = Sink::Stream(BufWriter::new(Box::new(io::sink())));
+        drop(unfinished().take());
+    }
+}

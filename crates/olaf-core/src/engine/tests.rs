@@ -1,0 +1,99 @@
+//! What needs the engine's insides: a separate decoder, an injected fault, and other instruction sets.
+
+use super::*;
+use crate::entropy::take_payload;
+use crate::lossy::{Overlap, Synthesis, Unpacker, to_float};
+use crate::rng::Rng;
+use crate::signals::{self, Audio};
+use crate::simd::on_every_level;
+use crate::{Group, Setting};
+
+/// Plays a stream of lossy packets, knowing nothing but their format.
+fn decode(format: Format, mut stream: &[u8]) -> Audio {
+    let (mut unpacker, mut synthesis, mut overlap) =
+        (Unpacker::new(format), Synthesis::new(format), Overlap::new(format));
+    let (mut joined, mut audio) = (format.blocks(), vec![Vec::new(); format.channels()]);
+    while let Some(payload) = take_payload(&mut stream) {
+        let frame = unpacker.unpack(payload);
+        synthesis.decode(frame);
+        overlap.join(&synthesis.blocks, frame.shape, &mut joined);
+        for (samples, joined) in audio.iter_mut().zip(&joined) {
+            samples.extend(joined[..frame.shape.hop()].iter().map(|&sample| to_float(sample)));
+        }
+    }
+    audio
+}
+
+fn random_codec_settings(rng: &mut Rng) -> Settings {
+    let after_the_codec = Group::Network.settings().chain(Group::Output.settings());
+    after_the_codec
+        .fold(signals::random_settings(rng), |settings, setting| settings.with(setting, setting.spec().default))
+}
+
+#[test]
+fn the_metered_packets_decode_to_exactly_what_was_played() {
+    let mut rng = Rng::new(15);
+    for case in 0..150 {
+        let format = Format::new(1 + case % 3, [44_100, 8000, 96_000, 192_000][case % 4]).unwrap();
+        let (mut engine, mut stream, mut played) =
+            (Engine::new(format), Vec::new(), vec![Vec::new(); format.channels()]);
+        for _ in 0..4 {
+            let mut audio = signals::awkward(&mut rng, format.channels(), format.latency() + 333);
+            engine.process_observed(&mut audio, &random_codec_settings(&mut rng), &mut |packet| {
+                stream.extend(packet.bytes)
+            });
+            played = signals::joined(&played, &audio);
+        }
+        assert_eq!(engine.meter().total.bytes, stream.len() as u64);
+        let played = signals::cut(&played, format.latency()..played[0].len());
+        assert!(played == signals::cut(&decode(format, &stream), 0..played[0].len()), "case {case}");
+    }
+}
+
+#[test]
+fn any_bytes_are_a_lossy_packet() {
+    let format = Format::new(2, 48_000).unwrap();
+    let (mut rng, mut unpacker, mut synthesis) = (Rng::new(16), Unpacker::new(format), Synthesis::new(format));
+    let mut audible = 0;
+    for length in 0..3000 {
+        synthesis.decode(unpacker.unpack(&rng.bytes(length % 400)));
+        let peak =
+            synthesis.blocks.iter().map(|block| crate::level::integer_peak(&block[..synthesis.size])).max().unwrap();
+        assert!(peak < 1 << 30);
+        audible += usize::from(peak > 0);
+    }
+    assert!(audible > 500, "{audible}");
+}
+
+#[test]
+fn a_faulty_lossless_packet_is_counted_and_the_original_is_played() {
+    let format = Format::new(2, 48_000).unwrap();
+    let input = signals::on_grid(&signals::music(48_000, 4 * 2048), 16);
+    for coder in [0.0, 1.0] {
+        let (mut engine, mut audio) = (Engine::new(format), input.clone());
+        engine.bypass.inject_fault = true;
+        engine.process(&mut audio, &Settings::default().with(Setting::Bypass, 1.0).with(Setting::Coder, coder));
+        assert!(signals::identical(&signals::cut(&audio, 2048..4 * 2048), &signals::cut(&input, 0..3 * 2048)));
+        assert_eq!((engine.meter().mismatches, engine.meter().total.verified), (1, 2));
+        engine.reset();
+        assert_eq!(engine.meter().mismatches, 1);
+    }
+}
+
+#[test]
+fn every_instruction_set_makes_the_same_packets_and_samples() {
+    let (mut rng, format) = (Rng::new(17), Format::new(2, 44_100).unwrap());
+    for _ in 0..60 {
+        let settings = signals::random_settings(&mut rng);
+        let input = signals::joined(&signals::music(44_100, 6000), &signals::awkward(&mut rng, 2, 5000));
+        let mut results = Vec::new();
+        on_every_level(|| {
+            let (mut audio, mut stream) = (input.clone(), Vec::<u8>::new());
+            Engine::new(format).process_observed(&mut audio, &settings, &mut |packet| stream.extend(packet.bytes));
+            results.push((audio, stream));
+        });
+        assert!(
+            results.iter().all(|(audio, stream)| signals::identical(audio, &results[0].0) && *stream == results[0].1)
+        );
+    }
+}

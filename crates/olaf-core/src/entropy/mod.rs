@@ -1,0 +1,12 @@
+//! Numbers into bits and back, for both codecs.
+#![deny(clippy::float_arithmetic, clippy::disallowed_types)]
+
+mod adaptive;
+mod bits;
+mod framing;
+mod tables;
+
+pub(crate) use adaptive::{Decoder, Encoder, Model, Tracker};
+pub(crate) use bits::*;
+pub(crate) use framing::{PacketBuffer, take_payload};
+pub(crate) use tables::{CONTEXTS, ESCAPE, STATES, SYMBOLS, Tables};

@@ -1,0 +1,118 @@
+//! The state machines of tabled asymmetric numeral systems (tANS), built from `tables.txt`.
+//!
+//! That file has one line per model and context, with each symbol's share of [`STATES`]. It is part
+//! of the format; `cargo xtask train` made it.
+
+use std::sync::LazyLock;
+
+use super::Model;
+
+pub(super) const STATE_BITS: u32 = 10;
+pub(crate) const STATES: usize = 1 << STATE_BITS;
+pub(crate) const SYMBOLS: usize = 32;
+/// Stands for any value whose own symbol has no share.
+pub(crate) const ESCAPE: usize = SYMBOLS - 1;
+pub(crate) const CONTEXTS: usize = 28;
+
+/// What a decoder does in one state.
+#[derive(Clone, Copy, Default)]
+#[repr(align(4))]
+pub(super) struct Step {
+    pub symbol: u8,
+    /// The next state is `base` plus this many bits from the stream.
+    pub bits: u8,
+    pub base: u16,
+}
+
+/// What an encoder does for one symbol.
+#[derive(Clone, Copy, Default)]
+#[repr(align(8))]
+pub(super) struct Symbol {
+    /// `(STATES + state + bits_offset) >> 16` bits leave the state.
+    pub bits_offset: u32,
+    /// Added, wrapping, to what is left, to index [`Tables::earlier_states`].
+    pub state_offset: u16,
+    pub share: u16,
+}
+
+/// All contexts of one model. The arrays are padded to powers of two so that a mask replaces each
+/// bounds check.
+pub(crate) struct Tables {
+    pub(super) steps: Box<[Step; 32 * STATES]>,
+    pub(super) symbols: Box<[Symbol; 32 * SYMBOLS]>,
+    pub(super) earlier_states: Box<[u16; 32 * STATES]>,
+}
+
+static TABLES: LazyLock<Vec<Tables>> = LazyLock::new(|| {
+    let rows: Vec<Vec<usize>> = include_str!("tables.txt")
+        .lines()
+        .filter(|line| !line.starts_with('#'))
+        .map(|line| line.split_whitespace().filter_map(|share| share.parse().ok()).collect())
+        .collect();
+    rows.chunks(CONTEXTS).map(Tables::new).collect()
+});
+
+impl Tables {
+    /// Builds the tables, so that the audio thread never has to.
+    pub fn prepare() {
+        LazyLock::force(&TABLES);
+    }
+
+    pub(super) fn of(model: Model) -> &'static Self {
+        &TABLES[model as usize]
+    }
+
+    fn new(contexts: &[Vec<usize>]) -> Self {
+        let mut tables = Self {
+            steps: Box::new([Step::default(); _]),
+            symbols: Box::new([Symbol::default(); _]),
+            earlier_states: Box::new([0; _]),
+        };
+        for (context, shares) in contexts.iter().enumerate() {
+            tables.add(context, shares);
+        }
+        tables
+    }
+
+    fn add(&mut self, context: usize, shares: &[usize]) {
+        // Each symbol's states are spread evenly: its i-th stands at (i + 1/2) / share. The three
+        // numbers are packed into one so that sorting is quick.
+        let mut spread = Vec::with_capacity(STATES);
+        let mut starts = [0; SYMBOLS];
+        for (symbol, &share) in shares.iter().enumerate().filter(|&(_, &share)| share > 0) {
+            starts[symbol] = context * STATES + spread.len();
+            let most_bits = STATE_BITS - (share - 1).max(1).ilog2();
+            self.symbols[context * SYMBOLS + symbol] = Symbol {
+                bits_offset: (most_bits << 16) - ((share as u32) << most_bits),
+                state_offset: starts[symbol].wrapping_sub(share) as u16,
+                share: share as u16,
+            };
+            spread.extend((0..share).map(|i| ((2 * i + 1) * STATES / share) << 16 | symbol << STATE_BITS | i));
+        }
+        spread.sort();
+        for (state, packed) in spread.into_iter().enumerate() {
+            let (symbol, i) = ((packed >> STATE_BITS) % SYMBOLS, packed % STATES);
+            let rank = shares[symbol] + i;
+            let bits = STATE_BITS - rank.ilog2();
+            self.steps[context * STATES + state] =
+                Step { symbol: symbol as u8, bits: bits as u8, base: ((rank << bits) - STATES) as u16 };
+            self.earlier_states[starts[symbol] + i] = (STATES + state) as u16;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_context_shares_out_all_states_and_can_escape() {
+        assert_eq!(TABLES.len(), Model::ALL.len());
+        for tables in TABLES.iter() {
+            for symbols in tables.symbols.chunks(SYMBOLS).take(CONTEXTS) {
+                assert_eq!(symbols.iter().map(|symbol| usize::from(symbol.share)).sum::<usize>(), STATES);
+                assert!(symbols[ESCAPE].share > 0);
+            }
+        }
+    }
+}

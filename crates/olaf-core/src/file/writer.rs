@@ -1,0 +1,151 @@
+//! Writing a file.
+
+use std::io::Write;
+
+use rayon::prelude::*;
+use xxhash_rust::xxh3::Xxh3;
+
+use super::encode::{Worker, block_shape};
+use super::header::Header;
+use super::page::{FULL_BYTES, FULL_FRAMES, Page};
+use super::{Error, SampleType, Samples, Source, Summary, worker_count};
+use crate::lossy::{Shape, epoch_frames};
+use crate::{Setting, Settings};
+
+/// Encodes audio into an `.olaf` stream. The stream is not whole until [`Self::finish`].
+pub struct Writer<W> {
+    output: W,
+    header: Header,
+    settings: Settings,
+    shape: Shape,
+    /// Each worker takes the blocks that start within a segment of this many frames.
+    segment_frames: usize,
+    batch_segments: usize,
+    workers: Vec<Worker>,
+    /// Audio that is not yet encoded, from frame `pending_from` on.
+    pending: Samples,
+    pending_from: u64,
+    page: Page,
+    hasher: Xxh3,
+    summary: Summary,
+}
+
+impl<W: Write> Writer<W> {
+    /// Starts a file: lossless if Bypass is on, otherwise lossy. The Network and Output settings play no part.
+    ///
+    /// # Errors
+    /// If the output fails, or the source has integers of 0 or over 32 bits.
+    pub fn new(mut output: W, source: Source, settings: &Settings) -> Result<Self, Error> {
+        if matches!(source.sample_type, SampleType::Int(0 | 33..)) {
+            return Err(Error::Samples);
+        }
+        let header = Header { source, lossless: settings.is_on(Setting::Bypass) };
+        let bytes = header.to_bytes();
+        output.write_all(&bytes)?;
+        // Only bitrate control carries anything from block to block, and it does so within an epoch.
+        let shortened =
+            if settings.uses(Setting::Bitrate) { 1 } else { source.format.channels().div_ceil(2).next_power_of_two() };
+        let segment_frames = epoch_frames(source.format) as usize / shortened;
+        Ok(Self {
+            output,
+            header,
+            settings: *settings,
+            shape: block_shape(header, settings),
+            segment_frames,
+            batch_segments: worker_count(source.format, segment_frames),
+            workers: Vec::new(),
+            pending: source.sample_type.empty(),
+            pending_from: 0,
+            page: Page::default(),
+            hasher: Xxh3::new(),
+            summary: Summary { file_bytes: bytes.len() as u64, ..Summary::default() },
+        })
+    }
+
+    /// Adds any number of whole frames.
+    ///
+    /// # Errors
+    /// If the output fails, or the samples are not whole frames of the source's type.
+    pub fn write(&mut self, samples: &Samples) -> Result<(), Error> {
+        let Source { format, sample_type, .. } = self.header.source;
+        if !samples.len().is_multiple_of(format.channels())
+            || !samples.fits(sample_type)
+            || !self.pending.extend(samples, 0..0)
+        {
+            return Err(Error::Samples);
+        }
+        if self.header.lossless {
+            samples.hash(&mut self.hasher);
+        }
+        // The last block of a batch reaches beyond it.
+        let full = (self.batch_segments * self.segment_frames + self.shape.size) * format.channels();
+        let mut taken = 0;
+        while taken < samples.len() {
+            let count = (samples.len() - taken).min(full - self.pending.len());
+            self.pending.extend(samples, taken..taken + count);
+            taken += count;
+            if self.pending.len() == full {
+                self.encode_batch()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Encodes what is left, ends the file and flushes it.
+    ///
+    /// # Errors
+    /// If the output fails.
+    pub fn finish(mut self) -> Result<Summary, Error> {
+        while !self.pending.is_empty() {
+            self.encode_batch()?;
+        }
+        if self.page.frames > 0 {
+            close_page(&mut self.page, &mut self.output, &mut self.summary)?;
+        }
+        if self.header.lossless {
+            self.page.payload.extend(self.hasher.digest().to_le_bytes());
+        }
+        close_page(&mut self.page, &mut self.output, &mut self.summary)?;
+        self.output.flush()?;
+        Ok(self.summary)
+    }
+
+    fn encode_batch(&mut self) -> Result<(), Error> {
+        let Source { format, sample_type, .. } = self.header.source;
+        let frames = self.pending.len() / format.channels();
+        let segments = frames.div_ceil(self.segment_frames).min(self.batch_segments);
+        self.workers.resize_with(segments, || Worker::new(self.header));
+        let (held, length) = (self.pending_from..self.pending_from + frames as u64, self.segment_frames as u64);
+        self.workers.par_iter_mut().enumerate().for_each(|(index, worker)| {
+            let start = held.start + index as u64 * length;
+            worker.encode(&self.pending, held.clone(), start..start + length, self.shape, &self.settings);
+        });
+        for worker in &self.workers {
+            let mut start = 0;
+            for &(end, frames) in &worker.blocks {
+                self.page.payload.extend_from_slice(&worker.bytes[std::mem::replace(&mut start, end)..end]);
+                self.page.frames += frames;
+                self.summary.packets += if self.header.lossless { sample_type.layers() as u64 } else { 1 };
+                if self.page.payload.len() >= FULL_BYTES || self.page.frames >= FULL_FRAMES {
+                    close_page(&mut self.page, &mut self.output, &mut self.summary)?;
+                }
+            }
+            self.summary.packet_bytes += worker.bytes.len() as u64;
+        }
+        let done = frames.min(segments * self.segment_frames);
+        self.pending.remove_first(done * format.channels());
+        self.pending_from += done as u64;
+        Ok(())
+    }
+}
+
+/// Writes `page`, and makes it the empty page that follows.
+fn close_page(page: &mut Page, output: &mut impl Write, summary: &mut Summary) -> Result<(), Error> {
+    let bytes = page.to_bytes();
+    output.write_all(&bytes)?;
+    summary.file_bytes += bytes.len() as u64;
+    summary.frames += std::mem::take(&mut page.frames) as u64;
+    page.position = summary.frames;
+    page.payload.clear();
+    Ok(())
+}

@@ -1,0 +1,94 @@
+//! The channel count and sample rate of a stream, and the sizes that follow from them.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+/// The longest block, and so the latency, up to 48 kHz.
+const BASE_LATENCY: usize = 2048;
+
+/// A stream's channel count and sample rate, checked against the codecs' limits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Format {
+    channels: usize,
+    sample_rate: u32,
+}
+
+impl Format {
+    /// The channel counts that the codecs take.
+    pub const CHANNELS: RangeInclusive<usize> = 1..=32;
+    /// The sample rates that the codecs take, in Hz.
+    pub const SAMPLE_RATES: RangeInclusive<u32> = 1_000..=768_000;
+
+    /// # Errors
+    /// If either number is outside [`Self::CHANNELS`] or [`Self::SAMPLE_RATES`].
+    pub fn new(channels: usize, sample_rate: u32) -> Result<Self, FormatError> {
+        if !Self::CHANNELS.contains(&channels) {
+            Err(FormatError::Channels(channels))
+        } else if !Self::SAMPLE_RATES.contains(&sample_rate) {
+            Err(FormatError::SampleRate(sample_rate))
+        } else {
+            Ok(Self { channels, sample_rate })
+        }
+    }
+
+    /// The number of channels.
+    pub fn channels(self) -> usize {
+        self.channels
+    }
+
+    /// The sample rate in Hz.
+    pub fn sample_rate(self) -> u32 {
+        self.sample_rate
+    }
+
+    /// The engine's delay in frames: 2048 up to 48 kHz, 4096 up to 96 kHz, 8192 above.
+    pub fn latency(self) -> usize {
+        BASE_LATENCY << self.doublings()
+    }
+
+    /// The bitrate in kbit/s of plain samples of this many bits.
+    pub fn pcm_kbps(self, bits: u32) -> f64 {
+        f64::from(bits) * self.channels as f64 * f64::from(self.sample_rate) / 1000.0
+    }
+
+    /// How often block sizes double at this rate, so that they last about as long as at 48 kHz.
+    pub(crate) fn doublings(self) -> u32 {
+        match self.sample_rate {
+            ..=48_000 => 0,
+            48_001..=96_000 => 1,
+            _ => 2,
+        }
+    }
+
+    /// One buffer per channel, each long enough for any block.
+    pub(crate) fn blocks<T: Clone + Default>(self) -> Vec<Vec<T>> {
+        vec![vec![T::default(); self.latency()]; self.channels]
+    }
+}
+
+/// A channel count or sample rate beyond the limits of [`Format`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FormatError {
+    /// The channel count is outside [`Format::CHANNELS`].
+    Channels(usize),
+    /// The sample rate is outside [`Format::SAMPLE_RATES`].
+    SampleRate(u32),
+}
+
+impl fmt::Display for FormatError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Channels(count) => {
+                let (low, high) = Format::CHANNELS.into_inner();
+                write!(f, "{count} channels is outside the limit of {low} to {high}")
+            }
+            Self::SampleRate(rate) => {
+                let (low, high) = Format::SAMPLE_RATES.into_inner();
+                write!(f, "a sample rate of {rate} Hz is outside the limit of {low} to {high} Hz")
+            }
+        }
+    }
+}
+
+impl std::error::Error for FormatError {}

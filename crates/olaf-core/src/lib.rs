@@ -1,0 +1,53 @@
+//! The codecs of the Olaf plugin and command: a lossy wavelet-packet codec, a lossless bit-plane
+//! codec, and a real-time engine that joins them.
+//!
+//! - [`Engine`] runs them over a stream as the plugin does, and its [`Meter`] counts the packets.
+//! - [`Settings`] holds a value for each [`Setting`], and a [`Preset`] names one.
+//! - [`file`] writes and reads `.olaf` files.
+//! - [`bitplane`] is the published bit-plane stream.
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod engine;
+mod entropy;
+pub mod file;
+mod format;
+mod level;
+mod lossless;
+mod lossy;
+mod prediction;
+mod rng;
+mod settings;
+#[doc(hidden)]
+pub mod signals;
+mod simd;
+mod training;
+
+pub use engine::{Engine, Meter, Tally};
+pub use format::{Format, FormatError};
+pub use lossless::bitplane;
+pub use lossy::Miss;
+pub use settings::{Group, Kind, Preset, PresetError, Scale, Setting, Settings, Spec, ValueError};
+pub use signals::demo_loop;
+
+/// For this workspace's editor, tools and tests. Neither this nor `signals` is part of the stable API.
+#[doc(hidden)]
+pub mod internals {
+    pub use crate::engine::{Fate, Packet};
+    pub use crate::lossless::{Encoder as LosslessEncoder, PlaneCoding, PlaneReport};
+    pub use crate::lossy::{BlockMap, Row, Transform};
+    pub use crate::rng::Rng;
+    pub use crate::training::train;
+}
+
+/// Bytes that are not what a lossless encoder wrote.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct DamagedPacket;
+
+impl std::fmt::Display for DamagedPacket {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("the packet is damaged")
+    }
+}
+
+impl std::error::Error for DamagedPacket {}

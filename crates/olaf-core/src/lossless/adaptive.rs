@@ -1,0 +1,182 @@
+//! Adaptive lossless coding: linear prediction, also across a pair, then the residual's bit planes.
+//!
+//! What is predicted is `32 x - weight × partner`, which is exact, so the partner's help adds no
+//! rounding noise. The decoder uses integers only.
+
+use super::report::{PlaneCoding, PlaneReport};
+use crate::entropy::{self, BitReader, BitWriter, Model, Tracker, unzigzag, zigzag};
+use crate::prediction::{Correlator, Filter, Fit, MAX_ORDER, Precision};
+use crate::simd::{lane_sum, vectorized};
+
+const PRECISION: Precision = Precision([7, 7, 6, 5]);
+const ORDER_BITS: u32 = 6;
+/// The partner's weight is in 32nds, from -2 to just under 2. With samples of 25 bits, the
+/// weighted difference then fits in 32.
+const WEIGHT_SHIFT: u32 = 5;
+const WEIGHT_BITS: u32 = 7;
+/// The first residuals have little past to be predicted from. They are stored apart, so that they
+/// do not mislead the model.
+const WARM_UP: usize = 3;
+/// In the order that packets number them.
+const MODELS: [Model; 3] = [Model::SteadyResidual, Model::MovingResidual, Model::SpikyResidual];
+
+#[inline(always)]
+fn difference(sample: i32, weighted_partner: i32) -> i32 {
+    (sample << WEIGHT_SHIFT).wrapping_sub(weighted_partner)
+}
+
+#[inline(always)]
+fn predicted_sample(predicted_difference: i32, weighted_partner: i32) -> i32 {
+    predicted_difference.wrapping_add(weighted_partner.wrapping_add(1 << (WEIGHT_SHIFT - 1))) >> WEIGHT_SHIFT
+}
+
+pub(super) struct Encoder {
+    correlator: Correlator,
+    values: entropy::Encoder,
+    differences: Vec<i32>,
+    predictions: Vec<i32>,
+    /// Those of the channel written last, as is `filter`.
+    residuals: Vec<i32>,
+    filter: Filter,
+}
+
+impl Encoder {
+    pub fn new(max_frames: usize) -> Self {
+        Self {
+            correlator: Correlator::new(max_frames),
+            values: entropy::Encoder::new(max_frames),
+            differences: vec![0; max_frames],
+            predictions: vec![0; max_frames],
+            residuals: vec![0; max_frames],
+            filter: Filter::default(),
+        }
+    }
+
+    /// Writes one channel. `partner` is the channel written just before, if this is the second of a pair.
+    pub fn write(
+        &mut self,
+        samples: &[i32],
+        partner: Option<&[i32]>,
+        writer: &mut BitWriter<'_>,
+        report: Option<&mut PlaneReport>,
+    ) {
+        let weight = partner.map_or(0, |_| self.partner_weight(samples));
+        if partner.is_some() {
+            writer.write(zigzag(weight).into(), WEIGHT_BITS);
+        }
+        self.find_residuals(samples, partner.unwrap_or(samples), weight);
+        writer.write(self.filter.order() as u64, ORDER_BITS);
+        self.filter.write(writer);
+
+        let (first, rest) = self.residuals[..samples.len()].split_at(WARM_UP.min(samples.len()));
+        first.iter().for_each(|&residual| writer.escaped(residual));
+        if rest.iter().all(|&residual| residual == 0) {
+            return writer.write(MODELS.len() as u64, 2);
+        }
+        let start = Tracker::start_for(&rest[..rest.len().min(48)]);
+        let choice = best_model(start, rest);
+        writer.write(choice as u64, 2);
+        writer.write(start.into(), Tracker::START_BITS);
+        self.values.push(MODELS[choice], start, rest);
+        self.values.finish(MODELS[choice], writer);
+        if let Some(report) = report {
+            MODELS[choice].plane_costs(start, rest, |plane, literal, cost| {
+                report.add(plane, if literal { PlaneCoding::Literal } else { PlaneCoding::Modelled }, cost);
+            });
+        }
+    }
+
+    /// Regresses on the partner after both have been whitened by the partner's filter: the raw
+    /// signals would agree on the bass, which prediction removes anyway.
+    fn partner_weight(&mut self, samples: &[i32]) -> i32 {
+        let length = samples.len();
+        let (own, predictions) = (&mut self.differences[..length], &mut self.predictions[..length]);
+        own.iter_mut().zip(samples).for_each(|(own, &sample)| *own = difference(sample, 0));
+        self.filter.predict(own, predictions);
+        let steady = self.filter.order().min(length / 2)..length;
+        let (cross, power) = vectorized!(_ => {
+            for (own, (&sample, &prediction)) in own.iter_mut().zip(samples.iter().zip(predictions.iter())) {
+                *own = sample.wrapping_sub(predicted_sample(prediction, 0));
+            }
+            let (own, other) = (&own[steady.clone()], &self.residuals[steady]);
+            (lane_sum(own, other, |a, b| a as f32 * b as f32), lane_sum(other, other, |a, b| a as f32 * b as f32))
+        });
+        let limit = 1 << (WEIGHT_BITS - 1);
+        ((cross / (power + 1e-6) * (1 << WEIGHT_SHIFT) as f32).round() as i32).clamp(-limit, limit - 1)
+    }
+
+    fn find_residuals(&mut self, samples: &[i32], partner: &[i32], weight: i32) {
+        let length = samples.len();
+        let differences = &mut self.differences[..length];
+        vectorized!(_ => for (out, (&sample, &other)) in differences.iter_mut().zip(samples.iter().zip(partner)) {
+            *out = difference(sample, other.wrapping_mul(weight));
+        });
+        let max_order = MAX_ORDER.min(length / 2);
+        let mut lags = self.correlator.lags(differences, length / 6, max_order);
+        // A floor far below one step of the samples keeps the fit finite on pure tones and silence.
+        lags[0] = lags[0] * (1.0 + 1e-14) + 1.0;
+        let fit = Fit::new(&lags, max_order);
+        self.filter = fit.filter(best_order(&fit, max_order, length), PRECISION);
+        self.filter.predict(differences, &mut self.predictions[..length]);
+        let inputs = samples.iter().zip(partner).zip(&self.predictions);
+        vectorized!(_ => for (out, ((&sample, &other), &prediction)) in self.residuals.iter_mut().zip(inputs) {
+            *out = sample.wrapping_sub(predicted_sample(prediction, other.wrapping_mul(weight)));
+        });
+    }
+}
+
+/// The order that gives the fewest bits, counting its coefficients.
+fn best_order(fit: &Fit, max_order: usize, length: usize) -> usize {
+    // Half of log2(error) per sample and this much per coefficient, compared without logarithms.
+    const COEFFICIENT_BITS: f64 = 5.0;
+    let penalty = libm::exp2(2.0 * COEFFICIENT_BITS / length as f64);
+    let (mut best, mut lowest, mut factor) = (0, f64::INFINITY, 1.0);
+    for (order, error) in fit.errors[..=max_order].iter().enumerate() {
+        if error * factor < lowest {
+            (best, lowest) = (order, error * factor);
+        }
+        factor *= penalty;
+    }
+    best
+}
+
+fn best_model(start: u32, residuals: &[i32]) -> usize {
+    const STRIDE: usize = 4;
+    let costs = vectorized!(_ => [
+        MODELS[0].cost(start, residuals, STRIDE),
+        MODELS[1].cost(start, residuals, STRIDE),
+        MODELS[2].cost(start, residuals, STRIDE),
+    ]);
+    (0..MODELS.len()).min_by_key(|&choice| costs[choice]).unwrap_or(0)
+}
+
+/// Reads one channel.
+#[deny(clippy::float_arithmetic, clippy::disallowed_types)]
+pub(super) fn read(reader: &mut BitReader<'_>, partner: Option<&[i32]>, samples: &mut [i32]) {
+    let weight = partner.map_or(0, |_| unzigzag(reader.read(WEIGHT_BITS) as u32));
+    let order = (reader.read(ORDER_BITS) as usize).min(MAX_ORDER);
+    let filter = Filter::read(reader, order, PRECISION);
+    let (first, rest) = samples.split_at_mut(WARM_UP.min(samples.len()));
+    first.fill_with(|| reader.escaped());
+    match MODELS.get(reader.read(2) as usize) {
+        Some(&model) => {
+            let start = reader.read(Tracker::START_BITS) as u32;
+            entropy::Decoder::new(model, reader).read(reader, start, rest);
+        }
+        None => rest.fill(0),
+    }
+    let weighted = |n: usize| partner.and_then(|partner| partner.get(n)).map_or(0, |other| other.wrapping_mul(weight));
+    filter.restore(
+        samples,
+        #[inline(always)]
+        |n, residual, prediction| {
+            difference(residual.wrapping_add(predicted_sample(prediction, weighted(n))), weighted(n))
+        },
+    );
+    match partner {
+        Some(partner) => vectorized!(_ => for (sample, other) in samples.iter_mut().zip(partner) {
+            *sample = sample.wrapping_add(other.wrapping_mul(weight)) >> WEIGHT_SHIFT;
+        }),
+        None => samples.iter_mut().for_each(|sample| *sample >>= WEIGHT_SHIFT),
+    }
+}

@@ -1,0 +1,67 @@
+//! The Classic coder, as published: every coefficient of the block, zeros too, through DEFLATE.
+
+use flate2::{Compress, Compression, Decompress, FlushCompress, FlushDecompress};
+
+use super::Frame;
+use crate::Format;
+use crate::entropy::{take_varint, unzigzag, varint, zigzag};
+
+const MAX_VALUE_BYTES: usize = 5;
+const LEVEL: u32 = 6;
+
+fn plain_space(format: Format) -> Vec<u8> {
+    vec![0; MAX_VALUE_BYTES * format.channels() * format.latency()]
+}
+
+pub(super) struct Deflater {
+    stream: Compress,
+    plain: Vec<u8>,
+}
+
+impl Deflater {
+    pub fn new(format: Format) -> Self {
+        Self { stream: Compress::new(Compression::new(LEVEL), false), plain: plain_space(format) }
+    }
+
+    /// Writes the values of the channels that are not silent, and returns the number of bytes.
+    pub fn write(&mut self, frame: &Frame, out: &mut [u8]) -> usize {
+        let mut length = 0;
+        for channel in frame.channels.iter().filter(|channel| channel.end > 0) {
+            for byte in channel.values[..channel.end].iter().flat_map(|&value| varint(zigzag(value).into())) {
+                self.plain[length] = byte;
+                length += 1;
+            }
+            let zeros = frame.shape.size - channel.end;
+            self.plain[length..][..zeros].fill(0);
+            length += zeros;
+        }
+        self.stream.reset();
+        let status = self.stream.compress(&self.plain[..length], out, FlushCompress::Finish);
+        debug_assert!(matches!(status, Ok(flate2::Status::StreamEnd)), "a packet has room for stored blocks");
+        self.stream.total_out() as usize
+    }
+}
+
+pub(super) struct Inflater {
+    stream: Decompress,
+    plain: Vec<u8>,
+}
+
+impl Inflater {
+    pub fn new(format: Format) -> Self {
+        Self { stream: Decompress::new(false), plain: plain_space(format) }
+    }
+
+    /// Fills the channels that are not silent. Values that damage has made unreadable are zero.
+    pub fn read(&mut self, bytes: &[u8], frame: &mut Frame) {
+        let room = MAX_VALUE_BYTES * frame.channels.len() * frame.shape.size;
+        self.stream.reset(false);
+        // After an error, what was inflated before it still plays.
+        let _ = self.stream.decompress(bytes, &mut self.plain[..room], FlushDecompress::Finish);
+        let mut plain = &self.plain[..self.stream.total_out() as usize];
+        for channel in &mut frame.channels {
+            channel.values[..channel.end]
+                .fill_with(|| take_varint(&mut plain).map_or(0, |folded| unzigzag(folded as u32)));
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! The envelope that the threshold follows.
+//!
+//! The transform's bands leak into one another, so a step per band would let the noise of loud bands
+//! flood quiet ones. Instead the block is filtered to take out part of its spectral envelope, and is
+//! thresholded flat. The decoder's inverse filter then gives the error exactly that envelope.
+
+use std::f64::consts::PI;
+
+use super::FULL_SCALE_BITS;
+use super::frame::ENVELOPE_PRECISION;
+use crate::Format;
+use crate::level::DB_PER_OCTAVE;
+use crate::prediction::{Filter, Fit, Lags};
+use crate::simd::{lane_sum, vectorized};
+
+/// A band at this level has the threshold that the knob shows, at any Masking.
+const PIVOT_DB: f32 = -18.0;
+const MAX_ORDER: usize = 8;
+/// Points at which the envelope is sampled. They crowd towards 0 Hz, where its peaks are sharpest.
+const POINTS: usize = 64;
+/// The envelope's valleys are filled to this share of the mean power.
+const FLOOR: f64 = 1e-6;
+
+type Points = [f32; POINTS];
+
+pub(super) struct Masking {
+    cosines: [Points; MAX_ORDER + 1],
+    sines: [Points; MAX_ORDER + 1],
+    /// The share of the spectrum that each point stands for.
+    widths: Points,
+    /// `log2` of the pivot's amplitude in fixed point.
+    pivot: f32,
+}
+
+impl Masking {
+    pub fn new(format: Format) -> Self {
+        let place = |point: usize| (point as f64 + 0.5) / POINTS as f64;
+        let table = |wave: fn(f64) -> f64| {
+            std::array::from_fn(|lag| {
+                std::array::from_fn(|point| wave(lag as f64 * PI * place(point) * place(point)) as f32)
+            })
+        };
+        Self {
+            cosines: table(libm::cos),
+            sines: table(libm::sin),
+            widths: std::array::from_fn(|point| (2.0 * place(point) / POINTS as f64) as f32),
+            pivot: FULL_SCALE_BITS as f32 + PIVOT_DB / DB_PER_OCTAVE + 0.5 * format.doublings() as f32,
+        }
+    }
+
+    /// The filter whose response is the envelope of `lags` to the power `amount`, and the octaves by
+    /// which the flat threshold under that filter stands above the knob.
+    pub fn envelope(&self, mut lags: Lags, order: usize, amount: f32) -> (Filter, f32) {
+        lags[0] = lags[0] * (1.0 + FLOOR) + 1.0;
+        let whole = Fit::new(&lags, order);
+        vectorized!(_ => {
+            let (mut real, mut imaginary) = ([1.0; POINTS], [0.0; POINTS]);
+            for (lag, &tap) in whole.taps[..order].iter().enumerate() {
+                for point in 0..POINTS {
+                    real[point] -= tap as f32 * self.cosines[lag + 1][point];
+                    imaginary[point] += tap as f32 * self.sines[lag + 1][point];
+                }
+            }
+            let mut powers = [0.0; POINTS];
+            for point in 0..POINTS {
+                let response = real[point] * real[point] + imaginary[point] * imaginary[point] + 1e-12;
+                powers[point] = self.widths[point] * rough_exp2(-amount * rough_log2(response));
+            }
+            for (lag, cosines) in lags[..=order].iter_mut().zip(&self.cosines) {
+                *lag = lane_sum(&powers, cosines, |power, cosine| power * cosine).into();
+            }
+        });
+        lags[0] *= 1.0 + FLOOR;
+        let part = Fit::new(&lags, order);
+        let amplitude = |power: f64| 0.5 * libm::log2f(power as f32);
+        let lift = amount * (amplitude(whole.errors[order]) - self.pivot) + amplitude(part.errors[order]);
+        (part.filter(order, ENVELOPE_PRECISION), lift)
+    }
+}
+
+/// Within 0.008, for a normal value above zero.
+#[inline(always)]
+fn rough_log2(value: f32) -> f32 {
+    let bits = value.to_bits() as i32;
+    let fraction = (bits & 0x7F_FFFF) as f32 / 8_388_608.0;
+    ((bits >> 23) - 127) as f32 + fraction + 0.346_6 * fraction * (1.0 - fraction)
+}
+
+/// Within 0.1 %, for a power within ±126.
+#[inline(always)]
+fn rough_exp2(power: f32) -> f32 {
+    // Adding this leaves the nearest whole number in the low bits.
+    const ROUNDER: f32 = 12_582_912.0;
+    let whole = power + ROUNDER;
+    let x = power - (whole - ROUNDER);
+    let near = 1.0 + x * (0.693_15 + x * (0.242_2 + x * 0.055_9));
+    f32::from_bits(near.to_bits().wrapping_add(whole.to_bits() << 23))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_rough_functions_keep_their_bounds() {
+        for power in (-4000..4000).map(|step| step as f32 / 100.0) {
+            assert!((rough_log2(power.exp2()) - power).abs() < 0.008);
+            assert!((rough_exp2(power) / power.exp2() - 1.0).abs() < 0.001);
+        }
+    }
+}

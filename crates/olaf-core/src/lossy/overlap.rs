@@ -1,0 +1,49 @@
+//! Joins decoded blocks, crossfading where they overlap with weights that sum to 1.
+
+use super::Shape;
+use crate::Format;
+use crate::simd::vectorized;
+
+const WEIGHT_BITS: u32 = 15;
+
+pub(crate) struct Overlap {
+    /// The end of the last block, which is `tail` long.
+    tails: Vec<Vec<i32>>,
+    tail: usize,
+    /// A smoothstep over `rise` samples.
+    weights: Vec<i32>,
+    rise: usize,
+}
+
+impl Overlap {
+    pub fn new(format: Format) -> Self {
+        Self { tails: format.blocks(), tail: 0, weights: vec![0; format.latency()], rise: 0 }
+    }
+
+    /// The next block starts a stream.
+    pub fn restart(&mut self) {
+        self.tail = 0;
+    }
+
+    /// Takes a block of `shape.size` frames, and writes the `shape.hop()` that are now final.
+    pub fn join(&mut self, blocks: &[Vec<i32>], shape: Shape, out: &mut [Vec<i32>]) {
+        let (hop, fade) = (shape.hop(), self.tail.min(shape.hop()));
+        if fade != self.rise {
+            self.rise = fade;
+            for (index, weight) in self.weights[..fade].iter_mut().enumerate() {
+                let t = (((2 * index + 1) << (WEIGHT_BITS - 1)) / fade) as i64;
+                *weight = ((t * t * ((3 << WEIGHT_BITS) - 2 * t)) >> (2 * WEIGHT_BITS)) as i32;
+            }
+        }
+        for ((block, tail), out) in blocks.iter().zip(&mut self.tails).zip(out) {
+            let faded = out.iter_mut().zip(tail.iter().zip(block)).zip(&self.weights[..fade]);
+            vectorized!(_ => for ((out, (&old, &new)), &weight) in faded {
+                let change = i64::from(new.wrapping_sub(old)) * i64::from(weight);
+                *out = old.wrapping_add(((change + (1 << (WEIGHT_BITS - 1))) >> WEIGHT_BITS) as i32);
+            });
+            out[fade..hop].copy_from_slice(&block[fade..hop]);
+            tail[..shape.overlap].copy_from_slice(&block[hop..shape.size]);
+        }
+        self.tail = shape.overlap;
+    }
+}

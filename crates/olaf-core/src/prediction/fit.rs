@@ -1,0 +1,142 @@
+//! Finding a block's predictor. Only encoders do this, so floating point is free to use.
+
+use fearless_simd::{f64x8, prelude::*};
+
+use super::filter::{Filter, MAX_ORDER, Precision, TAP_BITS};
+use crate::simd::vectorized;
+
+/// A block's autocorrelation per sample, from lag 0.
+pub(crate) type Lags = [f64; MAX_ORDER + 1];
+
+const LANES: usize = 8;
+/// Lags summed in one pass over the block.
+const LAGS_PER_PASS: usize = 3;
+const PADDING: usize = MAX_ORDER + LAGS_PER_PASS + LANES;
+
+/// Scratch space for measuring autocorrelation.
+pub(crate) struct Correlator {
+    windowed: Vec<f64>,
+}
+
+impl Correlator {
+    pub fn new(max_size: usize) -> Self {
+        Self { windowed: vec![0.0; max_size + PADDING] }
+    }
+
+    /// Lags 0 to `order` of `signal`, after fading in and out over `fade` samples at each end.
+    pub fn lags(&mut self, signal: &[i32], fade: usize, order: usize) -> Lags {
+        let length = signal.len();
+        let windowed = &mut self.windowed[..length + PADDING];
+        windowed[length..].fill(0.0);
+        let slope = 1.0 / fade.max(1) as f64;
+        // The mean square of a smoothstep is 13/35.
+        let weight = (length as f64 - 2.0 * fade as f64 * (22.0 / 35.0)).max(1.0);
+        let mut lags = [0.0; MAX_ORDER + 1];
+        vectorized!(simd => {
+            let last = length as i32 - 1;
+            for ((out, &sample), n) in windowed.iter_mut().zip(signal).zip(0..length as i32) {
+                let t = (f64::from(n.min(last.wrapping_sub(n))) + 0.5) * slope;
+                let t = if t < 1.0 { t } else { 1.0 };
+                *out = f64::from(sample) * (t * t * (3.0 - 2.0 * t));
+            }
+            for (pass, lags) in lags[..=order].chunks_mut(LAGS_PER_PASS).enumerate() {
+                let mut sums = [f64x8::splat(simd, 0.0); LAGS_PER_PASS];
+                let early = windowed[..length.next_multiple_of(LANES)].as_chunks::<LANES>().0;
+                let late = windowed[pass * LAGS_PER_PASS..].windows(LANES + LAGS_PER_PASS - 1).step_by(LANES);
+                for (early, late) in early.iter().zip(late) {
+                    let early = f64x8::load_array_ref(simd, early);
+                    for (lag, sum) in sums.iter_mut().enumerate() {
+                        *sum += early * f64x8::from_slice(simd, &late[lag..lag + LANES]);
+                    }
+                }
+                for (lag, sum) in lags.iter_mut().zip(sums) {
+                    *lag = sum.to_array().iter().sum::<f64>() / weight;
+                }
+            }
+        });
+        lags
+    }
+}
+
+/// The best predictor of each order, by the Levinson-Durbin recursion.
+pub(crate) struct Fit {
+    pub reflections: [f64; MAX_ORDER],
+    /// The taps of the highest order.
+    pub taps: [f64; MAX_ORDER],
+    /// The mean square of what each order leaves unpredicted.
+    pub errors: [f64; MAX_ORDER + 1],
+}
+
+impl Fit {
+    /// `lags[0]` is above zero.
+    pub fn new(lags: &Lags, order: usize) -> Self {
+        let mut fit = Self { reflections: [0.0; MAX_ORDER], taps: [0.0; MAX_ORDER], errors: [lags[0]; MAX_ORDER + 1] };
+        for stage in 0..order {
+            let lower = fit.taps;
+            let predicted: f64 = lower.iter().zip(lags[1..=stage].iter().rev()).map(|(tap, lag)| tap * lag).sum();
+            // Rounding can push a nearly perfect prediction past 1.
+            let reflection = ((lags[stage + 1] - predicted) / fit.errors[stage]).clamp(-0.999_999, 0.999_999);
+            for (tap, mirror) in fit.taps.iter_mut().zip(lower[..stage].iter().rev()) {
+                *tap -= reflection * mirror;
+            }
+            (fit.taps[stage], fit.reflections[stage]) = (reflection, reflection);
+            fit.errors[stage + 1] = fit.errors[stage] * (1.0 - reflection * reflection);
+        }
+        fit
+    }
+
+    /// The nearest filter that a packet can hold.
+    pub fn filter(&self, order: usize, precision: Precision) -> Filter {
+        let mut indices = [0; MAX_ORDER];
+        for (stage, (index, reflection)) in indices.iter_mut().zip(&self.reflections[..order]).enumerate() {
+            let steps = f64::from(1 << precision.bits(stage));
+            let magnitude = ((1.0 - (1.0 - reflection.abs()).sqrt()) * steps + 0.5).min(steps - 1.0);
+            *index = magnitude.copysign(*reflection) as i16;
+        }
+        Filter { order, precision, indices }
+    }
+}
+
+impl Filter {
+    fn reflections(&self) -> impl Iterator<Item = f64> {
+        (0..self.order).map(|stage| f64::from(self.reflection(stage)) / f64::from(1 << TAP_BITS))
+    }
+
+    /// How much [`Self::restore`] raises the power at `radians` per sample.
+    pub fn power_gain_at(&self, radians: f64) -> f64 {
+        // The lattice's forward and backward responses, as complex numbers.
+        let (sin, cos) = libm::sincos(radians);
+        let (mut forward, mut backward) = ((1.0, 0.0), (1.0, 0.0));
+        for k in self.reflections() {
+            let delayed = (backward.0 * cos + backward.1 * sin, backward.1 * cos - backward.0 * sin);
+            backward = (delayed.0 - k * forward.0, delayed.1 - k * forward.1);
+            forward = (forward.0 - k * delayed.0, forward.1 - k * delayed.1);
+        }
+        1.0 / (forward.0 * forward.0 + forward.1 * forward.1)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rng::Rng;
+    use crate::simd::on_every_level;
+
+    #[test]
+    fn a_known_resonance_is_found_alike_by_every_instruction_set() {
+        let mut rng = Rng::new(6);
+        let mut signal = vec![0i32; 8003];
+        for n in 2..signal.len() {
+            signal[n] = (1.6 * signal[n - 1] as f32 - 0.8 * signal[n - 2] as f32 + 1000.0 * rng.gaussian()) as i32;
+        }
+        let mut correlator = Correlator::new(signal.len());
+        let lags = correlator.lags(&signal, 500, MAX_ORDER);
+        on_every_level(|| assert_eq!(correlator.lags(&signal, 500, MAX_ORDER), lags));
+        let fit = Fit::new(&lags, 2);
+        assert!((fit.taps[0] - 1.6).abs() < 0.02 && (fit.taps[1] + 0.8).abs() < 0.02, "{:?}", fit.taps);
+        assert!((fit.errors[2] / 1e6 - 1.0).abs() < 0.05);
+        // At 0 Hz the gain is 1 / (1 - 1.6 + 0.8).
+        let gain = fit.filter(2, Precision([7; 4])).power_gain_at(0.0).sqrt();
+        assert!((gain - 5.0).abs() < 0.4, "{gain}");
+    }
+}

@@ -1,0 +1,8 @@
+//! Linear prediction. The lossless codec uses it to remove what the past already tells; the lossy
+//! codec uses it as the spectral envelope that Masking follows.
+
+mod filter;
+mod fit;
+
+pub(crate) use filter::{Filter, MAX_ORDER, Precision};
+pub(crate) use fit::{Correlator, Fit, Lags};

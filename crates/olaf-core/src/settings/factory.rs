@@ -1,0 +1,66 @@
+//! The built-in presets: name, description, and the settings that differ from the defaults, written
+//! as in a preset file.
+
+pub(super) const FACTORY: &[(&str, &str, &str)] = &[
+    ("Default", "A small stream with plain artifacts; the place to start.", ""),
+    (
+        "Published",
+        "The codec as first published: no overlap, a flat threshold, DEFLATE.",
+        "threshold=-42 overlap=0 quantize=0 masking=0 coder=classic",
+    ),
+    (
+        "Published Heavy",
+        "The published codec at high compression: plings, and the block-rate buzz.",
+        "threshold=-14 overlap=0 quantize=0 masking=0 coder=classic",
+    ),
+    (
+        "Buzz Cured",
+        "Published Heavy with overlapping blocks, which remove the buzz.",
+        "threshold=-14 overlap=25 quantize=0 masking=0 coder=classic",
+    ),
+    (
+        "Greeting Card",
+        "Haar stair-steps from a few coarse bands, like a cheap sound chip.",
+        "threshold=-26 transform=haar depth=4 block-size=256 overlap=0 masking=0 bandwidth=2800 stereo=left-right",
+    ),
+    ("Quarter CD", "A quarter of the bitrate of a stereo CD.", "control=bitrate bitrate=352.8"),
+    ("Web Radio", "A steady 64 kbit/s stream.", "control=bitrate bitrate=64 bandwidth=15000"),
+    (
+        "Dial-Up",
+        "Music through a 12 kbit/s modem.",
+        "control=bitrate bitrate=12 block-size=2048 masking=40 bandwidth=5500 auto-gain=on",
+    ),
+    (
+        "Bad Call",
+        "A narrow voice line that loses packets in bursts and garbles others.",
+        "control=bitrate bitrate=16 block-size=512 bandwidth=3400 tilt=-2 packet-loss=14 burst=3 corruption=30",
+    ),
+    (
+        "Underwater",
+        "Only the strongest low partials survive, in long, smeared blocks.",
+        "threshold=-12 block-size=2048 overlap=50 masking=35 tilt=3 bandwidth=900 auto-gain=on",
+    ),
+    (
+        "Stutter",
+        "Long runs of lost packets, filled by repeating the last one.",
+        "threshold=-48 block-size=2048 overlap=6 packet-loss=45 burst=5",
+    ),
+    ("Dropouts", "A clean stream with holes in it.", "threshold=-54 packet-loss=22 burst=4 conceal=silence"),
+    (
+        "Robot",
+        "Short packets repeated until they become a pitch.",
+        "threshold=-42 block-size=256 overlap=4 packet-loss=85 burst=24",
+    ),
+    ("Bit Rot", "Flipped bits in most packets: chirps, bursts and wreckage.", "threshold=-40 corruption=72"),
+    (
+        "Gravel",
+        "Tiny blocks and coarse steps turn the signal to grit.",
+        "threshold=-17 block-size=32 overlap=0 masking=50 auto-gain=on",
+    ),
+    (
+        "Glass",
+        "The threshold slopes against the bass, and leaves thin, ringing treble.",
+        "threshold=-8 masking=45 tilt=-6 overlap=30 quantize=60",
+    ),
+    ("Artifacts Only", "The input minus the decoded signal: what the codec throws away.", "listen=difference"),
+];

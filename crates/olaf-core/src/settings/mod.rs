@@ -1,0 +1,123 @@
+//! The settings of the codecs and the effect.
+
+mod factory;
+mod preset;
+mod table;
+mod text;
+
+pub use preset::{Preset, PresetError};
+pub use table::{Group, Kind, Scale, Setting, Spec};
+pub use text::ValueError;
+
+/// A value for every [`Setting`], always within its range.
+///
+/// ```
+/// use olaf_core::{Setting, Settings};
+///
+/// let settings = Settings::default()
+///     .with(Setting::Threshold, -18.0)
+///     .with(Setting::Transform, Setting::Transform.parse("haar")?);
+/// assert_eq!(Setting::Threshold.text(settings.get(Setting::Threshold)), "-18.0 dB");
+/// # Ok::<(), olaf_core::ValueError>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Settings([f32; Setting::ALL.len()]);
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self(std::array::from_fn(|index| Setting::ALL[index].spec().default))
+    }
+}
+
+impl Settings {
+    /// A number in the setting's unit, the index of a choice, or 0 or 1 for a switch.
+    pub fn get(&self, setting: Setting) -> f32 {
+        self.0[setting as usize]
+    }
+
+    /// Stores the [nearest](Setting::nearest) value that the setting can take.
+    pub fn set(&mut self, setting: Setting, value: f32) {
+        if value.to_bits() != self.get(setting).to_bits() {
+            self.0[setting as usize] = setting.nearest(value);
+        }
+    }
+
+    /// [`Self::set`], for chaining.
+    #[must_use]
+    pub fn with(mut self, setting: Setting, value: f32) -> Self {
+        self.set(setting, value);
+        self
+    }
+
+    /// Whether a switch is on, or a choice of two is on its second.
+    pub fn is_on(&self, setting: Setting) -> bool {
+        self.get(setting) != 0.0
+    }
+
+    /// Whether changing `setting` could change the output or the packets, given the others.
+    pub fn uses(&self, setting: Setting) -> bool {
+        let has_threshold = self.target_kbps().is_some() || self.threshold_db().is_some();
+        match setting {
+            Setting::Bypass | Setting::Coder => true,
+            _ if self.is_on(Setting::Bypass) => false,
+            Setting::Threshold => self.target_kbps().is_none(),
+            Setting::Bitrate => self.target_kbps().is_some(),
+            Setting::Quantize | Setting::Masking | Setting::Tilt => has_threshold,
+            Setting::Burst | Setting::Conceal => self.is_on(Setting::PacketLoss),
+            Setting::Seed => self.is_on(Setting::PacketLoss) || self.is_on(Setting::Corruption),
+            Setting::AutoGain => !self.is_on(Setting::Listen),
+            _ => true,
+        }
+    }
+
+    /// A percentage as a share of 1.
+    pub(crate) fn share(&self, setting: Setting) -> f32 {
+        self.get(setting) / 100.0
+    }
+
+    pub(crate) fn threshold_db(&self) -> Option<f32> {
+        Some(self.get(Setting::Threshold)).filter(|&db| db > table::THRESHOLD_OFF)
+    }
+
+    pub(crate) fn target_kbps(&self) -> Option<f32> {
+        self.is_on(Setting::Control).then(|| self.get(Setting::Bitrate))
+    }
+
+    pub(crate) fn bandwidth_hz(&self) -> Option<f32> {
+        Some(self.get(Setting::Bandwidth)).filter(|&hz| hz < table::BANDWIDTH_FULL)
+    }
+
+    pub(crate) fn coder(&self) -> Coder {
+        if self.is_on(Setting::Coder) { Coder::Adaptive } else { Coder::Classic }
+    }
+}
+
+/// How a packet's numbers are turned into bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Coder {
+    Classic,
+    Adaptive,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_list_of_settings_is_in_storage_order_and_defaults_are_valid() {
+        for (index, &setting) in Setting::ALL.iter().enumerate() {
+            assert_eq!(setting as usize, index);
+            assert_eq!(setting.nearest(setting.spec().default), setting.spec().default);
+        }
+    }
+
+    #[test]
+    fn wild_values_are_brought_into_range() {
+        let stored = |setting, value| Settings::default().with(setting, value).get(setting);
+        assert_eq!(stored(Setting::Threshold, f32::NAN), -30.0);
+        assert_eq!(stored(Setting::Threshold, f32::NEG_INFINITY), table::THRESHOLD_OFF);
+        assert_eq!(stored(Setting::Output, 1e30), 12.0);
+        assert_eq!(stored(Setting::Overlap, 12.46), 12.5);
+        assert_eq!(stored(Setting::BlockSize, 99.0), 6.0);
+    }
+}

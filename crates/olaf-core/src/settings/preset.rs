@@ -1,0 +1,225 @@
+//! Named settings, and the text files that hold them.
+
+use std::fmt::{self, Write};
+
+use super::factory::FACTORY;
+use super::text::same_words;
+use super::{Setting, Settings};
+
+/// Settings with a name.
+///
+/// A preset file has one `key = value` to a line, and `#` starts a comment. The keys are the ids of
+/// the settings, `name` and `description`. What it leaves out has its default.
+///
+/// ```
+/// use olaf_core::{Preset, Setting};
+///
+/// let preset = Preset::parse(b"name = Muffled\nbandwidth = 2 kHz  # telephone\n")?;
+/// assert_eq!(preset.settings.get(Setting::Bandwidth), 2000.0);
+/// assert_eq!(Preset::parse(preset.to_string().as_bytes())?, preset);
+/// # Ok::<(), olaf_core::PresetError>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Preset {
+    /// Empty if a file gives none.
+    pub name: String,
+    /// One line; may be empty.
+    pub description: String,
+    /// A value for every setting.
+    pub settings: Settings,
+}
+
+impl Preset {
+    /// The extension of preset files.
+    pub const EXTENSION: &str = "olafpreset";
+    /// The largest preset file.
+    pub const MAX_BYTES: usize = 1 << 16;
+
+    /// A preset without a description.
+    pub fn new(name: &str, settings: Settings) -> Self {
+        Self { name: name.to_owned(), description: String::new(), settings }
+    }
+
+    /// The built-in presets.
+    pub fn factory() -> Vec<Self> {
+        let preset = |&(name, description, values): &(&str, &str, &str)| {
+            let parsed = Self::parse(values.replace(' ', "\n").as_bytes());
+            let settings = parsed.map(|preset| preset.settings).unwrap_or_default();
+            Self { name: name.to_owned(), description: description.to_owned(), settings }
+        };
+        FACTORY.iter().map(preset).collect()
+    }
+
+    /// The built-in preset of this name, ignoring case, spaces and hyphens.
+    pub fn named(name: &str) -> Option<Self> {
+        Self::factory().into_iter().find(|preset| same_words(&preset.name, name))
+    }
+
+    /// Reads a preset file in UTF-8, UTF-16 or Windows-1252, with any line endings. A `bitrate`
+    /// without a `control` puts Bitrate in charge.
+    ///
+    /// # Errors
+    /// If a line has an unknown or repeated key or a bad value, or the file is not a small text.
+    pub fn parse(bytes: &[u8]) -> Result<Self, PresetError> {
+        if bytes.len() > Self::MAX_BYTES {
+            return Err(PresetError {
+                line: None,
+                cause: format!("it is larger than a preset's limit of {} bytes", Self::MAX_BYTES),
+            });
+        }
+        let text = decode_text(bytes).replace("\r\n", "\n");
+        let (mut preset, mut seen) = (Self::default(), Vec::new());
+        for (index, line) in text.split(['\n', '\r', '\u{85}', '\u{2028}']).enumerate() {
+            let error = |cause| PresetError { line: Some(index + 1), cause };
+            let line = line.trim_matches(is_blank);
+            if line.chars().any(|c| c.is_control() && !c.is_whitespace()) {
+                return Err(error("this is not text".to_owned()));
+            }
+            if line.is_empty() || line.starts_with(['#', ';']) {
+                continue;
+            }
+            let (key, value) =
+                line.split_once(['=', ':']).ok_or_else(|| error(format!("expected key = value, not {line:?}")))?;
+            let id = preset.assign(key.trim_matches(is_blank), value).map_err(error)?;
+            if let Some((_, first)) = seen.iter().find(|(earlier, _)| *earlier == id) {
+                return Err(error(format!("{id} is already set on line {first}")));
+            }
+            seen.push((id, index + 1));
+        }
+        let has = |setting: Setting| seen.iter().any(|(id, _)| *id == setting.spec().id);
+        if has(Setting::Bitrate) && !has(Setting::Control) {
+            preset.settings.set(Setting::Control, 1.0);
+        }
+        Ok(preset)
+    }
+
+    /// Returns the key's id.
+    fn assign(&mut self, key: &str, value: &str) -> Result<&'static str, String> {
+        for (id, field) in [("name", &mut self.name), ("description", &mut self.description)] {
+            if same_words(id, key) {
+                *field = unquoted(value).to_owned();
+                return Ok(id);
+            }
+        }
+        let setting = Setting::named(key).ok_or_else(|| format!("there is no setting called {key:?}"))?;
+        let value = unquoted(value.split(['#', ';']).next().unwrap_or_default());
+        self.settings.set(setting, setting.parse(value).map_err(|error| error.to_string())?);
+        Ok(setting.spec().id)
+    }
+}
+
+/// The text of a preset file.
+impl fmt::Display for Preset {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (key, text) in [("name", &self.name), ("description", &self.description)] {
+            if !text.is_empty() {
+                let line = text.replace(|c: char| c.is_control() || c == '\u{2028}', " ");
+                let quote = if unquoted(&line) == line { "" } else { "\"" };
+                writeln!(f, "{key} = {quote}{line}{quote}")?;
+            }
+        }
+        for &setting in Setting::ALL {
+            write!(f, "{} = {}", setting.spec().id, setting.text(self.settings.get(setting)))?;
+            f.write_char('\n')?;
+        }
+        Ok(())
+    }
+}
+
+/// White space, and the invisible marks that editors and pasting leave, with DOS's end of file.
+fn is_blank(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}' | '\u{1A}')
+}
+
+fn unquoted(text: &str) -> &str {
+    let text = text.trim_matches(is_blank);
+    let quotes = [('"', '"'), ('\'', '\''), ('\u{201C}', '\u{201D}'), ('\u{2018}', '\u{2019}')];
+    quotes.into_iter().find_map(|(open, close)| text.strip_prefix(open)?.strip_suffix(close)).unwrap_or(text)
+}
+
+fn decode_text(bytes: &[u8]) -> String {
+    let encoding = match bytes {
+        // Without a byte order mark, UTF-16 shows in the zero beside its first letter.
+        [1..=0x7F, 0, ..] => encoding_rs::UTF_16LE,
+        [0, 1..=0x7F, ..] => encoding_rs::UTF_16BE,
+        _ if str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
+        _ => encoding_rs::WINDOWS_1252,
+    };
+    encoding.decode(bytes).0.into_owned()
+}
+
+/// A file that is not a preset.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct PresetError {
+    line: Option<usize>,
+    cause: String,
+}
+
+impl fmt::Display for PresetError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.line {
+            Some(line) => write!(f, "line {line}: {}", self.cause),
+            None => f.write_str(&self.cause),
+        }
+    }
+}
+
+impl std::error::Error for PresetError {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_factory_preset_parses_and_survives_being_a_file() {
+        for (preset, (_, _, values)) in Preset::factory().into_iter().zip(FACTORY) {
+            assert_eq!(
+                Preset::parse(values.replace(' ', "\n").as_bytes()).map(|parsed| parsed.settings),
+                Ok(preset.settings)
+            );
+            assert_eq!(Preset::parse(preset.to_string().as_bytes()).as_ref(), Ok(&preset));
+            assert_eq!(Preset::named(&preset.name.to_lowercase().replace(' ', "-")), Some(preset));
+        }
+    }
+
+    #[test]
+    fn it_does_not_matter_how_an_editor_saved_the_file() {
+        let text = "# Mine\nName = Caf\u{e9} #2\n\nBLOCK_SIZE:\t256 ; short\nbitrate = \u{201C}48 kbit/s\u{201D}";
+        let settings =
+            Settings::default().with(Setting::BlockSize, 3.0).with(Setting::Bitrate, 48.0).with(Setting::Control, 1.0);
+        for ending in ["\n", "\r\n", "\r"] {
+            let text = text.replace('\n', ending);
+            let mut files = vec![encoding_rs::WINDOWS_1252.encode(&text).0.into_owned()];
+            for text in [text.clone(), format!("\u{FEFF}{text}")] {
+                files.push(text.encode_utf16().flat_map(u16::to_le_bytes).collect());
+                files.push(text.encode_utf16().flat_map(u16::to_be_bytes).collect());
+                files.push(text.into_bytes());
+            }
+            for file in files {
+                assert_eq!(Preset::parse(&file), Ok(Preset::new("Caf\u{e9} #2", settings)));
+            }
+        }
+    }
+
+    #[test]
+    fn a_fault_is_named_with_its_line() {
+        for (text, message) in [
+            ("mix = 5\r\n\r\nthresold = -3", "line 3: there is no setting called \"thresold\""),
+            ("\noverlap = 75", "line 2: Overlap takes 0 to 50 %, not \"75\""),
+            ("mix = 5\nMix = 6", "line 2: mix is already set on line 1"),
+            ("freeze", "line 1: expected key = value, not \"freeze\""),
+            ("RIFF\u{1}\u{2}", "line 1: this is not text"),
+        ] {
+            assert_eq!(Preset::parse(text.as_bytes()).unwrap_err().to_string(), message);
+        }
+    }
+
+    #[test]
+    fn any_name_survives_being_a_file() {
+        for name in ["\"quoted\"", " padded ", "a = b: c # d", "'"] {
+            let preset = Preset::new(name, Settings::default());
+            assert_eq!(Preset::parse(preset.to_string().as_bytes()), Ok(preset));
+        }
+    }
+}

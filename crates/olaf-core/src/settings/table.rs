@@ -1,0 +1,232 @@
+//! Every setting's id, name, range, default and unit. The plugin's parameters, the command's flags
+//! and the keys of preset files all come from here.
+
+/// One of the product's controls.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "`Spec::help` describes each")]
+pub enum Setting {
+    Bypass,
+    Threshold,
+    Control,
+    Bitrate,
+    BlockSize,
+    Overlap,
+    Transform,
+    Depth,
+    Stereo,
+    Coder,
+    Quantize,
+    Masking,
+    Tilt,
+    Bandwidth,
+    PacketLoss,
+    Burst,
+    Conceal,
+    Corruption,
+    Freeze,
+    Seed,
+    Listen,
+    AutoGain,
+    Mix,
+    Output,
+}
+
+/// The section of the signal path that a setting belongs to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Group {
+    /// Which codec runs, and how hard it compresses.
+    Main,
+    /// How audio is cut up, transformed and packed.
+    Codec,
+    /// Which coefficients survive, and how precisely.
+    Shape,
+    /// What happens to packets between the encoder and the decoder.
+    Network,
+    /// What is done with the decoded signal.
+    Output,
+}
+
+impl Group {
+    /// Every group, in the order of the signal path.
+    pub const ALL: &[Self] = &[Self::Main, Self::Codec, Self::Shape, Self::Network, Self::Output];
+
+    /// The name that hosts show.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Main => "Main",
+            Self::Codec => "Codec",
+            Self::Shape => "Shape",
+            Self::Network => "Network",
+            Self::Output => "Output",
+        }
+    }
+
+    /// The settings in this group.
+    pub fn settings(self) -> impl Iterator<Item = Setting> {
+        Setting::ALL.iter().copied().filter(move |setting| setting.spec().group == self)
+    }
+}
+
+/// The values that a setting takes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// 0 is off and 1 is on.
+    Switch,
+    /// An index into these labels.
+    Choice(&'static [&'static str]),
+    /// A number on a decimal grid.
+    Number(Scale),
+}
+
+/// The range and unit of a numeric setting.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Scale {
+    /// The lowest value.
+    pub min: f32,
+    /// The highest value.
+    pub max: f32,
+    /// Values are rounded to this many decimal places.
+    pub decimals: u8,
+    /// The unit shown after a value; may be empty.
+    pub unit: &'static str,
+    /// Whether a knob should give more of its travel to the low values.
+    pub skewed: bool,
+    /// An end of the range that is shown as a word, such as "Off".
+    pub word: Option<(f32, &'static str)>,
+}
+
+/// What there is to know about a setting.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Spec {
+    /// The stable kebab-case id: the parameter id, the flag and the preset key.
+    pub id: &'static str,
+    /// The name that hosts show.
+    pub name: &'static str,
+    /// Its section of the signal path.
+    pub group: Group,
+    /// The values that it takes.
+    pub kind: Kind,
+    /// Its value in a new instance.
+    pub default: f32,
+    /// What it does, in one sentence.
+    pub help: &'static str,
+}
+
+/// The Threshold value that means Off: one grid step below the lowest real one.
+pub(crate) const THRESHOLD_OFF: f32 = -96.1;
+/// The Bandwidth value that means Full.
+pub(crate) const BANDWIDTH_FULL: f32 = 24_000.0;
+
+const fn scale(min: f32, max: f32, decimals: u8, unit: &'static str) -> Scale {
+    Scale { min, max, decimals, unit, skewed: false, word: None }
+}
+
+const fn number(min: f32, max: f32, decimals: u8, unit: &'static str) -> Kind {
+    Kind::Number(scale(min, max, decimals, unit))
+}
+
+const PERCENT: Kind = number(0.0, 100.0, 1, "%");
+const THRESHOLD: Kind =
+    Kind::Number(Scale { word: Some((THRESHOLD_OFF, "Off")), ..scale(THRESHOLD_OFF, 12.0, 1, "dB") });
+const BITRATE: Kind = Kind::Number(Scale { skewed: true, ..scale(2.0, 1024.0, 1, "kbit/s") });
+const BANDWIDTH: Kind =
+    Kind::Number(Scale { skewed: true, word: Some((BANDWIDTH_FULL, "Full")), ..scale(200.0, BANDWIDTH_FULL, 0, "Hz") });
+const BLOCK_SIZES: Kind = Kind::Choice(&["32", "64", "128", "256", "512", "1024", "2048"]);
+
+impl Setting {
+    /// Every setting, in the order that hosts list them.
+    #[rustfmt::skip]
+    pub const ALL: &[Self] = &[
+        Self::Bypass, Self::Threshold, Self::Control, Self::Bitrate,
+        Self::BlockSize, Self::Overlap, Self::Transform, Self::Depth, Self::Stereo, Self::Coder,
+        Self::Quantize, Self::Masking, Self::Tilt, Self::Bandwidth,
+        Self::PacketLoss, Self::Burst, Self::Conceal, Self::Corruption, Self::Freeze, Self::Seed,
+        Self::Listen, Self::AutoGain, Self::Mix, Self::Output,
+    ];
+
+    /// Its id, name, range, default and description.
+    #[rustfmt::skip]
+    pub const fn spec(self) -> Spec {
+        use {Group::*, Kind::{Choice, Switch}};
+        let (id, name, group, kind, default, help) = match self {
+            Self::Bypass => ("bypass", "Bypass", Main, Switch, 0.0,
+                "Sends the audio through the lossless codec instead, and checks every bit."),
+            Self::Threshold => ("threshold", "Threshold", Main, THRESHOLD, -30.0,
+                "Detail below this level is thrown away: higher means smaller and rougher."),
+            Self::Control => ("control", "Control", Main, Choice(&["Threshold", "Bitrate"]), 0.0,
+                "Chooses whether you set the threshold, or a bitrate that the threshold follows."),
+            Self::Bitrate => ("bitrate", "Bitrate", Main, BITRATE, 32.0,
+                "The target for all channels together, which the threshold follows."),
+            Self::BlockSize => ("block-size", "Block Size", Codec, BLOCK_SIZES, 5.0,
+                "Samples coded at a time: short blocks are gritty, long ones smear and pre-echo."),
+            Self::Overlap => ("overlap", "Overlap", Codec, number(0.0, 50.0, 1, "%"), 12.5,
+                "Crossfades neighbouring blocks, which removes the block-rate buzz and costs bits."),
+            Self::Transform => ("transform", "Transform", Codec, Choice(&["Haar", "Olaf"]), 1.0,
+                "Haar rebuilds missing detail as stair-steps, Olaf as smooth slopes."),
+            Self::Depth => ("depth", "Depth", Codec, number(1.0, 11.0, 0, ""), 11.0,
+                "How many times the block is split into finer bands, capped by the block size."),
+            Self::Stereo => ("stereo", "Stereo", Codec, Choice(&["Left/Right", "Joint"]), 1.0,
+                "Joint codes mid and side, unless left and right are clearly cheaper."),
+            Self::Coder => ("coder", "Coder", Codec, Choice(&["Classic", "Adaptive"]), 1.0,
+                "Classic packs the bytes as published; Adaptive packs the same audio smaller."),
+            Self::Quantize => ("quantize", "Quantize", Shape, PERCENT, 100.0,
+                "Rounds what survives: 0 keeps 16-bit precision, 100 uses threshold-sized steps."),
+            Self::Masking => ("masking", "Masking", Shape, PERCENT, 65.0,
+                "Lets each band's threshold follow its level, so quiet and high sounds survive."),
+            Self::Tilt => ("tilt", "Tilt", Shape, number(-6.0, 6.0, 1, "dB/oct"), 0.0,
+                "Slopes the threshold about 1 kHz: positive drops more treble, negative more bass."),
+            Self::Bandwidth => ("bandwidth", "Bandwidth", Shape, BANDWIDTH, BANDWIDTH_FULL,
+                "Drops every band above this frequency."),
+            Self::PacketLoss => ("packet-loss", "Packet Loss", Network, PERCENT, 0.0,
+                "The share of packets that never arrive."),
+            Self::Burst => ("burst", "Burst", Network, number(1.0, 32.0, 1, "packets"), 1.0,
+                "The mean length of a run of lost packets."),
+            Self::Conceal => ("conceal", "Conceal", Network, Choice(&["Silence", "Repeat"]), 1.0,
+                "What replaces a lost packet: a dropout, or a stutter of the last one."),
+            Self::Corruption => ("corruption", "Corruption", Network, PERCENT, 0.0,
+                "Flips bits in packets before they are decoded, from a rare chirp to wreckage."),
+            Self::Freeze => ("freeze", "Freeze", Network, Switch, 0.0,
+                "Keeps repeating the last packet."),
+            Self::Seed => ("seed", "Seed", Network, number(0.0, 999_999.0, 0, ""), 0.0,
+                "Picks which packets are lost or damaged; the same seed repeats exactly."),
+            Self::Listen => ("listen", "Listen", Output, Choice(&["Output", "Difference"]), 0.0,
+                "Difference plays the input minus the decoded signal: what was thrown away."),
+            Self::AutoGain => ("auto-gain", "Auto Gain", Output, Switch, 0.0,
+                "Restores the loudness that the codec removed."),
+            Self::Mix => ("mix", "Mix", Output, PERCENT, 100.0,
+                "Blends the effect with the time-aligned input."),
+            Self::Output => ("output", "Output", Output, number(-24.0, 12.0, 1, "dB"), 0.0,
+                "The final gain of the lossy path."),
+        };
+        Spec { id, name, group, kind, default, help }
+    }
+
+    /// Its lowest and highest value.
+    pub fn range(self) -> (f32, f32) {
+        match self.spec().kind {
+            Kind::Switch => (0.0, 1.0),
+            Kind::Choice(labels) => (0.0, (labels.len() - 1) as f32),
+            Kind::Number(scale) => (scale.min, scale.max),
+        }
+    }
+
+    /// The nearest value that it can take; the default for NaN.
+    pub fn nearest(self, value: f32) -> f32 {
+        let spec = self.spec();
+        if value.is_nan() {
+            return spec.default;
+        }
+        let per_unit = match spec.kind {
+            Kind::Number(scale) => 10u32.pow(scale.decimals.into()) as f32,
+            _ => 1.0,
+        };
+        let (min, max) = self.range();
+        // Adding zero turns -0 into 0.
+        (value.clamp(min, max) * per_unit).round() / per_unit + 0.0
+    }
+}

@@ -1,0 +1,67 @@
+//! Run-time choice of vector instructions.
+//!
+//! Kernels are `#[inline(always)]` functions with one source, compiled once per instruction set by
+//! [`vectorized`]. They use integers, or floats in a fixed number of lanes without fused
+//! multiply-add, so every instruction set gives the same bits.
+
+use fearless_simd::Level;
+
+/// Evaluates an expression with the best instruction set that this CPU has.
+macro_rules! vectorized {
+    ($simd:pat => $body:expr) => {
+        fearless_simd::dispatch!($crate::simd::level(), $simd => $body)
+    };
+}
+pub(crate) use vectorized;
+
+#[cfg(not(test))]
+pub(crate) fn level() -> Level {
+    Level::new()
+}
+
+#[cfg(test)]
+thread_local! {
+    static FORCED: std::cell::Cell<Option<Level>> = const { std::cell::Cell::new(None) };
+}
+
+#[cfg(test)]
+pub(crate) fn level() -> Level {
+    FORCED.get().unwrap_or_else(Level::new)
+}
+
+/// Runs `check` once with each instruction set that this CPU has.
+#[cfg(test)]
+pub(crate) fn on_every_level(mut check: impl FnMut()) {
+    let best = Level::new();
+    let mut levels = vec![best];
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    {
+        levels.extend(best.as_avx2().map(Level::Avx2));
+        levels.extend(best.as_sse4_2().map(Level::Sse4_2));
+    }
+    levels.push(Level::baseline());
+    for level in levels {
+        FORCED.set(Some(level));
+        check();
+    }
+    FORCED.set(None);
+}
+
+/// The sum of `term(a[i], b[i])`, added in 16 lanes so that it vectorizes in one fixed order.
+#[inline(always)]
+pub(crate) fn lane_sum<T: Copy>(a: &[T], b: &[T], term: impl Fn(T, T) -> f32) -> f32 {
+    let (a_lanes, a_rest) = a.as_chunks::<16>();
+    let (b_lanes, b_rest) = b[..a.len()].as_chunks::<16>();
+    let rest = a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b));
+    let rest = rest.sum::<f32>();
+    if a_lanes.is_empty() {
+        return rest;
+    }
+    let mut sums = [0.0f32; 16];
+    for (a, b) in a_lanes.iter().zip(b_lanes) {
+        for lane in 0..16 {
+            sums[lane] += term(a[lane], b[lane]);
+        }
+    }
+    sums.iter().sum::<f32>() + rest
+}
