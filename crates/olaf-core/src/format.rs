@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
+use crate::simd::Aligned;
+
 /// The longest block, and so the latency, up to 48 kHz.
 const BASE_LATENCY: usize = 2048;
 
@@ -63,6 +65,11 @@ impl Format {
     /// One buffer per channel, each long enough for any block.
     pub(crate) fn blocks<T: Clone + Default>(self) -> Vec<Vec<T>> {
         vec![vec![T::default(); self.latency()]; self.channels]
+    }
+
+    /// [`Self::blocks`], for the vector kernels.
+    pub(crate) fn aligned_blocks<T: Clone + Default>(self) -> Vec<Aligned<T>> {
+        (0..self.channels).map(|_| Aligned::new(self.latency())).collect()
     }
 }
 

@@ -47,6 +47,48 @@ pub(crate) fn on_every_level(mut check: impl FnMut()) {
     FORCED.set(None);
 }
 
+/// A buffer that starts on a cache line, so that no vector straddles two.
+pub(crate) struct Aligned<T> {
+    storage: Vec<T>,
+    start: usize,
+}
+
+impl<T: Clone + Default> Aligned<T> {
+    pub fn new(length: usize) -> Self {
+        const LINE_BYTES: usize = 64;
+        let mut storage = vec![T::default(); length + LINE_BYTES / size_of::<T>()];
+        let start = storage.as_ptr().addr().wrapping_neg() % LINE_BYTES / size_of::<T>();
+        storage.truncate(start + length);
+        Self { storage, start }
+    }
+}
+
+impl<T> std::ops::Deref for Aligned<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        &self.storage[self.start..]
+    }
+}
+
+impl<T> std::ops::DerefMut for Aligned<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.storage[self.start..]
+    }
+}
+
+impl<'a, T> IntoIterator for &'a Aligned<T> {
+    type Item = &'a T;
+    type IntoIter = std::slice::Iter<'a, T>;
+
+    #[inline(always)]
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
 /// The sum of `term(a[i], b[i])`, added in 16 lanes so that it vectorizes in one fixed order.
 #[inline(always)]
 pub(crate) fn lane_sum<T: Copy>(a: &[T], b: &[T], term: impl Fn(T, T) -> f32) -> f32 {

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::entropy::{CONTEXTS, ESCAPE, Model, STATES, SYMBOLS, Tracker};
+use crate::entropy::{CONTEXTS, ESCAPE, Model, RUN_CONTEXTS, STATES, SYMBOLS, Tracker};
 use crate::rng::Rng;
 use crate::{Format, Setting, Settings, lossy, signals};
 
@@ -20,8 +20,9 @@ pub fn train() -> String {
             Model::SpikyResidual => residual_counts(model, 0.12, 0.02, 0.4),
         };
         let _ = writeln!(text, "# {model:?}");
-        for row in counts {
-            let _ = writeln!(text, "{}", shares(row).map(|share| share.to_string()).join(" "));
+        for (context, row) in counts.into_iter().enumerate() {
+            let is_signed = model != Model::Coefficients || context >= RUN_CONTEXTS;
+            let _ = writeln!(text, "{}", shares(row, is_signed).map(|share| share.to_string()).join(" "));
         }
     }
     text
@@ -42,7 +43,7 @@ fn coefficient_counts() -> Counts {
         }
         for _ in 0..1500 {
             let settings = Settings::default()
-                .with(Setting::Threshold, rng.between(-55.0, -15.0))
+                .with(Setting::Threshold, rng.between(-60.0, -20.0))
                 .with(Setting::Masking, [0.0, 65.0][rng.below(2)])
                 .with(Setting::BlockSize, [3.0, 4.0, 5.0, 5.0, 5.0, 6.0][rng.below(6)]);
             let shape = lossy::shape(format, lossy::block_size(format, &settings), &settings);
@@ -77,9 +78,9 @@ fn residual_counts(model: Model, drift: f32, spikes: f32, blur: f32) -> Counts {
 }
 
 /// Shares out the states so as to make the counted symbols cheapest.
-fn shares(mut counts: [u64; SYMBOLS]) -> [usize; SYMBOLS] {
+fn shares(mut counts: [u64; SYMBOLS], is_signed: bool) -> [usize; SYMBOLS] {
     // A value and its negative are equally likely.
-    for pair in counts[1..ESCAPE].as_chunks_mut::<2>().0 {
+    for pair in counts[1..ESCAPE].as_chunks_mut::<2>().0.iter_mut().filter(|_| is_signed) {
         *pair = [(pair[0] + pair[1]).div_ceil(2); 2];
     }
     counts[0] += 1;

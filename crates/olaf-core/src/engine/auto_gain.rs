@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use crate::Format;
 use crate::level::{limited, peak};
+use crate::simd::Aligned;
 
 const MEMORY_SECONDS: f32 = 3.0;
 const GLIDE_SECONDS: f32 = 0.05;
@@ -72,8 +73,8 @@ impl AutoGain {
         is_on: bool,
         counts: bool,
         limit: f32,
-        dry: &[Vec<f32>],
-        wet: &mut [Vec<f32>],
+        dry: &[Aligned<f32>],
+        wet: &mut [Aligned<f32>],
         frames: usize,
     ) {
         if !is_on && (self.gain - 1.0).abs() < 1e-4 {
@@ -104,7 +105,7 @@ impl AutoGain {
         }
     }
 
-    fn measure(&mut self, dry: &[Vec<f32>], wet: &[Vec<f32>], frames: usize) -> [f64; 2] {
+    fn measure(&mut self, dry: &[Aligned<f32>], wet: &[Aligned<f32>], frames: usize) -> [f64; 2] {
         let mut energies = [0.0; 2];
         for ((dry, wet), stored) in dry.iter().zip(wet).zip(&mut self.delays) {
             let mut delays = *stored;

@@ -7,7 +7,7 @@ use super::network::{Fate, Network};
 use super::{Delay, Packet};
 use crate::level::{energy, integer_peak};
 use crate::lossy::{self, Encoder, FULL_SCALE, Outcome, Overlap, Shape, Synthesis, Unpacker, to_float};
-use crate::simd::{lane_sum, vectorized};
+use crate::simd::{Aligned, lane_sum, vectorized};
 use crate::{Format, Setting, Settings};
 
 /// The output may peak this far above the recent input: just under 6 dB.
@@ -49,9 +49,9 @@ pub(super) struct Effect {
     overlap: Overlap,
     auto_gain: AutoGain,
     /// A stand-in for a block that did not arrive, or arrived at the wrong size.
-    concealed: Vec<Vec<i32>>,
-    joined: Vec<Vec<i32>>,
-    wet: Vec<Vec<f32>>,
+    concealed: Vec<Aligned<i32>>,
+    joined: Vec<Aligned<i32>>,
+    wet: Vec<Aligned<f32>>,
     /// The positions that `wet` covers.
     ready: std::ops::Range<u64>,
     /// Chosen a block ahead, because an overlap has to fit both of its blocks.
@@ -73,9 +73,9 @@ impl Effect {
             synthesis: Synthesis::new(format),
             overlap: Overlap::new(format),
             auto_gain: AutoGain::new(format),
-            concealed: format.blocks(),
-            joined: format.blocks(),
-            wet: format.blocks(),
+            concealed: format.aligned_blocks(),
+            joined: format.aligned_blocks(),
+            wet: format.aligned_blocks(),
             ready: 0..0,
             next_size: None,
             held: Held::default(),

@@ -10,6 +10,8 @@ mod network;
 pub use meter::{Meter, Tally};
 pub use network::Fate;
 
+use std::ops::{DerefMut, Range};
+
 use crate::lossy::BlockMap;
 use crate::{Format, Settings};
 use bypass::Bypass;
@@ -50,7 +52,7 @@ impl Delay {
     }
 
     /// Copies the oldest `size` frames.
-    fn read(&self, size: usize, blocks: &mut [Vec<f32>]) {
+    fn read(&self, size: usize, blocks: &mut [impl DerefMut<Target = [f32]>]) {
         for (ring, block) in self.rings.iter().zip(blocks) {
             let (newer, older) = ring.split_at(self.oldest());
             let first = older.len().min(size);
@@ -60,7 +62,7 @@ impl Delay {
     }
 
     /// Takes frames that fit before the end of the ring. A channel that is not given is silent.
-    fn write(&mut self, channels: &[&mut [f32]], range: std::ops::Range<usize>) {
+    fn write(&mut self, channels: &[&mut [f32]], range: Range<usize>) {
         let at = self.oldest();
         for (index, ring) in self.rings.iter_mut().enumerate() {
             match channels.get(index) {

@@ -12,7 +12,7 @@ use crate::{Group, Setting};
 fn decode(format: Format, mut stream: &[u8]) -> Audio {
     let (mut unpacker, mut synthesis, mut overlap) =
         (Unpacker::new(format), Synthesis::new(format), Overlap::new(format));
-    let (mut joined, mut audio) = (format.blocks(), vec![Vec::new(); format.channels()]);
+    let (mut joined, mut audio) = (format.aligned_blocks(), vec![Vec::new(); format.channels()]);
     while let Some(payload) = take_payload(&mut stream) {
         let frame = unpacker.unpack(payload);
         synthesis.decode(frame);

@@ -2,8 +2,11 @@
 //!
 //! The magnitudes just coded say how large the next value will be. That picks how many of its low
 //! bit planes are noise, to be stored literally, and the table that codes the planes above them.
+//! Where coefficients are sparse, one symbol stands for a whole run of zeros.
 
-use super::tables::STATE_BITS;
+use fearless_simd::{i32x16, prelude::*};
+
+use super::tables::{STATE_BITS, Step};
 use super::{BitReader, BitWriter, CONTEXTS, ESCAPE, STATES, SYMBOLS, Tables};
 use super::{bit_length, log2_256ths, mask, unzigzag, zigzag};
 use crate::simd::vectorized;
@@ -37,6 +40,29 @@ const FRACTION: u32 = 14;
 /// Added to their sum, so that the expected magnitude is at least 1/32.
 const FLOOR_BITS: u32 = FRACTION + 1 - 5;
 
+/// The octaves of expected magnitude that have contexts of their own.
+const OCTAVES: u32 = 7;
+/// Of coefficients, these contexts code a run of zeros. The value that ends it has one of the last four.
+pub(crate) const RUN_CONTEXTS: usize = 16;
+/// A run this long is not ended by a value.
+const LONGEST_RUN: usize = ESCAPE - 1;
+/// What a run of each length leaves of the two averages, in 65536ths.
+const RUN_DECAYS: [[u64; 2]; SYMBOLS] = {
+    let (fast, slow) = Model::Coefficients.forgetting();
+    let (mut decays, mut run) = ([[1 << 16; 2]; SYMBOLS], 1);
+    while run < SYMBOLS {
+        let [a, b] = decays[run - 1];
+        decays[run] = [a - (a >> fast), b - (b >> slow)];
+        run += 1;
+    }
+    decays
+};
+
+#[inline(always)]
+const fn context_after_run(context: usize) -> usize {
+    4 * OCTAVES as usize + context / 4
+}
+
 /// Two running averages of magnitude. Their mean is the magnitude expected next.
 #[derive(Clone, Copy)]
 pub(crate) struct Tracker {
@@ -69,8 +95,8 @@ impl Tracker {
         let expected = self.fast + self.slow + (1 << FLOOR_BITS);
         let top = 63 - expected.leading_zeros();
         let (octave, quarter) = (top - FLOOR_BITS, (expected >> (top - 2)) as usize & 3);
-        let literal = octave.saturating_sub(CONTEXTS as u32 / 4 - 2);
-        (octave.min(CONTEXTS as u32 / 4 - 1) as usize * 4 + quarter, literal.min(31))
+        let literal = octave.saturating_sub(OCTAVES - 2);
+        (octave.min(OCTAVES - 1) as usize * 4 + quarter, literal.min(31))
     }
 
     #[inline(always)]
@@ -79,6 +105,12 @@ impl Tracker {
         let (fast, slow) = self.forgetting;
         self.fast = self.fast - (self.fast >> fast) + (magnitude << (FRACTION - fast));
         self.slow = self.slow - (self.slow >> slow) + (magnitude << (FRACTION - slow));
+    }
+
+    #[inline(always)]
+    fn skip_zeros(&mut self, run: usize) {
+        let [fast, slow] = RUN_DECAYS[run % SYMBOLS];
+        (self.fast, self.slow) = ((self.fast * fast) >> 16, (self.slow * slow) >> 16);
     }
 }
 
@@ -117,31 +149,34 @@ const COUNT_SHIFT: u32 = 56;
 
 /// Collects values, then writes them. tANS encodes backwards so that it can be decoded forwards.
 pub(crate) struct Encoder {
-    /// Per value: the bits that go into the stream, and above [`COUNT_SHIFT`] their number.
+    /// Per symbol: the bits that go into the stream, and above [`COUNT_SHIFT`] their number.
     fields: Vec<u64>,
-    /// Per value: its index into `Tables::symbols`.
+    /// Per symbol: its index into `Tables::symbols`.
     symbols: Vec<u16>,
     length: usize,
 }
 
 impl Encoder {
     /// The most bits that one value takes.
-    pub const MAX_VALUE_BITS: usize = 5 + 32 + STATE_BITS as usize;
+    pub const MAX_VALUE_BITS: usize = 5 + 32 + 2 * STATE_BITS as usize;
 
     pub fn new(max_values: usize) -> Self {
         Tables::prepare();
-        Self { fields: vec![0; max_values], symbols: vec![0; max_values], length: 0 }
+        Self { fields: vec![0; 2 * max_values], symbols: vec![0; 2 * max_values], length: 0 }
     }
 
     pub fn push(&mut self, model: Model, start: u32, values: &[i32]) {
         let tables = Tables::of(model);
-        let mut tracker = Tracker::new(model, start);
-        let slots = self.fields[self.length..].iter_mut().zip(&mut self.symbols[self.length..]);
-        vectorized!(_ => for (&value, (field, symbol)) in values.iter().zip(slots) {
-            let (index, bits, count) = split(tables, &mut tracker, value);
-            (*symbol, *field) = (index as u16, bits | u64::from(count) << COUNT_SHIFT);
+        let (fields, symbols) = (&mut self.fields[..], &mut self.symbols[..]);
+        self.length = vectorized!(simd => {
+            let mut length = self.length;
+            model.walk(simd, start, values, #[inline(always)] |context, literal, folded| {
+                let (index, bits, count) = split(tables, context, literal, folded);
+                (symbols[length], fields[length]) = (index as u16, bits | u64::from(count) << COUNT_SHIFT);
+                length += 1;
+            });
+            length
         });
-        self.length += values.len();
     }
 
     /// Writes all that was pushed, which was all with `model`.
@@ -170,10 +205,7 @@ impl Encoder {
 
 /// A value's index into `Tables::symbols`, its literal bits and their number.
 #[inline(always)]
-fn split(tables: &Tables, tracker: &mut Tracker, value: i32) -> (usize, u64, u32) {
-    let (context, literal) = tracker.context();
-    let folded = zigzag(value);
-    tracker.update(folded);
+fn split(tables: &Tables, context: usize, literal: u32, folded: u32) -> (usize, u64, u32) {
     let upper = (folded >> literal) as usize;
     let index = context * SYMBOLS + upper;
     if upper < ESCAPE && tables.symbols[index % tables.symbols.len()].share > 0 {
@@ -195,39 +227,80 @@ static SHARE_COSTS: [u16; STATES] = {
     costs
 };
 
+/// The zeros at the start of `values`, up to [`LONGEST_RUN`], which also stands for all that are left.
+#[inline(always)]
+fn zero_run<S: Simd>(simd: S, values: &[i32]) -> usize {
+    let run = match values.first_chunk::<32>() {
+        Some(next) => {
+            let zeros = |half: &[i32]| i32x16::from_slice(simd, half).simd_eq(0).to_bitmask();
+            (zeros(&next[..16]) | zeros(&next[16..]) << 16).trailing_ones() as usize
+        }
+        None => values.iter().position(|&value| value != 0).unwrap_or(LONGEST_RUN),
+    };
+    run.min(LONGEST_RUN)
+}
+
 impl Model {
-    /// What coding every `stride`-th of `values` would take, in 256ths of a bit.
+    /// Calls `code(context, literal planes, number)` for each value and each run of zeros.
+    #[inline(always)]
+    fn walk<S: Simd>(self, simd: S, start: u32, mut values: &[i32], mut code: impl FnMut(usize, u32, u32)) {
+        if self != Self::Coefficients {
+            let mut tracker = Tracker::new(self, start);
+            for folded in values.iter().map(|&value| zigzag(value)) {
+                let (context, literal) = tracker.context();
+                code(context, literal, folded);
+                tracker.update(folded);
+            }
+            return;
+        }
+        let mut tracker = Tracker::new(Self::Coefficients, start);
+        while !values.is_empty() {
+            let (mut context, literal) = tracker.context();
+            if context < RUN_CONTEXTS {
+                let run = zero_run(simd, values);
+                code(context, 0, run as u32);
+                tracker.skip_zeros(run);
+                (values, context) = (&values[run.min(values.len())..], context_after_run(context));
+                if run == LONGEST_RUN {
+                    continue;
+                }
+            }
+            let folded = zigzag(values[0]);
+            code(context, literal, folded);
+            tracker.update(folded);
+            values = &values[1..];
+        }
+    }
+
+    /// What coding every `stride`-th of these residuals would take, in 256ths of a bit.
     #[inline(always)]
     pub fn cost(self, start: u32, values: &[i32], stride: usize) -> u64 {
         let tables = Tables::of(self);
         let mut tracker = Tracker::new(self, start);
         let mut cost = 0;
         for run in values.chunks_exact(stride) {
-            let (index, _, count) = split(tables, &mut tracker, run[0]);
+            let (context, literal) = tracker.context();
+            let (index, _, count) = split(tables, context, literal, zigzag(run[0]));
             let share = tables.symbols[index % tables.symbols.len()].share;
             cost += u64::from(SHARE_COSTS[usize::from(share) % STATES]) + u64::from(count) * 256;
-            run[1..].iter().for_each(|&value| tracker.update(zigzag(value)));
+            run.iter().for_each(|&value| tracker.update(zigzag(value)));
         }
         cost
     }
 
-    /// Adds one to `counts[context][symbol]` for each of `values`.
+    /// Adds one to `counts[context][symbol]` for each symbol of `values`.
     pub fn count(self, start: u32, values: &[i32], counts: &mut [[u64; SYMBOLS]; CONTEXTS]) {
-        let mut tracker = Tracker::new(self, start);
-        for folded in values.iter().map(|&value| zigzag(value)) {
-            let (context, literal) = tracker.context();
-            counts[context][ESCAPE.min((folded >> literal) as usize)] += 1;
-            tracker.update(folded);
-        }
+        vectorized!(simd => self.walk(simd, start, values, |context, literal, number| {
+            counts[context][ESCAPE.min((number >> literal) as usize)] += 1;
+        }));
     }
 
-    /// Calls `visit(plane, is_literal, cost in 256ths of a bit)` for the planes of each value.
+    /// Calls `visit(plane, is_literal, cost in 256ths of a bit)` for the planes of each residual.
     /// A symbol's cost is divided among its planes by the chain rule, from the top plane down.
     pub fn plane_costs(self, start: u32, values: &[i32], mut visit: impl FnMut(u32, bool, u32)) {
         let tables = Tables::of(self);
-        let mut tracker = Tracker::new(self, start);
-        for &value in values {
-            let (index, _, count) = split(tables, &mut tracker, value);
+        let code = |context, literal, folded| {
+            let (index, _, count) = split(tables, context, literal, folded);
             let cost_of = |symbols: usize| {
                 let shares = tables.symbols[index / symbols * symbols..][..symbols].iter();
                 u32::from(SHARE_COSTS[shares.map(|symbol| usize::from(symbol.share)).sum::<usize>() % STATES])
@@ -241,7 +314,8 @@ impl Model {
                     visit(count + plane, false, cost_of(1 << plane) - cost_of(2 << plane));
                 }
             }
-        }
+        };
+        vectorized!(simd => self.walk(simd, start, values, code));
     }
 }
 
@@ -260,22 +334,55 @@ impl Decoder {
         let (model, steps) = (self.model, &*Tables::of(self.model).steps);
         (*reader, self.state) = vectorized!(_ => {
             let (mut reader, mut state) = (*reader, self.state);
-            let mut tracker = Tracker::new(model, start);
-            for value in values {
-                let (context, literal) = tracker.context();
-                let step = steps[(context * STATES + state) % steps.len()];
-                let folded = if usize::from(step.symbol) == ESCAPE {
-                    zigzag(reader.escaped())
-                } else {
-                    u32::from(step.symbol) << literal | reader.read(literal) as u32
-                };
-                state = usize::from(step.base) + reader.read(step.bits.into()) as usize;
-                tracker.update(folded);
-                *value = unzigzag(folded);
+            if model == Model::Coefficients {
+                let (mut tracker, mut at) = (Tracker::new(Model::Coefficients, start), 0);
+                values.fill(0);
+                while at < values.len() {
+                    let (mut context, literal) = tracker.context();
+                    if context < RUN_CONTEXTS {
+                        let run = (next(steps, &mut state, &mut reader, context, 0) as usize).min(LONGEST_RUN);
+                        tracker.skip_zeros(run);
+                        (at, context) = (at + run, context_after_run(context));
+                        if run == LONGEST_RUN || at >= values.len() {
+                            continue;
+                        }
+                    }
+                    let folded = next(steps, &mut state, &mut reader, context, literal);
+                    tracker.update(folded);
+                    (values[at], at) = (unzigzag(folded), at + 1);
+                }
+            } else {
+                let mut tracker = Tracker::new(model, start);
+                for value in values {
+                    let (context, literal) = tracker.context();
+                    let folded = next(steps, &mut state, &mut reader, context, literal);
+                    tracker.update(folded);
+                    *value = unzigzag(folded);
+                }
             }
             (reader, state)
         });
     }
+}
+
+#[inline(always)]
+fn next(
+    steps: &[Step; CONTEXTS * STATES],
+    state: &mut usize,
+    reader: &mut BitReader<'_>,
+    context: usize,
+    literal: u32,
+) -> u32 {
+    let step = steps[(context * STATES + *state) % steps.len()];
+    if usize::from(step.symbol) == ESCAPE {
+        let number = zigzag(reader.escaped());
+        *state = usize::from(step.base) + reader.read(step.bits.into()) as usize;
+        return number;
+    }
+    let bits = reader.peek();
+    reader.skip(literal + u32::from(step.bits));
+    *state = usize::from(step.base) + (bits >> literal & mask(step.bits.into())) as usize;
+    u32::from(step.symbol) << literal | (bits & mask(literal)) as u32
 }
 
 #[cfg(test)]
@@ -301,6 +408,8 @@ mod tests {
             for _ in 0..8 {
                 let shift = rng.below(32);
                 values.extend((0..rng.below(200)).map(|_| rng.bits() as i32 >> shift));
+                values
+                    .extend((0..rng.below(400)).map(|_| if rng.below(40) == 0 { rng.bits() as i32 >> 29 } else { 0 }));
             }
             let bytes = encode(model, start, &values);
             let mut reader = BitReader::new(&bytes);

@@ -6,7 +6,7 @@ mod bits;
 mod framing;
 mod tables;
 
-pub(crate) use adaptive::{Decoder, Encoder, Model, Tracker};
+pub(crate) use adaptive::{Decoder, Encoder, Model, RUN_CONTEXTS, Tracker};
 pub(crate) use bits::*;
 pub(crate) use framing::{PacketBuffer, take_payload};
 pub(crate) use tables::{CONTEXTS, ESCAPE, STATES, SYMBOLS, Tables};

@@ -12,7 +12,7 @@ pub(crate) const STATES: usize = 1 << STATE_BITS;
 pub(crate) const SYMBOLS: usize = 32;
 /// Stands for any value whose own symbol has no share.
 pub(crate) const ESCAPE: usize = SYMBOLS - 1;
-pub(crate) const CONTEXTS: usize = 28;
+pub(crate) const CONTEXTS: usize = 32;
 
 /// What a decoder does in one state.
 #[derive(Clone, Copy, Default)]
@@ -35,12 +35,12 @@ pub(super) struct Symbol {
     pub share: u16,
 }
 
-/// All contexts of one model. The arrays are padded to powers of two so that a mask replaces each
+/// All contexts of one model. The arrays have powers of two as lengths, so that a mask replaces each
 /// bounds check.
 pub(crate) struct Tables {
-    pub(super) steps: Box<[Step; 32 * STATES]>,
-    pub(super) symbols: Box<[Symbol; 32 * SYMBOLS]>,
-    pub(super) earlier_states: Box<[u16; 32 * STATES]>,
+    pub(super) steps: Box<[Step; CONTEXTS * STATES]>,
+    pub(super) symbols: Box<[Symbol; CONTEXTS * SYMBOLS]>,
+    pub(super) earlier_states: Box<[u16; CONTEXTS * STATES]>,
 }
 
 static TABLES: LazyLock<Vec<Tables>> = LazyLock::new(|| {

@@ -6,13 +6,14 @@ use super::samples::push_frames;
 use super::{SampleType, Samples};
 use crate::entropy::take_payload;
 use crate::lossy::{Overlap, Synthesis, Unpacker, to_float};
+use crate::simd::Aligned;
 use crate::{DamagedPacket, Format, lossless};
 
 struct Lossy {
     unpacker: Unpacker,
     synthesis: Synthesis,
     overlap: Overlap,
-    joined: Vec<Vec<i32>>,
+    joined: Vec<Aligned<i32>>,
 }
 
 impl Lossy {
@@ -63,7 +64,7 @@ impl Worker {
                 unpacker,
                 synthesis,
                 overlap: Overlap::new(format),
-                joined: format.blocks(),
+                joined: format.aligned_blocks(),
             }))
         };
         Self { format, sample_type: decoded_type(header), codec }

@@ -1,5 +1,7 @@
 //! Interleaved samples of any type, and the layers of `f32` in which the codecs see them.
 
+use std::ops::{Deref, DerefMut};
+
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::simd::vectorized;
@@ -146,7 +148,7 @@ impl Samples {
     }
 
     /// Fills `frames` of each block from frame `first` on, and with silence beyond the last.
-    pub(super) fn read_nearest(&self, first: usize, frames: usize, blocks: &mut [Vec<f32>]) {
+    pub(super) fn read_nearest(&self, first: usize, frames: usize, blocks: &mut [impl DerefMut<Target = [f32]>]) {
         match self {
             Self::Int(samples) => read_frames(samples, first, frames, blocks, |sample| sample as f32 * INT_STEP),
             Self::F32(samples) => read_frames(samples, first, frames, blocks, |sample| sample),
@@ -201,7 +203,7 @@ fn read_frames<T: Copy>(
     samples: &[T],
     first: usize,
     frames: usize,
-    blocks: &mut [Vec<f32>],
+    blocks: &mut [impl DerefMut<Target = [f32]>],
     convert: impl Fn(T) -> f32,
 ) {
     let (channels, samples) = (blocks.len(), &samples[first * blocks.len()..]);
@@ -209,7 +211,7 @@ fn read_frames<T: Copy>(
     vectorized!(_ => match blocks {
         [only] => only[..present].iter_mut().zip(samples).for_each(|(out, &sample)| *out = convert(sample)),
         [left, right] => {
-            for ((left, right), frame) in left[..present].iter_mut().zip(right).zip(samples.as_chunks::<2>().0) {
+            for ((left, right), frame) in left[..present].iter_mut().zip(&mut right[..]).zip(samples.as_chunks::<2>().0) {
                 (*left, *right) = (convert(frame[0]), convert(frame[1]));
             }
         }
@@ -225,7 +227,7 @@ fn read_frames<T: Copy>(
 #[inline(always)]
 pub(super) fn push_frames<T: Copy + Default, U: Copy>(
     samples: &mut Vec<T>,
-    blocks: &[Vec<U>],
+    blocks: &[impl Deref<Target = [U]>],
     frames: usize,
     convert: impl Fn(T, U) -> T,
 ) {
@@ -235,19 +237,24 @@ pub(super) fn push_frames<T: Copy + Default, U: Copy>(
 
 /// Combines the last `frames` with the start of each block.
 #[inline(always)]
-fn change_frames<T: Copy, U: Copy>(samples: &mut [T], blocks: &[Vec<U>], frames: usize, combine: impl Fn(T, U) -> T) {
+fn change_frames<T: Copy, U: Copy>(
+    samples: &mut [T],
+    blocks: &[impl Deref<Target = [U]>],
+    frames: usize,
+    combine: impl Fn(T, U) -> T,
+) {
     let start = samples.len() - frames * blocks.len();
     let samples = &mut samples[start..];
     vectorized!(_ => match blocks {
-        [only] => samples.iter_mut().zip(only).for_each(|(sample, &new)| *sample = combine(*sample, new)),
+        [only] => samples.iter_mut().zip(&only[..]).for_each(|(sample, &new)| *sample = combine(*sample, new)),
         [left, right] => {
-            for (frame, (&left, &right)) in samples.as_chunks_mut::<2>().0.iter_mut().zip(left.iter().zip(right)) {
+            for (frame, (&left, &right)) in samples.as_chunks_mut::<2>().0.iter_mut().zip(left.iter().zip(&right[..])) {
                 *frame = [combine(frame[0], left), combine(frame[1], right)];
             }
         }
         _ => {
             for (channel, block) in blocks.iter().enumerate() {
-                samples.chunks_mut(blocks.len()).zip(block).for_each(|(frame, &new)| frame[channel] = combine(frame[channel], new));
+                samples.chunks_mut(blocks.len()).zip(&block[..]).for_each(|(frame, &new)| frame[channel] = combine(frame[channel], new));
             }
         }
     });

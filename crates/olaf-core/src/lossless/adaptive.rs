@@ -60,7 +60,7 @@ impl Encoder {
         writer: &mut BitWriter<'_>,
         report: Option<&mut PlaneReport>,
     ) {
-        let weight = partner.map_or(0, |_| self.partner_weight(samples));
+        let weight = partner.map_or(0, |partner| self.best_weight(samples, partner));
         if partner.is_some() {
             writer.write(zigzag(weight).into(), WEIGHT_BITS);
         }
@@ -86,9 +86,23 @@ impl Encoder {
         }
     }
 
+    /// Regression falls short where both channels hold the same signal, each with its own noise. The plain
+    /// difference then predicts better, so a quick fit chooses between the two.
+    fn best_weight(&mut self, samples: &[i32], partner: &[i32]) -> i32 {
+        const QUICK_ORDER: usize = 8;
+        let regressed = self.regressed_weight(samples);
+        let whole = regressed.signum() << WEIGHT_SHIFT;
+        if regressed == whole {
+            return whole;
+        }
+        let order = QUICK_ORDER.min(samples.len() / 2);
+        let [own, plain] = [regressed, whole].map(|weight| self.fit(samples, partner, weight, order).errors[order]);
+        if plain < own { whole } else { regressed }
+    }
+
     /// Regresses on the partner after both have been whitened by the partner's filter: the raw
     /// signals would agree on the bass, which prediction removes anyway.
-    fn partner_weight(&mut self, samples: &[i32]) -> i32 {
+    fn regressed_weight(&mut self, samples: &[i32]) -> i32 {
         let length = samples.len();
         let (own, predictions) = (&mut self.differences[..length], &mut self.predictions[..length]);
         own.iter_mut().zip(samples).for_each(|(own, &sample)| *own = difference(sample, 0));
@@ -105,19 +119,24 @@ impl Encoder {
         ((cross / (power + 1e-6) * (1 << WEIGHT_SHIFT) as f32).round() as i32).clamp(-limit, limit - 1)
     }
 
-    fn find_residuals(&mut self, samples: &[i32], partner: &[i32], weight: i32) {
+    /// Fills `self.differences`, and fits a predictor to them.
+    fn fit(&mut self, samples: &[i32], partner: &[i32], weight: i32, max_order: usize) -> Fit {
         let length = samples.len();
         let differences = &mut self.differences[..length];
         vectorized!(_ => for (out, (&sample, &other)) in differences.iter_mut().zip(samples.iter().zip(partner)) {
             *out = difference(sample, other.wrapping_mul(weight));
         });
-        let max_order = MAX_ORDER.min(length / 2);
-        let mut lags = self.correlator.lags(differences, length / 6, max_order);
+        let mut lags = self.correlator.lags(differences, length / 5, max_order);
         // A floor far below one step of the samples keeps the fit finite on pure tones and silence.
         lags[0] = lags[0] * (1.0 + 1e-14) + 1.0;
-        let fit = Fit::new(&lags, max_order);
+        Fit::new(&lags, max_order)
+    }
+
+    fn find_residuals(&mut self, samples: &[i32], partner: &[i32], weight: i32) {
+        let (length, max_order) = (samples.len(), MAX_ORDER.min(samples.len() / 2));
+        let fit = self.fit(samples, partner, weight, max_order);
         self.filter = fit.filter(best_order(&fit, max_order, length), PRECISION);
-        self.filter.predict(differences, &mut self.predictions[..length]);
+        self.filter.predict(&mut self.differences[..length], &mut self.predictions[..length]);
         let inputs = samples.iter().zip(partner).zip(&self.predictions);
         vectorized!(_ => for (out, ((&sample, &other), &prediction)) in self.residuals.iter_mut().zip(inputs) {
             *out = sample.wrapping_sub(predicted_sample(prediction, other.wrapping_mul(weight)));

@@ -3,20 +3,19 @@
 use fearless_simd::{f32x16, i32x16, prelude::*};
 
 use super::frame::{Channel, LEADS, ceiling};
-use super::masking::Masking;
+use super::masking::{Masking, whiten};
 use super::{FULL_SCALE, Frame, SATURATION, Shape, Transform};
-use crate::level::{integer_peak, limited, peak, tamed};
-use crate::prediction::{Correlator, Filter};
-use crate::simd::{lane_sum, vectorized};
+use crate::level::{limited, peak, tamed};
+use crate::prediction::Filter;
+use crate::simd::{Aligned, lane_sum, vectorized};
 use crate::{Format, Setting, Settings};
 
 /// A step of 16-bit audio, in octaves above a fixed-point step.
 const FINEST_STEP: f32 = 10.0;
 
 /// One channel, transformed.
-#[derive(Clone, Default)]
 pub(super) struct Spectrum {
-    pub coefficients: Vec<i32>,
+    pub coefficients: Aligned<i32>,
     pub leads: [i32; LEADS],
     pub is_silent: bool,
     pub is_joint: bool,
@@ -29,10 +28,11 @@ pub(super) struct Spectrum {
 pub(super) struct Analysis {
     format: Format,
     transform: Transform,
-    correlator: Correlator,
     masking: Masking,
-    blocks: Vec<Vec<i32>>,
-    residuals: [Vec<i32>; 2],
+    /// The input on the fixed-point scale.
+    blocks: Vec<Aligned<f32>>,
+    /// What the transform takes, for a channel or a pair.
+    residuals: [Aligned<i32>; 2],
     pub spectra: Vec<Spectrum>,
     /// The largest magnitude in the block.
     pub peak: f32,
@@ -41,25 +41,31 @@ pub(super) struct Analysis {
 impl Analysis {
     pub fn new(format: Format) -> Self {
         let size = format.latency();
-        let spectra = format.blocks().into_iter().map(|coefficients| Spectrum { coefficients, ..Spectrum::default() });
+        let spectra = format.aligned_blocks().into_iter().map(|coefficients| Spectrum {
+            coefficients,
+            leads: [0; LEADS],
+            is_silent: true,
+            is_joint: false,
+            lift: 0.0,
+            finest_step: 0.0,
+        });
         Self {
             format,
             transform: Transform::new(size),
-            correlator: Correlator::new(size),
             masking: Masking::new(format),
-            blocks: format.blocks(),
-            residuals: [vec![0; size], vec![0; size]],
+            blocks: format.aligned_blocks(),
+            residuals: [Aligned::new(size), Aligned::new(size)],
             spectra: spectra.collect(),
             peak: 0.0,
         }
     }
 
     /// Tames `input` in place, fills `self.spectra`, and sets the ceiling, pairs and envelopes of `frame`.
-    pub fn analyse(&mut self, input: &mut [Vec<f32>], settings: &Settings, frame: &mut Frame) {
+    pub fn analyse(&mut self, input: &mut [Aligned<f32>], settings: &Settings, frame: &mut Frame) {
         let shape = frame.shape;
         self.peak = 0.0;
         for (samples, block) in input.iter_mut().zip(&mut self.blocks) {
-            self.peak = self.peak.max(to_fixed(&mut samples[..shape.size], block));
+            self.peak = self.peak.max(scale(&mut samples[..shape.size], block));
         }
         frame.ceiling = ceiling_code(self.peak);
         let masking = if settings.uses(Setting::Masking) { settings.share(Setting::Masking) } else { 0.0 };
@@ -80,7 +86,7 @@ impl Analysis {
         let [left, right, ..] = &mut self.blocks[first..] else { return false };
         let (left, right) = (&mut left[..size], &mut right[..size]);
         vectorized!(_ => {
-            let product = |a: i32, b: i32| a as f32 * b as f32;
+            let product = |a: f32, b: f32| a * b;
             let (l, r, both) = (lane_sum(left, left, product), lane_sum(right, right, product), lane_sum(left, right, product));
             // Bits go with the logarithm of each energy, down to what the threshold would drop.
             let (total, floor) = (l + r + 1.0, 1e-3);
@@ -88,7 +94,7 @@ impl Analysis {
             let joint = 2.0 * cost(l / total) >= cost(0.5 + both / total);
             if joint {
                 for (left, right) in left.iter_mut().zip(right) {
-                    (*left, *right) = (left.wrapping_add(*right) >> 1, left.wrapping_sub(*right) >> 1);
+                    (*left, *right) = (0.5 * (*left + *right), 0.5 * (*left - *right));
                 }
             }
             joint
@@ -97,36 +103,40 @@ impl Analysis {
 
     /// Transforms a channel, or a mid and side, which share one envelope.
     fn transform_unit(&mut self, first: usize, unit: &mut [Channel], shape: Shape, masking: f32) {
-        let (blocks, spectra) = (&mut self.blocks[first..][..unit.len()], &mut self.spectra[first..][..unit.len()]);
-        for (spectrum, block) in spectra.iter_mut().zip(blocks.iter()) {
-            spectrum.is_silent = block[..shape.size].iter().all(|&sample| sample == 0);
+        let (blocks, spectra) = (&self.blocks[first..][..unit.len()], &mut self.spectra[first..][..unit.len()]);
+        for (spectrum, block) in spectra.iter_mut().zip(blocks) {
+            spectrum.is_silent = block[..shape.size].iter().all(|&sample| sample.abs() < 1.0);
         }
         let (mut envelope, mut lift) = (Filter::default(), 0.0);
         if masking > 0.0 && spectra.iter().any(|spectrum| !spectrum.is_silent) {
-            let order = shape.envelope_order(self.format);
-            let mut lags = [0.0; _];
-            for (block, _) in blocks.iter().zip(spectra.iter()).filter(|(_, spectrum)| !spectrum.is_silent) {
-                let own = self.correlator.lags(&block[..shape.size], shape.size / 4, order);
-                lags.iter_mut().zip(own).for_each(|(sum, lag)| *sum += lag);
-            }
-            (envelope, lift) = self.masking.envelope(lags, order, masking);
-            let mut pairs = blocks.iter_mut().zip(&mut self.residuals);
-            if pairs.all(|(block, residual)| whiten(&envelope, &mut block[..shape.size], residual)) {
-                blocks
-                    .iter_mut()
-                    .zip(&mut self.residuals)
-                    .for_each(|(block, residual)| std::mem::swap(block, residual));
-            } else {
+            let audible = blocks.iter().zip(spectra.iter()).filter(|(_, spectrum)| !spectrum.is_silent);
+            (envelope, lift) = self.masking.envelope(
+                audible.map(|(block, _)| &block[..shape.size]),
+                shape.envelope_order(self.format),
+                masking,
+            );
+            // Only input near saturation can leave more than the transform has room for.
+            if !blocks
+                .iter()
+                .zip(&mut self.residuals)
+                .all(|(block, residual)| whiten(&envelope, &block[..shape.size], residual))
+            {
                 envelope = Filter::default();
             }
         }
+        if envelope.order() == 0 {
+            blocks
+                .iter()
+                .zip(&mut self.residuals)
+                .for_each(|(block, residual)| to_integers(&block[..shape.size], residual));
+        }
         // Mid and side are half the sum and difference: half an octave below the orthonormal scale.
         let joint = if unit.len() == 2 { -0.5 } else { 0.0 };
-        for ((channel, spectrum), block) in unit.iter_mut().zip(spectra).zip(blocks) {
+        for ((channel, spectrum), block) in unit.iter_mut().zip(spectra).zip(&mut self.residuals) {
             channel.envelope = envelope;
             spectrum.is_joint = joint < 0.0;
             spectrum.lift = lift + joint + 0.5 * self.format.doublings() as f32;
-            spectrum.finest_step = FINEST_STEP + joint - envelope.gain_from(0) as f32 / 512.0;
+            spectrum.finest_step = FINEST_STEP + joint - envelope.gains::<1>()[0] as f32 / 8.0;
             if !spectrum.is_silent {
                 // The decoder overwrites the leads, so they take the value that is cheapest to transform.
                 let (leads, smooth) = (channel.lead_count(), block[channel.lead_count()]);
@@ -143,17 +153,21 @@ impl Analysis {
     }
 }
 
-/// Tames `samples` in place, converts them with saturation, and returns their peak.
-fn to_fixed(samples: &mut [f32], block: &mut [i32]) -> f32 {
-    vectorized!(simd => {
-        samples.iter_mut().for_each(|sample| *sample = tamed(*sample));
-        for (samples, block) in samples.as_chunks::<16>().0.iter().zip(block.as_chunks_mut::<16>().0) {
-            let mut scaled = *samples;
-            scaled.iter_mut().for_each(|sample| *sample = limited(*sample * FULL_SCALE as f32, SATURATION as f32));
-            f32x16::load_array(simd, scaled).to_int::<i32x16<_>>().store_array(block);
+/// Tames `samples` in place, scales them with saturation, and returns their peak.
+fn scale(samples: &mut [f32], block: &mut [f32]) -> f32 {
+    vectorized!(_ => {
+        for (sample, scaled) in samples.iter_mut().zip(block) {
+            *sample = tamed(*sample);
+            *scaled = limited(*sample * FULL_SCALE as f32, SATURATION as f32);
         }
         peak(samples)
     })
+}
+
+fn to_integers(block: &[f32], integers: &mut [i32]) {
+    vectorized!(simd => for (lanes, integers) in block.as_chunks().0.iter().zip(integers.as_chunks_mut().0) {
+        f32x16::load_array_ref(simd, lanes).to_int::<i32x16<_>>().store_array(integers);
+    });
 }
 
 /// The highest ceiling under twice the peak. It is at least a quarter above the peak.
@@ -161,14 +175,4 @@ fn ceiling_code(peak: f32) -> u32 {
     let most = (1.9 * limited(peak * FULL_SCALE as f32, SATURATION as f32)).max(2.0) as i32;
     let code = 2 * (most.ilog2() - 1);
     code + u32::from(ceiling(code + 1) <= most)
-}
-
-/// Takes the envelope out of `block`, and says whether the transform has room for what is left.
-fn whiten(envelope: &Filter, block: &mut [i32], residual: &mut [i32]) -> bool {
-    let residual = &mut residual[..block.len()];
-    envelope.predict(block, residual);
-    vectorized!(_ => {
-        residual.iter_mut().zip(block.iter()).for_each(|(out, sample)| *out = sample.wrapping_sub(*out));
-        integer_peak(residual) <= SATURATION as u32
-    })
 }

@@ -7,7 +7,8 @@ use crate::Format;
 use crate::entropy::{take_varint, unzigzag, varint, zigzag};
 
 const MAX_VALUE_BYTES: usize = 5;
-const LEVEL: u32 = 6;
+/// Higher levels take longer than a short audio callback allows.
+const LEVEL: u32 = 1;
 
 fn plain_space(format: Format) -> Vec<u8> {
     vec![0; MAX_VALUE_BYTES * format.channels() * format.latency()]

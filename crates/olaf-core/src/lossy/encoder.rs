@@ -9,6 +9,7 @@ use super::{BlockMap, Frame, Miss, Shape};
 use crate::entropy::PacketBuffer;
 use crate::level::DB_PER_OCTAVE;
 use crate::settings::Coder;
+use crate::simd::Aligned;
 use crate::{Format, Setting, Settings};
 
 /// Block Size in frames at this rate.
@@ -45,7 +46,7 @@ pub(crate) struct Encoder {
     rate: RateControl,
     packer: Packer,
     /// The block to encode. Encoding makes its samples finite.
-    pub input: Vec<Vec<f32>>,
+    pub input: Vec<Aligned<f32>>,
     /// What the last packet holds.
     pub frame: Frame,
 }
@@ -57,7 +58,7 @@ impl Encoder {
             analysis: Analysis::new(format),
             rate: RateControl::new(format),
             packer: Packer::new(format),
-            input: format.blocks(),
+            input: format.aligned_blocks(),
             frame: Frame::new(format),
         }
     }

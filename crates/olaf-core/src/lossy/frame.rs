@@ -6,6 +6,7 @@ use crate::Format;
 use crate::entropy::log2_256ths;
 use crate::prediction::{Filter, Precision};
 use crate::settings::Coder;
+use crate::simd::Aligned;
 
 /// The shortest block up to 48 kHz.
 pub(super) const MIN_SIZE: usize = 32;
@@ -90,7 +91,6 @@ pub(super) fn ceiling(code: u32) -> i32 {
 }
 
 /// One channel of a block, quantized.
-#[derive(Clone)]
 pub(crate) struct Channel {
     /// This channel is the mid of a pair, and the next its side.
     pub joint: bool,
@@ -102,7 +102,7 @@ pub(crate) struct Channel {
     /// Values from here on are zero, whatever `values` holds. A channel that ends at 0 is silent.
     pub end: usize,
     /// Lowest frequency first.
-    pub values: Vec<i32>,
+    pub values: Aligned<i32>,
 }
 
 impl Channel {
@@ -111,8 +111,10 @@ impl Channel {
     }
 
     /// A lead's step is as large as the noise that the envelope's remaining stages would give it.
-    pub(super) fn lead_step(&self, lead: usize) -> u32 {
-        step_size(self.step + self.envelope.gain_from(lead) / 64)
+    pub(super) fn lead_steps(&self) -> impl Iterator<Item = u32> + use<> {
+        let step = self.step;
+        let gains = self.envelope.gains::<LEADS>().into_iter().take(self.lead_count());
+        gains.map(move |gain| step_size(step + gain))
     }
 
     /// The step for the transform's own coefficients, which shrink by half an octave per level.
@@ -136,7 +138,7 @@ impl Frame {
     pub fn new(format: Format) -> Self {
         let channel =
             |values| Channel { joint: false, step: 0, envelope: Filter::default(), leads: [0; LEADS], end: 0, values };
-        let channels = format.blocks().into_iter().map(channel).collect();
+        let channels = format.aligned_blocks().into_iter().map(channel).collect();
         Self { shape: Shape::usual(format), coder: Coder::Adaptive, ceiling: 0, tilt: 0, channels }
     }
 

@@ -2,22 +2,22 @@
 
 use super::Shape;
 use crate::Format;
-use crate::simd::vectorized;
+use crate::simd::{Aligned, vectorized};
 
 const WEIGHT_BITS: u32 = 15;
 
 pub(crate) struct Overlap {
     /// The end of the last block, which is `tail` long.
-    tails: Vec<Vec<i32>>,
+    tails: Vec<Aligned<i32>>,
     tail: usize,
     /// A smoothstep over `rise` samples.
-    weights: Vec<i32>,
+    weights: Aligned<i32>,
     rise: usize,
 }
 
 impl Overlap {
     pub fn new(format: Format) -> Self {
-        Self { tails: format.blocks(), tail: 0, weights: vec![0; format.latency()], rise: 0 }
+        Self { tails: format.aligned_blocks(), tail: 0, weights: Aligned::new(format.latency()), rise: 0 }
     }
 
     /// The next block starts a stream.
@@ -26,7 +26,7 @@ impl Overlap {
     }
 
     /// Takes a block of `shape.size` frames, and writes the `shape.hop()` that are now final.
-    pub fn join(&mut self, blocks: &[Vec<i32>], shape: Shape, out: &mut [Vec<i32>]) {
+    pub fn join(&mut self, blocks: &[Aligned<i32>], shape: Shape, out: &mut [Aligned<i32>]) {
         let (hop, fade) = (shape.hop(), self.tail.min(shape.hop()));
         if fade != self.rise {
             self.rise = fade;

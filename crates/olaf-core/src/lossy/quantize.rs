@@ -9,10 +9,10 @@ use crate::level::DB_PER_OCTAVE;
 use crate::simd::vectorized;
 use crate::{Format, Setting, Settings};
 
-/// At Quantize 100, magnitudes round up from this share of a step, and the threshold stands there.
-const DEAD_ZONE: f32 = 0.65;
-/// `-log2(DEAD_ZONE)`.
+/// At Quantize 100 the threshold is 0.65 of a step: this many octaves below it.
 const STEP_ABOVE_THRESHOLD: f32 = 0.6215;
+/// Small magnitudes are commoner and cheaper, so at Quantize 100 rounding favours them by this much.
+const ROUNDING_BIAS: f32 = 0.08;
 
 /// The settings that shape one block's threshold. Thresholds here are in octaves above full scale;
 /// minus infinity is Off.
@@ -76,7 +76,7 @@ impl Quantizer {
         if spectrum.is_silent {
             return 0;
         }
-        let round_up = ((0.5 - (DEAD_ZONE - 0.5) * self.coarseness) * 256.0) as u32;
+        let round_up = ((0.5 - ROUNDING_BIAS * self.coarseness) * 256.0) as u32;
         let mut kept = 0;
         for (run, octaves, offset) in self.runs(spectrum) {
             let step = channel.coefficient_step(self.shape.levels, tilt, octaves);
@@ -87,8 +87,8 @@ impl Quantizer {
         if kept > 0 {
             channel.values[self.passband..self.shape.size].fill(0);
             channel.end = edge(edge_index(vectorized!(_ => used_length(&channel.values[..self.shape.size]))));
-            for lead in 0..channel.lead_count() {
-                quantize_run(&spectrum.leads[lead..=lead], 0, channel.lead_step(lead), 128, &mut channel.leads[lead..]);
+            for (lead, step) in channel.lead_steps().enumerate() {
+                quantize_run(&spectrum.leads[lead..=lead], 0, step, 128, &mut channel.leads[lead..]);
             }
         }
         kept

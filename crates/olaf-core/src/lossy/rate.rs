@@ -3,7 +3,7 @@
 use super::analysis::Spectrum;
 use super::quantize::Quantizer;
 use crate::Format;
-use crate::simd::vectorized;
+use crate::simd::{Aligned, vectorized};
 
 /// Why a stream is not at its target bitrate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,13 +46,13 @@ struct State {
 
 pub(super) struct RateControl {
     /// Per coefficient, the highest threshold that it survives.
-    levels: Vec<Vec<i16>>,
+    levels: Vec<Aligned<i16>>,
     state: Option<State>,
 }
 
 impl RateControl {
     pub fn new(format: Format) -> Self {
-        Self { levels: format.blocks(), state: None }
+        Self { levels: format.aligned_blocks(), state: None }
     }
 
     pub fn restart(&mut self) {

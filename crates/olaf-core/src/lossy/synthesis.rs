@@ -3,7 +3,8 @@
 use super::frame::{Channel, ceiling};
 use super::{Frame, SATURATION, Transform};
 use crate::Format;
-use crate::simd::vectorized;
+use crate::prediction::restore_pair;
+use crate::simd::{Aligned, vectorized};
 
 /// No coefficient of a saturated block is larger.
 const MAX_COEFFICIENT: u32 = 2 * SATURATION as u32;
@@ -11,9 +12,9 @@ const MAX_COEFFICIENT: u32 = 2 * SATURATION as u32;
 pub(crate) struct Synthesis {
     format: Format,
     transform: Transform,
-    coefficients: Vec<i32>,
+    coefficients: Aligned<i32>,
     /// The block decoded last, which is `size` long.
-    pub blocks: Vec<Vec<i32>>,
+    pub blocks: Vec<Aligned<i32>>,
     pub size: usize,
 }
 
@@ -26,7 +27,13 @@ fn dequantize(values: &[i32], step: u32, out: &mut [i32]) {
 impl Synthesis {
     pub fn new(format: Format) -> Self {
         let size = format.latency();
-        Self { format, transform: Transform::new(size), coefficients: vec![0; size], blocks: format.blocks(), size }
+        Self {
+            format,
+            transform: Transform::new(size),
+            coefficients: Aligned::new(size),
+            blocks: format.aligned_blocks(),
+            size,
+        }
     }
 
     pub fn decode(&mut self, frame: &Frame) {
@@ -35,21 +42,13 @@ impl Synthesis {
             self.decode_channel(frame, channel, index);
         }
         let (size, ceiling) = (self.size, ceiling(frame.ceiling));
-        let capped = |sample: i32| sample.max(-ceiling).min(ceiling);
-        vectorized!(_ => for (blocks, channels) in self.blocks.chunks_mut(2).zip(frame.channels.chunks(2)) {
+        for (blocks, channels) in self.blocks.chunks_mut(2).zip(frame.channels.chunks(2)) {
+            apply_envelopes(blocks, channels, &mut self.coefficients[..size]);
             match blocks {
-                [first, second] if channels[0].joint => {
-                    for (mid, side) in first[..size].iter_mut().zip(&mut second[..size]) {
-                        (*mid, *side) = (capped(mid.wrapping_add(*side)), capped(mid.wrapping_sub(*side)));
-                    }
-                }
-                _ => {
-                    for block in blocks {
-                        block[..size].iter_mut().for_each(|sample| *sample = capped(*sample));
-                    }
-                }
+                [mid, side] if channels[0].joint => vectorized!(_ => unjoin(&mut mid[..size], side, ceiling)),
+                _ => blocks.iter_mut().for_each(|block| vectorized!(_ => cap(&mut block[..size], ceiling))),
             }
-        });
+        }
     }
 
     fn decode_channel(&mut self, frame: &Frame, channel: &Channel, index: usize) {
@@ -63,15 +62,35 @@ impl Synthesis {
             vectorized!(_ => dequantize(&channel.values[run.clone()], step, &mut coefficients[run.start..]));
         }
         self.transform.inverse(coefficients, shape.levels, shape.haar, block);
-        for lead in 0..channel.lead_count() {
-            dequantize(&channel.leads[lead..=lead], channel.lead_step(lead), &mut block[lead..]);
+        for (lead, step) in channel.lead_steps().enumerate() {
+            dequantize(&channel.leads[lead..=lead], step, &mut block[lead..]);
         }
-        if channel.envelope.order() > 0 {
-            channel.envelope.restore(
-                block,
-                #[inline(always)]
-                |_, residual, prediction| residual.wrapping_add(prediction),
-            );
-        }
+    }
+}
+
+/// A channel without a partner is paired with `spare`.
+fn apply_envelopes(blocks: &mut [Aligned<i32>], channels: &[Channel], spare: &mut [i32]) {
+    let envelope =
+        |index| channels.get(index).filter(|channel: &&Channel| channel.end > 0).map(|channel| channel.envelope);
+    let (envelopes, size) = ([0, 1].map(|index| envelope(index).unwrap_or_default()), spare.len());
+    if envelopes.iter().any(|envelope| envelope.order() > 0) {
+        let (first, second) = blocks.split_at_mut(1);
+        restore_pair(
+            envelopes.each_ref(),
+            [&mut first[0][..size], second.first_mut().map_or(spare, |block| &mut block[..size])],
+        );
+    }
+}
+
+#[inline(always)]
+fn cap(block: &mut [i32], ceiling: i32) {
+    block.iter_mut().for_each(|sample| *sample = (*sample).max(-ceiling).min(ceiling));
+}
+
+#[inline(always)]
+fn unjoin(mid: &mut [i32], side: &mut [i32], ceiling: i32) {
+    let capped = |sample: i32| sample.max(-ceiling).min(ceiling);
+    for (mid, side) in mid.iter_mut().zip(side) {
+        (*mid, *side) = (capped(mid.wrapping_add(*side)), capped(mid.wrapping_sub(*side)));
     }
 }

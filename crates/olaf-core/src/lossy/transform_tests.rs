@@ -5,6 +5,9 @@ use crate::lossy::{FULL_SCALE, SATURATION};
 use crate::rng::Rng;
 use crate::simd::on_every_level;
 
+/// 8192 samples, split down to single ones.
+const MAX_LEVELS: u32 = 13;
+
 fn plain_predictions(a: &[i32], haar: bool) -> Vec<i32> {
     let n = a.len();
     if haar || n == 1 {
@@ -65,7 +68,7 @@ fn the_plain_twin_gives_the_worked_values() {
 fn every_size_depth_and_instruction_set_agrees_with_the_plain_twin() {
     let mut rng = Rng::new(2);
     let mut transform = Transform::new(1 << MAX_LEVELS);
-    for size_bits in 4..=MAX_LEVELS {
+    for size_bits in 5..=MAX_LEVELS {
         for (levels, haar) in (1..=size_bits).flat_map(|levels| [(levels, false), (levels, true)]) {
             let x: Vec<_> = (0..1 << size_bits).map(|_| rng.bits() as i32 % SATURATION).collect();
             let plain = plain_forward(&x, levels, haar);

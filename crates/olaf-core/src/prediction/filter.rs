@@ -4,9 +4,9 @@
 //! Sample `n` of a block is predicted with order `min(n, order)`, so no earlier block is needed.
 #![deny(clippy::float_arithmetic)]
 
-use fearless_simd::{i32x8, i64x4, i64x8, prelude::*};
+use fearless_simd::{i32x8, i64x2, i64x4, i64x8, prelude::*};
 
-use crate::entropy::{BitReader, BitWriter, log2_256ths, unzigzag, zigzag};
+use crate::entropy::{BitReader, BitWriter, unzigzag, zigzag};
 use crate::simd::vectorized;
 
 pub(crate) const MAX_ORDER: usize = 32;
@@ -49,13 +49,18 @@ impl Filter {
         (index * ((2 << bits) - index.abs())) << (TAP_BITS - 2 * bits)
     }
 
-    /// How much the stages from `first` on raise the power of white noise, in 256ths of an octave.
-    pub fn gain_from(&self, first: usize) -> i32 {
-        let passed = (first..self.order).fold(1u64 << 60, |passed, stage| {
+    /// How much the stages from each of the first `N` on raise the power of white noise, in quarters of
+    /// an octave.
+    pub fn gains<const N: usize>(&self) -> [i32; N] {
+        let (mut gains, mut passed) = ([0; N], 1u64 << 60);
+        for stage in (0..self.order).rev() {
             let reflection = u64::from(self.reflection(stage).unsigned_abs());
-            ((passed >> TAP_BITS) * ((1 << TAP_BITS) - ((reflection * reflection) >> TAP_BITS))).max(1)
-        });
-        60 * 256 - log2_256ths(passed)
+            passed = ((passed >> TAP_BITS) * ((1 << TAP_BITS) - ((reflection * reflection) >> TAP_BITS))).max(4);
+            if let Some(gain) = gains.get_mut(stage) {
+                *gain = 4 * (60 - passed.ilog2() as i32) - (passed >> (passed.ilog2() - 2) & 3) as i32;
+            }
+        }
+        gains
     }
 
     /// Writes the coefficients, but not their number.
@@ -98,7 +103,7 @@ impl Filter {
     }
 
     /// [`Self::restore`] for the samples in `range`, one at a time.
-    fn run_plain(
+    pub(super) fn run_plain(
         &self,
         taps: &mut Taps,
         signal: &mut [i32],
@@ -165,6 +170,32 @@ impl Filter {
     }
 }
 
+/// [`Filter::restore`] from plain residuals, for two signals with filters of at most [`GROUP`] taps. Each
+/// sample has to wait for the one before it, so two signals take no longer than one.
+pub(crate) fn restore_pair(filters: [&Filter; 2], [first, second]: [&mut [i32]; 2]) {
+    let mut taps = [[0; MAX_ORDER]; 2];
+    for ((filter, taps), signal) in filters.iter().zip(&mut taps).zip([&mut *first, &mut *second]) {
+        filter.run_plain(taps, signal, 0..GROUP, |_, residual, prediction| residual.wrapping_add(prediction));
+    }
+    vectorized!(simd => {
+        let pair = |a: i32, b: i32| i64x2::load_array(simd, [a.into(), b.into()]);
+        let (mut near, mut recent) = ([pair(0, 0); GROUP], [pair(0, 0); GROUP]);
+        for j in 0..GROUP {
+            (near[j], recent[j]) = (pair(taps[0][j], taps[1][j]), pair(first[GROUP - 1 - j], second[GROUP - 1 - j]));
+        }
+        for (a, b) in first[GROUP..].iter_mut().zip(&mut second[GROUP..]) {
+            // Only the low half of each lane counts. The newest sample is added last: all else can be done early.
+            let mut sum = (pair(*a, *b) << TAP_BITS) + HALF;
+            for j in (0..GROUP).rev() {
+                sum += ((near[j] << 32) >> 32) * ((recent[j] << 32) >> 32);
+            }
+            let [r0, r1, r2, r3, r4, r5, r6, _] = recent;
+            recent = [sum >> TAP_BITS, r0, r1, r2, r3, r4, r5, r6];
+            (*a, *b) = (recent[0][0] as i32, recent[0][1] as i32);
+        }
+    });
+}
+
 /// Sums wrap: a damaged or absurd filter then gives noise, and the same noise everywhere.
 #[inline(always)]
 fn rounded(sum: i64) -> i32 {
@@ -211,6 +242,26 @@ mod tests {
                 let mut restored: Vec<_> = signal.iter().zip(&expected).map(|(x, p)| x.wrapping_sub(*p)).collect();
                 filter.restore(&mut restored, |_, residual, prediction| residual.wrapping_add(prediction));
                 assert_eq!(restored, signal, "order {order}");
+            });
+        }
+    }
+
+    #[test]
+    fn a_pair_is_restored_as_each_would_be_alone() {
+        let mut rng = Rng::new(22);
+        for orders in [[0, 8], [2, 2], [4, 0], [8, 8]] {
+            let filters = orders.map(|order| random_filter(&mut rng, order));
+            let residuals = [(); 2].map(|()| (0..64).map(|_| rng.bits() as i32).collect::<Vec<_>>());
+            let mut expected = residuals.clone();
+            for (filter, signal) in filters.iter().zip(&mut expected) {
+                filter.run_plain(&mut [0; MAX_ORDER], signal, 0..64, |_, residual, prediction| {
+                    residual.wrapping_add(prediction)
+                });
+            }
+            on_every_level(|| {
+                let [mut first, mut second] = residuals.clone();
+                restore_pair(filters.each_ref(), [&mut first, &mut second]);
+                assert_eq!([first, second], expected);
             });
         }
     }

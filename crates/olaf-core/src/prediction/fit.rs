@@ -102,6 +102,16 @@ impl Filter {
         (0..self.order).map(|stage| f64::from(self.reflection(stage)) / f64::from(1 << TAP_BITS))
     }
 
+    /// Writes what the filter leaves of a block's first samples, and returns its first `N` taps.
+    pub fn whiten_head<const N: usize>(&self, head: &mut [i32], residual: &mut [i32]) -> [f32; N] {
+        let mut taps = [0; MAX_ORDER];
+        self.run_plain(&mut taps, head, 0..head.len(), |n, sample, prediction| {
+            residual[n] = sample.wrapping_sub(prediction);
+            sample
+        });
+        std::array::from_fn(|j| taps[j] as f32 / (1 << TAP_BITS) as f32)
+    }
+
     /// How much [`Self::restore`] raises the power at `radians` per sample.
     pub fn power_gain_at(&self, radians: f64) -> f64 {
         // The lattice's forward and backward responses, as complex numbers.
