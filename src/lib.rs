@@ -1,1 +1,154 @@
+//! The Olaf plugin: the core's engine, wired to CLAP and VST3 hosts and to the editor.
 
+pub mod editor;
+mod params;
+mod state;
+mod taps;
+
+use std::sync::Arc;
+
+use nice_plug::prelude::*;
+use olaf_core::{Engine, Format, Group, Setting, Settings};
+
+use editor::Window;
+pub use params::OlafParams;
+use taps::Taps;
+
+pub struct Olaf {
+    params: Arc<OlafParams>,
+    settings: Settings,
+    engine: Option<Engine>,
+    taps: Taps,
+}
+
+impl Default for Olaf {
+    fn default() -> Self {
+        Self { params: Arc::default(), settings: Settings::default(), engine: None, taps: Taps::new() }
+    }
+}
+
+impl Olaf {
+    /// Gets ready for a stream, and returns the latency. A rate beyond the codecs' limits is coded as the nearest.
+    pub fn start(&mut self, channels: usize, sample_rate: f32) -> Option<usize> {
+        let (lowest, highest) = Format::SAMPLE_RATES.into_inner();
+        let format = Format::new(channels, (sample_rate.round() as u32).clamp(lowest, highest)).ok()?;
+        match &mut self.engine {
+            Some(engine) if engine.format() == format => engine.reset(),
+            engine => *engine = Some(Engine::new(format)),
+        }
+        Some(format.latency())
+    }
+
+    /// Processes one buffer in place.
+    pub fn run(&mut self, channels: &mut [&mut [f32]]) -> ProcessStatus {
+        let Some(engine) = &mut self.engine else { return ProcessStatus::Normal };
+        // Loading a state sends no notice, so the parameters are read every time.
+        self.params.read_into(&mut self.settings);
+        self.taps.process(engine, channels, &self.settings);
+        if self.settings.is_on(Setting::Freeze) && self.settings.uses(Setting::Freeze) {
+            ProcessStatus::KeepAlive
+        } else {
+            // The delay, and a block over which the last sound can spread.
+            ProcessStatus::Tail(2 * engine.format().latency() as u32)
+        }
+    }
+
+    pub fn engine(&self) -> Option<&Engine> {
+        self.engine.as_ref()
+    }
+
+    pub fn parameters(&self) -> &Arc<OlafParams> {
+        &self.params
+    }
+
+    pub fn window(&self) -> Window {
+        Window::new(self.params.clone(), self.taps.outlet())
+    }
+}
+
+const fn layout(channels: u32) -> AudioIOLayout {
+    let channels = NonZeroU32::new(channels);
+    AudioIOLayout { main_input_channels: channels, main_output_channels: channels, ..AudioIOLayout::const_default() }
+}
+
+impl Plugin for Olaf {
+    const NAME: &'static str = "Olaf";
+    const VENDOR: &'static str = "Olaf";
+    const URL: &'static str = "";
+    const EMAIL: &'static str = "";
+    const VERSION: &'static str = env!("CARGO_PKG_VERSION");
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[layout(2), layout(1)];
+    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
+
+    type Editor = Window;
+    type SysExMessage = ();
+    // nice-plug's background thread dies, for every instance, when one is removed with tasks queued.
+    type BackgroundTask = ();
+
+    fn params(&self) -> Arc<dyn Params> {
+        self.params.clone()
+    }
+
+    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Window> {
+        Some(self.window())
+    }
+
+    fn filter_state(state: &mut PluginState) {
+        state::clean(state);
+    }
+
+    fn activate(
+        &mut self,
+        layout: &AudioIOLayout,
+        config: &BufferConfig,
+        context: &mut impl ActivateContext<Self>,
+    ) -> bool {
+        let latency = self.start(layout.main_output_channels.map_or(0, NonZeroU32::get) as usize, config.sample_rate);
+        latency.map(|latency| context.set_latency_samples(latency as u32)).is_some()
+    }
+
+    fn reset(&mut self) {
+        self.engine.iter_mut().for_each(Engine::reset);
+    }
+
+    fn process(
+        &mut self,
+        buffer: &mut Buffer,
+        _: &mut AuxiliaryBuffers,
+        _: &mut impl ProcessContext<Self>,
+    ) -> ProcessStatus {
+        self.run(buffer.as_slice())
+    }
+}
+
+impl ClapPlugin for Olaf {
+    const CLAP_ID: &'static str = "audio.olaf.olaf";
+    const CLAP_DESCRIPTION: Option<&'static str> = Some(env!("CARGO_PKG_DESCRIPTION"));
+    const CLAP_MANUAL_URL: Option<&'static str> = None;
+    const CLAP_SUPPORT_URL: Option<&'static str> = None;
+    const CLAP_FEATURES: &'static [ClapFeature] = &[
+        ClapFeature::AudioEffect,
+        ClapFeature::Distortion,
+        ClapFeature::Glitch,
+        ClapFeature::Stereo,
+        ClapFeature::Mono,
+    ];
+
+    fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
+        context.add_section(Self::NAME, |section| {
+            for &group in Group::ALL {
+                section.add_page(group.name(), |page| {
+                    group.settings().for_each(|setting| self.params.add_to_page(setting, page))
+                });
+            }
+        });
+    }
+}
+
+impl Vst3Plugin for Olaf {
+    const VST3_CLASS_ID: [u8; 16] = *b"OlafCodecEffect1";
+    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] = &[Vst3SubCategory::Fx, Vst3SubCategory::Distortion];
+}
+
+nice_export_clap!(Olaf);
+nice_export_vst3!(Olaf);

@@ -27,7 +27,7 @@ impl Model {
     #[inline(always)]
     const fn forgetting(self) -> (u32, u32) {
         match self {
-            Self::Coefficients => (2, 4),
+            Self::Coefficients => (1, 3),
             Self::SteadyResidual => (6, 8),
             Self::MovingResidual => (4, 6),
             Self::SpikyResidual => (2, 5),

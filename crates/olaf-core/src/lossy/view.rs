@@ -15,14 +15,14 @@ pub struct Row {
     pub level_db: f32,
     /// Minus infinity for Off, and plus infinity above Bandwidth.
     pub threshold_db: f32,
-    /// Whether any of them survived.
-    pub kept: bool,
+    /// The share of them that survived.
+    pub kept: f32,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Cell {
     end: u16,
-    kept: bool,
+    kept: u16,
     peak: u32,
 }
 
@@ -70,7 +70,10 @@ impl BlockMap {
             // About twelve rows to an octave, and never part of a band.
             let end = (start + per_band * (start / per_band / 16).max(1)).min(shape.size);
             let peak = if spectrum.is_silent { 0 } else { integer_peak(&spectrum.coefficients[start..end]) };
-            let kept = channel.values[start.min(channel.end)..end.min(channel.end)].iter().any(|&value| value != 0);
+            let kept = channel.values[start.min(channel.end)..end.min(channel.end)]
+                .iter()
+                .filter(|&&value| value != 0)
+                .count() as u16;
             (*cell, start) = (Cell { end: end as u16, kept, peak }, end);
         }
         map
@@ -93,7 +96,7 @@ impl BlockMap {
                 } else {
                     f32::INFINITY
                 },
-                kept: cell.kept,
+                kept: f32::from(cell.kept) / f32::from(cell.end - start),
             }
         })
     }

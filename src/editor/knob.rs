@@ -1,0 +1,152 @@
+//! Knobs, and the values under them that can be typed over.
+
+use std::f32::consts::PI;
+
+use egui::text::{CCursor, CCursorRange};
+use egui::{
+    Align2, CursorIcon, Event, EventFilter, Key, Pos2, Rect, Response, Role, Sense, TextEdit, UiBuilder, Vec2,
+    WidgetInfo, vec2,
+};
+use olaf_core::Setting;
+
+use super::canvas::{self, Canvas};
+use super::remote::Remote;
+use super::theme;
+use crate::params::typed_value;
+
+/// The units of dragging that turn a knob from end to end.
+const DRAG_RANGE: f32 = 240.0;
+const NOTCH: f32 = 0.01;
+const FINE: f32 = 0.1;
+const HINT: &str =
+    "Drag, scroll or use the arrow keys. Shift is finer. Double-click resets. Click the value to type one.";
+
+/// The direction of a knob's pointer.
+fn direction(travel: f32) -> Vec2 {
+    Vec2::angled(PI * (0.75 + 1.5 * travel))
+}
+
+/// Lets `response` change `setting` as every knob does.
+pub fn turn(canvas: &mut Canvas, response: &Response, setting: Setting, remote: &mut Remote) {
+    let fineness = if canvas.ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
+    if response.double_clicked() {
+        remote.set(setting, setting.spec().default);
+    } else if response.dragged() {
+        remote.drag(
+            setting,
+            fineness * (response.drag_delta().x - response.drag_delta().y) / (DRAG_RANGE * canvas.scale),
+        );
+    }
+    if response.has_focus() {
+        let filter = EventFilter { horizontal_arrows: true, vertical_arrows: true, ..Default::default() };
+        canvas.ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, filter));
+    }
+    let (is_hovered, has_focus) = (response.hovered(), response.has_focus());
+    let notches = |event: &Event| match event {
+        Event::MouseWheel { unit: egui::MouseWheelUnit::Point, delta, .. } if is_hovered => (delta.x + delta.y) / 20.0,
+        Event::MouseWheel { delta, .. } if is_hovered => delta.x + delta.y,
+        Event::Key { key: Key::ArrowUp | Key::ArrowRight, pressed: true, .. } if has_focus => 1.0,
+        Event::Key { key: Key::ArrowDown | Key::ArrowLeft, pressed: true, .. } if has_focus => -1.0,
+        _ => 0.0,
+    };
+    let notches: f32 = canvas.ui.input(|input| input.events.iter().map(notches).sum());
+    if notches != 0.0 {
+        remote.nudge(setting, notches * NOTCH * fineness);
+    }
+    if is_hovered {
+        canvas.hint = Some(HINT);
+    }
+    response.widget_info(|| WidgetInfo::slider(true, remote.settings.get(setting).into(), setting.spec().name));
+}
+
+/// Adds a setting's tooltip, which also says when it has no effect.
+pub fn explain(response: Response, setting: Setting, remote: &Remote) -> Response {
+    let idle =
+        if remote.settings.uses(setting) { "" } else { "\nIt has no effect with the other controls as they are." };
+    response.on_hover_text(format!("{}{idle}", setting.spec().help))
+}
+
+pub fn knob(canvas: &mut Canvas, centre: Pos2, radius: f32, setting: Setting, remote: &mut Remote) {
+    let area = Rect::from_center_size(centre, Vec2::splat(2.0 * radius + 4.0));
+    let response = canvas.interact(area, setting, Sense::click_and_drag()).on_hover_cursor(CursorIcon::ResizeVertical);
+    turn(canvas, &response, setting, remote);
+    let response = explain(response, setting, remote);
+
+    let travel = remote.travel(setting, remote.settings.get(setting));
+    let rest = if matches!(setting, Setting::Tilt | Setting::Output) { remote.travel(setting, 0.0) } else { 0.0 };
+    let width = (radius * 0.085).max(3.0);
+    let along = |travel: f32| centre + direction(travel) * (radius - width / 2.0);
+    for (from, to, colour) in [(0.0, 1.0, theme::HOVERED), (rest, travel, canvas.accent)] {
+        let steps = ((to - from).abs() * 64.0).ceil();
+        if steps > 0.0 {
+            canvas.line(
+                (0..=steps as u8).map(|step| along(from + (to - from) * f32::from(step) / steps)),
+                width,
+                colour,
+            );
+        }
+        [from, to].into_iter().for_each(|end| canvas.circle(along(end), width / 2.0, colour));
+    }
+    let body = radius - 2.0 * width;
+    canvas.circle(centre + vec2(0.0, width * 0.4), body + 0.5, theme::BACKGROUND);
+    canvas.circle(centre, body, theme::HOVERED);
+    canvas.circle(
+        centre + vec2(0.0, 0.6),
+        body - 0.8,
+        if response.hovered() || response.dragged() { theme::HOVERED } else { theme::RAISED },
+    );
+    let inner = if radius > 40.0 { 0.8 } else { 0.3 };
+    canvas.line([inner, 0.96].map(|share| centre + direction(travel) * body * share), width * 0.6, theme::TEXT);
+    canvas.focus_ring(&response, area);
+}
+
+/// The marks around a large knob.
+pub fn ticks(canvas: &Canvas, centre: Pos2, radius: f32, marks: impl Iterator<Item = (f32, String)>) {
+    for (travel, text) in marks {
+        canvas.line([3.0, 7.0].map(|beyond| centre + direction(travel) * (radius + beyond)), 1.0, theme::DIM);
+        canvas.text(
+            centre + direction(travel) * vec2(radius + 21.0, radius + 17.0),
+            Align2::CENTER_CENTER,
+            &text,
+            11.5,
+            theme::DIM,
+        );
+    }
+}
+
+/// Shows a setting's value. A click turns it into a text field.
+pub fn value(canvas: &mut Canvas, area: Rect, size: f32, setting: Setting, remote: &mut Remote) {
+    let (id, shown) = (canvas.ui.scope_id().with((setting, "entry")), setting.text(remote.settings.get(setting)));
+    let accessible = format!("{} value", setting.spec().name);
+    let Some(mut typed) = canvas.ui.data(|data| data.get_temp::<String>(id)) else {
+        let response = canvas.interact(area, (setting, "value"), Sense::click()).on_hover_cursor(CursorIcon::Text);
+        canvas::name(&response, Role::Button, &format!("{accessible}: {shown}"));
+        canvas.text(area.center(), Align2::CENTER_CENTER, &shown, size, theme::TEXT);
+        canvas.focus_ring(&response, area.shrink(1.0));
+        if explain(response, setting, remote).clicked() {
+            let mut state = TextEdit::load_state(canvas.ui.ctx(), id).unwrap_or_default();
+            state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(shown.chars().count()))));
+            state.store(canvas.ui.ctx(), id);
+            canvas.ui.data_mut(|data| data.insert_temp(id, shown));
+            canvas.ui.memory_mut(|memory| memory.request_focus(id));
+        }
+        return;
+    };
+    let field = TextEdit::singleline(&mut typed).id(id).font(canvas.font(size.min(20.0))).align(Align2::CENTER_CENTER);
+    let on_screen = canvas.on_screen(area);
+    let response = canvas.ui.new_child(UiBuilder::new().max_rect(on_screen)).put(on_screen, field);
+    canvas::name(&response, Role::TextInput, &accessible);
+    let value = typed_value(setting, &typed);
+    if value.is_none() {
+        canvas.outline(area.expand(1.0), 5.0, theme::ALARM);
+        canvas.hint = Some("That is not a value of this control. Escape leaves it as it was.");
+    }
+    if response.has_focus() {
+        canvas.ui.data_mut(|data| data.insert_temp(id, typed));
+    } else {
+        canvas.ui.data_mut(|data| data.remove::<String>(id));
+        if let Some(value) = value.filter(|_| !canvas.ui.input(|input| input.key_pressed(Key::Escape))) {
+            remote.set(setting, value);
+        }
+    }
+}

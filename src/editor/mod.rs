@@ -1,0 +1,117 @@
+//! The editor. This module lays it out; `monitor` holds what it knows of the audio, and `remote` is its
+//! way to the parameters.
+
+mod canvas;
+mod header;
+mod knob;
+mod library;
+mod meter;
+mod monitor;
+mod panels;
+mod remote;
+mod theme;
+mod views;
+mod window;
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use egui::{Align2, CursorIcon, Rect, Sense, Ui, ViewportCommand, pos2, vec2};
+use nice_plug::context::gui::GuiContext;
+
+use crate::OlafParams;
+use crate::state::WindowSize;
+use crate::taps::{Listener, Outlet};
+use canvas::Canvas;
+use header::Header;
+use monitor::Monitor;
+use remote::Remote;
+use views::Views;
+pub use window::Window;
+
+const REPAINT_EVERY: Duration = Duration::from_millis(30);
+const GAP: f32 = 10.0;
+
+/// What is kept from one opening of the window to the next.
+#[derive(Default)]
+struct Memory {
+    tab: views::Tab,
+    choices: header::Choices,
+}
+
+pub struct App {
+    remote: Remote,
+    monitor: Monitor,
+    header: Header,
+    views: Views,
+    memory: Arc<Mutex<Memory>>,
+    is_styled: bool,
+}
+
+impl App {
+    fn new(params: Arc<OlafParams>, outlet: Arc<Outlet>, memory: Arc<Mutex<Memory>>, context: GuiContext) -> Self {
+        Self {
+            remote: Remote::new(params, context),
+            monitor: Monitor::new(Listener::new(outlet)),
+            header: Header::new(library::user_folder()),
+            views: Views::default(),
+            memory,
+            is_styled: false,
+        }
+    }
+
+    /// Keeps the user's presets in another folder than the usual one.
+    #[must_use]
+    pub fn with_preset_folder(mut self, folder: PathBuf) -> Self {
+        self.header = Header::new(folder);
+        self
+    }
+
+    /// Draws one frame.
+    pub fn show(&mut self, ui: &mut Ui) {
+        if !std::mem::replace(&mut self.is_styled, true) {
+            theme::install(ui.ctx());
+        }
+        ui.ctx().request_repaint_after(REPAINT_EVERY);
+        self.remote.refresh(ui.input(|input| input.pointer.any_down()));
+        self.monitor.update(ui.input(|input| input.time), &self.remote.settings);
+        let mut memory = self.memory.lock().unwrap_or_else(PoisonError::into_inner);
+
+        let (canvas, size) = &mut Canvas::new(ui, WindowSize::USUAL, theme::accent(&self.remote.settings));
+        let (right, bottom) = (size.x - GAP, size.y - 28.0);
+        let area = |left, top, right, bottom| Rect::from_min_max(pos2(left, top), pos2(right, bottom));
+        let (top, divide, controls) = (52.0, 260.0, bottom - 198.0);
+        canvas.fill(Rect::from_min_size(pos2(0.0, 0.0), *size), 0.0, theme::BACKGROUND);
+        self.header.show(canvas, area(GAP, 0.0, right, top), &mut self.remote, &mut memory.choices);
+        panels::main_knob(canvas, area(GAP, top, divide, controls - GAP), &mut self.remote, &self.monitor);
+        meter::show(canvas, area(divide + GAP, top, right, top + 122.0), &self.monitor, &self.remote.settings);
+        let display = area(divide + GAP, top + 122.0 + GAP, right, controls - GAP);
+        self.views.show(canvas, display, &mut memory.tab, &self.monitor, &mut self.remote);
+        panels::groups(canvas, area(GAP, controls, right, bottom), &mut self.remote);
+
+        let (status, colour) = self.header.status(&memory.choices, canvas.hint.take());
+        let status = canvas.shortened(&status, 13.0, size.x - 60.0);
+        canvas.label(pos2(GAP + 4.0, bottom + 14.0), Align2::LEFT_CENTER, &status, 13.0, colour);
+        resize_corner(canvas, Rect::from_min_size(size.to_pos2() - vec2(22.0, 22.0), vec2(22.0, 22.0)));
+    }
+}
+
+fn resize_corner(canvas: &mut Canvas, area: Rect) {
+    let response = canvas.interact(area, "Resize", Sense::DRAG).on_hover_cursor(CursorIcon::ResizeNwSe);
+    canvas::name(&response, egui::Role::Splitter, "Resize the window");
+    for length in [5.0, 10.0] {
+        let corner = area.max - vec2(5.0, 5.0);
+        canvas.line(
+            [corner - vec2(length, 0.0), corner - vec2(0.0, length)],
+            1.2,
+            if response.hovered() { theme::TEXT } else { theme::DIM },
+        );
+    }
+    if let Some(pointer) =
+        response.interact_pointer_pos().filter(|_| response.dragged() && response.drag_delta() != vec2(0.0, 0.0))
+    {
+        let size = (pointer.to_vec2() + vec2(10.0, 10.0)).round().clamp(WindowSize::SMALLEST, WindowSize::LARGEST);
+        canvas.ui.send_viewport_cmd(ViewportCommand::InnerSize(size));
+    }
+}

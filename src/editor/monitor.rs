@@ -1,0 +1,164 @@
+//! What the editor knows of the audio: all from the taps, and all worked out on the editor's thread.
+
+use std::collections::VecDeque;
+
+use olaf_core::internals::{Fate, Row};
+use olaf_core::{Engine, Format, Meter, Setting, Settings, Tally};
+
+use crate::taps::{Event, Frame, Listener};
+
+/// The figures change this often, so that they can be read.
+const FIGURE_SECONDS: f64 = 0.25;
+/// Without news for this long, the host has stopped.
+const STOPPED_SECONDS: f64 = 0.7;
+pub const HISTORY_SECONDS: f32 = 12.0;
+pub const MAP_SECONDS: f32 = 4.0;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Activity {
+    Stopped,
+    Silent,
+    Playing,
+}
+
+pub struct Block {
+    pub rows: Vec<Row>,
+    pub fate: Fate,
+    pub seconds: f32,
+}
+
+pub struct Monitor {
+    listener: Listener,
+    /// Runs the codec that is not being heard on the same input, for comparison.
+    other: Option<Engine>,
+    /// The newest frames. The input goes on for one latency after the output that it became.
+    inputs: VecDeque<Frame>,
+    outputs: VecDeque<Frame>,
+    silent_frames: usize,
+    heard_at: f64,
+    latest: Meter,
+    shown: (Meter, Tally),
+    shown_at: f64,
+    pub activity: Activity,
+    /// Seconds of audio so far.
+    pub clock: f64,
+    /// The clock, the bitrate, and whether it was lossless.
+    pub history: VecDeque<(f64, f32, bool)>,
+    /// Oldest first.
+    pub blocks: VecDeque<Block>,
+}
+
+impl Monitor {
+    pub fn new(listener: Listener) -> Self {
+        Self {
+            listener,
+            other: None,
+            inputs: VecDeque::new(),
+            outputs: VecDeque::new(),
+            silent_frames: 0,
+            heard_at: f64::MIN,
+            latest: Meter::default(),
+            shown: Default::default(),
+            shown_at: f64::MIN,
+            activity: Activity::Stopped,
+            clock: 0.0,
+            history: VecDeque::new(),
+            blocks: VecDeque::new(),
+        }
+    }
+
+    pub fn format(&self) -> Option<Format> {
+        self.other.as_ref().map(Engine::format)
+    }
+
+    /// The meter to display, while there is audio.
+    pub fn shown(&self) -> Option<Meter> {
+        Some(self.shown.0).filter(|meter| self.activity == Activity::Playing && meter.recent.packets > 0)
+    }
+
+    /// The recent packets of the codec that is not being heard.
+    pub fn other(&self) -> Tally {
+        self.shown.1
+    }
+
+    pub fn mismatches(&self) -> u64 {
+        self.latest.mismatches
+    }
+
+    /// The newest frames of input, each with the output that it became; at most four latencies of them.
+    pub fn aligned(&self, count: usize) -> impl Iterator<Item = (Frame, Frame)> {
+        let finite = |frame: &Frame| frame.map(|sample| if sample.is_finite() { sample.clamp(-1e6, 1e6) } else { 0.0 });
+        self.inputs
+            .iter()
+            .map(finite)
+            .zip(self.outputs.iter().map(finite))
+            .skip(self.outputs.len().saturating_sub(count))
+    }
+
+    /// One block of the newest input, exactly as it came.
+    pub fn newest_block(&self, format: Format) -> Vec<Vec<f32>> {
+        let frames = || self.inputs.iter().skip(self.inputs.len() - format.latency());
+        (0..format.channels()).map(|channel| frames().map(|frame| frame[channel]).collect()).collect()
+    }
+
+    pub fn update(&mut self, now: f64, settings: &Settings) {
+        let (events, frames) = self.listener.drain();
+        for event in events {
+            self.heard_at = now;
+            match event {
+                Event::Reading(meter, format) => self.read(meter, format),
+                Event::Block { map, fate, frames } => {
+                    let seconds = frames as f32 / self.format().map_or(48_000, Format::sample_rate) as f32;
+                    self.blocks.push_back(Block { rows: map.rows().collect(), fate, seconds });
+                }
+            }
+        }
+        self.hear(&frames, settings);
+        let mut excess = self.blocks.iter().map(|block| block.seconds).sum::<f32>() - MAP_SECONDS;
+        while let Some(oldest) = self.blocks.pop_front_if(|oldest| oldest.seconds < excess) {
+            excess -= oldest.seconds;
+        }
+
+        self.activity = match self.format() {
+            Some(format) if now - self.heard_at < STOPPED_SECONDS => {
+                if self.silent_frames > format.sample_rate() as usize { Activity::Silent } else { Activity::Playing }
+            }
+            _ => Activity::Stopped,
+        };
+        if now - self.shown_at >= FIGURE_SECONDS || self.shown.0.lossless != self.latest.lossless {
+            let other = self.other.as_ref().map(Engine::meter).filter(|other| other.lossless != self.latest.lossless);
+            (self.shown, self.shown_at) = ((self.latest, other.map(|other| other.recent).unwrap_or_default()), now);
+        }
+    }
+
+    fn read(&mut self, meter: Meter, format: Format) {
+        // A mismatch stays on view even if the host makes the plugin start afresh.
+        let mismatches = self.latest.mismatches.max(meter.mismatches);
+        self.latest = meter;
+        self.latest.mismatches = mismatches;
+        if self.format() != Some(format) {
+            self.other = Some(Engine::new(format));
+            self.inputs = vec![[0.0; 2]; 5 * format.latency()].into();
+            self.outputs = vec![[0.0; 2]; 4 * format.latency()].into();
+        }
+    }
+
+    fn hear(&mut self, frames: &[(Frame, Frame)], settings: &Settings) {
+        let Some(other) = self.other.as_mut().filter(|_| !frames.is_empty()) else { return };
+        let format = other.format();
+        let mut input: Vec<Vec<f32>> =
+            (0..format.channels()).map(|channel| frames.iter().map(|(input, _)| input[channel]).collect()).collect();
+        other.process(&mut input, &settings.with(Setting::Bypass, 1.0 - settings.get(Setting::Bypass)));
+        for &(input, output) in frames {
+            self.silent_frames =
+                if input == [0.0; 2] && output == [0.0; 2] { self.silent_frames.saturating_add(1) } else { 0 };
+            for (history, frame) in [(&mut self.inputs, input), (&mut self.outputs, output)] {
+                history.pop_front();
+                history.push_back(frame);
+            }
+        }
+        self.clock += frames.len() as f64 / f64::from(format.sample_rate());
+        self.history.push_back((self.clock, self.latest.recent.kbps() as f32, self.latest.lossless));
+        self.history.retain(|&(time, _, _)| self.clock - time <= f64::from(HISTORY_SECONDS));
+    }
+}

@@ -1,0 +1,95 @@
+//! The editor's way to the parameters, with the begin and end of each gesture told to the host.
+
+use std::sync::Arc;
+
+use nice_plug::context::gui::GuiContext;
+use olaf_core::{Setting, Settings};
+
+use crate::OlafParams;
+
+struct Drag {
+    setting: Setting,
+    /// Finer than the setting's own steps, so that slow movement adds up.
+    travel: f32,
+    is_stale: bool,
+}
+
+pub struct Remote {
+    params: Arc<OlafParams>,
+    context: GuiContext,
+    drag: Option<Drag>,
+    /// The values to show in this frame.
+    pub settings: Settings,
+}
+
+impl Remote {
+    pub fn new(params: Arc<OlafParams>, context: GuiContext) -> Self {
+        Self { settings: params.settings(), params, context, drag: None }
+    }
+
+    /// Starts a frame. A drag ends with the button, or when its widget has gone.
+    pub fn refresh(&mut self, is_button_down: bool) {
+        self.settings = self.params.settings();
+        if self.drag.as_mut().is_some_and(|drag| std::mem::replace(&mut drag.is_stale, true) || !is_button_down) {
+            self.end_drag();
+        }
+    }
+
+    pub fn travel(&self, setting: Setting, value: f32) -> f32 {
+        self.params.travel(setting, value)
+    }
+
+    /// One whole gesture.
+    pub fn set(&mut self, setting: Setting, value: f32) {
+        let (value, setter) = (setting.nearest(value), self.context.param_setter());
+        if value != self.settings.get(setting) && self.drag.as_ref().is_none_or(|drag| drag.setting != setting) {
+            self.params.begin(setting, &setter);
+            self.params.set(setting, value, &setter);
+            self.params.end(setting, &setter);
+            self.settings.set(setting, value);
+        }
+    }
+
+    pub fn set_all(&mut self, settings: &Settings) {
+        Setting::ALL.iter().for_each(|&setting| self.set(setting, settings.get(setting)));
+    }
+
+    /// Moves by a share of the knob's travel, and by at least one of the setting's steps.
+    pub fn nudge(&mut self, setting: Setting, share: f32) {
+        let now = self.settings.get(setting);
+        let reached = |times: u16| {
+            self.params.value_at(setting, (self.travel(setting, now) + share * f32::from(times)).clamp(0.0, 1.0))
+        };
+        if let Some(value) = (1..1000).map(reached).find(|&value| value != now) {
+            self.set(setting, value);
+        }
+    }
+
+    /// Call in every frame of a drag, with the share of the knob's travel that it has moved since the last.
+    pub fn drag(&mut self, setting: Setting, share: f32) {
+        if self.drag.as_ref().is_none_or(|drag| drag.setting != setting) {
+            self.end_drag();
+            self.params.begin(setting, &self.context.param_setter());
+        }
+        let from =
+            self.drag.as_ref().map_or_else(|| self.travel(setting, self.settings.get(setting)), |drag| drag.travel);
+        let travel = (from + share).clamp(0.0, 1.0);
+        self.drag = Some(Drag { setting, travel, is_stale: false });
+        self.settings.set(setting, self.params.value_at(setting, travel));
+        if travel != from {
+            self.params.set(setting, self.settings.get(setting), &self.context.param_setter());
+        }
+    }
+
+    fn end_drag(&mut self) {
+        if let Some(drag) = self.drag.take() {
+            self.params.end(drag.setting, &self.context.param_setter());
+        }
+    }
+}
+
+impl Drop for Remote {
+    fn drop(&mut self) {
+        self.end_drag();
+    }
+}

@@ -1,0 +1,98 @@
+//! The editor as a host sees it.
+//!
+//! nice-plug-egui fixes a window's size when the plugin is made, which is before its state is loaded.
+//! So a new egui editor is made each time the window opens, at the size then remembered.
+
+use std::error::Error;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex};
+
+use nice_plug::context::gui::GuiContext;
+use nice_plug::editor::dpi::{LogicalSize, NativeSize};
+use nice_plug::editor::{HostMethods, SpawnedEditor};
+use nice_plug::prelude::*;
+use nice_plug_egui::{
+    EguiEditorHandle, EguiEditorState, EguiNiceSettings, NiceEguiApp, RepaintNotifier, baseview, create_egui_editor,
+};
+
+use super::{App, Memory};
+use crate::OlafParams;
+use crate::state::WindowSize;
+use crate::taps::Outlet;
+
+pub struct Window {
+    params: Arc<OlafParams>,
+    outlet: Arc<Outlet>,
+    memory: Arc<Mutex<Memory>>,
+    /// The screen's scale, as last seen.
+    scale: Arc<AtomicF32>,
+}
+
+fn logical(size: egui::Vec2) -> LogicalSize<f32> {
+    LogicalSize::new(size.x, size.y)
+}
+
+impl Window {
+    pub(crate) fn new(params: Arc<OlafParams>, outlet: Arc<Outlet>) -> Self {
+        Self { params, outlet, memory: Arc::default(), scale: Arc::new(AtomicF32::new(1.0)) }
+    }
+
+    /// The contents of a window that is being opened.
+    pub fn app(&self, context: GuiContext) -> App {
+        App::new(self.params.clone(), self.outlet.clone(), self.memory.clone(), context)
+    }
+}
+
+struct Embedded {
+    app: App,
+    params: Arc<OlafParams>,
+    scale: Arc<AtomicF32>,
+}
+
+impl NiceEguiApp for Embedded {
+    fn ui(&mut self, ui: &mut egui::Ui, _: &mut nice_plug_egui::Frame) {
+        self.app.show(ui);
+    }
+
+    fn resized(&mut self, size: baseview::WindowSize) {
+        self.scale.store(size.scale_factor as f32, Relaxed);
+        self.params.window_size.set(egui::vec2(size.logical.width as f32, size.logical.height as f32));
+    }
+}
+
+impl Editor for Window {
+    type Handle = EguiEditorHandle;
+
+    fn spawn(
+        &self,
+        parent: Option<ParentWindowHandle>,
+        wait_for_parent: bool,
+        fallback_scale_factor: Option<f64>,
+        context: GuiContext,
+        host: Option<HostMethods>,
+    ) -> Result<SpawnedEditor<EguiEditorHandle>, Box<dyn Error>> {
+        let state = EguiEditorState::from_size(logical(self.params.window_size.get()), 1.0);
+        let settings = EguiNiceSettings::new()
+            .with_tile("Olaf")
+            .with_resize_hint(self.resize_hint())
+            .with_repaint_poll_interval(super::REPAINT_EVERY);
+        let app = Embedded { app: self.app(context.clone()), params: self.params.clone(), scale: self.scale.clone() };
+        let editor =
+            create_egui_editor(state, RepaintNotifier::new(), settings, app).ok_or("the editor cannot be made")?;
+        editor.spawn(parent, wait_for_parent, fallback_scale_factor, context, host)
+    }
+
+    fn size(&self) -> NativeSize<u32> {
+        NativeSize::from_size(logical(self.params.window_size.get()).into(), self.scale.load(Relaxed).into())
+    }
+
+    fn resize_hint(&self) -> ResizeHint {
+        ResizeHint::resizable()
+            .with_min_max_logical_size(Some(logical(WindowSize::SMALLEST)), Some(logical(WindowSize::LARGEST)))
+    }
+
+    unsafe fn assume_standalone_in_process(&self) {
+        // SAFETY: the caller promises the same that this function asks for.
+        unsafe { baseview::assume_standalone_in_process() }
+    }
+}

@@ -1,0 +1,172 @@
+//! The host's parameters, made from the core's table of settings.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use nice_plug::prelude::*;
+use olaf_core::{Kind, Setting, Settings};
+
+use crate::state::WindowSize;
+
+/// The power that gives the low end of a skewed range most of a knob's travel.
+const SKEW: f32 = 0.3;
+
+/// How a host sees a setting.
+#[derive(Clone, Copy)]
+pub(crate) enum Form {
+    Switch,
+    Steps,
+    Continuous,
+}
+
+impl Form {
+    pub fn of(setting: Setting) -> Self {
+        match setting.spec().kind {
+            Kind::Switch => Self::Switch,
+            Kind::Number(scale) if scale.decimals > 0 || scale.skewed => Self::Continuous,
+            _ => Self::Steps,
+        }
+    }
+}
+
+enum Parameter {
+    Switch(BoolParam),
+    Steps(IntParam),
+    Continuous(FloatParam),
+}
+
+macro_rules! with_param {
+    ($parameter:expr, $param:ident => $body:expr) => {
+        match $parameter {
+            Parameter::Switch($param) => $body,
+            Parameter::Steps($param) => $body,
+            Parameter::Continuous($param) => $body,
+        }
+    };
+}
+
+/// What a user typed, as a value. A number beyond the range means the end of the range.
+pub(crate) fn typed_value(setting: Setting, text: &str) -> Option<f32> {
+    setting.parse(text).map_or_else(|error| error.nearest(), Some)
+}
+
+impl Parameter {
+    fn new(setting: Setting) -> Self {
+        let (spec, (min, max)) = (setting.spec(), setting.range());
+        let parse = move |text: &str| typed_value(setting, text);
+        match Form::of(setting) {
+            Form::Switch => {
+                let param = BoolParam::new(spec.name, spec.default != 0.0)
+                    .with_value_to_string(Arc::new(move |on| setting.text(on.into())))
+                    .with_string_to_value(Arc::new(move |text| parse(text).map(|value| value != 0.0)));
+                Self::Switch(if setting == Setting::Bypass { param.make_bypass() } else { param })
+            }
+            Form::Steps => Self::Steps(
+                IntParam::new(spec.name, spec.default as i32, IntRange::Linear { min: min as i32, max: max as i32 })
+                    .with_value_to_string(Arc::new(move |value| setting.text(value as f32)))
+                    .with_string_to_value(Arc::new(move |text| parse(text).map(|value| value as i32))),
+            ),
+            Form::Continuous => {
+                let is_skewed = matches!(spec.kind, Kind::Number(scale) if scale.skewed);
+                let range = if is_skewed {
+                    FloatRange::Skewed { min, max, factor: SKEW }
+                } else {
+                    FloatRange::Linear { min, max }
+                };
+                let param = FloatParam::new(spec.name, spec.default, range)
+                    .with_value_to_string(Arc::new(move |value| setting.text(value)));
+                Self::Continuous(param.with_string_to_value(Arc::new(parse)))
+            }
+        }
+    }
+}
+
+pub struct OlafParams {
+    /// In the order of `Setting::ALL`.
+    parameters: Box<[Parameter]>,
+    pub(crate) window_size: WindowSize,
+}
+
+impl Default for OlafParams {
+    fn default() -> Self {
+        Self {
+            parameters: Setting::ALL.iter().map(|&setting| Parameter::new(setting)).collect(),
+            window_size: WindowSize::default(),
+        }
+    }
+}
+
+impl OlafParams {
+    fn parameter(&self, setting: Setting) -> &Parameter {
+        &self.parameters[setting as usize]
+    }
+
+    pub(crate) fn read_into(&self, settings: &mut Settings) {
+        for (&setting, parameter) in Setting::ALL.iter().zip(&self.parameters) {
+            let value = match parameter {
+                Parameter::Switch(param) => param.value().into(),
+                Parameter::Steps(param) => param.value() as f32,
+                Parameter::Continuous(param) => param.value(),
+            };
+            settings.set(setting, value);
+        }
+    }
+
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        self.read_into(&mut settings);
+        settings
+    }
+
+    /// How far along its knob a value is, from 0 to 1.
+    pub(crate) fn travel(&self, setting: Setting, value: f32) -> f32 {
+        match self.parameter(setting) {
+            Parameter::Switch(_) => value,
+            Parameter::Steps(param) => param.preview_normalized(value as i32),
+            Parameter::Continuous(param) => param.preview_normalized(value),
+        }
+    }
+
+    pub(crate) fn value_at(&self, setting: Setting, travel: f32) -> f32 {
+        setting.nearest(match self.parameter(setting) {
+            Parameter::Switch(_) => travel,
+            Parameter::Steps(param) => param.preview_plain(travel) as f32,
+            Parameter::Continuous(param) => param.preview_plain(travel),
+        })
+    }
+
+    pub(crate) fn begin(&self, setting: Setting, setter: &ParamSetter) {
+        with_param!(self.parameter(setting), param => setter.begin_set_parameter(param));
+    }
+
+    pub(crate) fn set(&self, setting: Setting, value: f32, setter: &ParamSetter) {
+        with_param!(self.parameter(setting), param => setter.set_parameter_normalized(param, self.travel(setting, value)));
+    }
+
+    pub(crate) fn end(&self, setting: Setting, setter: &ParamSetter) {
+        with_param!(self.parameter(setting), param => setter.end_set_parameter(param));
+    }
+
+    pub(crate) fn add_to_page(&self, setting: Setting, page: &mut impl RemoteControlsPage) {
+        with_param!(self.parameter(setting), param => page.add_param(param));
+    }
+}
+
+// SAFETY: the pointers lead into a boxed slice that is never changed, so they are valid for as long as `self` is.
+unsafe impl Params for OlafParams {
+    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
+        let entry = |&setting: &Setting| {
+            let pointer = with_param!(self.parameter(setting), param => param.as_ptr());
+            (setting.spec().id.to_owned(), pointer, setting.spec().group.name().to_owned())
+        };
+        Setting::ALL.iter().map(entry).collect()
+    }
+
+    fn serialize_fields(&self) -> BTreeMap<String, String> {
+        self.window_size.to_fields()
+    }
+
+    fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        self.window_size.read_fields(fields);
+    }
+}

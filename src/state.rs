@@ -1,0 +1,74 @@
+//! Saved state: what it holds beside the parameters, and cleaning what a host hands back.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::Ordering::Relaxed;
+
+use egui::{Vec2, vec2};
+use nice_plug::plugin::ParamValue;
+use nice_plug::prelude::{AtomicF32, PluginState};
+use olaf_core::Setting;
+
+use crate::params::{Form, typed_value};
+
+/// Leaves exactly one value for each parameter, of its type and in its range. nice-plug checks neither.
+pub fn clean(state: &mut PluginState) {
+    let cleaned = |&setting: &Setting| {
+        let value = match state.params.get(setting.spec().id) {
+            Some(ParamValue::F32(value)) => Some(*value),
+            Some(ParamValue::I32(value)) => Some(*value as f32),
+            Some(ParamValue::Bool(value)) => Some((*value).into()),
+            Some(ParamValue::String(text)) => typed_value(setting, text),
+            None => None,
+        };
+        let (value, (min, max)) =
+            (value.filter(|value| !value.is_nan()).unwrap_or(setting.spec().default), setting.range());
+        let value = match Form::of(setting) {
+            Form::Switch => ParamValue::Bool(setting.nearest(value) != 0.0),
+            Form::Steps => ParamValue::I32(setting.nearest(value) as i32),
+            // Not rounded: a host expects to read back exactly what it set.
+            Form::Continuous => ParamValue::F32(value.clamp(min, max)),
+        };
+        (setting.spec().id.to_owned(), value)
+    };
+    state.params = Setting::ALL.iter().map(cleaned).collect();
+}
+
+/// The editor's size in logical pixels.
+pub struct WindowSize([AtomicF32; 2]);
+
+impl Default for WindowSize {
+    fn default() -> Self {
+        Self([Self::USUAL.x, Self::USUAL.y].map(AtomicF32::new))
+    }
+}
+
+impl WindowSize {
+    pub const USUAL: Vec2 = vec2(1040.0, 700.0);
+    pub const SMALLEST: Vec2 = vec2(884.0, 595.0);
+    pub const LARGEST: Vec2 = vec2(2080.0, 1400.0);
+    const FIELD: &str = "window-size";
+
+    pub fn get(&self) -> Vec2 {
+        vec2(self.0[0].load(Relaxed), self.0[1].load(Relaxed))
+    }
+
+    pub fn set(&self, size: Vec2) {
+        if size.is_finite() {
+            let size = size.round().clamp(Self::SMALLEST, Self::LARGEST);
+            self.0[0].store(size.x, Relaxed);
+            self.0[1].store(size.y, Relaxed);
+        }
+    }
+
+    pub fn to_fields(&self) -> BTreeMap<String, String> {
+        [(Self::FIELD.to_owned(), format!("{}x{}", self.get().x, self.get().y))].into()
+    }
+
+    pub fn read_fields(&self, fields: &BTreeMap<String, String>) {
+        let size = || {
+            let (width, height) = fields.get(Self::FIELD)?.split_once('x')?;
+            Some(vec2(width.parse().ok()?, height.parse().ok()?))
+        };
+        self.set(size().unwrap_or(Self::USUAL));
+    }
+}

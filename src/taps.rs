@@ -1,0 +1,145 @@
+//! The way from the audio thread to the editor: wait-free queues, filled only while it is open and keeps up.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use olaf_core::internals::{BlockMap, Fate};
+use olaf_core::{Engine, Format, Meter, Settings};
+use rtrb::{Consumer, Producer, RingBuffer};
+
+const AUDIO_FRAMES: usize = 1 << 15;
+const EVENTS: usize = 128;
+/// Pictures and readings are sent at most about this many times a second.
+const PICTURES_PER_SECOND: usize = 120;
+const READINGS_PER_SECOND: usize = 60;
+
+/// Left and right; mono is in both.
+pub type Frame = [f32; 2];
+
+#[expect(clippy::large_enum_variant, reason = "a box would allocate on the audio thread")]
+pub enum Event {
+    /// A lossy block that stands for `frames`. Its fate is the worst among the blocks skipped before it.
+    Block {
+        map: BlockMap,
+        fate: Fate,
+        frames: usize,
+    },
+    Reading(Meter, Format),
+}
+
+/// The audio thread's end.
+pub struct Taps {
+    inputs: Producer<Frame>,
+    outputs: Producer<Frame>,
+    events: Producer<Event>,
+    outlet: Arc<Outlet>,
+    unpictured_frames: usize,
+    unpictured_fate: Fate,
+    unread_frames: usize,
+}
+
+struct Queues {
+    inputs: Consumer<Frame>,
+    outputs: Consumer<Frame>,
+    events: Consumer<Event>,
+}
+
+/// The other end, which outlives any one window. The audio thread never takes its lock.
+pub struct Outlet {
+    listeners: AtomicUsize,
+    queues: Mutex<Queues>,
+}
+
+fn send(queue: &mut Producer<Frame>, channels: &[&mut [f32]]) {
+    if let (Some(left), Some(right)) = (channels.first(), channels.last())
+        && let Ok(chunk) = queue.write_chunk_uninit(left.len())
+    {
+        chunk.fill_from_iter(left.iter().zip(right.iter()).map(|(&left, &right)| [left, right]));
+    }
+}
+
+impl Taps {
+    pub fn new() -> Self {
+        let (inputs, outputs, events) =
+            (RingBuffer::new(AUDIO_FRAMES), RingBuffer::new(AUDIO_FRAMES), RingBuffer::new(EVENTS));
+        let queues = Mutex::new(Queues { inputs: inputs.1, outputs: outputs.1, events: events.1 });
+        Self {
+            inputs: inputs.0,
+            outputs: outputs.0,
+            events: events.0,
+            outlet: Arc::new(Outlet { listeners: AtomicUsize::new(0), queues }),
+            unpictured_frames: 0,
+            unpictured_fate: Fate::Delivered,
+            unread_frames: 0,
+        }
+    }
+
+    pub fn outlet(&self) -> Arc<Outlet> {
+        self.outlet.clone()
+    }
+
+    /// Runs the engine, and tells the editor about it if one is listening.
+    pub fn process(&mut self, engine: &mut Engine, channels: &mut [&mut [f32]], settings: &Settings) {
+        if self.outlet.listeners.load(Relaxed) == 0 || self.events.is_full() {
+            return engine.process(channels, settings);
+        }
+        let (frames, rate) =
+            (channels.first().map_or(0, |samples| samples.len()), engine.format().sample_rate() as usize);
+        // Input and output are sent together or not at all, so that they stay in step.
+        let has_room = self.inputs.slots().min(self.outputs.slots()) >= frames;
+        if has_room {
+            send(&mut self.inputs, channels);
+        }
+        engine.process_observed(channels, settings, &mut |packet| {
+            let Some((fate, map)) = packet.lossy else { return };
+            self.unpictured_frames += packet.frames;
+            if fate != Fate::Delivered {
+                self.unpictured_fate = fate;
+            }
+            if self.unpictured_frames * PICTURES_PER_SECOND >= rate && self.events.slots() > 1 {
+                let fate = std::mem::replace(&mut self.unpictured_fate, Fate::Delivered);
+                let _ = self.events.push(Event::Block {
+                    map: map(),
+                    fate,
+                    frames: std::mem::take(&mut self.unpictured_frames),
+                });
+            }
+        });
+        if has_room {
+            send(&mut self.outputs, channels);
+        }
+        self.unread_frames += frames;
+        if self.unread_frames * READINGS_PER_SECOND >= rate {
+            self.unread_frames = 0;
+            let _ = self.events.push(Event::Reading(engine.meter(), engine.format()));
+        }
+    }
+}
+
+/// Keeps the taps on for as long as it lives.
+pub struct Listener(Arc<Outlet>);
+
+impl Listener {
+    pub fn new(outlet: Arc<Outlet>) -> Self {
+        let listener = Self(outlet);
+        // What an earlier window left behind is stale.
+        listener.drain();
+        listener.0.listeners.fetch_add(1, Relaxed);
+        listener
+    }
+
+    /// The events that have arrived, and each frame of input with the output of the same moment.
+    pub fn drain(&self) -> (Vec<Event>, Vec<(Frame, Frame)>) {
+        let mut queues = self.0.queues.lock().unwrap_or_else(PoisonError::into_inner);
+        let Queues { inputs, outputs, events } = &mut *queues;
+        let events = (0..events.slots()).map_while(|_| events.pop().ok()).collect();
+        let frames = (0..inputs.slots().min(outputs.slots())).map_while(|_| inputs.pop().ok().zip(outputs.pop().ok()));
+        (events, frames.collect())
+    }
+}
+
+impl Drop for Listener {
+    fn drop(&mut self) {
+        self.0.listeners.fetch_sub(1, Relaxed);
+    }
+}
