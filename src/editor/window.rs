@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex};
 
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
-use nice_plug::editor::{HostMethods, SpawnedEditor};
+use nice_plug::editor::{EditorHandle, HostMethods, SpawnedEditor};
 use nice_plug::prelude::*;
 use nice_plug_egui::{
     EguiEditorHandle, EguiEditorState, EguiNiceSettings, NiceEguiApp, RepaintNotifier, baseview, create_egui_editor,
@@ -79,7 +79,12 @@ impl Editor for Window {
         let app = Embedded { app: self.app(context.clone()), params: self.params.clone(), scale: self.scale.clone() };
         let editor =
             create_egui_editor(state, RepaintNotifier::new(), settings, app).ok_or("the editor cannot be made")?;
-        editor.spawn(parent, wait_for_parent, fallback_scale_factor, context, host)
+        // Given a scale at the start, baseview draws at that scale in a window that is not scaled.
+        let spawned = editor.spawn(parent, wait_for_parent, None, context, host)?;
+        if let Some(scale) = fallback_scale_factor {
+            spawned.handle.set_fallback_scale_factor(scale, &spawned.window)?;
+        }
+        Ok(spawned)
     }
 
     fn size(&self) -> NativeSize<u32> {

@@ -20,12 +20,9 @@ pub struct WavWriter {
     bytes: Vec<u8>,
 }
 
+/// Depths such as 12 and 20 bits are written as their whole bytes: sox misreads or refuses anything else.
 fn sample_bytes(source: Source) -> usize {
     source.sample_type.bits().div_ceil(8) as usize
-}
-
-fn valid_bits(source: Source) -> u32 {
-    source.sample_type.bits().saturating_sub(source.padding_bits.into()).max(1)
 }
 
 /// Everything before the samples. Its length does not depend on `data_bytes`.
@@ -33,14 +30,14 @@ fn header(source: Source, data_bytes: Option<u64>) -> Vec<u8> {
     let (channels, rate, bits) =
         (source.format.channels() as u16, source.format.sample_rate(), 8 * sample_bytes(source) as u16);
     let tag: u16 = if matches!(source.sample_type, SampleType::Int(_)) { 1 } else { 3 };
-    let is_extensible = channels > 2 || source.channel_mask != 0 || valid_bits(source) != u32::from(bits);
+    let is_extensible = channels > 2 || source.channel_mask != 0;
     let frame_bytes = channels * bits / 8;
     let mut format = Vec::new();
     format.extend([if is_extensible { 0xFFFE } else { tag }, channels].map(u16::to_le_bytes).as_flattened());
     format.extend([rate, rate * u32::from(frame_bytes)].map(u32::to_le_bytes).as_flattened());
     format.extend([frame_bytes, bits].map(u16::to_le_bytes).as_flattened());
     if is_extensible {
-        format.extend([22, valid_bits(source) as u16].map(u16::to_le_bytes).as_flattened());
+        format.extend([22, bits].map(u16::to_le_bytes).as_flattened());
         format.extend([&source.channel_mask.to_le_bytes()[..], &tag.to_le_bytes(), &GUID_TAIL].concat());
     } else if tag == 3 {
         format.extend([0, 0]);
@@ -77,7 +74,7 @@ impl WavWriter {
     /// Writes samples of the source's type, or with `float`, 32-bit floats.
     pub fn new(mut output: Output, mut source: Source, float: bool) -> Result<Self> {
         if float {
-            (source.sample_type, source.padding_bits) = (SampleType::F32, 0);
+            source.sample_type = SampleType::F32;
         }
         output.write_all(&header(source, None))?;
         Ok(Self { output, source, data_bytes: 0, clipped: 0, bytes: Vec::new() })
@@ -112,7 +109,7 @@ impl WavWriter {
     fn pack_rounded(&mut self, floats: &[f32]) {
         /// Adding this to a double rounds it, and leaves the integer in its low bits.
         const ROUNDER: f64 = 6_755_399_441_055_744.0;
-        let bits = valid_bits(self.source);
+        let bits = 8 * sample_bytes(self.source);
         let scale = f64::from(1u32 << (bits - 1));
         let (low, high) = ((-1.0 - 0.5 / scale) as f32, (1.0 - 0.5 / scale) as f32);
         self.clipped += floats.iter().map(|&sample| u32::from(!(low..high).contains(&sample))).sum::<u32>() as u64;
@@ -149,7 +146,7 @@ impl WavWriter {
             warnings.push(format!(
                 "{} samples clipped at {} bits; --float keeps them",
                 self.clipped,
-                valid_bits(self.source)
+                8 * sample_bytes(self.source)
             ));
         }
         Ok(self.clipped)

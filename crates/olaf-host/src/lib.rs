@@ -107,7 +107,7 @@ impl Plugin {
         Ok(self.extension::<PluginLatency>()?.get(&self.instance.plugin_handle()) as usize)
     }
 
-    /// In frames; `u32::MAX` is endless.
+    /// In frames; from `i32::MAX` up is endless.
     pub fn tail(&mut self) -> Result<u32> {
         Ok(self.extension::<PluginTail>()?.get(&self.processor()?.plugin_handle()).to_raw())
     }

@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use crate::Format;
 use crate::level::{limited, peak};
+use crate::lossy::{SATURATION, to_float};
 use crate::simd::Aligned;
 
 const MEMORY_SECONDS: f32 = 3.0;
@@ -27,7 +28,7 @@ pub(super) struct AutoGain {
     gain: f32,
 }
 
-fn k_weighting(rate: f64) -> [Biquad; 2] {
+pub(crate) fn k_weighting(rate: f64) -> [Biquad; 2] {
     let poles = |hz: f64, q: f64| {
         let k = libm::tan(PI * hz.min(0.4 * rate) / rate);
         let a0 = 1.0 + k / q + k * k;
@@ -42,7 +43,7 @@ fn k_weighting(rate: f64) -> [Biquad; 2] {
 }
 
 #[inline(always)]
-fn weighted(weighting: &[Biquad; 2], delays: &mut Delays, sample: f32) -> f64 {
+pub(crate) fn weighted(weighting: &[Biquad; 2], delays: &mut Delays, sample: f32) -> f64 {
     // The offset, which the high-pass removes, keeps the delays from becoming denormal.
     weighting.iter().zip(delays).fold(f64::from(sample) + 1e-20, |x, ([b0, b1, b2, a1, a2], delays)| {
         let y = b0 * x + delays[0];
@@ -110,6 +111,8 @@ impl AutoGain {
         for ((dry, wet), stored) in dry.iter().zip(wet).zip(&mut self.delays) {
             let mut delays = *stored;
             for (&dry, &wet) in dry[..frames].iter().zip(wet) {
+                // One absurd sample would otherwise outweigh minutes of music.
+                let dry = limited(dry, to_float(SATURATION));
                 let (dry, wet) =
                     (weighted(&self.weighting, &mut delays[0], dry), weighted(&self.weighting, &mut delays[1], wet));
                 energies = [energies[0] + dry * dry, energies[1] + wet * wet];

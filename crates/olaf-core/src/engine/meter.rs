@@ -47,7 +47,7 @@ pub struct Tally {
     coefficients: u64,
     kept: u64,
     above_target: u64,
-    below_target: u64,
+    pub(crate) below_target: u64,
     pub(super) signal: f64,
     pub(super) noise: f64,
 }

@@ -7,6 +7,7 @@ mod meter;
 mod mixer;
 mod network;
 
+pub(crate) use auto_gain::{k_weighting, weighted};
 pub use meter::{Meter, Tally};
 pub use network::Fate;
 

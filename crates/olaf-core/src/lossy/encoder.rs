@@ -8,7 +8,6 @@ use super::rate::RateControl;
 use super::{BlockMap, Frame, Miss, Shape};
 use crate::entropy::PacketBuffer;
 use crate::level::DB_PER_OCTAVE;
-use crate::settings::Coder;
 use crate::simd::Aligned;
 use crate::{Format, Setting, Settings};
 
@@ -80,9 +79,7 @@ impl Encoder {
             8 * self.packer.buffer.packet().len()
         };
         let (threshold_db, miss) = if let Some(kbps) = settings.target_kbps() {
-            // DEFLATE is too slow to run three times in one audio callback.
-            let tries = if settings.coder() == Coder::Classic { 2 } else { 3 };
-            let (threshold, miss) = self.rate.steer((&quantizer, spectra), (kbps, position), tries, pack);
+            let (threshold, miss) = self.rate.steer((&quantizer, spectra), (kbps, position), settings.coder(), pack);
             (threshold * DB_PER_OCTAVE, miss)
         } else {
             let threshold_db = settings.threshold_db().unwrap_or(f32::NEG_INFINITY);

@@ -3,6 +3,7 @@
 use super::analysis::Spectrum;
 use super::quantize::Quantizer;
 use crate::Format;
+use crate::settings::Coder;
 use crate::simd::{Aligned, vectorized};
 
 /// Why a stream is not at its target bitrate.
@@ -28,6 +29,8 @@ const FOLLOW_SECONDS: f32 = 0.08;
 const REPAY_SECONDS: f32 = 0.2;
 const PACKET_BITS: f32 = 24.0;
 const CHANNEL_BITS: f32 = 40.0;
+/// What DEFLATE takes for each zero.
+const CLASSIC_ZERO_BITS: f32 = 0.08;
 
 /// The controller starts afresh this often, so that a file's epochs can be coded in parallel.
 pub(crate) fn epoch_frames(format: Format) -> u64 {
@@ -40,7 +43,7 @@ struct State {
     threshold: Option<i32>,
     /// Seconds' worth of bits spent beyond the target.
     debt: f32,
-    /// Real bits per estimated bit.
+    /// Real bits per estimated bit, for the values.
     calibration: f32,
 }
 
@@ -59,13 +62,13 @@ impl RateControl {
         self.state = None;
     }
 
-    /// Calls `pack` with a threshold in octaves, at most `tries` times, until the bits that it returns
+    /// Calls `pack` with a threshold in octaves, at most three times, until the bits that it returns
     /// suit the target. Returns the last threshold.
     pub fn steer(
         &mut self,
         (quantizer, spectra): (&Quantizer, &[Spectrum]),
         (kbps, position): (f32, u64),
-        tries: usize,
+        coder: Coder,
         mut pack: impl FnMut(f32) -> usize,
     ) -> (f32, Option<Miss>) {
         let (rate, epoch_frames) = (quantizer.format.sample_rate() as f32, epoch_frames(quantizer.format));
@@ -73,7 +76,16 @@ impl RateControl {
         let fresh = State { epoch, threshold: None, debt: 0.0, calibration: 1.0 };
         let mut state = self.state.filter(|state| state.epoch == epoch).unwrap_or(fresh);
         self.measure(quantizer, spectra);
-        let estimate = |threshold| self.estimate(quantizer, spectra, threshold);
+        // DEFLATE is too slow to run three times in one audio callback.
+        let (tries, zero_bits) = if coder == Coder::Classic { (2, CLASSIC_ZERO_BITS) } else { (3, 0.0) };
+        let estimate = |threshold| {
+            let (channels, value_bits) = self.estimate(quantizer, spectra, threshold);
+            (PACKET_BITS + channels * (CHANNEL_BITS + zero_bits * quantizer.shape.size as f32), value_bits)
+        };
+        let calibrated = |threshold, calibration: f32| {
+            let (side_bits, value_bits) = estimate(threshold);
+            side_bits + calibration * value_bits
+        };
 
         let (per_second, seconds) = (1000.0 * kbps, hop as f32 / rate);
         let budget = per_second * seconds;
@@ -81,7 +93,7 @@ impl RateControl {
         let reservoir = RESERVOIR_SECONDS.min(LAST_RESERVOIR_SECONDS + 0.15 * left);
         let (fewest, most) =
             (budget - per_second * (reservoir + state.debt), budget + per_second * (reservoir - state.debt));
-        let steady = state.threshold.map_or(budget, |threshold| state.calibration * estimate(threshold));
+        let steady = state.threshold.map_or(budget, |threshold| calibrated(threshold, state.calibration));
         let due = budget - per_second * state.debt * (seconds / REPAY_SECONDS).min(1.0);
         let aim = steady + (due - steady) * (seconds / FOLLOW_SECONDS).min(1.0);
         // A margin leaves room for the estimate's error, and stops one block from taking the whole reservoir.
@@ -90,17 +102,17 @@ impl RateControl {
 
         let (mut threshold, mut bits) = (HIGHEST, 0.0);
         for attempt in 0..tries {
-            let found = lowest_where(|threshold| state.calibration * estimate(threshold) <= aim);
+            let found = lowest_where(|threshold| calibrated(threshold, state.calibration) <= aim);
             if attempt > 0 && found == threshold {
                 break;
             }
             (threshold, bits) = (found, pack(found as f32 / OCTAVE as f32) as f32);
             let is_first = state.threshold.is_none() && attempt == 0;
             let suits = (fewest..=most).contains(&bits) && !(is_first && (bits - aim).abs() > 0.1 * aim);
-            let estimated = estimate(threshold);
-            if estimated > PACKET_BITS {
-                state.calibration +=
-                    (bits / estimated - state.calibration) * if suits && !is_first { 0.5 } else { 1.0 };
+            let (side_bits, value_bits) = estimate(threshold);
+            if value_bits > 0.0 {
+                let seen = ((bits - side_bits) / value_bits).clamp(0.5, 5.0);
+                state.calibration += (seen - state.calibration) * if suits && !is_first { 0.5 } else { 1.0 };
             }
             if suits {
                 break;
@@ -110,7 +122,7 @@ impl RateControl {
         let debt = state.debt + (bits - budget) / per_second;
         let miss = match threshold {
             LOWEST if debt < -reservoir => Some(Miss::Below),
-            _ if debt > reservoir && estimate(threshold) <= PACKET_BITS => Some(Miss::Above),
+            _ if debt > reservoir && estimate(threshold).1 == 0.0 => Some(Miss::Above),
             _ => None,
         };
         // A miss is forgiven. An overshoot by the estimate is still owed.
@@ -133,10 +145,10 @@ impl RateControl {
         }
     }
 
-    /// Roughly the bits of a packet. A survivor costs its magnitude in steps and a few bits more; what
+    /// The channels that are not silent, and roughly the bits of their values. A survivor costs its magnitude in steps and a few bits more; what
     /// nearly survives costs one, as it stands among survivors.
-    fn estimate(&self, quantizer: &Quantizer, spectra: &[Spectrum], threshold: i32) -> f32 {
-        let mut bits = PACKET_BITS;
+    fn estimate(&self, quantizer: &Quantizer, spectra: &[Spectrum], threshold: i32) -> (f32, f32) {
+        let (mut channels, mut bits) = (0.0, 0.0);
         for (levels, spectrum) in self.levels.iter().zip(spectra).filter(|(_, spectrum)| !spectrum.is_silent) {
             let fineness = (quantizer.step(spectrum, threshold as f32 / OCTAVE as f32).1 * OCTAVE as f32) as i32;
             // What is below half a step is zero, wherever the threshold is.
@@ -149,10 +161,10 @@ impl RateControl {
             }));
             // The rough logarithm is low by up to a tenth of an octave.
             if highest > -OCTAVE as i16 / 8 {
-                bits += CHANNEL_BITS + sum as f32 / OCTAVE as f32;
+                (channels, bits) = (channels + 1.0, bits + sum as f32 / OCTAVE as f32);
             }
         }
-        bits
+        (channels, bits)
     }
 }
 

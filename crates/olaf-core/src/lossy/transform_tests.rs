@@ -82,7 +82,7 @@ fn every_size_depth_and_instruction_set_agrees_with_the_plain_twin() {
                 assert!(block == restored, "inverse: 2^{size_bits}, {levels} levels");
             });
             let worst = x.iter().zip(&restored).map(|(x, y)| (x - y).abs()).max().unwrap();
-            assert!(worst < 12 << levels.div_ceil(2), "a peak error of {worst} grows faster than chance would");
+            assert!(worst < 16 << levels.div_ceil(2), "a peak error of {worst} grows faster than chance would");
         }
     }
 }

@@ -6,7 +6,7 @@ pub(super) const FACTORY: &[(&str, &str, &str)] = &[
     (
         "Published",
         "The codec as first published: no overlap, a flat threshold, DEFLATE.",
-        "threshold=-42 overlap=0 quantize=0 masking=0 coder=classic",
+        "threshold=-32 overlap=0 quantize=0 masking=0 coder=classic",
     ),
     (
         "Published Heavy",
@@ -60,7 +60,7 @@ pub(super) const FACTORY: &[(&str, &str, &str)] = &[
     (
         "Glass",
         "The threshold slopes against the bass, and leaves thin, ringing treble.",
-        "threshold=-8 masking=45 tilt=-6 overlap=30 quantize=60",
+        "threshold=-14 masking=45 tilt=-6 overlap=30 quantize=60 auto-gain=on",
     ),
     ("Artifacts Only", "The input minus the decoded signal: what the codec throws away.", "listen=difference"),
 ];

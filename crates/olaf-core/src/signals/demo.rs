@@ -31,7 +31,7 @@ pub fn demo_loop(sample_rate: u32) -> Vec<Vec<f32>> {
 pub fn demo_steps() -> Vec<(String, Settings)> {
     let lossy = |db| (format!("threshold {db} dB"), Settings::default().with(Setting::Threshold, db));
     let lossless = ("lossless bypass".to_owned(), Settings::default().with(Setting::Bypass, 1.0));
-    [-54.0, -42.0, -30.0, -22.0, -14.0].map(lossy).into_iter().chain([lossless]).collect()
+    [-54.0, -42.0, -34.0, -27.0, -20.0].map(lossy).into_iter().chain([lossless]).collect()
 }
 
 /// The loop, transposed by `semitones`, with these levels of drums, bass, chords and lead.

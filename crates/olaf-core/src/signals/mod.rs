@@ -1,11 +1,13 @@
 //! Seeded signals and plain measures, for tests, training and demonstrations. Audio is one `Vec` per channel.
 
 mod demo;
+mod measures;
 
 use std::sync::Mutex;
 
 pub(crate) use demo::song;
 pub use demo::{demo_loop, demo_steps};
+pub use measures::*;
 
 use crate::level::gain_of_db;
 use crate::rng::Rng;
@@ -107,22 +109,6 @@ pub fn joined(first: &[Vec<f32>], second: &[Vec<f32>]) -> Audio {
 /// `a - b`.
 pub fn difference(a: &[Vec<f32>], b: &[Vec<f32>]) -> Audio {
     a.iter().zip(b).map(|(a, b)| a.iter().zip(b).map(|(a, b)| a - b).collect()).collect()
-}
-
-/// The RMS level in dBFS.
-pub fn level_db(audio: &[Vec<f32>]) -> f64 {
-    let energy: f64 = audio.iter().flatten().map(|&sample| f64::from(sample) * f64::from(sample)).sum();
-    10.0 * (energy / audio.iter().map(Vec::len).sum::<usize>() as f64).log10()
-}
-
-/// The largest magnitude; NaN if there is one.
-pub fn peak(audio: &[Vec<f32>]) -> f32 {
-    f32::from_bits(audio.iter().map(|samples| crate::level::peak(samples).to_bits()).max().unwrap_or(0))
-}
-
-/// The ratio in dB of `input` to what `output` adds to it.
-pub fn snr_db(input: &[Vec<f32>], output: &[Vec<f32>]) -> f64 {
-    level_db(input) - level_db(&difference(input, output))
 }
 
 /// What a new engine plays, with its latency removed, and its meter.

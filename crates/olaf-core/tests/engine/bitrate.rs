@@ -1,0 +1,40 @@
+use olaf_core::{Engine, Format, Miss};
+
+use super::*;
+
+#[test]
+fn any_five_seconds_are_within_three_percent_of_the_target() {
+    let jumpy = signals::joined(
+        &signals::joined(&music(3), &signals::noise(8, 2, 2 * SECOND, -10.0)),
+        &at_level(&music(4), -45.0),
+    );
+    for kbps in [16, 48, 128, 320] {
+        for others in
+            ["", "masking=0", "coder=classic", "block-size=2048 quantize=0", "block-size=256 tilt=3 overlap=50"]
+        {
+            let error = signals::worst_bitrate_error(&jumpy, RATE, &with(&format!("bitrate={kbps} {others}")));
+            assert!(error.unwrap() <= 0.03, "{error:?} at {kbps} kbit/s with {others}");
+        }
+    }
+}
+
+#[test]
+fn on_steady_audio_the_threshold_does_not_pump() {
+    let (mut engine, settings) = (Engine::new(Format::new(2, RATE).unwrap()), with("bitrate=128"));
+    let thresholds: Vec<_> = (0..400)
+        .filter_map(|seed| {
+            engine.process(&mut signals::noise(seed, 2, 896, -20.0), &settings);
+            engine.meter().threshold_db
+        })
+        .collect();
+    let (low, high) = thresholds.iter().fold((f32::MAX, f32::MIN), |(low, high), &db| (low.min(db), high.max(db)));
+    assert!(thresholds.len() > 390 && high - low < 1.5, "from {low} to {high} dB");
+}
+
+#[test]
+fn silence_costs_a_byte_a_packet_and_a_missed_target_is_told() {
+    let silent = render(&vec![vec![0.0; SECOND]; 2], "bitrate=320").1;
+    assert_eq!((silent.total.bytes, silent.miss), (silent.total.packets, Some(Miss::Below)));
+    assert_eq!(render(&music(1), "bitrate=2 block-size=32").1.miss, Some(Miss::Above));
+    assert_eq!(render(&music(1), "bitrate=64").1.miss, None);
+}

@@ -1,0 +1,53 @@
+//! The engine from outside: what each control does, and the promises that hold throughout.
+
+mod bitrate;
+mod codec;
+mod network;
+mod promises;
+mod shaping;
+
+use olaf_core::signals::{self, Audio};
+use olaf_core::{Meter, Preset, Settings};
+
+const RATE: u32 = 48_000;
+const SECOND: usize = RATE as usize;
+
+/// Settings from `key=value` pairs.
+fn with(text: &str) -> Settings {
+    Preset::parse(text.replace(' ', "\n").as_bytes()).unwrap().settings
+}
+
+fn music(seconds: usize) -> Audio {
+    signals::music(RATE, seconds * SECOND)
+}
+
+fn render(input: &[Vec<f32>], text: &str) -> (Audio, Meter) {
+    signals::render(input, RATE, &with(text))
+}
+
+fn at_level(audio: &[Vec<f32>], level_db: f64) -> Audio {
+    let gain = 10f64.powf((level_db - signals::level_db(audio)) / 20.0) as f32;
+    signals::map(audio, |sample| sample * gain)
+}
+
+/// The level in dB of the first channel within a twelfth of an octave of `hz`, from windowed probes.
+fn band_db(audio: &[Vec<f32>], rate: u32, hz: f64) -> f64 {
+    let size = rate as usize / 20;
+    let mut power = 0.0;
+    for probe_hz in [0.95 * hz, hz, 1.05 * hz] {
+        let wave = |n: usize| {
+            let (sin, cos) = (std::f64::consts::TAU * probe_hz * n as f64 / f64::from(rate)).sin_cos();
+            let window = (std::f64::consts::PI * n as f64 / size as f64).sin().powi(2);
+            (window * sin, window * cos)
+        };
+        let wave: Vec<_> = (0..size).map(wave).collect();
+        for frame in audio[0].chunks_exact(size) {
+            let sums = frame
+                .iter()
+                .zip(&wave)
+                .fold((0.0, 0.0), |sums, (&x, wave)| (sums.0 + f64::from(x) * wave.0, sums.1 + f64::from(x) * wave.1));
+            power += sums.0 * sums.0 + sums.1 * sums.1;
+        }
+    }
+    10.0 * power.log10()
+}

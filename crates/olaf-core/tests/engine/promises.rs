@@ -1,0 +1,143 @@
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+use olaf_core::internals::Rng;
+use olaf_core::{Engine, Format, Setting};
+
+use super::*;
+
+thread_local! {
+    static ALLOCATOR_CALLS: Cell<usize> = const { Cell::new(0) };
+}
+
+struct Counting;
+
+// SAFETY: both calls go to the system's allocator unchanged, and counting does not allocate.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATOR_CALLS.set(ALLOCATOR_CALLS.get() + 1);
+        // SAFETY: as the caller promises.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        ALLOCATOR_CALLS.set(ALLOCATOR_CALLS.get() + 1);
+        // SAFETY: as the caller promises.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+/// Plays `input` in equal parts, each with its own settings and in buffers whose sizes `next_size` gives.
+fn automate(
+    engine: &mut Engine,
+    input: &[Vec<f32>],
+    timeline: &[Settings],
+    mut next_size: impl FnMut() -> usize,
+) -> Audio {
+    let (mut audio, part) = (input.to_vec(), input[0].len().div_ceil(timeline.len()));
+    let mut done = 0;
+    while done < input[0].len() {
+        let end = (done + next_size()).min((done / part + 1) * part).min(input[0].len());
+        let mut buffer: Vec<_> = audio.iter_mut().map(|samples| &mut samples[done..end]).collect();
+        let calls = ALLOCATOR_CALLS.get();
+        engine.process_observed(&mut buffer, &timeline[done / part], &mut |packet| {
+            _ = packet.lossy.map(|(_, map)| map())
+        });
+        std::hint::black_box(engine.meter());
+        assert_eq!(ALLOCATOR_CALLS.get(), calls, "the engine allocated");
+        done = end;
+    }
+    audio
+}
+
+#[test]
+fn the_allocation_counter_counts() {
+    let calls = ALLOCATOR_CALLS.get();
+    drop(std::hint::black_box(vec![0u8; 100]));
+    assert_eq!(ALLOCATOR_CALLS.get(), calls + 2);
+}
+
+#[test]
+fn output_does_not_depend_on_buffer_sizes_or_on_what_came_before_a_reset() {
+    let mut rng = Rng::new(30);
+    for case in 0..60 {
+        let format = Format::new(1 + case % 2, [44_100, 96_000, 8000][case % 3]).unwrap();
+        let input = signals::joined(
+            &signals::music(44_100, 12_000)[..format.channels()],
+            &signals::awkward(&mut rng, format.channels(), 6000),
+        );
+        let timeline: Vec<_> = (0..1 + case)
+            .map(|_| signals::random_settings(&mut rng).with(Setting::Bypass, rng.between(0.0, 0.7)))
+            .collect();
+        let mut engine = Engine::new(format);
+        let whole = automate(&mut engine, &input, &timeline, || usize::MAX / 2);
+        let meter = engine.meter();
+        for most in [1, 97, 3000] {
+            engine.reset();
+            assert!(
+                signals::identical(&automate(&mut engine, &input, &timeline, || rng.below(most + 1)), &whole),
+                "case {case}"
+            );
+            assert_eq!(engine.meter(), meter);
+        }
+    }
+}
+
+#[test]
+fn no_settings_or_automation_make_a_blast_and_silence_ends_in_zeros() {
+    let mut rng = Rng::new(31);
+    let mut engines = [1, 2].map(|channels| Engine::new(Format::new(channels, RATE).unwrap()));
+    for case in 0..1500 {
+        let engine = &mut engines[case % 2];
+        let (channels, gain) = (engine.format().channels(), [1e-4, 0.03, 1.0, 4.0][case / 2 % 4]);
+        let start = rng.below(2 * SECOND);
+        let source = if case % 3 == 0 {
+            signals::awkward(&mut rng, channels, 6000)
+        } else {
+            signals::cut(&signals::music(RATE, start + 6000)[..channels], start..start + 6000)
+        };
+        let input = signals::map(&source, |sample| sample * gain);
+        let timeline = [(); 4].map(|()| signals::random_settings(&mut rng).with(Setting::Output, 0.0));
+        let silence = vec![vec![0.0; 4096 + 100]; channels];
+        engine.reset();
+        let output = signals::joined(
+            &automate(engine, &input, &timeline, || 1000),
+            &automate(engine, &silence, &[timeline[3].with(Setting::Freeze, 0.0)], || 1000),
+        );
+        let input_peak = signals::peak(&signals::map(&input, |sample| if sample.is_finite() { sample } else { 0.0 }));
+        assert!(
+            signals::peak(&output) <= 1.996 * input_peak && signals::peak(&output).is_finite(),
+            "case {case}: {} from {input_peak}",
+            signals::peak(&output)
+        );
+        let end =
+            signals::cut(&automate(engine, &silence, &[timeline[3].with(Setting::Freeze, 0.0)], || 1000), 1024..4096);
+        assert_eq!(signals::peak(&end), 0.0, "case {case}");
+    }
+}
+
+#[test]
+fn after_a_loud_passage_a_quiet_one_is_not_blasted() {
+    let mut rng = Rng::new(32);
+    let input = signals::joined(&music(1), &at_level(&music(1), -60.0));
+    let quiet = |audio: &[Vec<f32>], after: usize| signals::peak(&signals::cut(audio, SECOND + after..2 * SECOND));
+    for case in 0..100 {
+        let settings = [Setting::Output, Setting::Freeze, Setting::Conceal]
+            .into_iter()
+            .fold(signals::random_settings(&mut rng), |settings, setting| settings.with(setting, 0.0));
+        assert!(quiet(&signals::render(&input, RATE, &settings).0, 6144) <= 1.996 * quiet(&input, 0), "case {case}");
+    }
+}
+
+#[test]
+fn missing_extra_and_uneven_channels_are_no_panic() {
+    let mut engine = Engine::new(Format::new(2, RATE).unwrap());
+    for lengths in [&[][..], &[5000], &[5000, 10], &[5000; 40]] {
+        let mut audio: Audio = lengths.iter().map(|&length| vec![0.5; length]).collect();
+        engine.process(&mut audio, &Settings::default());
+        assert!(audio.iter().skip(2).flatten().all(|&sample| sample == 0.5));
+    }
+}

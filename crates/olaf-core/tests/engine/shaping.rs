@@ -1,0 +1,93 @@
+use super::*;
+
+#[test]
+fn the_default_threshold_bites_on_loud_and_on_quiet_tracks() {
+    for level_db in [-18.0, -30.0] {
+        let snr_db = render(&at_level(&music(4), level_db), "").1.total.snr_db().unwrap();
+        assert!((6.0..18.0).contains(&snr_db), "{snr_db} dB at {level_db} dBFS");
+    }
+}
+
+#[test]
+fn masking_lets_quiet_passages_and_high_bands_survive() {
+    let quiet = at_level(&music(2), -55.0);
+    let [flat, full] =
+        [0, 100].map(|amount| render(&quiet, &format!("threshold=-36 masking={amount}")).1.total.snr_db().unwrap());
+    let loud = render(&at_level(&quiet, -20.0), "threshold=-36 masking=100").1.total.snr_db().unwrap();
+    assert!(full > flat + 3.0 && (full - loud).abs() < 0.5, "{flat} {full} {loud}");
+
+    let input = music(4);
+    let [flat, masked] = ["masking=0", ""].map(|masking| {
+        band_db(&render(&input, &format!("bitrate=48 {masking}")).0, RATE, 10_000.0) - band_db(&input, RATE, 10_000.0)
+    });
+    assert!(
+        masked.abs() < 3.0 && flat < masked - 3.0,
+        "the treble changes by {masked} dB, and by {flat} dB without Masking"
+    );
+}
+
+#[test]
+fn tilt_slopes_the_threshold_about_1_khz_at_every_rate() {
+    for rate in [44_100, 48_000, 96_000] {
+        // Far above the threshold, the error is the quantizer's, and so has the threshold's shape.
+        let noise = signals::noise(4, 1, 3 * rate as usize, -10.0);
+        let error = |tilt: i32| {
+            signals::difference(
+                &noise,
+                &signals::render(&noise, rate, &with(&format!("threshold=-45 masking=0 tilt={tilt}"))).0,
+            )
+        };
+        let (flat, tilted) = (error(0), error(2));
+        for octaves in [-2.0, 0.0, 2.0] {
+            let hz = 1000.0 * f64::exp2(octaves);
+            let rise_db = band_db(&tilted, rate, hz) - band_db(&flat, rate, hz);
+            assert!((rise_db - 2.0 * octaves).abs() < 1.2, "{rise_db} dB at {hz} Hz and {rate} Hz");
+        }
+    }
+}
+
+#[test]
+fn bandwidth_cuts_at_the_stated_frequency_at_every_rate() {
+    for (rate, hz) in
+        [44_100, 48_000, 96_000].into_iter().flat_map(|rate| [(rate, 500.0), (rate, 3400.0), (rate, 9000.0)])
+    {
+        let noise = signals::noise(5, 1, rate as usize, -20.0);
+        for others in ["threshold=off", "threshold=-60"] {
+            let (output, _) = signals::render(&noise, rate, &with(&format!("bandwidth={hz} {others}")));
+            let [below, above] =
+                [0.5, 2.0].map(|factor| band_db(&output, rate, factor * hz) - band_db(&noise, rate, factor * hz));
+            let passed = 10f64.powf((signals::level_db(&output) + 20.0) / 10.0) * f64::from(rate) / 2.0;
+            assert!(below.abs() < 1.5 && above < -10.0, "{below} and {above} dB around {hz} Hz at {rate} Hz");
+            assert!((passed / hz - 1.0).abs() < 0.2, "the power of {passed} Hz passes for {hz} Hz at {rate} Hz");
+        }
+    }
+}
+
+#[test]
+fn auto_gain_restores_the_loudness() {
+    let input = music(8);
+    for settings in ["threshold=-12", "threshold=0 masking=0", "bandwidth=400"] {
+        let [plain, restored] = ["off", "on"].map(|state| {
+            signals::loudness(&render(&input, &format!("{settings} auto-gain={state}")).0, RATE)
+                - signals::loudness(&input, RATE)
+        });
+        assert!(plain < -1.5 && restored.abs() < 1.0, "{settings}: from {plain} LU to {restored} LU");
+    }
+}
+
+#[test]
+fn auto_gain_is_bounded_and_stands_still_through_near_silence() {
+    let gain_db = |input: &[Vec<f32>], settings: &str, range: std::ops::Range<usize>| {
+        let [plain, restored] = ["off", "on"].map(|state| {
+            signals::level_db(&signals::cut(&render(input, &format!("{settings} auto-gain={state}")).0, range.clone()))
+        });
+        restored - plain
+    };
+    assert!(
+        (gain_db(&signals::noise(6, 1, 2 * SECOND, -20.0), "bandwidth=200 threshold=off", SECOND..2 * SECOND) - 12.04)
+            .abs()
+            < 0.1
+    );
+    let pause = signals::joined(&signals::joined(&music(2), &signals::noise(7, 2, 10 * SECOND, -80.0)), &music(1));
+    assert!(gain_db(&pause, "masking=0 threshold=-45", 12 * SECOND..12 * SECOND + 4000).abs() < 0.1);
+}

@@ -1,0 +1,54 @@
+//! What users stored with version 1 must open, unchanged, for ever. These files and hashes never change.
+
+use olaf_core::file::{Reader, Samples};
+use olaf_core::{Preset, signals};
+
+fn path(name: &str) -> String {
+    format!("{}/tests/golden/{name}", env!("CARGO_MANIFEST_DIR"))
+}
+
+/// 64-bit FNV-1a over each sample's bits.
+fn hash(samples: &Samples, start: u64) -> u64 {
+    let words: Vec<u64> = match samples {
+        Samples::Int(samples) => samples.iter().map(|&sample| u64::from(sample as u32)).collect(),
+        Samples::F32(samples) => samples.iter().map(|sample| sample.to_bits().into()).collect(),
+        Samples::F64(samples) => samples.iter().map(|sample| sample.to_bits()).collect(),
+    };
+    words
+        .iter()
+        .flat_map(|word| word.to_le_bytes())
+        .fold(start, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01B3))
+}
+
+const START: u64 = 0xCBF2_9CE4_8422_2325;
+
+#[test]
+fn files_of_version_1_decode_to_their_hashes() {
+    let mut names: Vec<_> =
+        std::fs::read_dir(path("")).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    names.retain(|name| name.ends_with(".olaf"));
+    names.sort();
+    let describe = |name: &String| {
+        let (mut reader, mut sum) = (Reader::new(std::fs::File::open(path(name)).unwrap()).unwrap(), START);
+        while let Some(samples) = reader.read().unwrap() {
+            sum = hash(&samples, sum);
+        }
+        let source = reader.source();
+        let (channels, rate, frames) = (source.format.channels(), source.format.sample_rate(), reader.summary().frames);
+        format!(
+            "{name} {channels} {rate} {:?} {} {:#x} {frames} {sum:016x}",
+            source.sample_type, source.padding_bits, source.channel_mask
+        )
+    };
+    assert_eq!(
+        names.iter().map(describe).collect::<Vec<_>>(),
+        include_str!("golden/v1.txt").lines().collect::<Vec<_>>()
+    );
+}
+
+#[test]
+fn a_preset_of_version_1_renders_to_its_hash() {
+    let preset = Preset::parse(include_bytes!("golden/v1.olafpreset")).unwrap();
+    let (output, _) = signals::render(&signals::music(44_100, 44_100), 44_100, &preset.settings);
+    assert_eq!(format!("{:016x}", hash(&Samples::from_channels(&output), START)), "PRESETHASH");
+}

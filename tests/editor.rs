@@ -1,0 +1,318 @@
+//! The editor under `egui_kittest`, with the real engine behind it.
+
+use std::sync::{Arc, Mutex};
+
+use egui::{Event, Key, Modifiers, PointerButton, Pos2, Role, vec2};
+use egui_kittest::Harness;
+use egui_kittest::kittest::{NodeT, Queryable};
+use nice_plug::context::gui::GuiContext;
+use nice_plug::prelude::*;
+use olaf_core::{Meter, Preset, Setting, Settings, signals};
+use olaf_plugin::Olaf;
+use tempfile::TempDir;
+
+const RATE: u32 = 48_000;
+
+/// Applies changes at once, and notes each call as a letter: begin, set, end.
+#[derive(Default)]
+struct Host(Mutex<String>);
+
+impl GuiContextInner for Host {
+    fn plugin_api(&self) -> PluginApi {
+        PluginApi::Standalone
+    }
+
+    unsafe fn raw_begin_set_parameter(&self, _: ParamPtr) {
+        self.0.lock().unwrap().push('b');
+    }
+
+    unsafe fn raw_set_parameter_normalized(&self, param: ParamPtr, normalized: f32) {
+        self.0.lock().unwrap().push('s');
+        // SAFETY: the editor passes pointers into parameters that it keeps alive.
+        unsafe { param._internal_set_normalized_value(normalized) };
+    }
+
+    unsafe fn raw_end_set_parameter(&self, _: ParamPtr) {
+        self.0.lock().unwrap().push('e');
+    }
+
+    fn get_state(&self) -> PluginState {
+        panic!("the editor changes parameters one by one, so that hosts can undo them")
+    }
+
+    fn set_state(&self, _: PluginState) {
+        self.get_state();
+    }
+
+    fn request_restart(&self) {
+        panic!("the latency never changes")
+    }
+}
+
+struct Rig {
+    harness: Harness<'static>,
+    plugin: Olaf,
+    host: Arc<Host>,
+    presets: TempDir,
+}
+
+impl Rig {
+    fn sized(size: egui::Vec2, scale: f32) -> Self {
+        let (mut plugin, host, presets) = (Olaf::default(), Arc::new(Host::default()), tempfile::tempdir().unwrap());
+        plugin.start(2, RATE as f32).unwrap();
+        let mut app = plugin.window().app(GuiContext::new(host.clone())).with_preset_folder(presets.path().to_owned());
+        let harness = Harness::builder()
+            .with_size(size)
+            .with_pixels_per_point(scale)
+            .with_step_dt(0.02)
+            .with_max_steps(20)
+            .build_ui(move |ui| app.show(ui));
+        Self { harness, plugin, host, presets }
+    }
+
+    fn new() -> Self {
+        Self::sized(vec2(1040.0, 700.0), 1.0)
+    }
+
+    fn settings(&self) -> Settings {
+        self.plugin.parameters().settings()
+    }
+
+    /// The host's calls since the last look, with each run of sets as one.
+    fn gestures(&self) -> String {
+        let mut calls: Vec<_> = self.host.0.lock().unwrap().drain(..).collect();
+        calls.dedup_by(|a, b| (*a, *b) == ('s', 's'));
+        calls.into_iter().collect()
+    }
+
+    /// Plays a second, lets the figures catch up, and returns the engine's meter.
+    fn play(&mut self, mut audio: signals::Audio) -> Meter {
+        let (left, right) = audio.split_at_mut(1);
+        for (left, right) in left[0].chunks_mut(4800).zip(right[0].chunks_mut(4800)) {
+            self.plugin.run(&mut [left, right]);
+            self.harness.step();
+        }
+        self.harness.run_steps(15);
+        self.plugin.engine().unwrap().meter()
+    }
+
+    fn play_music(&mut self) -> Meter {
+        self.play(signals::on_grid(&signals::music(RATE, RATE as usize), 16))
+    }
+
+    fn click(&mut self, label: &str) {
+        self.harness.get_by_label(label).click();
+        self.harness.run_steps(3);
+    }
+
+    fn shows(&self, text: &str) -> bool {
+        self.harness.query_all_by_label_contains(text).next().is_some()
+    }
+
+    /// A point on a knob, clear of the value in the middle of the large one.
+    fn knob(&self, name: &str) -> Pos2 {
+        self.harness.get_by_role_and_label(Role::Slider, name).rect().lerp_inside(vec2(0.5, 0.25))
+    }
+
+    fn button(&mut self, pos: Pos2, pressed: bool, modifiers: Modifiers) {
+        self.harness.event_modifiers(
+            Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers },
+            modifiers,
+        );
+    }
+
+    fn drag(&mut self, from: Pos2, up: f32, modifiers: Modifiers) {
+        self.harness.hover_at(from);
+        self.button(from, true, modifiers);
+        (1..=4u8).for_each(|step| {
+            self.harness.event_modifiers(Event::PointerMoved(from - vec2(0.0, up * f32::from(step) / 4.0)), modifiers)
+        });
+        self.button(from - vec2(0.0, up), false, modifiers);
+        self.harness.run_steps(30);
+    }
+}
+
+#[test]
+fn dragging_the_knob_is_one_gesture_and_the_figures_are_the_engines() {
+    let mut rig = Rig::new();
+    assert!(rig.shows("No audio"));
+    let before = rig.play_music();
+    rig.drag(rig.knob("Threshold"), 32.0, Modifiers::NONE);
+    assert_eq!((rig.settings().get(Setting::Threshold), rig.gestures().as_str()), (-15.6, "bse"));
+    let Meter { recent, .. } = rig.play_music();
+    assert!(
+        recent.kbps() < before.recent.kbps() / 2.0 && rig.shows("Threshold value: -15.6 dB") && !rig.shows("No audio")
+    );
+    rig.harness.get_by_label(&format!("{:.1}", recent.kbps()));
+    assert!(rig.shows(&format!("{:.1} % of 16-bit PCM  ·  {:.1} : 1", recent.percent(), recent.ratio())));
+    assert!(
+        rig.shows(&format!("{:.1} dB", recent.snr_db().unwrap()))
+            && rig.shows(&format!("{:.1} %", recent.kept_percent()))
+    );
+
+    rig.harness.run_steps(50);
+    assert!(rig.shows("No audio") && rig.shows("Press play"));
+    rig.play(vec![vec![0.0; 2 * RATE as usize]; 2]);
+    assert!(rig.shows("The input is silent"));
+}
+
+#[test]
+fn shift_the_wheel_keys_typing_and_a_double_click_all_work() {
+    let mut rig = Rig::new();
+    let mix = rig.knob("Mix");
+    rig.drag(mix, -48.0, Modifiers::SHIFT);
+    assert_eq!(rig.settings().get(Setting::Mix), 98.0);
+    rig.harness.hover_at(mix);
+    rig.harness.event(Event::MouseWheel {
+        unit: egui::MouseWheelUnit::Line,
+        delta: vec2(0.0, -3.0),
+        phase: egui::TouchPhase::Move,
+        source: egui::MouseWheelSource::Unknown,
+        modifiers: Modifiers::NONE,
+    });
+    rig.harness.run_steps(30);
+    assert_eq!(rig.settings().get(Setting::Mix), 95.0);
+    [true, false, true, false].into_iter().for_each(|pressed| rig.button(mix, pressed, Modifiers::NONE));
+    rig.harness.run_steps(2);
+    assert_eq!(rig.settings().get(Setting::Mix), 100.0);
+
+    rig.harness.get_by_role_and_label(Role::Slider, "Block Size").focus();
+    rig.harness.run_steps(2);
+    rig.harness.key_press(Key::ArrowDown);
+    rig.harness.run_steps(2);
+    assert!(rig.shows("Block Size value: 512"));
+
+    for (typed, key) in [("3.4k", Key::Enter), ("loud", Key::Enter), ("900", Key::Escape)] {
+        rig.harness.get_by_label_contains("Bandwidth value").click();
+        rig.harness.run_steps(3);
+        rig.harness.event(Event::Text(typed.to_owned()));
+        rig.harness.key_press(key);
+        rig.harness.run_steps(30);
+        assert_eq!(rig.settings().get(Setting::Bandwidth), 3400.0, "{typed}");
+    }
+    assert_eq!(rig.gestures(), "bse".repeat(5));
+}
+
+#[test]
+fn the_switch_shows_the_verified_count_and_both_sizes() {
+    let mut rig = Rig::new();
+    rig.click("Bypass: Lossless bypass");
+    let meter = rig.play_music();
+    assert!(
+        meter.lossless
+            && meter.total.verified > 20
+            && rig.shows(&format!("bit-exact  ·  {} blocks verified", meter.total.verified))
+    );
+    assert!(rig.shows("1536 kbit/s") && rig.shows(&format!("{:.0} kbit/s", meter.recent.kbps())));
+    let mut lossy = olaf_core::Engine::new(rig.plugin.engine().unwrap().format());
+    lossy.process(&mut signals::on_grid(&signals::music(RATE, RATE as usize), 16), &Settings::default());
+    assert!(rig.shows(&format!("{:.1} kbit/s", lossy.meter().recent.kbps())));
+}
+
+#[test]
+fn in_bitrate_mode_the_knob_changes_and_a_missed_target_is_told() {
+    let mut rig = Rig::new();
+    rig.click("Control: Bitrate");
+    let meter = rig.play_music();
+    assert!(rig.shows(&format!("It is now {:.1} dB", meter.threshold_db.unwrap())));
+    rig.drag(rig.knob("Bitrate"), -200.0, Modifiers::NONE);
+    rig.drag(rig.knob("Block Size"), -300.0, Modifiers::NONE);
+    rig.play_music();
+    assert!(rig.settings().get(Setting::Bitrate) == 2.0 && rig.shows("The target cannot be met"));
+}
+
+#[test]
+fn presets_load_step_compare_and_keep_the_seed() {
+    let mut rig = Rig::new();
+    rig.click("Roll a new seed");
+    let seed = rig.settings().get(Setting::Seed);
+    let preset = |name: &str| Preset::named(name).unwrap().settings.with(Setting::Seed, seed);
+    rig.click("Presets");
+    rig.click("Bad Call");
+    assert_eq!(rig.settings(), preset("Bad Call"));
+    rig.click("Settings B");
+    rig.click("Next preset");
+    assert_eq!(rig.settings(), preset("Underwater"));
+    rig.click("Settings A");
+    assert_eq!(rig.settings(), preset("Bad Call"));
+    rig.click("Previous preset");
+    assert_eq!(rig.settings(), preset("Dial-Up"));
+    assert!(rig.gestures().replace("bse", "").is_empty());
+}
+
+#[test]
+fn a_preset_is_saved_and_loaded_with_the_mouse_alone_and_a_bad_file_is_explained() {
+    let mut rig = Rig::new();
+    rig.click("Transform: Haar");
+    rig.click("Save a preset");
+    rig.click("Save preset");
+    let saved = Preset::parse(&std::fs::read(rig.presets.path().join("My Preset 1.olafpreset")).unwrap()).unwrap();
+    assert_eq!(saved.settings, Settings::default().with(Setting::Transform, 0.0));
+
+    std::fs::write(rig.presets.path().join("typo.txt"), "mix = 5\nthresold = 1").unwrap();
+    rig.click("Transform: Olaf");
+    rig.click("Load a preset file");
+    rig.click("typo.txt");
+    assert!(
+        rig.shows("typo.txt: line 2: there is no setting called \"thresold\"") && rig.settings() == Settings::default()
+    );
+    rig.click("Load a preset file");
+    rig.click("My Preset 1.olafpreset");
+    assert_eq!(rig.settings(), saved.settings);
+}
+
+#[test]
+fn the_threshold_curve_can_be_dragged() {
+    let mut rig = Rig::new();
+    rig.click("Coefficients");
+    rig.play_music();
+    let plot = rig.harness.get_by_label("Threshold curve").rect();
+    rig.drag(plot.center(), plot.height() / 6.0, Modifiers::NONE);
+    // The axis spans 114 dB.
+    assert_eq!((rig.settings().get(Setting::Threshold), rig.gestures().as_str()), (-11.0, "bse"));
+}
+
+#[test]
+fn every_tab_draws_any_audio_at_every_size_and_scale_with_every_control_named_and_in_view() {
+    let mut rng = olaf_core::internals::Rng::new(50);
+    for (size, scale) in
+        [(vec2(884.0, 595.0), 2.0), (vec2(2080.0, 1400.0), 1.0), (vec2(900.0, 1400.0), 1.5), (vec2(2080.0, 600.0), 1.0)]
+    {
+        let mut rig = Rig::sized(size, scale);
+        for tab in ["Spectrum", "Coefficients", "Waveform", "Bit planes"] {
+            rig.click(tab);
+            rig.click("Next preset");
+            rig.play(signals::joined(&signals::awkward(&mut rng, 2, 9600), &signals::awkward(&mut rng, 2, 9600)));
+            assert!(Setting::ALL.iter().all(|setting| rig.shows(setting.spec().name)));
+            for node in [Role::Button, Role::RadioButton, Role::Slider]
+                .into_iter()
+                .flat_map(|role| rig.harness.query_all_by_role(role))
+            {
+                let label = node.accesskit_node().label().unwrap_or_default();
+                assert!(
+                    !label.is_empty() && egui::Rect::from_min_size(Pos2::ZERO, size).contains_rect(node.rect()),
+                    "{label} is at {:?}",
+                    node.rect()
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn an_open_a_stalled_and_a_closed_editor_change_no_sample() {
+    let input = signals::music(RATE, 4 * RATE as usize);
+    let Rig { harness, mut plugin, .. } = Rig::new();
+    let (mut harness, mut audio) = (Some(harness), input.clone());
+    let (left, right) = audio.split_at_mut(1);
+    for (index, (left, right)) in left[0].chunks_mut(480).zip(right[0].chunks_mut(480)).enumerate() {
+        plugin.run(&mut [left, right]);
+        match index {
+            0..20 | 300..320 => harness.as_mut().unwrap().step(),
+            350 => harness = None,
+            _ => {}
+        }
+    }
+    let expected = signals::render(&input, RATE, &Settings::default()).0;
+    assert!(signals::cut(&audio, 2048..input[0].len()) == signals::cut(&expected, 0..input[0].len() - 2048));
+}

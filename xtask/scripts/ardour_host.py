@@ -1,0 +1,95 @@
+"""Runs the VST3 in headless Ardour 7, as Debian packages it.
+
+ardour_host.py FOLDER VST3 IN.wav OUT.wav [NAME=SHARE...]
+
+Makes a project in FOLDER with IN.wav on a track and Olaf on that track, sets each parameter to a
+share of its range, and saves. Another process then opens the project and exports it.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import time
+import wave
+from pathlib import Path
+from xml.etree import ElementTree
+
+LIBRARIES = "/usr/lib/ardour7"
+NAME = "project"
+SETUP = """
+AudioEngine:set_backend("None (Dummy)", "", "")
+create_session("{project}", "{name}", {rate})
+local track = Session:new_audio_track(2, 2, nil, 1, "music", ARDOUR.PresentationInfo.max_order,
+    ARDOUR.TrackMode.Normal, true):front()
+local olaf = ARDOUR.LuaAPI.new_plugin(Session, "Olaf", ARDOUR.PluginType.VST3, "")
+assert(not olaf:isnil(), "Ardour has not found Olaf")
+track:add_processor_by_index(olaf, 0, nil, true)
+local plugin = olaf:to_insert():plugin(0)
+for name, share in pairs({{ {shares} }}) do
+    local is_set = false
+    for index = 0, plugin:parameter_count() - 1 do
+        if plugin:parameter_label(index) == name then
+            local _, found = plugin:get_parameter_descriptor(index, ARDOUR.ParameterDescriptor())
+            local value = found[2].lower + share * (found[2].upper - found[2].lower)
+            is_set = ARDOUR.LuaAPI.set_processor_param(olaf, index, value)
+        end
+    end
+    assert(is_set, "cannot set " .. name)
+end
+ARDOUR.LuaAPI.usleep(500000)
+Session:save_state("", false, false, false, false, false)
+close_session()
+print("saved")
+"""
+
+
+def run(home: Path, *command: str | Path) -> str:
+    environment = {key: value for key, value in os.environ.items() if not key.startswith("XDG_")}
+    environment |= {"HOME": str(home), "LD_LIBRARY_PATH": LIBRARIES}
+    result = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=300, check=False)
+    if result.returncode != 0:
+        sys.exit(f"{command[0]} failed:\n{result.stdout}{result.stderr}")
+    return result.stdout + result.stderr
+
+
+def add_recording(project_file: Path, recording: Path, frames: int) -> None:
+    """Ardour's scripting cannot import audio without its editor, so this goes into the saved project."""
+    tree = ElementTree.parse(project_file)
+    sources, playlist, locations = (tree.find(path) for path in ("Sources", "Playlists/Playlist", "Locations"))
+    if sources is None or playlist is None or locations is None:
+        sys.exit("the project is not laid out as Ardour 7 does it")
+    region = {"name": "music", "id": "90010", "type": "audio", "channels": "2", "opaque": "1"}
+    region |= {"start": "0", "length": str(frames), "position": "0", "fade-in-active": "0", "fade-out-active": "0"}
+    for channel in "01":
+        source = {"name": str(recording), "origin": str(recording), "id": f"9000{channel}", "channel": channel}
+        ElementTree.SubElement(sources, "Source", source, type="audio", flags="", gain="1")
+        region |= {f"source-{channel}": source["id"], f"master-source-{channel}": source["id"]}
+    ElementTree.SubElement(playlist, "Region", region)
+    extent = {"id": "90020", "name": "session", "start": "0", "end": str(frames), "flags": "IsSessionRange"}
+    ElementTree.SubElement(locations, "Location", extent, locked="0")
+    tree.write(project_file)
+
+
+def main(home: Path, bundle: Path, recording: Path, output: Path, assignments: list[str]) -> None:
+    installed = home / ".vst3" / bundle.name
+    shutil.copytree(bundle, installed)
+    # Ardour ignores a scan made in the same second as the copy.
+    time.sleep(1.5)
+    run(home, f"{LIBRARIES}/ardour-vst3-scanner", "-f", installed)
+
+    with wave.open(str(recording)) as file:
+        rate, frames = file.getframerate(), file.getnframes()
+    project, setup = home / NAME, home / "setup.lua"
+    shares = ", ".join('["{}"] = {}'.format(*assignment.split("=")) for assignment in assignments)
+    setup.write_text(SETUP.format(project=project, name=NAME, rate=rate, shares=shares))
+    log = run(home, "ardour7-lua", setup)
+    if "saved" not in log.splitlines():
+        sys.exit(f"Ardour did not save the project:\n{log}")
+    add_recording(project / f"{NAME}.ardour", recording, frames)
+    run(home, "ardour7-export", "-b", "float", "-s", str(rate), "-o", output, project, NAME)
+
+
+if __name__ == "__main__":
+    folder, vst3, source_file, output_file = (Path(argument).resolve() for argument in sys.argv[1:5])
+    main(folder, vst3, source_file, output_file, sys.argv[5:])

@@ -1,0 +1,51 @@
+"""Runs the VST3 in pedalboard, a JUCE host.
+
+render VST3 IN.wav OUT.wav [NAME=TEXT...]   sets parameters, moves the state to a new instance, and renders
+time VST3 IN.wav                            prints the least CPU seconds of Olaf, its bypass and MP3Compressor
+"""
+
+import json
+import sys
+import time
+
+from pedalboard import MP3Compressor, load_plugin
+from pedalboard.io import AudioFile
+
+BUFFER = 512
+ROUNDS = 7
+
+
+def render(bundle: str, source: str, output: str, assignments: list[str]) -> None:
+    first = load_plugin(bundle)
+    for name, text in (assignment.split("=") for assignment in assignments):
+        parameter = first._get_parameter(name)  # type: ignore[attr-defined]
+        parameter.raw_value = parameter.get_raw_value_for_text(text)
+    with AudioFile(source) as file:
+        audio, rate = file.read(file.frames), file.samplerate
+    # A VST3 learns of changes as it processes.
+    first(audio[:, :BUFFER], rate)
+    second = load_plugin(bundle)
+    second.raw_state = first.raw_state  # type: ignore[attr-defined]
+    with AudioFile(output, "w", rate, audio.shape[0], bit_depth=32) as out:
+        out.write(second(audio, rate, buffer_size=BUFFER))
+
+
+def least_seconds(bundle: str, source: str) -> dict[str, float]:
+    plugins = {"lossy": load_plugin(bundle), "bypass": load_plugin(bundle), "mp3": MP3Compressor(2)}
+    plugins["bypass"].bypass = True  # type: ignore[attr-defined]
+    with AudioFile(source) as file:
+        audio, rate = file.read(file.frames), file.samplerate
+    least = dict.fromkeys(plugins, float("inf"))
+    for _ in range(ROUNDS):
+        for name, plugin in plugins.items():
+            start = time.process_time()
+            plugin(audio, rate, buffer_size=BUFFER)
+            least[name] = min(least[name], time.process_time() - start)
+    return least
+
+
+if __name__ == "__main__":
+    if sys.argv[1] == "render":
+        render(sys.argv[2], sys.argv[3], sys.argv[4], sys.argv[5:])
+    else:
+        print(json.dumps(least_seconds(sys.argv[2], sys.argv[3])))

@@ -1,0 +1,184 @@
+//! CPU time beside peers in the same run, and what one callback and one instance cost.
+
+use std::path::Path;
+use std::process::Command;
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+use cpu_time::ThreadTime;
+use olaf_core::{Engine, Format, Preset, Setting, Settings, signals};
+use olaf_host::Plugin;
+
+use crate::audio::{Recording, corpus};
+use crate::build;
+use crate::tools::{PEDALBOARD, Run, command, memory_mb, number, python, script};
+
+const ROUNDS: usize = 7;
+const CALLBACK_FRAMES: usize = 64;
+/// All that adds to a callback's work, but for the coder and the block size.
+const COSTLY: &str = "overlap=50 tilt=1 corruption=100 auto-gain=on";
+
+pub fn run(folder: &Path) -> Result<()> {
+    let fits = |recording: &Recording| (recording.rate, recording.bits, recording.audio.len()) == (44_100, 16, 2);
+    let join = |all: Recording, next: Recording| Recording { audio: signals::joined(&all.audio, &next.audio), ..all };
+    let music =
+        corpus(folder)?.into_iter().filter(fits).reduce(join).context("no file is 16-bit stereo at 44.1 kHz")?;
+    let ([clap, vst3], olaf, python) = (build::bundles()?, build::olaf()?, python(PEDALBOARD)?);
+    let scratch = tempfile::tempdir()?;
+    let file = |name: &str| scratch.path().join(name);
+    let (wav, out) = (file("music.wav"), file("out.wav"));
+    music.write(&wav)?;
+
+    println!("| Work | Beside | Times as fast | ns per sample |\n|---|---|---|---|");
+    let row = |work: &str, beside: &str, [ours, theirs]: [f64; 2]| {
+        let per_sample = |seconds: f64| 1e9 * seconds / (2 * music.frames()) as f64;
+        println!(
+            "| {work} | {beside} | {:.1} | {:.1} against {:.1} |",
+            theirs / ours,
+            per_sample(ours),
+            per_sample(theirs)
+        );
+    };
+    let hosted = command!(python, script("pedalboard_host.py"), "time", vst3, wav).json()?;
+    row(
+        "The VST3 in pedalboard, buffers of 512",
+        "`MP3Compressor(2)`",
+        [number(&hosted, "lossy")?, number(&hosted, "mp3")?],
+    );
+    row("The same in bypass", "the same", [number(&hosted, "bypass")?, number(&hosted, "mp3")?]);
+    let encode = command!(olaf, "encode", "-f", "--bitrate", "128", wav, "-o", file("a.olaf"));
+    row(
+        "`olaf encode --bitrate 128`",
+        "`lame -b 128`",
+        race(encode, command!("lame", "--quiet", "-b", "128", wav, file("a.mp3")))?,
+    );
+    let decode = || command!(olaf, "decode", "-f", file("a.olaf"), "-o", out);
+    row(
+        "Decoding that",
+        "`lame --decode`",
+        race(decode(), command!("lame", "--quiet", "--decode", file("a.mp3"), out))?,
+    );
+    let encode = command!(olaf, "encode", "-f", wav, "-o", file("a.olaf"));
+    row("`olaf encode`, lossless", "`flac -8`", race(encode, command!("flac", "-sf8", wav, "-o", file("a.flac")))?);
+    row("Decoding that", "`flac -d`", race(decode(), command!("flac", "-sfd", file("a.flac"), "-o", out))?);
+
+    callbacks()?;
+    instances(&clap)
+}
+
+/// The least CPU seconds, over all threads, of two commands that take turns.
+fn race(ours: Command, theirs: Command) -> Result<[f64; 2]> {
+    let mut least = [f64::INFINITY; 2];
+    for _ in 0..ROUNDS {
+        for (least, timed) in least.iter_mut().zip([&ours, &theirs]) {
+            let timer = r#"TIMEFORMAT='%3U %3S'; { time "$@" >/dev/null; } 2>&1"#;
+            let text = command!("bash", "-c", timer, "bash", timed.get_program())
+                .env("LC_ALL", "C")
+                .args(timed.get_args())
+                .bytes()?;
+            *least = least.min(str::from_utf8(&text)?.split_whitespace().map(str::parse::<f64>).sum::<Result<_, _>>()?);
+        }
+    }
+    Ok(least)
+}
+
+fn settings(text: &str) -> Result<Settings> {
+    Ok(Preset::parse(text.replace(' ', "\n").as_bytes())?.settings)
+}
+
+/// The 99.9th percentile and the mean of the callbacks' CPU time in µs, the least of three runs. The editor's
+/// pictures are made of every block.
+fn callback_micros(input: &signals::Audio, settings: &Settings, toggles_bypass: bool) -> Result<[f64; 2]> {
+    let mut least = [f64::INFINITY; 2];
+    for _ in 0..3 {
+        let (mut engine, mut audio, mut micros) = (Engine::new(Format::new(2, 48_000)?), input.clone(), Vec::new());
+        let (left, right) = audio.split_at_mut(1);
+        for (index, (left, right)) in
+            left[0].chunks_mut(CALLBACK_FRAMES).zip(right[0].chunks_mut(CALLBACK_FRAMES)).enumerate()
+        {
+            let settings =
+                if toggles_bypass { settings.with(Setting::Bypass, (index / 100 % 2) as f32) } else { *settings };
+            let start = ThreadTime::now();
+            engine.process_observed(&mut [left, right], &settings, &mut |packet| {
+                _ = std::hint::black_box(packet.lossy.map(|(_, map)| map()))
+            });
+            micros.push(1e6 * start.elapsed().as_secs_f64());
+        }
+        micros.sort_by(f64::total_cmp);
+        least = [least[0].min(micros[micros.len() * 999 / 1000]), least[1].min(crate::tools::mean(&micros))];
+    }
+    Ok(least)
+}
+
+fn callbacks() -> Result<()> {
+    println!(
+        "\n| Callbacks of 64 frames at 48 kHz (1333 µs), stereo | 99.9th percentile, µs | Mean, µs |\n|---|---|---|"
+    );
+    let row = |case: &str, [worst, mean]: [f64; 2]| println!("| {case} | {worst:.0} | {mean:.1} |");
+    let frames = 10 * 48_000;
+    let (music, noise) = (signals::music(48_000, frames), signals::noise(1, 2, frames, -12.0));
+    let denormals = signals::map(&noise, |sample| sample * 1e-39);
+    for (name, text) in [("Default settings", ""), ("Bypass", "bypass=on")] {
+        for (kind, input) in [("music", &music), ("white noise", &noise), ("denormals", &denormals)] {
+            row(&format!("{name}, {kind}"), callback_micros(input, &settings(text)?, false)?);
+        }
+    }
+    row("Switching bypass on and off, white noise", callback_micros(&noise, &Settings::default(), true)?);
+    for coder in ["Adaptive", "Classic"] {
+        let mut costliest = [0.0; 2];
+        for block_size in [32, 2048] {
+            for amount in ["threshold=off", "threshold=-40", "bitrate=320", "bitrate=1024", "bitrate=1024 quantize=0"] {
+                let micros = callback_micros(
+                    &noise,
+                    &settings(&format!("{COSTLY} coder={coder} block-size={block_size} {amount}"))?,
+                    false,
+                )?;
+                costliest = if micros[0] > costliest[0] { micros } else { costliest };
+            }
+        }
+        row(&format!("The costliest settings with {coder}, white noise"), costliest);
+    }
+    Ok(())
+}
+
+fn instances(clap: &Path) -> Result<()> {
+    let (music, before_mb) = (signals::music(48_000, 48_000), memory_mb("VmRSS")?);
+    let (mut plugins, mut slowest_ms) = (Vec::new(), 0.0f64);
+    for _ in 0..100 {
+        let mut plugin = Plugin::load(clap)?;
+        let start = Instant::now();
+        plugin.activate(2, 48_000.0)?;
+        slowest_ms = slowest_ms.max(1e3 * start.elapsed().as_secs_f64());
+        // Every path touches its memory.
+        for text in [
+            "coder=classic corruption=100 bitrate=1024 block-size=2048",
+            "bypass=on",
+            "threshold=off block-size=2048",
+            "",
+        ] {
+            plugin.apply(&settings(text)?)?;
+            plugin.process(&signals::cut(&music, 0..8192), || 512)?;
+        }
+        plugins.push(plugin);
+    }
+    let each_mb = (memory_mb("VmRSS")? - before_mb) / 100.0;
+    let mut least = [f64::INFINITY; 2];
+    for _ in 0..3 {
+        for (least, count) in least.iter_mut().zip([1, 100]) {
+            let (mut buffers, start) = (vec![music.clone(); count], ThreadTime::now());
+            for frame in (0..48_000 - 512).step_by(512) {
+                plugins
+                    .iter_mut()
+                    .zip(&mut buffers)
+                    .try_for_each(|(plugin, audio)| plugin.process_buffer(audio, frame..frame + 512))?;
+            }
+            *least = least.min(start.elapsed().as_secs_f64());
+        }
+    }
+    ensure!(least[0] > 0.0, "the clock is too coarse");
+    println!(
+        "\nAn instance holds {each_mb:.1} MB and activates in at most {slowest_ms:.1} ms. 100 instances cost {:.0} times one.",
+        least[1] / least[0]
+    );
+    Ok(())
+}
