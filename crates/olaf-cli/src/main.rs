@@ -6,6 +6,7 @@ mod batch;
 mod commands;
 mod flags;
 mod input;
+mod open;
 mod output;
 mod report;
 mod wav_writer;

@@ -43,3 +43,35 @@ pub(crate) fn integer_peak(samples: &[i32]) -> u32 {
 pub(crate) fn energy(samples: &[f32]) -> f32 {
     lane_sum(samples, samples, |a, b| a * b)
 }
+
+/// Within 0.008, for a normal value above zero.
+#[inline(always)]
+pub(crate) fn rough_log2(value: f32) -> f32 {
+    let bits = value.to_bits() as i32;
+    let fraction = (bits & 0x7F_FFFF) as f32 / 8_388_608.0;
+    ((bits >> 23) - 127) as f32 + fraction + 0.346_6 * fraction * (1.0 - fraction)
+}
+
+/// Within 0.1 %, for a power within ±126.
+#[inline(always)]
+pub(crate) fn rough_exp2(power: f32) -> f32 {
+    // Adding this leaves the nearest whole number in the low bits.
+    const ROUNDER: f32 = 12_582_912.0;
+    let whole = power + ROUNDER;
+    let x = power - (whole - ROUNDER);
+    let near = 1.0 + x * (0.693_15 + x * (0.242_2 + x * 0.055_9));
+    f32::from_bits(near.to_bits().wrapping_add(whole.to_bits() << 23))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_rough_functions_keep_their_bounds() {
+        for power in (-4000..4000).map(|step| step as f32 / 100.0) {
+            assert!((rough_log2(power.exp2()) - power).abs() < 0.008);
+            assert!((rough_exp2(power) / power.exp2() - 1.0).abs() < 0.001);
+        }
+    }
+}

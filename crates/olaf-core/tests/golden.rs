@@ -50,5 +50,5 @@ fn files_of_version_1_decode_to_their_hashes() {
 fn a_preset_of_version_1_renders_to_its_hash() {
     let preset = Preset::parse(include_bytes!("golden/v1.olafpreset")).unwrap();
     let (output, _) = signals::render(&signals::music(44_100, 44_100), 44_100, &preset.settings);
-    assert_eq!(format!("{:016x}", hash(&Samples::from_channels(&output), START)), "PRESETHASH");
+    assert_eq!(format!("{:016x}", hash(&Samples::from_channels(&output), START)), "cb2717c5f199640a");
 }

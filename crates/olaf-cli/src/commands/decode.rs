@@ -5,7 +5,7 @@ use serde_json::json;
 use super::{Contents, paths_json};
 use crate::args::Decode;
 use crate::batch;
-use crate::input::open_stream;
+use crate::open::open_stream;
 use crate::output::Output;
 use crate::report::{Console, Report, input_name, output_name};
 use crate::wav_writer::WavWriter;

@@ -6,14 +6,14 @@ use super::{Contents, codec_name, paths_json};
 use crate::args::Encode;
 use crate::batch;
 use crate::flags::{flag_name, is_effect};
-use crate::input::Input;
+use crate::open::open_audio;
 use crate::output::Output;
 use crate::report::{Console, Report, input_name, output_name};
 
 pub fn encode(args: &Encode, console: &Console) -> Result<bool> {
     let settings = args.settings.resolve(Settings::default().with(Setting::Bypass, 1.0))?;
     batch::convert(&args.files, ".olaf", console, |from, to| {
-        let mut input = Input::open(from, console)?;
+        let mut input = open_audio(from, console)?;
         let mut output = Output::create(to, args.files.force)?;
         let mut writer = Writer::new(&mut output, input.source, &settings)?;
         while let Some(samples) = input.read()? {

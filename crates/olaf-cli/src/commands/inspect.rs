@@ -7,7 +7,7 @@ use super::decode::with_advice;
 use super::{Contents, codec_name};
 use crate::args::Inspect;
 use crate::batch;
-use crate::input::open_stream;
+use crate::open::open_stream;
 use crate::report::{Console, Report, input_name};
 
 pub fn inspect(args: &Inspect, in_detail: bool, console: &Console) -> bool {

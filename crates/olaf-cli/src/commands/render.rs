@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::{codec_name, paths_json};
 use crate::args::Render;
 use crate::batch;
-use crate::input::Input;
+use crate::open::open_audio;
 use crate::output::Output;
 use crate::report::{Console, Report, Size, input_name, output_name};
 use crate::wav_writer::WavWriter;
@@ -80,7 +80,7 @@ impl Reading {
 pub fn render(args: &Render, console: &Console) -> Result<bool> {
     let settings = args.settings.resolve(Settings::default())?;
     batch::convert(&args.files, "-olaf.wav", console, |from, to| {
-        let mut input = Input::open(from, console)?;
+        let mut input = open_audio(from, console)?;
         let format = input.source.format;
         let mut wav = WavWriter::new(Output::create(to, args.files.force)?, input.source, args.float)?;
         let mut engine = Aligned::new(format, settings);

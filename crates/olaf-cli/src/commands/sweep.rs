@@ -11,7 +11,7 @@ use super::render::{Aligned, Reading};
 use crate::args::Sweep;
 use crate::batch::{check_extension, check_spares};
 use crate::flags::{Usage, flag_name, is_effect};
-use crate::input::Input;
+use crate::open::open_audio;
 use crate::output::Output;
 use crate::report::{Console, Report, input_name};
 
@@ -85,7 +85,7 @@ fn measure(
     settings: impl Iterator<Item = Settings>,
     console: &Console,
 ) -> Result<(Vec<Reading>, Vec<String>)> {
-    let mut input = Input::open(&args.input, console)?;
+    let mut input = open_audio(&args.input, console)?;
     let format = input.source.format;
     let mut engines: Vec<_> = settings.map(|settings| Aligned::new(format, settings)).collect();
     while let Some(samples) = input.read()? {

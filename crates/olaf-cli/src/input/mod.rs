@@ -6,14 +6,10 @@ mod compressed;
 mod pcm;
 mod wav;
 
-use std::fs::File;
-use std::io::{self, Cursor, Read};
-use std::path::Path;
+use std::io::{Cursor, Read};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use olaf_core::file::{self, Samples, Source};
-
-use crate::report::{Console, input_name, is_pipe};
 
 pub type Stream = Box<dyn Read + Send + Sync>;
 
@@ -35,24 +31,9 @@ pub struct Input {
     decoder: Box<dyn Decode>,
 }
 
-/// Opens a file or standard input, with progress. Returns its length too, if that is known.
-pub fn open_stream(path: &Path, console: &Console) -> Result<(Stream, Option<u64>)> {
-    if is_pipe(path) {
-        return Ok((Box::new(console.with_progress(io::stdin(), input_name(path), None)), None));
-    }
-    ensure!(!path.is_dir(), "it is a folder");
-    let file = File::open(path).context("cannot open it")?;
-    let length = file.metadata().ok().filter(|metadata| metadata.is_file()).map(|metadata| metadata.len());
-    Ok((Box::new(console.with_progress(file, input_name(path), length)), length))
-}
-
 impl Input {
-    pub fn open(path: &Path, console: &Console) -> Result<Self> {
-        let (stream, length) = open_stream(path, console)?;
-        Self::from_stream(stream, length)
-    }
-
-    pub fn from_stream(mut stream: Stream, length: Option<u64>) -> Result<Self> {
+    /// `length` is that of the whole stream, if it is known.
+    pub fn new(mut stream: Stream, length: Option<u64>) -> Result<Self> {
         let mut start = Vec::new();
         stream.by_ref().take(4096).read_to_end(&mut start).context("cannot read it")?;
         let stream: Stream = Box::new(Cursor::new(start.clone()).chain(stream));

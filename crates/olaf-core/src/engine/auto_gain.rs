@@ -1,5 +1,8 @@
-//! Auto Gain: matches the decoded signal's loudness to the input's, K-weighted as in ITU-R BS.1770.
+//! Auto Gain: matches the decoded signal's loudness to the input's, weighted and gated as in ITU-R BS.1770.
+//!
+//! The gate matters: a high threshold silences the quiet parts, and what is left must not make up for them.
 
+use std::collections::VecDeque;
 use std::f64::consts::PI;
 
 use crate::Format;
@@ -7,8 +10,15 @@ use crate::level::{limited, peak};
 use crate::lossy::{SATURATION, to_float};
 use crate::simd::Aligned;
 
-const MEMORY_SECONDS: f32 = 3.0;
-const GLIDE_SECONDS: f32 = 0.05;
+/// Loudness is measured in slots of this length, four of which make one of the standard's blocks.
+const SLOT_SECONDS: f64 = 0.1;
+/// The gain is worked out this often.
+const JUDGING_SECONDS: f32 = 0.01;
+const SLOTS: usize = 160;
+/// What a slot weighs against the next newer one: a memory of about five seconds.
+const FADING: f64 = 0.98;
+const GLIDE_SECONDS: f32 = 0.03;
+const MOST_AMENDS: f64 = 1.6;
 const LOWEST_GAIN: f32 = 0.5;
 const HIGHEST_GAIN: f32 = 4.0;
 /// Input with a lower mean square than this, -70 dBFS, leaves the gain as it is.
@@ -19,12 +29,22 @@ type Biquad = [f64; 5];
 /// The two delays of the shelf and of the high-pass.
 type Delays = [[f64; 2]; 2];
 
+#[derive(Default)]
+struct Slot {
+    /// Of the input, of the decoded signal, and of that with the gain.
+    energies: [f64; 3],
+    frames: f64,
+}
+
 pub(super) struct AutoGain {
     sample_rate: f32,
     weighting: [Biquad; 2],
     /// Per channel, for the input and the decoded signal.
     delays: Vec<[Delays; 2]>,
-    energies: [f64; 2],
+    /// Newest first.
+    slots: VecDeque<Slot>,
+    unjudged_frames: usize,
+    target: f32,
     gain: f32,
 }
 
@@ -58,14 +78,17 @@ impl AutoGain {
             sample_rate: format.sample_rate() as f32,
             weighting: k_weighting(format.sample_rate().into()),
             delays: vec![Default::default(); format.channels()],
-            energies: [0.0; 2],
+            unjudged_frames: 0,
+            slots: VecDeque::with_capacity(SLOTS),
+            target: 1.0,
             gain: 1.0,
         }
     }
 
     pub fn restart(&mut self) {
         self.delays.fill(Default::default());
-        (self.energies, self.gain) = ([0.0; 2], 1.0);
+        self.slots.clear();
+        (self.unjudged_frames, self.target, self.gain) = (0, 1.0, 1.0);
     }
 
     /// Scales the first `frames` of `wet`, keeping them within `limit`. Only blocks that `count` move the gain.
@@ -82,16 +105,13 @@ impl AutoGain {
             return self.restart();
         }
         let seconds = frames as f32 / self.sample_rate;
-        let mut target = 1.0;
         if is_on {
             let energies = self.measure(dry, wet, frames);
-            if counts && energies[0] > GATE * frames as f64 {
-                let kept = f64::from(libm::expf(-seconds / MEMORY_SECONDS));
-                self.energies = [0, 1].map(|signal| self.energies[signal] * kept + energies[signal]);
+            if counts {
+                self.add(energies, frames);
             }
-            target = (((self.energies[0] + GATE) / (self.energies[1] + GATE)).sqrt() as f32)
-                .clamp(LOWEST_GAIN, HIGHEST_GAIN);
         }
+        let target = if is_on { self.target } else { 1.0 };
         let wet_peak = wet.iter().map(|wet| peak(&wet[..frames])).fold(0.0, f32::max);
         let from = self.gain;
         self.gain += (target - from) * (1.0 - libm::expf(-seconds / GLIDE_SECONDS));
@@ -104,6 +124,51 @@ impl AutoGain {
                 *sample = limited(*sample * (from + slope * index as f32), limit);
             }
         }
+    }
+
+    fn add(&mut self, energies: [f64; 2], frames: usize) {
+        if energies[0] <= GATE * frames as f64 {
+            return;
+        }
+        if self.slots.front().is_none_or(|slot| slot.frames >= SLOT_SECONDS * f64::from(self.sample_rate)) {
+            self.slots.truncate(SLOTS - 1);
+            self.slots.push_front(Slot::default());
+        }
+        let (slot, energies) =
+            (&mut self.slots[0], [energies[0], energies[1], energies[1] * f64::from(self.gain * self.gain)]);
+        *slot = Slot {
+            energies: [0, 1, 2].map(|signal| slot.energies[signal] + energies[signal]),
+            frames: slot.frames + frames as f64,
+        };
+        self.unjudged_frames += frames;
+        if self.unjudged_frames as f32 >= JUDGING_SECONDS * self.sample_rate {
+            self.unjudged_frames = 0;
+            let [dry, wet, heard] = [0, 1, 2].map(|signal| self.gated_power(signal));
+            // Where the codec has left nothing, there is nothing to go by.
+            if wet > 0.0 && heard > 0.0 {
+                // A gain that has lagged makes up for it, within bounds.
+                let amends = (dry / heard).clamp(1.0 / MOST_AMENDS, MOST_AMENDS);
+                self.target = (((dry / wet).sqrt() * amends) as f32).clamp(LOWEST_GAIN, HIGHEST_GAIN);
+            }
+        }
+    }
+
+    /// The mean power of the blocks that are above the gate, and within 10 dB of the mean of those.
+    fn gated_power(&self, signal: usize) -> f64 {
+        let mean_above = |gate: f64| {
+            let (mut sum, mut weights, mut weight) = (0.0, 1e-30, 1.0);
+            for newest in 0..self.slots.len() {
+                let block = self.slots.range(newest..self.slots.len().min(newest + 4));
+                let power = block.clone().map(|slot| slot.energies[signal]).sum::<f64>()
+                    / block.map(|slot| slot.frames).sum::<f64>();
+                if power > gate {
+                    (sum, weights) = (sum + weight * power, weights + weight);
+                }
+                weight *= FADING;
+            }
+            sum / weights
+        };
+        mean_above(GATE.max(mean_above(GATE) / 10.0))
     }
 
     fn measure(&mut self, dry: &[Aligned<f32>], wet: &[Aligned<f32>], frames: usize) -> [f64; 2] {

@@ -50,7 +50,6 @@ pub(super) struct Effect {
     auto_gain: AutoGain,
     /// A stand-in for a block that did not arrive, or arrived at the wrong size.
     concealed: Vec<Aligned<i32>>,
-    joined: Vec<Aligned<i32>>,
     wet: Vec<Aligned<f32>>,
     /// The positions that `wet` covers.
     ready: std::ops::Range<u64>,
@@ -74,7 +73,6 @@ impl Effect {
             overlap: Overlap::new(format),
             auto_gain: AutoGain::new(format),
             concealed: format.aligned_blocks(),
-            joined: format.aligned_blocks(),
             wet: format.aligned_blocks(),
             ready: 0..0,
             next_size: None,
@@ -125,14 +123,13 @@ impl Effect {
 
         let plays_held = self.receive(fate, shape, outcome, settings);
         if plays_held && self.synthesis.size == shape.size {
-            self.overlap.join(&self.synthesis.blocks, shape, &mut self.joined);
+            self.overlap.join(&self.synthesis.blocks, shape, &mut self.wet, to_float);
         } else {
             self.conceal(plays_held, shape.size);
-            self.overlap.join(&self.concealed, shape, &mut self.joined);
+            self.overlap.join(&self.concealed, shape, &mut self.wet, to_float);
         }
-        for ((wet, joined), dry) in self.wet.iter_mut().zip(&self.joined).zip(&self.encoder.input) {
+        for (wet, dry) in self.wet.iter().zip(&self.encoder.input) {
             vectorized!(_ => {
-                wet[..hop].iter_mut().zip(joined).for_each(|(wet, &sample)| *wet = to_float(sample));
                 tally.signal += f64::from(energy(&dry[..hop]));
                 tally.noise += f64::from(lane_sum(&dry[..hop], wet, |dry, wet| (dry - wet) * (dry - wet)));
             });

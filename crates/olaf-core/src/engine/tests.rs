@@ -16,9 +16,9 @@ fn decode(format: Format, mut stream: &[u8]) -> Audio {
     while let Some(payload) = take_payload(&mut stream) {
         let frame = unpacker.unpack(payload);
         synthesis.decode(frame);
-        overlap.join(&synthesis.blocks, frame.shape, &mut joined);
+        overlap.join(&synthesis.blocks, frame.shape, &mut joined, to_float);
         for (samples, joined) in audio.iter_mut().zip(&joined) {
-            samples.extend(joined[..frame.shape.hop()].iter().map(|&sample| to_float(sample)));
+            samples.extend(joined[..frame.shape.hop()].iter());
         }
     }
     audio

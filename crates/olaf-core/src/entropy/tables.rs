@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 use super::Model;
 
-pub(super) const STATE_BITS: u32 = 10;
+pub(super) const STATE_BITS: u32 = 9;
 pub(crate) const STATES: usize = 1 << STATE_BITS;
 pub(crate) const SYMBOLS: usize = 32;
 /// Stands for any value whose own symbol has no share.
@@ -104,6 +104,11 @@ impl Tables {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_tables_are_those_of_format_version_1() {
+        assert_eq!(crc32fast::hash(include_bytes!("tables.txt")), 0x5F6C_5148);
+    }
 
     #[test]
     fn every_context_shares_out_all_states_and_can_escape() {

@@ -13,7 +13,7 @@ struct Lossy {
     unpacker: Unpacker,
     synthesis: Synthesis,
     overlap: Overlap,
-    joined: Vec<Aligned<i32>>,
+    joined: Vec<Aligned<f32>>,
 }
 
 impl Lossy {
@@ -21,7 +21,7 @@ impl Lossy {
     fn decode(&mut self, payload: &[u8]) -> usize {
         let frame = self.unpacker.unpack(payload);
         self.synthesis.decode(frame);
-        self.overlap.join(&self.synthesis.blocks, frame.shape, &mut self.joined);
+        self.overlap.join(&self.synthesis.blocks, frame.shape, &mut self.joined, to_float);
         frame.shape.hop()
     }
 }
@@ -95,7 +95,7 @@ impl Worker {
             match (&mut self.codec, &mut *samples) {
                 (Codec::Lossy(lossy), Samples::F32(samples)) => {
                     let frames = lossy.decode(next()?).min(left);
-                    push_frames(samples, &lossy.joined, frames, |_, sample| to_float(sample));
+                    push_frames(samples, &lossy.joined, frames, |_, sample| sample);
                     left -= frames;
                 }
                 (Codec::Lossless { decoder, blocks, layers }, samples) => {

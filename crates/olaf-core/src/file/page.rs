@@ -10,7 +10,7 @@ const CHECKSUM_BYTES: usize = 4;
 /// The sync and three varints.
 const MAX_HEAD_BYTES: usize = SYNC.len() + 3 * 9;
 /// A page is closed once it has this many bytes, which keeps its overhead under 2 %, or this many frames.
-pub(super) const FULL_BYTES: usize = 896;
+pub(super) const FULL_BYTES: usize = 1024;
 pub(super) const FULL_FRAMES: usize = 1 << 15;
 const MAX_BYTES: u64 = 1 << 22;
 const MAX_FRAMES: u64 = 1 << 16;

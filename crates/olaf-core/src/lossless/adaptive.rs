@@ -5,6 +5,7 @@
 
 use super::report::{PlaneCoding, PlaneReport};
 use crate::entropy::{self, BitReader, BitWriter, Model, Tracker, unzigzag, zigzag};
+use crate::level::rough_log2;
 use crate::prediction::{Correlator, Filter, Fit, MAX_ORDER, Precision};
 use crate::simd::{lane_sum, vectorized};
 
@@ -74,7 +75,7 @@ impl Encoder {
             return writer.write(MODELS.len() as u64, 2);
         }
         let start = Tracker::start_for(&rest[..rest.len().min(48)]);
-        let choice = best_model(start, rest);
+        let choice = best_model(rest);
         writer.write(choice as u64, 2);
         writer.write(start.into(), Tracker::START_BITS);
         self.values.push(MODELS[choice], start, rest);
@@ -159,14 +160,22 @@ fn best_order(fit: &Fit, max_order: usize, length: usize) -> usize {
     best
 }
 
-fn best_model(start: u32, residuals: &[i32]) -> usize {
-    const STRIDE: usize = 4;
-    let costs = vectorized!(_ => [
-        MODELS[0].cost(start, residuals, STRIDE),
-        MODELS[1].cost(start, residuals, STRIDE),
-        MODELS[2].cost(start, residuals, STRIDE),
-    ]);
-    (0..MODELS.len()).min_by_key(|&choice| costs[choice]).unwrap_or(0)
+/// Goes by the bits a sample that knowing the level of each short stretch would save.
+fn best_model(residuals: &[i32]) -> usize {
+    const SHORT: usize = 16;
+    /// For the second and the third model. Steady Gaussian noise seems to save 0.025 by chance.
+    const LEAST_SAVINGS: [f32; 2] = [0.035, 0.08];
+    let (mut saved, mut count) = (0.0, 1e-9);
+    vectorized!(_ => for long in residuals.as_chunks::<SHORT>().0.chunks(SHORT) {
+        let mut levels = [0.0; SHORT];
+        for (level, short) in levels.iter_mut().zip(long) {
+            *level = short.iter().fold(4u32, |sum, residual| sum.wrapping_add(residual.unsigned_abs())) as f32 + 1.0;
+        }
+        let (levels, length) = (&levels[..long.len()], long.len() as f32);
+        saved += length * rough_log2(levels.iter().sum::<f32>() / length) - levels.iter().map(|&level| rough_log2(level)).sum::<f32>();
+        count += length;
+    });
+    LEAST_SAVINGS.iter().filter(|&&least| saved / count > least).count()
 }
 
 /// Reads one channel.

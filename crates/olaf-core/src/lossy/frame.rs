@@ -99,6 +99,9 @@ pub(crate) struct Channel {
     /// The spectral envelope that was taken out before the transform. Order 0 is none.
     pub envelope: Filter,
     pub leads: [i32; LEADS],
+    /// Every value that is not zero has a magnitude of at least 2 to this power, as it does when steps
+    /// are finer than the threshold. The Adaptive coder stores that many low bits apart.
+    pub fine_bits: u32,
     /// Values from here on are zero, whatever `values` holds. A channel that ends at 0 is silent.
     pub end: usize,
     /// Lowest frequency first.
@@ -136,8 +139,15 @@ pub(crate) struct Frame {
 
 impl Frame {
     pub fn new(format: Format) -> Self {
-        let channel =
-            |values| Channel { joint: false, step: 0, envelope: Filter::default(), leads: [0; LEADS], end: 0, values };
+        let channel = |values| Channel {
+            joint: false,
+            step: 0,
+            envelope: Filter::default(),
+            leads: [0; LEADS],
+            fine_bits: 0,
+            end: 0,
+            values,
+        };
         let channels = format.aligned_blocks().into_iter().map(channel).collect();
         Self { shape: Shape::usual(format), coder: Coder::Adaptive, ceiling: 0, tilt: 0, channels }
     }

@@ -11,7 +11,7 @@ use fearless_simd::{f32x16, i32x16, prelude::*};
 use super::frame::ENVELOPE_PRECISION;
 use super::{FULL_SCALE_BITS, SATURATION};
 use crate::Format;
-use crate::level::{DB_PER_OCTAVE, integer_peak};
+use crate::level::{DB_PER_OCTAVE, integer_peak, rough_exp2, rough_log2};
 use crate::prediction::{Filter, Fit, Lags};
 use crate::simd::{Aligned, lane_sum, vectorized};
 
@@ -153,36 +153,4 @@ pub(super) fn whiten(envelope: &Filter, block: &[f32], residual: &mut [i32]) -> 
         }
         peak.reduce_max() <= SATURATION as f32 && integer_peak(&residual[..LANES]) <= SATURATION as u32
     })
-}
-
-/// Within 0.008, for a normal value above zero.
-#[inline(always)]
-fn rough_log2(value: f32) -> f32 {
-    let bits = value.to_bits() as i32;
-    let fraction = (bits & 0x7F_FFFF) as f32 / 8_388_608.0;
-    ((bits >> 23) - 127) as f32 + fraction + 0.346_6 * fraction * (1.0 - fraction)
-}
-
-/// Within 0.1 %, for a power within ±126.
-#[inline(always)]
-fn rough_exp2(power: f32) -> f32 {
-    // Adding this leaves the nearest whole number in the low bits.
-    const ROUNDER: f32 = 12_582_912.0;
-    let whole = power + ROUNDER;
-    let x = power - (whole - ROUNDER);
-    let near = 1.0 + x * (0.693_15 + x * (0.242_2 + x * 0.055_9));
-    f32::from_bits(near.to_bits().wrapping_add(whole.to_bits() << 23))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_rough_functions_keep_their_bounds() {
-        for power in (-4000..4000).map(|step| step as f32 / 100.0) {
-            assert!((rough_log2(power.exp2()) - power).abs() < 0.008);
-            assert!((rough_exp2(power) / power.exp2() - 1.0).abs() < 0.001);
-        }
-    }
 }

@@ -25,8 +25,16 @@ impl Overlap {
         self.tail = 0;
     }
 
-    /// Takes a block of `shape.size` frames, and writes the `shape.hop()` that are now final.
-    pub fn join(&mut self, blocks: &[Aligned<i32>], shape: Shape, out: &mut [Aligned<i32>]) {
+    /// Takes a block of `shape.size` frames, and writes the `shape.hop()` that are now final,
+    /// each through `convert`.
+    #[inline(always)]
+    pub fn join<T>(
+        &mut self,
+        blocks: &[Aligned<i32>],
+        shape: Shape,
+        out: &mut [Aligned<T>],
+        convert: impl Fn(i32) -> T,
+    ) {
         let (hop, fade) = (shape.hop(), self.tail.min(shape.hop()));
         if fade != self.rise {
             self.rise = fade;
@@ -36,12 +44,14 @@ impl Overlap {
             }
         }
         for ((block, tail), out) in blocks.iter().zip(&mut self.tails).zip(out) {
-            let faded = out.iter_mut().zip(tail.iter().zip(block)).zip(&self.weights[..fade]);
-            vectorized!(_ => for ((out, (&old, &new)), &weight) in faded {
-                let change = i64::from(new.wrapping_sub(old)) * i64::from(weight);
-                *out = old.wrapping_add(((change + (1 << (WEIGHT_BITS - 1))) >> WEIGHT_BITS) as i32);
+            let (faded, plain) = out[..hop].split_at_mut(fade);
+            vectorized!(_ => {
+                for ((out, (&old, &new)), &weight) in faded.iter_mut().zip(tail.iter().zip(block)).zip(&self.weights) {
+                    let change = i64::from(new.wrapping_sub(old)) * i64::from(weight);
+                    *out = convert(old.wrapping_add(((change + (1 << (WEIGHT_BITS - 1))) >> WEIGHT_BITS) as i32));
+                }
+                plain.iter_mut().zip(&block[fade..]).for_each(|(out, &sample)| *out = convert(sample));
             });
-            out[fade..hop].copy_from_slice(&block[fade..hop]);
             tail[..shape.overlap].copy_from_slice(&block[hop..shape.size]);
         }
         self.tail = shape.overlap;

@@ -4,7 +4,7 @@ use super::deflate::{Deflater, Inflater};
 use super::frame::{Channel, ENVELOPE_PRECISION, MIN_SIZE, edge, edge_index};
 use super::{Frame, Shape};
 use crate::Format;
-use crate::entropy::{self, BitReader, BitWriter, Model, PacketBuffer, Tables, Tracker, unzigzag, zigzag};
+use crate::entropy::{self, BitReader, BitWriter, Model, PacketBuffer, Tables, Tracker, mask, unzigzag, zigzag};
 use crate::prediction::Filter;
 use crate::settings::Coder;
 
@@ -14,13 +14,14 @@ const CEILING_BITS: u32 = 6;
 const TILT_BITS: u32 = 7;
 const STEP_BITS: u32 = 8;
 const END_BITS: u32 = 6;
+const FINE_BITS: u32 = 5;
 const START_RICE_SHIFT: u32 = 1;
 /// More than a channel's step, envelope, leads, end and start take, and its share of the header.
 const MAX_SIDE_BYTES: usize = 96;
 
 /// Where the model of a channel's magnitudes starts.
-pub(crate) fn tracker_start(channel: &Channel) -> u32 {
-    Tracker::start_for(&channel.values[..channel.end.min(8)])
+pub(crate) fn tracker_start(values: &[i32]) -> u32 {
+    Tracker::start_for(&values[..values.len().min(8)])
 }
 
 /// The side of a joint pair has the step and the envelope of its mid, unless that is silent.
@@ -35,6 +36,8 @@ fn starts_pair(index: usize, channels: usize) -> bool {
 pub(super) struct Packer {
     format: Format,
     values: entropy::Encoder,
+    /// One channel's values without their fine bits.
+    coarse: Vec<i32>,
     deflater: Deflater,
     pub buffer: PacketBuffer,
 }
@@ -42,10 +45,11 @@ pub(super) struct Packer {
 impl Packer {
     pub fn new(format: Format) -> Self {
         let values = format.channels() * format.latency();
-        let max_payload = values * entropy::Encoder::MAX_VALUE_BITS / 8 + format.channels() * MAX_SIDE_BYTES;
+        let max_payload = values * (entropy::Encoder::MAX_VALUE_BITS + 32) / 8 + format.channels() * MAX_SIDE_BYTES;
         Self {
             format,
             values: entropy::Encoder::new(values),
+            coarse: vec![0; format.latency()],
             deflater: Deflater::new(format),
             buffer: PacketBuffer::new(max_payload),
         }
@@ -59,10 +63,13 @@ impl Packer {
             return self.buffer.seal_trimmed(length);
         }
         writer.flag(true);
-        writer.flag(frame.coder == Coder::Classic);
         writer.write(frame.ceiling.into(), CEILING_BITS);
-        writer.flag(frame.tilt != 0);
-        if frame.tilt != 0 {
+        let has_options = frame.coder == Coder::Classic
+            || frame.tilt != 0
+            || frame.channels.iter().any(|channel| channel.fine_bits > 0);
+        writer.flag(has_options);
+        if has_options {
+            writer.flag(frame.coder == Coder::Classic);
             writer.write(zigzag(frame.tilt).into(), TILT_BITS);
         }
         for (index, channel) in frame.channels.iter().enumerate() {
@@ -80,15 +87,28 @@ impl Packer {
             }
             channel.leads[..channel.lead_count()].iter().for_each(|&lead| writer.exp_golomb(zigzag(lead)));
             if frame.coder == Coder::Adaptive {
-                let start = tracker_start(channel);
+                let mut values = &channel.values[..channel.end];
+                if has_options {
+                    writer.write(channel.fine_bits.into(), FINE_BITS);
+                    for (coarse, value) in self.coarse.iter_mut().zip(values) {
+                        *coarse = (value.unsigned_abs() >> channel.fine_bits) as i32 * value.signum();
+                    }
+                    values = &self.coarse[..channel.end];
+                }
+                let start = tracker_start(values);
                 writer.write(edge_index(channel.end).into(), END_BITS);
                 writer.rice(start, START_RICE_SHIFT);
-                self.values.push(Model::Coefficients, start, &channel.values[..channel.end]);
+                self.values.push(Model::Coefficients, start, values);
             }
         }
         match frame.coder {
             Coder::Adaptive => {
                 self.values.finish(Model::Coefficients, &mut writer);
+                for channel in frame.channels.iter().filter(|channel| channel.fine_bits > 0) {
+                    for value in channel.values[..channel.end].iter().filter(|&&value| value != 0) {
+                        writer.write(u64::from(value.unsigned_abs()) & mask(channel.fine_bits), channel.fine_bits);
+                    }
+                }
                 let length = writer.finish();
                 self.buffer.seal_trimmed(length);
             }
@@ -141,9 +161,10 @@ impl Unpacker {
             frame.channels.iter_mut().for_each(|channel| channel.end = 0);
             return frame;
         }
-        frame.coder = if reader.flag() { Coder::Classic } else { Coder::Adaptive };
         frame.ceiling = reader.read(CEILING_BITS) as u32;
-        frame.tilt = if reader.flag() { unzigzag(reader.read(TILT_BITS) as u32) } else { 0 };
+        let has_options = reader.flag();
+        frame.coder = if has_options && reader.flag() { Coder::Classic } else { Coder::Adaptive };
+        frame.tilt = if has_options { unzigzag(reader.read(TILT_BITS) as u32) } else { 0 };
         let mut starts = [0; *Format::CHANNELS.end()];
         for (index, start) in starts[..self.format.channels()].iter_mut().enumerate() {
             let (earlier, later) = frame.channels.split_at_mut(index);
@@ -164,6 +185,7 @@ impl Unpacker {
             let leads = channel.lead_count();
             channel.leads[..leads].fill_with(|| unzigzag(reader.exp_golomb()));
             if frame.coder == Coder::Adaptive {
+                channel.fine_bits = if has_options { reader.read(FINE_BITS) as u32 } else { 0 };
                 channel.end = edge(reader.read(END_BITS) as u32).min(frame.shape.size);
                 *start = reader.rice(START_RICE_SHIFT).min(Tracker::MAX_START);
             }
@@ -173,6 +195,13 @@ impl Unpacker {
                 let mut values = entropy::Decoder::new(Model::Coefficients, reader);
                 for (channel, start) in frame.channels.iter_mut().zip(starts) {
                     values.read(reader, start, &mut channel.values[..channel.end]);
+                }
+                for channel in frame.channels.iter_mut().filter(|channel| channel.fine_bits > 0) {
+                    for value in channel.values[..channel.end].iter_mut().filter(|value| **value != 0) {
+                        let magnitude =
+                            value.unsigned_abs() << channel.fine_bits | reader.read(channel.fine_bits) as u32;
+                        *value = (magnitude as i32).wrapping_mul(value.signum());
+                    }
                 }
             }
             Coder::Classic => self.inflater.read(reader.rest(), frame),

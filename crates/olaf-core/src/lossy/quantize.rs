@@ -72,7 +72,7 @@ impl Quantizer {
     fn quantize_channel(&self, spectrum: &Spectrum, threshold: f32, tilt: i32, channel: &mut Channel) -> usize {
         // Rounding the step down keeps every coefficient that reaches the threshold.
         channel.step = ((8.0 * self.step(spectrum, threshold).0) as i32).clamp(0, 255);
-        channel.end = 0;
+        (channel.end, channel.fine_bits) = (0, 0);
         if spectrum.is_silent {
             return 0;
         }
@@ -87,6 +87,10 @@ impl Quantizer {
         if kept > 0 {
             channel.values[self.passband..self.shape.size].fill(0);
             channel.end = edge(edge_index(vectorized!(_ => used_length(&channel.values[..self.shape.size]))));
+            if self.coarseness < 1.0 {
+                let magnitudes = channel.values[..channel.end].iter().map(|value| value.unsigned_abs().wrapping_sub(1));
+                channel.fine_bits = (vectorized!(_ => magnitudes.fold(u32::MAX - 1, u32::min)) + 1).ilog2();
+            }
             for (lead, step) in channel.lead_steps().enumerate() {
                 quantize_run(&spectrum.leads[lead..=lead], 0, step, 128, &mut channel.leads[lead..]);
             }

@@ -13,15 +13,12 @@
 
 use fearless_simd::{i32x16, i64x8, prelude::*};
 
-use crate::simd::{Aligned, vectorized};
+use crate::simd::vectorized;
 
 const LANES: usize = 16;
 
 /// Scratch space for transforming blocks, whose lengths are powers of two from 32 up.
 pub struct Transform {
-    /// With a spare vector at each end for the extrapolated averages.
-    averages: Aligned<i32>,
-    details: Aligned<i32>,
     places: Vec<u16>,
     /// The size and the levels that `places` is for.
     layout: (usize, u32),
@@ -30,12 +27,7 @@ pub struct Transform {
 impl Transform {
     /// Makes room for blocks of up to `max_size` samples.
     pub fn new(max_size: usize) -> Self {
-        Self {
-            averages: Aligned::new(max_size / 2 + 2 * LANES),
-            details: Aligned::new(max_size / 2),
-            places: vec![0; max_size],
-            layout: (0, 0),
-        }
+        Self { places: vec![0; max_size], layout: (0, 0) }
     }
 
     /// Where each coefficient, in frequency order, stands in the interleaved block. Splitting a detail band
@@ -56,10 +48,10 @@ impl Transform {
     pub fn forward(&mut self, block: &mut [i32], levels: u32, haar: bool, coefficients: &mut [i32]) {
         vectorized!(simd => for level in 0..levels {
             match level {
-                0 => self.split_narrow::<_, 1>(simd, block, haar),
-                1 => self.split_narrow::<_, 2>(simd, block, haar),
-                2 => self.split_narrow::<_, 4>(simd, block, haar),
-                3 => self.split_narrow::<_, 8>(simd, block, haar),
+                0 => split_narrow::<_, 1, 15>(simd, block, haar),
+                1 => split_narrow::<_, 2, 14>(simd, block, haar),
+                2 => split_narrow::<_, 4, 12>(simd, block, haar),
+                3 => split_narrow::<_, 8, 8>(simd, block, haar),
                 _ => split_wide(simd, block, 1 << (level - 4), haar),
             }
         });
@@ -85,66 +77,74 @@ impl Transform {
             .for_each(|(&coefficient, &place)| block[usize::from(place) & last] = coefficient);
         vectorized!(simd => for level in (0..levels).rev() {
             match level {
-                0 => self.merge_narrow::<_, 1>(simd, block, haar),
-                1 => self.merge_narrow::<_, 2>(simd, block, haar),
-                2 => self.merge_narrow::<_, 4>(simd, block, haar),
-                3 => self.merge_narrow::<_, 8>(simd, block, haar),
+                0 => merge_narrow::<_, 1, 15>(simd, block, haar),
+                1 => merge_narrow::<_, 2, 14>(simd, block, haar),
+                2 => merge_narrow::<_, 4, 12>(simd, block, haar),
+                3 => merge_narrow::<_, 8, 8>(simd, block, haar),
                 _ => merge_wide(simd, block, 1 << (level - 4), haar),
             }
         });
     }
+}
 
-    /// A level whose rows of `B` are narrower than a vector.
-    #[inline(always)]
-    fn split_narrow<S: Simd, const B: usize>(&mut self, simd: S, block: &mut [i32], haar: bool) {
-        let half = block.len() / 2;
-        for (pairs, (a, d)) in block.as_chunks::<{ 2 * LANES }>().0.iter().zip(self.halves()) {
-            let (even, odd) = unzip::<S, B>(simd, pairs);
-            let average = average(even, odd);
-            average.store_array(a);
-            (even - average).store_array(d);
-        }
-        for (pairs, [before, a, after, d]) in
-            block.as_chunks_mut::<{ 2 * LANES }>().0.iter_mut().zip(self.rows::<B>(half))
-        {
-            let p = predict(load(simd, before), load(simd, after), haar);
-            zip::<S, B>(load(simd, a), load(simd, d) - p, pairs);
-        }
-    }
+/// A level whose rows of `B` are narrower than a vector. `REST` is `LANES - B`.
+#[inline(always)]
+fn split_narrow<S: Simd, const B: usize, const REST: usize>(simd: S, block: &mut [i32], haar: bool) {
+    lift_narrow::<S, B, REST>(
+        simd,
+        block,
+        haar,
+        #[inline(always)]
+        |even, odd| (average(even, odd), even),
+        #[inline(always)]
+        |a, even, p| (a, even - a - p),
+    );
+}
 
-    #[inline(always)]
-    fn merge_narrow<S: Simd, const B: usize>(&mut self, simd: S, block: &mut [i32], haar: bool) {
-        let half = block.len() / 2;
-        for (pairs, (a, d)) in block.as_chunks::<{ 2 * LANES }>().0.iter().zip(self.halves()) {
-            let (average, detail) = unzip::<S, B>(simd, pairs);
-            average.store_array(a);
-            detail.store_array(d);
-        }
-        for (pairs, [before, a, after, d]) in
-            block.as_chunks_mut::<{ 2 * LANES }>().0.iter_mut().zip(self.rows::<B>(half))
-        {
-            let offset = load(simd, d) + predict(load(simd, before), load(simd, after), haar);
-            zip::<S, B>(load(simd, a) + offset, load(simd, a) - offset, pairs);
-        }
-    }
+#[inline(always)]
+fn merge_narrow<S: Simd, const B: usize, const REST: usize>(simd: S, block: &mut [i32], haar: bool) {
+    lift_narrow::<S, B, REST>(
+        simd,
+        block,
+        haar,
+        #[inline(always)]
+        |a, d| (a, d),
+        #[inline(always)]
+        |a, d, p| (a + d + p, a - (d + p)),
+    );
+}
 
-    #[inline(always)]
-    fn halves(&mut self) -> impl Iterator<Item = (&mut Lanes, &mut Lanes)> {
-        self.averages[LANES..].as_chunks_mut().0.iter_mut().zip(self.details.as_chunks_mut().0)
-    }
-
-    /// Extrapolates the `half` averages, and yields the rows before, at and after each, with its details.
-    #[inline(always)]
-    fn rows<const B: usize>(&mut self, half: usize) -> impl Iterator<Item = [&Lanes; 4]> {
-        let a = &mut self.averages;
-        let end = LANES + half;
-        for column in 0..B {
-            a[LANES - B + column] = a[LANES + column].wrapping_mul(2).wrapping_sub(a[LANES + B + column]);
-            a[end + column] = a[end - B + column].wrapping_mul(2).wrapping_sub(a[end - 2 * B + column]);
-        }
-        let from = |start: usize| self.averages[start..].as_chunks().0.iter();
-        let rows = from(LANES - B).zip(from(LANES)).zip(from(LANES + B)).zip(self.details.as_chunks().0);
-        rows.map(|(((before, a), after), d)| [before, a, after, d])
+/// `open` turns even and odd rows into averages and something else. `close` turns those and their
+/// predictions into new even and odd rows.
+#[inline(always)]
+fn lift_narrow<S: Simd, const B: usize, const REST: usize>(
+    simd: S,
+    block: &mut [i32],
+    haar: bool,
+    open: impl Fn(i32x16<S>, i32x16<S>) -> (i32x16<S>, i32x16<S>),
+    close: impl Fn(i32x16<S>, i32x16<S>, i32x16<S>) -> (i32x16<S>, i32x16<S>),
+) {
+    let spans = block.as_chunks_mut::<{ 2 * LANES }>().0;
+    let (even, odd) = unzip::<S, B>(simd, &spans[0]);
+    let (mut here, mut other) = open(even, odd);
+    // The row before the first, extrapolated, in the last lanes.
+    let first = here + here - here.slide::<B>(here);
+    let mut earlier = first.slide::<B>(first);
+    for index in 0..spans.len() {
+        let before = earlier.slide::<REST>(here);
+        let (later, next_other) = match spans.get(index + 1) {
+            Some(span) => {
+                let (even, odd) = unzip::<S, B>(simd, span);
+                open(even, odd)
+            }
+            None => {
+                let last = here + here - before;
+                (last.slide::<REST>(last), other)
+            }
+        };
+        let (even, odd) = close(here, other, predict(before, here.slide::<B>(later), haar));
+        zip::<S, B>(even, odd, &mut spans[index]);
+        (earlier, here, other) = (here, later, next_other);
     }
 }
 

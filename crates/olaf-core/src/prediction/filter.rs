@@ -4,7 +4,7 @@
 //! Sample `n` of a block is predicted with order `min(n, order)`, so no earlier block is needed.
 #![deny(clippy::float_arithmetic)]
 
-use fearless_simd::{i32x8, i64x2, i64x4, i64x8, prelude::*};
+use fearless_simd::{i32x16, i64x2, i64x8, prelude::*};
 
 use crate::entropy::{BitReader, BitWriter, unzigzag, zigzag};
 use crate::simd::vectorized;
@@ -95,10 +95,9 @@ impl Filter {
     /// Raises `taps` from order `stage` to the next.
     fn step_up(&self, taps: &mut Taps, stage: usize) {
         let reflection = self.reflection(stage);
-        let lower = *taps;
-        for (tap, &mirror) in taps.iter_mut().zip(lower[..stage].iter().rev()) {
-            *tap = tap.wrapping_sub(rounded(i64::from(reflection) * i64::from(mirror)));
-        }
+        mirror_update(&mut taps[..stage], |tap, mirror| {
+            tap.wrapping_sub(rounded(i64::from(reflection) * i64::from(mirror)))
+        });
         taps[stage] = reflection;
     }
 
@@ -120,26 +119,34 @@ impl Filter {
         }
     }
 
-    /// The samples that the fast kernels take: whole groups with a full past.
-    fn steady(&self, length: usize) -> std::ops::Range<usize> {
-        let start = self.order.max(GROUP).next_multiple_of(GROUP).min(length);
-        start..start + (length - start) / GROUP * GROUP
+    /// The samples that a fast kernel takes: whole groups with a full past, and one sample to spare.
+    fn steady(&self, length: usize, group: usize) -> std::ops::Range<usize> {
+        let start = self.order.min(length);
+        start..start + (length - start).saturating_sub(1) / group * group
     }
 
     /// Predicts each sample of `signal` from those before it.
     pub fn predict(&self, signal: &mut [i32], predictions: &mut [i32]) {
         let mut taps = [0; MAX_ORDER];
-        let steady = self.steady(signal.len());
+        let steady = self.steady(signal.len(), 2 * GROUP);
         for range in [0..steady.start, steady.end..signal.len()] {
             self.run_plain(&mut taps, signal, range, |n, sample, prediction| {
                 predictions[n] = prediction;
                 sample
             });
         }
-        let (taps, groups) = (&taps[..self.order], predictions[steady.clone()].as_chunks_mut::<GROUP>().0);
-        vectorized!(simd => for (group, n) in groups.iter_mut().zip(steady.step_by(GROUP)) {
-            let sums = group_sums(simd, taps, &signal[n - taps.len()..n + GROUP - 1]);
-            *group = sums.map(rounded);
+        let (taps, groups) = (&taps[..self.order], predictions[steady.clone()].as_chunks_mut().0);
+        vectorized!(simd => for (group, n) in groups.iter_mut().zip(steady.step_by(2 * GROUP)) {
+            // Seen as wide lanes, a window holds its even samples in their low halves. The next window holds the odd ones.
+            let wide = |window: &[i32]| i32x16::from_slice(simd, window).bitcast::<i64x8<_>>();
+            let mut windows = signal[n - taps.len()..n + 2 * GROUP].windows(2 * GROUP);
+            let (mut even, mut odd) = (i64x8::splat(simd, HALF), i64x8::splat(simd, HALF));
+            let mut earlier = windows.next().map_or(even, wide);
+            for (&tap, window) in taps.iter().rev().zip(windows) {
+                let (tap, later) = (i64x8::splat(simd, tap.into()), wide(window));
+                (even, odd, earlier) = (even + low_halves(earlier) * tap, odd + low_halves(later) * tap, later);
+            }
+            ((even >> TAP_BITS) & 0xFFFF_FFFF | (odd >> TAP_BITS) << 32).bitcast::<i32x16<_>>().store_array(group);
         });
     }
 
@@ -147,27 +154,47 @@ impl Filter {
     #[inline(always)]
     pub fn restore(&self, signal: &mut [i32], next: impl Fn(usize, i32, i32) -> i32 + Copy) {
         let mut taps = [0; MAX_ORDER];
-        let steady = self.steady(signal.len());
+        let steady = self.steady(signal.len(), GROUP);
         self.run_plain(&mut taps, signal, 0..steady.start, next);
-        if let Some(&first) = signal[..steady.start].last_chunk::<GROUP>() {
-            let near: [i64; GROUP] = std::array::from_fn(|j| taps[j].into());
-            let far = &taps[GROUP..self.order.max(GROUP)];
-            let mut recent = first.map(i64::from);
-            vectorized!(simd => for n in steady.clone().step_by(GROUP) {
-                let sums = group_sums(simd, far, &signal[n - GROUP - far.len()..n - 1]);
-                for (i, sample) in signal[n..n + GROUP].iter_mut().enumerate() {
-                    // `recent` is a ring. The newest sample is added last: all else can be done early.
-                    let mut sum = sums[i];
-                    for j in (0..GROUP).rev() {
-                        sum = sum.wrapping_add(near[j].wrapping_mul(recent[(i + GROUP - 1 - j) % GROUP]));
-                    }
-                    *sample = next(n + i, *sample, rounded(sum));
-                    recent[i] = (*sample).into();
-                }
-            });
+        // Each earlier sample's weights in the predictions of a whole group, from the oldest on.
+        let mut columns = [[0; GROUP]; MAX_ORDER];
+        for (back, column) in columns[..self.order].iter_mut().rev().enumerate() {
+            column.iter_mut().zip(&taps[back..]).for_each(|(weight, &tap)| *weight = i64::from(tap));
         }
+        vectorized!(simd => for n in steady.clone().step_by(GROUP) {
+            let (past, group) = signal[n - self.order..n + GROUP].split_at_mut(self.order);
+            let mut sums = i64x8::splat(simd, HALF);
+            for (&sample, column) in past.iter().zip(&columns) {
+                sums += low_halves(i32x16::splat(simd, sample).bitcast()) * low_halves(i64x8::load_array_ref(simd, column));
+            }
+            let mut sums = sums.to_array();
+            macro_rules! finish {
+                ($($i:literal)*) => {$(
+                    group[$i] = next(n + $i, group[$i], (sums[$i] >> TAP_BITS) as i32);
+                    for (sum, &tap) in sums[$i + 1..].iter_mut().zip(&taps) {
+                        *sum = sum.wrapping_add(i64::from(tap) * i64::from(group[$i]));
+                    }
+                )*};
+            }
+            finish!(0 1 2 3 4 5 6 7);
+        });
         self.run_plain(&mut taps, signal, steady.end..signal.len(), next);
     }
+}
+
+/// Replaces each tap with `update(tap, mirror)`, where the mirror is as far from the other end.
+#[inline(always)]
+pub(super) fn mirror_update<T: Copy>(taps: &mut [T], update: impl Fn(T, T) -> T) {
+    for low in 0..taps.len().div_ceil(2) {
+        let high = taps.len() - 1 - low;
+        (taps[low], taps[high]) = (update(taps[low], taps[high]), update(taps[high], taps[low]));
+    }
+}
+
+/// The low half of each lane, with its sign. The product of two such is one instruction.
+#[inline(always)]
+fn low_halves<S: Simd>(lanes: i64x8<S>) -> i64x8<S> {
+    (lanes << 32) >> 32
 }
 
 /// [`Filter::restore`] from plain residuals, for two signals with filters of at most [`GROUP`] taps. Each
@@ -179,19 +206,26 @@ pub(crate) fn restore_pair(filters: [&Filter; 2], [first, second]: [&mut [i32]; 
     }
     vectorized!(simd => {
         let pair = |a: i32, b: i32| i64x2::load_array(simd, [a.into(), b.into()]);
-        let (mut near, mut recent) = ([pair(0, 0); GROUP], [pair(0, 0); GROUP]);
-        for j in 0..GROUP {
-            (near[j], recent[j]) = (pair(taps[0][j], taps[1][j]), pair(first[GROUP - 1 - j], second[GROUP - 1 - j]));
+        // `pending[j]` is what the samples so far add to the prediction `j` samples on.
+        let (mut near, mut pending) = ([pair(0, 0); GROUP], [pair(0, 0) + HALF; GROUP + 1]);
+        for (j, near) in near.iter_mut().enumerate() {
+            *near = pair(taps[0][j], taps[1][j]);
+        }
+        macro_rules! take {
+            ($samples:expr) => {
+                let samples = ($samples << 32) >> 32;
+                for j in 0..GROUP {
+                    pending[j] = pending[j + 1] + ((near[j] << 32) >> 32) * samples;
+                }
+            };
+        }
+        for (&a, &b) in first[..GROUP].iter().zip(&second[..GROUP]) {
+            take!(pair(a, b));
         }
         for (a, b) in first[GROUP..].iter_mut().zip(&mut second[GROUP..]) {
-            // Only the low half of each lane counts. The newest sample is added last: all else can be done early.
-            let mut sum = (pair(*a, *b) << TAP_BITS) + HALF;
-            for j in (0..GROUP).rev() {
-                sum += ((near[j] << 32) >> 32) * ((recent[j] << 32) >> 32);
-            }
-            let [r0, r1, r2, r3, r4, r5, r6, _] = recent;
-            recent = [sum >> TAP_BITS, r0, r1, r2, r3, r4, r5, r6];
-            (*a, *b) = (recent[0][0] as i32, recent[0][1] as i32);
+            let samples = (pending[0] >> TAP_BITS) + pair(*a, *b);
+            (*a, *b) = (samples[0] as i32, samples[1] as i32);
+            take!(samples);
         }
     });
 }
@@ -200,18 +234,6 @@ pub(crate) fn restore_pair(filters: [&Filter; 2], [first, second]: [&mut [i32]; 
 #[inline(always)]
 fn rounded(sum: i64) -> i32 {
     (sum.wrapping_add(HALF) >> TAP_BITS) as i32
-}
-
-/// The weighted sums for one group. `past` ends with the newest sample that `taps[0]` weighs.
-#[inline(always)]
-fn group_sums<S: Simd>(simd: S, taps: &[i32], past: &[i32]) -> [i64; GROUP] {
-    let (mut low, mut high) = (i64x4::splat(simd, 0), i64x4::splat(simd, 0));
-    for (&tap, window) in taps.iter().rev().zip(past.windows(GROUP)) {
-        let products = i32x8::from_slice(simd, window).widening_mul(i32x8::splat(simd, tap));
-        (low, high) = (low + products.0, high + products.1);
-    }
-    let sums: i64x8<S> = low.combine(high);
-    sums.to_array()
 }
 
 #[cfg(test)]

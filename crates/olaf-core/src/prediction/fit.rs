@@ -2,7 +2,7 @@
 
 use fearless_simd::{f64x8, prelude::*};
 
-use super::filter::{Filter, MAX_ORDER, Precision, TAP_BITS};
+use super::filter::{Filter, MAX_ORDER, Precision, TAP_BITS, mirror_update};
 use crate::simd::vectorized;
 
 /// A block's autocorrelation per sample, from lag 0.
@@ -72,13 +72,10 @@ impl Fit {
     pub fn new(lags: &Lags, order: usize) -> Self {
         let mut fit = Self { reflections: [0.0; MAX_ORDER], taps: [0.0; MAX_ORDER], errors: [lags[0]; MAX_ORDER + 1] };
         for stage in 0..order {
-            let lower = fit.taps;
-            let predicted: f64 = lower.iter().zip(lags[1..=stage].iter().rev()).map(|(tap, lag)| tap * lag).sum();
+            let predicted: f64 = fit.taps.iter().zip(lags[1..=stage].iter().rev()).map(|(tap, lag)| tap * lag).sum();
             // Rounding can push a nearly perfect prediction past 1.
             let reflection = ((lags[stage + 1] - predicted) / fit.errors[stage]).clamp(-0.999_999, 0.999_999);
-            for (tap, mirror) in fit.taps.iter_mut().zip(lower[..stage].iter().rev()) {
-                *tap -= reflection * mirror;
-            }
+            mirror_update(&mut fit.taps[..stage], |tap, mirror| tap - reflection * mirror);
             (fit.taps[stage], fit.reflections[stage]) = (reflection, reflection);
             fit.errors[stage + 1] = fit.errors[stage] * (1.0 - reflection * reflection);
         }

@@ -91,10 +91,18 @@ fn overlap_takes_ten_db_off_the_buzz() {
 
 #[test]
 fn the_coder_changes_the_bytes_and_not_the_samples() {
-    let [(adaptive, small), (classic, large)] =
-        ["adaptive", "classic"].map(|coder| render(&music(2), &format!("coder={coder}")));
-    assert!(signals::identical(&adaptive, &classic));
-    assert!(small.total.kbps() < 0.7 * large.total.kbps(), "{} against {}", small.total.kbps(), large.total.kbps());
+    // The fine bits of precise survivors are noise to either coder.
+    for (others, most) in [("", 0.7), ("masking=0", 0.7), ("masking=0 quantize=0", 0.8), ("quantize=60 tilt=2", 0.8)] {
+        let [(adaptive, small), (classic, large)] =
+            ["adaptive", "classic"].map(|coder| render(&music(2), &format!("coder={coder} {others}")));
+        assert!(signals::identical(&adaptive, &classic));
+        assert!(
+            small.total.kbps() < most * large.total.kbps(),
+            "{} against {} with {others}",
+            small.total.kbps(),
+            large.total.kbps()
+        );
+    }
 }
 
 #[test]

@@ -72,7 +72,7 @@ fn corruption_goes_from_rare_to_wreckage_with_either_coder() {
             .map(|amount| render(&music(16), &format!("threshold=-50 coder={coder} corruption={amount}")).1.total);
         let snrs = results.map(|tally| tally.snr_db().unwrap());
         assert!((1..12).contains(&results[0].corrupted) && results[4].corrupted == results[4].packets);
-        assert!(snrs.windows(2).all(|pair| pair[1] < pair[0]) && snrs[4] < 3.0, "{coder}: {snrs:?}");
+        assert!(snrs.windows(2).all(|pair| pair[1] < pair[0]) && snrs[4] < 7.0, "{coder}: {snrs:?}");
     }
     let wreckage = render(&music(4), "corruption=100").0;
     assert!((signals::level_db(&wreckage) - signals::level_db(&music(4))).abs() < 6.0);

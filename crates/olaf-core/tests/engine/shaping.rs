@@ -16,14 +16,14 @@ fn masking_lets_quiet_passages_and_high_bands_survive() {
     let loud = render(&at_level(&quiet, -20.0), "threshold=-36 masking=100").1.total.snr_db().unwrap();
     assert!(full > flat + 3.0 && (full - loud).abs() < 0.5, "{flat} {full} {loud}");
 
-    let input = music(4);
+    let hiss_over_bass =
+        signals::difference(&signals::tone(1, SECOND, 0.002, 0.3), &signals::noise(3, 1, SECOND, -56.0));
     let [flat, masked] = ["masking=0", ""].map(|masking| {
-        band_db(&render(&input, &format!("bitrate=48 {masking}")).0, RATE, 10_000.0) - band_db(&input, RATE, 10_000.0)
+        let error =
+            signals::difference(&hiss_over_bass, &render(&hiss_over_bass, &format!("threshold=-46 {masking}")).0);
+        band_db(&hiss_over_bass, RATE, 10_000.0) - band_db(&error, RATE, 10_000.0)
     });
-    assert!(
-        masked.abs() < 3.0 && flat < masked - 3.0,
-        "the treble changes by {masked} dB, and by {flat} dB without Masking"
-    );
+    assert!(masked > flat + 6.0, "at 10 kHz the SNR is {masked} dB, and {flat} dB without Masking");
 }
 
 #[test]
