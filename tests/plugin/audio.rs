@@ -152,11 +152,10 @@ fn lossy_output_stays_finite_through_nan_infinity_and_denormals_and_recovers() {
     });
     for settings in ["", "mix=50 output=12", "listen=difference", "bitrate=64 auto-gain=on"] {
         let mut plugin = active(2, RATE, &with(settings));
-        // Auto Gain remembers 16 seconds.
         let [poisoned, clean] =
-            [&poison, &music(5000)].map(|start| plugin.bounce(&signals::joined(start, &music(900_000))).unwrap());
+            [&poison, &music(5000)].map(|start| plugin.bounce(&signals::joined(start, &music(200_000))).unwrap());
         let [poisoned_db, clean_db] =
-            [&poisoned, &clean].map(|output| signals::level_db(&signals::cut(output, 850_000..900_000)));
+            [&poisoned, &clean].map(|output| signals::level_db(&signals::cut(output, 100_000..200_000)));
         assert!(
             signals::peak(&poisoned).is_finite() && (poisoned_db - clean_db).abs() < 0.5,
             "{settings}: {poisoned_db} against {clean_db} dB"

@@ -18,7 +18,7 @@ const SLOTS: usize = 160;
 /// What a slot weighs against the next newer one: a memory of about five seconds.
 const FADING: f64 = 0.98;
 const GLIDE_SECONDS: f32 = 0.03;
-const MOST_AMENDS: f64 = 1.6;
+const MOST_AMENDS: f64 = 1.4;
 const LOWEST_GAIN: f32 = 0.5;
 const HIGHEST_GAIN: f32 = 4.0;
 /// Input with a lower mean square than this, -70 dBFS, leaves the gain as it is.
@@ -89,6 +89,11 @@ impl AutoGain {
         self.delays.fill(Default::default());
         self.slots.clear();
         (self.unjudged_frames, self.target, self.gain) = (0, 1.0, 1.0);
+    }
+
+    /// Drops all but the newest block, which says more about new settings than the older ones do.
+    pub fn forget(&mut self) {
+        self.slots.truncate(4);
     }
 
     /// Scales the first `frames` of `wet`, keeping them within `limit`. Only blocks that `count` move the gain.
@@ -176,7 +181,7 @@ impl AutoGain {
         for ((dry, wet), stored) in dry.iter().zip(wet).zip(&mut self.delays) {
             let mut delays = *stored;
             for (&dry, &wet) in dry[..frames].iter().zip(wet) {
-                // One absurd sample would otherwise outweigh minutes of music.
+                // An absurd sample would otherwise ring in the filters, and outweigh the music after it.
                 let dry = limited(dry, to_float(SATURATION));
                 let (dry, wet) =
                     (weighted(&self.weighting, &mut delays[0], dry), weighted(&self.weighting, &mut delays[1], wet));

@@ -6,7 +6,7 @@ use super::mixer::Signals;
 use super::network::{Fate, Network};
 use super::{Delay, Packet};
 use crate::level::{energy, integer_peak};
-use crate::lossy::{self, Encoder, FULL_SCALE, Outcome, Overlap, Shape, Synthesis, Unpacker, to_float};
+use crate::lossy::{self, Encoder, FULL_SCALE, Outcome, Overlap, SATURATION, Shape, Synthesis, Unpacker, to_float};
 use crate::simd::{Aligned, lane_sum, vectorized};
 use crate::{Format, Setting, Settings};
 
@@ -55,6 +55,8 @@ pub(super) struct Effect {
     ready: std::ops::Range<u64>,
     /// Chosen a block ahead, because an overlap has to fit both of its blocks.
     next_size: Option<usize>,
+    /// Those of the last block, apart from what acts after Auto Gain.
+    codec_settings: Settings,
     held: Held,
     recent_peak: RecentPeak,
     limit: f32,
@@ -76,6 +78,7 @@ impl Effect {
             wet: format.aligned_blocks(),
             ready: 0..0,
             next_size: None,
+            codec_settings: Settings::default(),
             held: Held::default(),
             recent_peak: RecentPeak::default(),
             limit: 0.0,
@@ -138,7 +141,12 @@ impl Effect {
         let heard_peak = if plays_held { outcome.peak.max(self.held.input_peak) } else { outcome.peak };
         self.limit = HEADROOM * self.recent_peak.add(position / self.format.latency() as u64, heard_peak);
         let is_on = settings.is_on(Setting::AutoGain) && settings.uses(Setting::AutoGain);
-        self.auto_gain.apply(is_on, fate == Fate::Delivered, self.limit, &self.encoder.input, &mut self.wet, hop);
+        let codec_settings = settings.with(Setting::Mix, 0.0).with(Setting::Output, 0.0);
+        if std::mem::replace(&mut self.codec_settings, codec_settings) != codec_settings {
+            self.auto_gain.forget();
+        }
+        let counts = fate == Fate::Delivered && outcome.peak <= to_float(SATURATION);
+        self.auto_gain.apply(is_on, counts, self.limit, &self.encoder.input, &mut self.wet, hop);
         self.threshold_db = Some(outcome.threshold_db).filter(|db| db.is_finite());
         self.history.add(position, tally);
     }

@@ -91,3 +91,14 @@ fn auto_gain_is_bounded_and_stands_still_through_near_silence() {
     let pause = signals::joined(&signals::joined(&music(2), &signals::noise(7, 2, 10 * SECOND, -80.0)), &music(1));
     assert!(gain_db(&pause, "masking=0 threshold=-45", 12 * SECOND..12 * SECOND + 4000).abs() < 0.1);
 }
+
+#[test]
+fn auto_gain_follows_a_change_of_settings_within_two_seconds() {
+    let mut engine = olaf_core::Engine::new(olaf_core::Format::new(2, RATE).unwrap());
+    let (mut before, mut after) = (music(8), music(8));
+    engine.process(&mut before, &with("auto-gain=on threshold=-12"));
+    engine.process(&mut after, &with("auto-gain=on threshold=-60"));
+    let change_db = signals::level_db(&signals::cut(&after, 2 * SECOND..4 * SECOND))
+        - signals::level_db(&signals::cut(&music(8), 2 * SECOND - 2048..4 * SECOND - 2048));
+    assert!(change_db.abs() < 1.0, "{change_db} dB");
+}
