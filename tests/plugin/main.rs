@@ -12,9 +12,12 @@ const RATE: u32 = 48_000;
 const LATENCY: usize = 2048;
 
 /// Cargo puts the library beside this test.
+fn library() -> std::path::PathBuf {
+    std::env::current_exe().unwrap().with_file_name(libloading::library_filename("olaf_plugin"))
+}
+
 fn load() -> Plugin {
-    let name = format!("{}olaf_plugin{}", std::env::consts::DLL_PREFIX, std::env::consts::DLL_SUFFIX);
-    Plugin::load(&std::env::current_exe().unwrap().with_file_name(name)).unwrap()
+    Plugin::load(&library()).unwrap()
 }
 
 /// Settings from `key=value` pairs.
@@ -31,4 +34,15 @@ fn active(channels: usize, rate: u32, settings: &Settings) -> Plugin {
 
 fn music(frames: usize) -> Audio {
     signals::music(RATE, frames)
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn unloading_leaves_the_code_that_host_threads_run_when_they_end() {
+    let folder = tempfile::tempdir().unwrap();
+    let copy = folder.path().join("unloaded.so");
+    std::fs::copy(library(), &copy).unwrap();
+    // SAFETY: this is the plugin that the workspace has built.
+    unsafe { libloading::Library::new(&copy) }.unwrap().close().unwrap();
+    assert!(std::fs::read_to_string("/proc/self/maps").unwrap().contains("unloaded.so"));
 }
