@@ -81,7 +81,7 @@ pub fn container(mut bytes: &[u8]) {
         }
         return read_file(&file);
     }
-    let (mut file, mut position) = (header(next(&mut bytes), next(&mut bytes) % 2 == 0), 0u64);
+    let (mut file, mut position) = (header(next(&mut bytes), next(&mut bytes).is_multiple_of(2)), 0u64);
     while !bytes.is_empty() {
         let [kind, number, length] = [(); 3].map(|()| next(&mut bytes));
         let body = bytes.split_off(..length.min(bytes.len())).unwrap();

@@ -59,6 +59,7 @@ pub(crate) fn rough_exp2(power: f32) -> f32 {
     const ROUNDER: f32 = 12_582_912.0;
     let whole = power + ROUNDER;
     let x = power - (whole - ROUNDER);
+    #[expect(clippy::approx_constant, reason = "a term of a fitted polynomial")]
     let near = 1.0 + x * (0.693_15 + x * (0.242_2 + x * 0.055_9));
     f32::from_bits(near.to_bits().wrapping_add(whole.to_bits() << 23))
 }

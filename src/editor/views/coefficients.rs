@@ -30,7 +30,7 @@ fn colour(row: &Row, fate: Fate, y: usize) -> Color32 {
                 theme::WELL
             }
         }
-        Fate::Corrupted if y % 6 == 0 => theme::ALARM,
+        Fate::Corrupted if y.is_multiple_of(6) => theme::ALARM,
         _ if row.kept > 0.0 && fate != Fate::Frozen => theme::WELL
             .lerp_to_gamma(theme::LOSSY, 0.3 + 0.7 * row.kept.sqrt())
             .lerp_to_gamma(theme::TEXT, (2.5 * level - 1.9).max(0.0)),

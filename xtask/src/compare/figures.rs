@@ -57,6 +57,7 @@ fn sizes(recording: &Recording) -> Result<Sizes> {
     let (scratch, lossless) = (tempfile::tempdir()?, Settings::default().with(Setting::Bypass, 1.0));
     let wav = scratch.path().join("a.wav");
     let wavpack = || command!("wavpack", "-q", "-hh", wav, "-o", "-").bytes().map(|bytes| bytes.len() as f64);
+    #[expect(clippy::approx_constant, reason = "a fader's gain, as a user types it")]
     let float = Recording {
         audio: signals::map(&recording.audio, |sample| (f64::from(sample) * 0.707_1) as f32),
         bits: 32,

@@ -165,8 +165,9 @@ pub(crate) const fn log2_256ths(value: u64) -> i32 {
     let (mut log, mut mantissa, mut bit) = (value.ilog2(), (value << value.leading_zeros()) >> 33, 0);
     while bit < 8 {
         mantissa = (mantissa * mantissa) >> 30;
-        log = 2 * log + (mantissa >> 31) as u32;
-        mantissa >>= mantissa >> 31;
+        let carry = mantissa >> 31;
+        log = 2 * log + carry as u32;
+        mantissa >>= carry;
         bit += 1;
     }
     log as i32

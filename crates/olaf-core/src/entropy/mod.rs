@@ -3,10 +3,13 @@
 
 mod adaptive;
 mod bits;
+mod escape;
 mod framing;
+mod model;
 mod tables;
 
-pub(crate) use adaptive::{Decoder, Encoder, Model, RUN_CONTEXTS, Tracker};
+pub(crate) use adaptive::{Decoder, Encoder};
 pub(crate) use bits::*;
 pub(crate) use framing::{PacketBuffer, take_payload};
+pub(crate) use model::{Model, RUN_CONTEXTS, Tracker};
 pub(crate) use tables::{CONTEXTS, ESCAPE, STATES, SYMBOLS, Tables};

@@ -145,8 +145,8 @@ impl RateControl {
         }
     }
 
-    /// The channels that are not silent, and roughly the bits of their values. A survivor costs its magnitude in steps and a few bits more; what
-    /// nearly survives costs one, as it stands among survivors.
+    /// The channels that are not silent, and roughly the bits of their values. A survivor costs its magnitude in
+    /// steps and a few bits more; what nearly survives costs one, as it stands among survivors.
     fn estimate(&self, quantizer: &Quantizer, spectra: &[Spectrum], threshold: i32) -> (f32, f32) {
         let (mut channels, mut bits) = (0.0, 0.0);
         for (levels, spectrum) in self.levels.iter().zip(spectra).filter(|(_, spectrum)| !spectrum.is_silent) {
