@@ -19,6 +19,13 @@ const CALLBACK_FRAMES: usize = 64;
 const COSTLY: &str = "overlap=50 tilt=1 corruption=100 auto-gain=on";
 
 pub fn run(folder: &Path) -> Result<()> {
+    if cfg!(debug_assertions) {
+        // The callbacks run in this process, which `cargo xtask` builds with overflow checks.
+        return build::cargo()
+            .args(["run", "--release", "-p", "xtask", "--", "bench"])
+            .arg(folder.canonicalize()?)
+            .run();
+    }
     let fits = |recording: &Recording| (recording.rate, recording.bits, recording.audio.len()) == (44_100, 16, 2);
     let join = |all: Recording, next: Recording| Recording { audio: signals::joined(&all.audio, &next.audio), ..all };
     let music =

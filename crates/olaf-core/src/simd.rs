@@ -4,7 +4,7 @@
 //! [`vectorized`]. They use integers, or floats in a fixed number of lanes without fused
 //! multiply-add, so every instruction set gives the same bits.
 
-use fearless_simd::Level;
+use fearless_simd::{Level, i64x2, i64x8, prelude::*};
 
 /// Evaluates an expression with the best instruction set that this CPU has.
 macro_rules! vectorized {
@@ -87,6 +87,43 @@ impl<'a, T> IntoIterator for &'a Aligned<T> {
     fn into_iter(self) -> Self::IntoIter {
         self.iter()
     }
+}
+
+/// The products of the lanes' low halves, with their signs. x86 has an instruction for this that the compiler does
+/// not find, and without it a product takes three.
+#[inline(always)]
+pub(crate) fn products_x2<S: Simd>(a: i64x2<S>, b: i64x2<S>) -> i64x2<S> {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse) = a.simd.level().as_sse4_2() {
+        fearless_simd::kernel!(
+            #[inline(always)]
+            fn multiply(sse: Sse4_2, a: [i64; 2], b: [i64; 2]) -> [i64; 2] {
+                let (a, b) = (i64x2::load_array(sse, a).into(), i64x2::load_array(sse, b).into());
+                i64x2::simd_from(sse, std::arch::x86_64::_mm_mul_epi32(a, b)).to_array()
+            }
+        );
+        return i64x2::load_array(a.simd, multiply(sse, a.to_array(), b.to_array()));
+    }
+    ((a << 32) >> 32) * ((b << 32) >> 32)
+}
+
+/// As [`products_x2`].
+#[inline(always)]
+pub(crate) fn products_x8<S: Simd>(a: i64x8<S>, b: i64x8<S>) -> i64x8<S> {
+    #[cfg(target_arch = "x86_64")]
+    if let Level::Avx2(avx2) = a.simd.level() {
+        fearless_simd::kernel!(
+            #[inline(always)]
+            fn multiply(avx2: Avx2, a: [i64; 8], b: [i64; 8]) -> [i64; 8] {
+                let (a, b) = (i64x8::load_array(avx2, a).split(), i64x8::load_array(avx2, b).split());
+                let low = std::arch::x86_64::_mm256_mul_epi32(a.0.into(), b.0.into());
+                let high = std::arch::x86_64::_mm256_mul_epi32(a.1.into(), b.1.into());
+                fearless_simd::i64x4::simd_from(avx2, low).combine(high).to_array()
+            }
+        );
+        return i64x8::load_array(a.simd, multiply(avx2, a.to_array(), b.to_array()));
+    }
+    ((a << 32) >> 32) * ((b << 32) >> 32)
 }
 
 /// The sum of `term(a[i], b[i])`, added in 16 lanes so that it vectorizes in one fixed order.

@@ -10,8 +10,10 @@ use crate::level::{limited, peak};
 use crate::lossy::{SATURATION, to_float};
 use crate::simd::Aligned;
 
-/// Loudness is measured in slots of this length, four of which make one of the standard's blocks.
+/// Loudness is measured in slots of this length.
 const SLOT_SECONDS: f64 = 0.1;
+/// The slots in one of the standard's blocks.
+const BLOCK_SLOTS: usize = 4;
 /// The gain is worked out this often.
 const JUDGING_SECONDS: f32 = 0.01;
 const SLOTS: usize = 160;
@@ -34,6 +36,8 @@ struct Slot {
     /// Of the input, of the decoded signal, and of that with the gain.
     energies: [f64; 3],
     frames: f64,
+    /// The same three as powers, over the block that this slot ends.
+    block_powers: [f64; 3],
 }
 
 pub(super) struct AutoGain {
@@ -93,7 +97,15 @@ impl AutoGain {
 
     /// Drops all but the newest block, which says more about new settings than the older ones do.
     pub fn forget(&mut self) {
-        self.slots.truncate(4);
+        self.slots.truncate(BLOCK_SLOTS);
+        (0..self.slots.len()).for_each(|newest| self.sum_block(newest));
+    }
+
+    fn sum_block(&mut self, newest: usize) {
+        let block = || self.slots.iter().skip(newest).take(BLOCK_SLOTS);
+        let frames: f64 = block().map(|slot| slot.frames).sum();
+        self.slots[newest].block_powers =
+            [0, 1, 2].map(|signal| block().map(|slot| slot.energies[signal]).sum::<f64>() / frames);
     }
 
     /// Scales the first `frames` of `wet`, keeping them within `limit`. Only blocks that `count` move the gain.
@@ -141,10 +153,9 @@ impl AutoGain {
         }
         let (slot, energies) =
             (&mut self.slots[0], [energies[0], energies[1], energies[1] * f64::from(self.gain * self.gain)]);
-        *slot = Slot {
-            energies: [0, 1, 2].map(|signal| slot.energies[signal] + energies[signal]),
-            frames: slot.frames + frames as f64,
-        };
+        slot.energies = [0, 1, 2].map(|signal| slot.energies[signal] + energies[signal]);
+        slot.frames += frames as f64;
+        self.sum_block(0);
         self.unjudged_frames += frames;
         if self.unjudged_frames as f32 >= JUDGING_SECONDS * self.sample_rate {
             self.unjudged_frames = 0;
@@ -162,10 +173,7 @@ impl AutoGain {
     fn gated_power(&self, signal: usize) -> f64 {
         let mean_above = |gate: f64| {
             let (mut sum, mut weights, mut weight) = (0.0, 1e-30, 1.0);
-            for newest in 0..self.slots.len() {
-                let block = self.slots.range(newest..self.slots.len().min(newest + 4));
-                let power = block.clone().map(|slot| slot.energies[signal]).sum::<f64>()
-                    / block.map(|slot| slot.frames).sum::<f64>();
+            for power in self.slots.iter().map(|slot| slot.block_powers[signal]) {
                 if power > gate {
                     (sum, weights) = (sum + weight * power, weights + weight);
                 }

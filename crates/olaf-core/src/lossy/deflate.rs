@@ -4,14 +4,14 @@ use flate2::{Compress, Compression, Decompress, FlushCompress, FlushDecompress};
 
 use super::Frame;
 use crate::Format;
-use crate::entropy::{take_varint, unzigzag, varint, zigzag};
+use crate::entropy::{WRITE_SLACK, short_varint, take_varint, unzigzag, zigzag};
 
 const MAX_VALUE_BYTES: usize = 5;
 /// Higher levels take longer than a short audio callback allows.
 const LEVEL: u32 = 1;
 
 fn plain_space(format: Format) -> Vec<u8> {
-    vec![0; MAX_VALUE_BYTES * format.channels() * format.latency()]
+    vec![0; MAX_VALUE_BYTES * format.channels() * format.latency() + WRITE_SLACK]
 }
 
 pub(super) struct Deflater {
@@ -28,9 +28,10 @@ impl Deflater {
     pub fn write(&mut self, frame: &Frame, out: &mut [u8]) -> usize {
         let mut length = 0;
         for channel in frame.channels.iter().filter(|channel| channel.end > 0) {
-            for byte in channel.values[..channel.end].iter().flat_map(|&value| varint(zigzag(value).into())) {
-                self.plain[length] = byte;
-                length += 1;
+            for folded in channel.values[..channel.end].iter().map(|&value| zigzag(value)) {
+                let (bytes, count) = short_varint(folded);
+                self.plain[length..][..8].copy_from_slice(&bytes.to_le_bytes());
+                length += count;
             }
             let zeros = frame.shape.size - channel.end;
             self.plain[length..][..zeros].fill(0);

@@ -105,9 +105,12 @@ impl Packer {
             Coder::Adaptive => {
                 self.values.finish(Model::Coefficients, &mut writer);
                 for channel in frame.channels.iter().filter(|channel| channel.fine_bits > 0) {
-                    for value in channel.values[..channel.end].iter().filter(|&&value| value != 0) {
-                        writer.write(u64::from(value.unsigned_abs()) & mask(channel.fine_bits), channel.fine_bits);
-                    }
+                    writer.in_registers(|writer| {
+                        for &value in &channel.values[..channel.end] {
+                            let bits = channel.fine_bits * u32::from(value != 0);
+                            writer.write(u64::from(value.unsigned_abs()) & mask(bits), bits);
+                        }
+                    });
                 }
                 let length = writer.finish();
                 self.buffer.seal_trimmed(length);

@@ -76,8 +76,9 @@ impl RateControl {
         let fresh = State { epoch, threshold: None, debt: 0.0, calibration: 1.0 };
         let mut state = self.state.filter(|state| state.epoch == epoch).unwrap_or(fresh);
         self.measure(quantizer, spectra);
-        // DEFLATE is too slow to run three times in one audio callback.
+        // All tries fall in one audio callback, so DEFLATE and the longest block each get one fewer.
         let (tries, zero_bits) = if coder == Coder::Classic { (2, CLASSIC_ZERO_BITS) } else { (3, 0.0) };
+        let tries = tries - usize::from(quantizer.shape.size == quantizer.format.latency());
         let estimate = |threshold| {
             let (channels, value_bits) = self.estimate(quantizer, spectra, threshold);
             (PACKET_BITS + channels * (CHANNEL_BITS + zero_bits * quantizer.shape.size as f32), value_bits)

@@ -4,10 +4,10 @@
 //! Sample `n` of a block is predicted with order `min(n, order)`, so no earlier block is needed.
 #![deny(clippy::float_arithmetic)]
 
-use fearless_simd::{i32x16, i64x2, i64x8, prelude::*};
+use fearless_simd::{i32x16, i64x2, i64x8, prelude::*, u64x2};
 
 use crate::entropy::{BitReader, BitWriter, unzigzag, zigzag};
-use crate::simd::vectorized;
+use crate::simd::{products_x2, products_x8, vectorized};
 
 pub(crate) const MAX_ORDER: usize = 32;
 /// Fractional bits of reflection coefficients and taps.
@@ -144,7 +144,7 @@ impl Filter {
             let mut earlier = windows.next().map_or(even, wide);
             for (&tap, window) in taps.iter().rev().zip(windows) {
                 let (tap, later) = (i64x8::splat(simd, tap.into()), wide(window));
-                (even, odd, earlier) = (even + low_halves(earlier) * tap, odd + low_halves(later) * tap, later);
+                (even, odd, earlier) = (even + products_x8(earlier, tap), odd + products_x8(later, tap), later);
             }
             ((even >> TAP_BITS) & 0xFFFF_FFFF | (odd >> TAP_BITS) << 32).bitcast::<i32x16<_>>().store_array(group);
         });
@@ -165,7 +165,7 @@ impl Filter {
             let (past, group) = signal[n - self.order..n + GROUP].split_at_mut(self.order);
             let mut sums = i64x8::splat(simd, HALF);
             for (&sample, column) in past.iter().zip(&columns) {
-                sums += low_halves(i32x16::splat(simd, sample).bitcast()) * low_halves(i64x8::load_array_ref(simd, column));
+                sums += products_x8(i32x16::splat(simd, sample).bitcast(), i64x8::load_array_ref(simd, column));
             }
             let mut sums = sums.to_array();
             macro_rules! finish {
@@ -191,12 +191,6 @@ pub(super) fn mirror_update<T: Copy>(taps: &mut [T], update: impl Fn(T, T) -> T)
     }
 }
 
-/// The low half of each lane, with its sign. The product of two such is one instruction.
-#[inline(always)]
-fn low_halves<S: Simd>(lanes: i64x8<S>) -> i64x8<S> {
-    (lanes << 32) >> 32
-}
-
 /// [`Filter::restore`] from plain residuals, for two signals with filters of at most [`GROUP`] taps. Each
 /// sample has to wait for the one before it, so two signals take no longer than one.
 pub(crate) fn restore_pair(filters: [&Filter; 2], [first, second]: [&mut [i32]; 2]) {
@@ -213,17 +207,19 @@ pub(crate) fn restore_pair(filters: [&Filter; 2], [first, second]: [&mut [i32]; 
         }
         macro_rules! take {
             ($samples:expr) => {
-                let samples = ($samples << 32) >> 32;
+                let samples = $samples;
                 for j in 0..GROUP {
-                    pending[j] = pending[j + 1] + ((near[j] << 32) >> 32) * samples;
+                    pending[j] = pending[j + 1] + products_x2(near[j], samples);
                 }
             };
         }
         for (&a, &b) in first[..GROUP].iter().zip(&second[..GROUP]) {
             take!(pair(a, b));
         }
+        // Otherwise the compiler merges the two loops' products, and no longer sees that their factors are narrow.
+        pending = std::hint::black_box(pending);
         for (a, b) in first[GROUP..].iter_mut().zip(&mut second[GROUP..]) {
-            let samples = (pending[0] >> TAP_BITS) + pair(*a, *b);
+            let samples = (pending[0].bitcast::<u64x2<_>>() >> TAP_BITS).bitcast::<i64x2<_>>() + pair(*a, *b);
             (*a, *b) = (samples[0] as i32, samples[1] as i32);
             take!(samples);
         }
