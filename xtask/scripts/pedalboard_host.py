@@ -1,7 +1,7 @@
 """Runs the VST3 in pedalboard, a JUCE host.
 
 render VST3 IN.wav OUT.wav [NAME=TEXT...]   sets parameters, moves the state to a new instance, and renders
-time VST3 IN.wav                            prints the least CPU seconds of Olaf, its bypass and MP3Compressor
+time VST3 IN.wav...                         prints the least CPU seconds of Olaf, its bypass and MP3Compressor
 """
 
 import json
@@ -12,7 +12,7 @@ from pedalboard import MP3Compressor, load_plugin
 from pedalboard.io import AudioFile
 
 BUFFER = 512
-ROUNDS = 7
+ROUNDS = 15
 
 
 def render(bundle: str, source: str, output: str, assignments: list[str]) -> None:
@@ -30,22 +30,25 @@ def render(bundle: str, source: str, output: str, assignments: list[str]) -> Non
         out.write(second(audio, rate, buffer_size=BUFFER))
 
 
-def least_seconds(bundle: str, source: str) -> dict[str, float]:
+def least_seconds(bundle: str, sources: list[str]) -> dict[str, float]:
     plugins = {"lossy": load_plugin(bundle), "bypass": load_plugin(bundle), "mp3": MP3Compressor(2)}
     plugins["bypass"].bypass = True  # type: ignore[attr-defined]
-    with AudioFile(source) as file:
-        audio, rate = file.read(file.frames), file.samplerate
-    least = dict.fromkeys(plugins, float("inf"))
-    for _ in range(ROUNDS):
-        for name, plugin in plugins.items():
-            start = time.process_time()
-            plugin(audio, rate, buffer_size=BUFFER)
-            least[name] = min(least[name], time.process_time() - start)
-    return least
+    totals = dict.fromkeys(plugins, 0.0)
+    for source in sources:
+        with AudioFile(source) as file:
+            audio, rate = file.read(file.frames), file.samplerate
+        least = dict.fromkeys(plugins, float("inf"))
+        for _ in range(ROUNDS):
+            for name, plugin in plugins.items():
+                start = time.process_time()
+                plugin(audio, rate, buffer_size=BUFFER)
+                least[name] = min(least[name], time.process_time() - start)
+        totals = {name: total + least[name] for name, total in totals.items()}
+    return totals
 
 
 if __name__ == "__main__":
     if sys.argv[1] == "render":
         render(sys.argv[2], sys.argv[3], sys.argv[4], sys.argv[5:])
     else:
-        print(json.dumps(least_seconds(sys.argv[2], sys.argv[3])))
+        print(json.dumps(least_seconds(sys.argv[2], sys.argv[3:])))

@@ -28,8 +28,8 @@ pub fn run(folder: &Path) -> Result<()> {
     }
     let fits = |recording: &Recording| (recording.rate, recording.bits, recording.audio.len()) == (44_100, 16, 2);
     let join = |all: Recording, next: Recording| Recording { audio: signals::joined(&all.audio, &next.audio), ..all };
-    let music =
-        corpus(folder)?.into_iter().filter(fits).reduce(join).context("no file is 16-bit stereo at 44.1 kHz")?;
+    let recordings: Vec<_> = corpus(folder)?.into_iter().filter(fits).collect();
+    let music = recordings.iter().cloned().reduce(join).context("no file is 16-bit stereo at 44.1 kHz")?;
     let ([clap, vst3], olaf, python) = (build::bundles()?, build::olaf()?, python(PEDALBOARD)?);
     let scratch = tempfile::tempdir()?;
     let file = |name: &str| scratch.path().join(name);
@@ -46,7 +46,14 @@ pub fn run(folder: &Path) -> Result<()> {
             per_sample(theirs)
         );
     };
-    let hosted = command!(python, script("pedalboard_host.py"), "time", vst3, wav).json()?;
+    // One by one: for a buffer of them all, a quarter of the time goes on pedalboard's page faults.
+    let mut pedalboard = command!(python, script("pedalboard_host.py"), "time", vst3);
+    for (index, recording) in recordings.iter().enumerate() {
+        let path = file(&format!("{index}.wav"));
+        recording.write(&path)?;
+        pedalboard.arg(path);
+    }
+    let hosted = pedalboard.json()?;
     row(
         "The VST3 in pedalboard, buffers of 512",
         "`MP3Compressor(2)`",

@@ -82,7 +82,12 @@ impl Quantizer {
             let step = channel.coefficient_step(self.shape.levels, tilt, octaves);
             let least = libm::exp2f(threshold + offset) as u32;
             let (coefficients, values) = (&spectrum.coefficients[run.clone()], &mut channel.values[run]);
-            kept += vectorized!(_ => quantize_run(coefficients, least, step, round_up, values));
+            kept += vectorized!(_ => {
+                // The treble is often dropped whole.
+                let reach = reach(coefficients, least);
+                values[reach..].fill(0);
+                quantize_run(&coefficients[..reach], least, step, round_up, values)
+            });
         }
         if kept > 0 {
             channel.values[self.passband..self.shape.size].fill(0);
@@ -97,6 +102,14 @@ impl Quantizer {
         }
         kept
     }
+}
+
+/// A length beyond which no coefficient is as large as `least`.
+#[inline(always)]
+fn reach(coefficients: &[i32], least: u32) -> usize {
+    const SPAN: usize = 64;
+    let is_dropped = |span: &&[i32; SPAN]| span.iter().fold(0, |most, c| most.max(c.unsigned_abs())) < least;
+    coefficients.len() - SPAN * coefficients.as_rchunks::<SPAN>().1.iter().rev().take_while(is_dropped).count()
 }
 
 /// `floor(|c| / step + round_up / 256)` with the sign of `c`, or 0 below `least`. Returns how many are not 0.
