@@ -17,6 +17,8 @@ from xml.etree import ElementTree
 
 LIBRARIES = "/usr/lib/ardour7"
 NAME = "project"
+# By default an export starts with two seconds of silence. This leaves only a few cycles.
+PREFERENCES = '<Ardour><Config><Option name="export-preroll" value="0"/></Config></Ardour>'
 SETUP = """
 AudioEngine:set_backend("None (Dummy)", "", "")
 create_session("{project}", "{name}", {rate})
@@ -87,6 +89,7 @@ def main(home: Path, bundle: Path, recording: Path, output: Path, assignments: l
     if "saved" not in log.splitlines():
         sys.exit(f"Ardour did not save the project:\n{log}")
     add_recording(project / f"{NAME}.ardour", recording, frames)
+    (home / ".config/ardour7/config").write_text(PREFERENCES)
     run(home, "ardour7-export", "-b", "float", "-s", str(rate), "-o", output, project, NAME)
 
 

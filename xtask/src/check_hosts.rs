@@ -21,6 +21,10 @@ const CASES: [[&str; 4]; 3] = [
     ],
 ];
 
+/// Ardour runs a few cycles of silence through a plugin before the music, which moves the blocks against it.
+const ARDOUR_CYCLE: usize = 256;
+const MOST_CYCLES: usize = 64;
+
 pub fn run(recording: Option<PathBuf>) -> Result<()> {
     let mut source = recording.map_or_else(|| Ok(Recording::demo()), |path| Recording::read(&path))?;
     source.audio = source.audio.iter().cycle().take(2).cloned().collect();
@@ -28,27 +32,43 @@ pub fn run(recording: Option<PathBuf>) -> Result<()> {
     let (scratch, mut checks) = (tempfile::tempdir()?, Checks::default());
     let (input, output) = (scratch.path().join("in.wav"), scratch.path().join("out.wav"));
     source.write(&input)?;
+    // pedalboard divides integers by 32767, and the others by 32768.
+    let floats = scratch.path().join("floats.wav");
+    Recording { bits: 32, ..source.clone() }.write(&floats)?;
     for [name, flags, texts, shares] in CASES {
-        command!(olaf, "render", "--float", "--force", input, "-o", output).args(flags.split_whitespace()).bytes()?;
-        let (expected, against) = if name == "bypass" {
-            (source.audio.clone(), "the source")
-        } else {
-            (Recording::read(&output)?.audio, "`olaf render`")
+        let against = if name == "bypass" { "the source" } else { "`olaf render`" };
+        let expected = |lead: usize| -> Result<_> {
+            if name == "bypass" {
+                return Ok(source.audio.clone());
+            }
+            let (padded, rendered) = (scratch.path().join("padded.wav"), scratch.path().join("rendered.wav"));
+            let audio = signals::joined(&vec![vec![0.0; lead]; 2], &source.audio);
+            Recording { audio, ..source.clone() }.write(&padded)?;
+            command!(olaf, "render", "--float", "-f", padded, "-o", rendered).args(flags.split_whitespace()).bytes()?;
+            Ok(signals::cut(&Recording::read(&rendered)?.audio, lead..lead + source.frames()))
         };
         let project = tempfile::tempdir()?;
-        let hosts = [
-            ("pedalboard", command!(python, script("pedalboard_host.py"), "render", vst3, input, output), texts),
-            ("Ardour", command!(python, script("ardour_host.py"), project.path(), vst3, input, output), shares),
-        ];
-        for (host, mut command, assignments) in hosts {
-            std::fs::remove_file(&output)?;
+        let pedalboard = command!(python, script("pedalboard_host.py"), "render", vst3, floats, output);
+        let ardour = command!(python, script("ardour_host.py"), project.path(), vst3, input, output);
+        for (host, mut command, assignments, most_cycles) in
+            [("pedalboard", pedalboard, texts, 0), ("Ardour", ardour, shares, MOST_CYCLES)]
+        {
             command.args(assignments.split_terminator(',')).bytes()?;
             let played = Recording::read(&output)?.audio;
-            let finding = format!(
-                "{host}, {name}, saved and reloaded: off {against} by at most {}",
-                signals::peak(&signals::difference(&played, &expected))
+            std::fs::remove_file(&output)?;
+            let mut closest = (f32::INFINITY, 0);
+            for lead in (0..=most_cycles).map(|cycles| cycles * ARDOUR_CYCLE) {
+                let error = signals::peak(&signals::difference(&played, &expected(lead)?));
+                closest = if error < closest.0 { (error, lead) } else { closest };
+                if error == 0.0 {
+                    break;
+                }
+            }
+            let (error, lead) = closest;
+            checks.expect(
+                played == expected(lead)?,
+                format!("{host}, {name}, saved and reloaded: off {against} by {error}, after {lead} frames of silence"),
             );
-            checks.expect(played == expected, finding);
         }
     }
     checks.finish()
