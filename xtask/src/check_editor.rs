@@ -10,7 +10,7 @@ use x11rb::protocol::xproto::{ConnectionExt, CreateWindowAux, ImageFormat, Windo
 use x11rb::rust_connection::RustConnection;
 
 use crate::build;
-use crate::tools::{Checks, memory_mb};
+use crate::tools::Checks;
 
 const RATE: u32 = 48_000;
 const SCREEN: u16 = 1400;
@@ -67,6 +67,13 @@ impl Rack {
     }
 }
 
+/// What is allocated and not yet freed. Resident memory would also count what each window's threads have given back.
+fn heap_mb() -> f64 {
+    // SAFETY: it takes no arguments, and only reads the allocator's counters.
+    let heap = unsafe { libc::mallinfo2() };
+    (heap.uordblks + heap.hblkhd) as f64 / 1e6
+}
+
 pub fn run(cycles: usize) -> Result<()> {
     let [clap, _] = build::bundles()?;
     let (display, screen) = x11rb::connect(None).context("this check needs an X display; try xvfb-run")?;
@@ -104,7 +111,9 @@ pub fn run(cycles: usize) -> Result<()> {
     let sizes = rack.sizes(1)?;
     checks.expect(sizes == [(900, 620); 2], format!("a saved size opens again in another instance: {sizes:?}"));
 
-    let mut settled_mb = 0.0;
+    rack.slots.iter_mut().try_for_each(|(plugin, _)| plugin.close_editor())?;
+    let before_mb = heap_mb();
+    (0..2).try_for_each(|slot| rack.open(slot, 1.0))?;
     for cycle in 0..cycles {
         let slot = cycle % 2;
         rack.slots[slot].0.close_editor()?;
@@ -114,16 +123,12 @@ pub fn run(cycles: usize) -> Result<()> {
         if cycle % 5 > 0 {
             rack.wait_for_changes(slot, 1)?;
         }
-        if cycle == cycles / 4 {
-            settled_mb = memory_mb("VmRSS")?;
-        }
     }
     rack.wait_for_changes(0, 3)?;
-    let growth_mb = memory_mb("VmRSS")? - settled_mb;
-    checks.expect(
-        growth_mb < 100.0,
-        format!("{cycles} closings and openings with audio running; memory grew by {growth_mb:.0} MB"),
-    );
     rack.slots.iter_mut().try_for_each(|(plugin, _)| plugin.close_editor())?;
+    // baseview keeps each window's keyboard map. An editor that was not freed would be more than a megabyte.
+    let each_mb = (heap_mb() - before_mb) / (cycles + 2) as f64;
+    checks
+        .expect(each_mb < 0.3, format!("{cycles} closings and openings with audio running leave {each_mb:.2} MB each"));
     checks.finish()
 }

@@ -4,7 +4,7 @@ mod audio;
 mod bench;
 mod build;
 mod check_data;
-#[cfg(target_os = "linux")]
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod check_editor;
 mod check_hosts;
 mod compare;
@@ -75,7 +75,7 @@ enum Task {
         recording: Option<PathBuf>,
     },
     /// Open and close the real editor of two running instances; needs an X display
-    #[cfg(target_os = "linux")]
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
     CheckEditor {
         #[arg(long, default_value_t = 200)]
         cycles: usize,
@@ -103,7 +103,7 @@ fn main() -> Result<()> {
         Task::Bench { corpus } => bench::run(&corpus),
         Task::CheckData { data } => check_data::run(&data),
         Task::CheckHosts { recording } => check_hosts::run(recording),
-        #[cfg(target_os = "linux")]
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
         Task::CheckEditor { cycles } => check_editor::run(cycles),
         Task::Soak { minutes } => soak::run(minutes),
         Task::Screenshot => standalone::screenshot(),
