@@ -10,4 +10,4 @@ sleep 1
 # The Coefficients tab, and then time for the history to fill.
 xdotool mousemove --window "$window" 635 310 sleep 0.3 click 1 sleep 0.3 mousemove --window "$window" 300 4
 sleep 11
-import -window "$window" -strip "PNG8:$2"
+import -window "$window" -strip "PNG24:$2"
