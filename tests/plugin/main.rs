@@ -22,7 +22,7 @@ fn load() -> Plugin {
 
 /// Settings from `key=value` pairs.
 fn with(text: &str) -> Settings {
-    Preset::parse(text.replace(' ', "\n").as_bytes()).unwrap().settings
+    Settings::from_pairs(text).unwrap()
 }
 
 fn active(channels: usize, rate: u32, settings: &Settings) -> Plugin {

@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 use cpu_time::ThreadTime;
-use olaf_core::{Engine, Format, Preset, Setting, Settings, signals};
+use olaf_core::{Engine, Format, Setting, Settings, signals};
 use olaf_host::Plugin;
 
 use crate::audio::{Recording, corpus};
@@ -96,10 +96,6 @@ fn race(ours: Command, theirs: Command) -> Result<[f64; 2]> {
     Ok(least)
 }
 
-fn settings(text: &str) -> Result<Settings> {
-    Ok(Preset::parse(text.replace(' ', "\n").as_bytes())?.settings)
-}
-
 /// The 99.9th percentile and the mean of the callbacks' CPU time in µs, the least of three runs. The editor's
 /// pictures are made of every block.
 fn callback_micros(input: &signals::Audio, settings: &Settings, toggles_bypass: bool) -> Result<[f64; 2]> {
@@ -134,7 +130,7 @@ fn callbacks() -> Result<()> {
     let denormals = signals::map(&noise, |sample| sample * 1e-39);
     for (name, text) in [("Default settings", ""), ("Bypass", "bypass=on")] {
         for (kind, input) in [("music", &music), ("white noise", &noise), ("denormals", &denormals)] {
-            row(&format!("{name}, {kind}"), callback_micros(input, &settings(text)?, false)?);
+            row(&format!("{name}, {kind}"), callback_micros(input, &Settings::from_pairs(text)?, false)?);
         }
     }
     row("Switching bypass on and off, white noise", callback_micros(&noise, &Settings::default(), true)?);
@@ -144,7 +140,7 @@ fn callbacks() -> Result<()> {
             for amount in ["threshold=off", "threshold=-40", "bitrate=320", "bitrate=1024", "bitrate=1024 quantize=0"] {
                 let micros = callback_micros(
                     &noise,
-                    &settings(&format!("{COSTLY} coder={coder} block-size={block_size} {amount}"))?,
+                    &Settings::from_pairs(&format!("{COSTLY} coder={coder} block-size={block_size} {amount}"))?,
                     false,
                 )?;
                 costliest = if micros[0] > costliest[0] { micros } else { costliest };
@@ -170,7 +166,7 @@ fn instances(clap: &Path) -> Result<()> {
             "threshold=off block-size=2048",
             "",
         ] {
-            plugin.apply(&settings(text)?)?;
+            plugin.apply(&Settings::from_pairs(text)?)?;
             plugin.process(&signals::cut(&music, 0..8192), || 512)?;
         }
         plugins.push(plugin);

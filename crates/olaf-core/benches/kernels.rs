@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 
 use divan::{Bencher, black_box, counter::ItemsCount};
-use olaf_core::{Engine, Format, Preset, bitplane, internals::Transform, signals};
+use olaf_core::{Engine, Format, Settings, bitplane, internals::Transform, signals};
 
 const RATE: u32 = 44_100;
 
@@ -96,7 +96,7 @@ mod planes {
 /// Adaptive bypass is prediction and the ANS coder. Classic is each one's peer.
 #[divan::bench(args = ["masking=0", "masking=0 coder=classic", "masking=65", "bitrate=128", "bypass=on", "bypass=on coder=classic"])]
 fn engine(bencher: Bencher, text: &str) {
-    let settings = Preset::parse(text.replace(' ', "\n").as_bytes()).unwrap().settings;
+    let settings = Settings::from_pairs(text).unwrap();
     let music = signals::on_grid(&signals::music(RATE, RATE as usize), 16);
     let mut engine = Engine::new(Format::new(2, RATE).unwrap());
     bencher.counter(ItemsCount::new(2 * RATE)).with_inputs(|| music.clone()).bench_local_refs(|audio| {

@@ -3,6 +3,7 @@
 use anyhow::Result;
 use olaf_core::Setting;
 use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::render::Reading;
 
@@ -16,7 +17,7 @@ pub fn draw(name: &str, rows: &[(f32, Reading)], lossless: &Reading) -> Result<S
     points.sort_by(|a, b| a.1.total_cmp(&b.1));
     let exact = lossless.size.kbps().max(0.1);
     let rates = || points.iter().map(|((kbps, _), _)| *kbps);
-    let (left, right) = (rates().fold(exact, f64::min) / 1.4, rates().fold(exact, f64::max) * 1.8);
+    let (left, right) = (rates().fold(exact, f64::min) / 2.2, rates().fold(exact, f64::max) * 1.3);
     let snrs = || points.iter().map(|((_, snr), _)| *snr);
     let (bottom, top) = (snrs().fold(0.0, f64::min) - 2.0, snrs().fold(10.0, f64::max) + 5.0);
 
@@ -40,10 +41,11 @@ pub fn draw(name: &str, rows: &[(f32, Reading)], lossless: &Reading) -> Result<S
     let key = |colour: RGBColor| move |(x, y)| PathElement::new([(x, y), (x + 20, y)], colour.stroke_width(2));
     let curve = LineSeries::new(points.iter().map(|(point, _)| *point), LOSSY.stroke_width(2));
     chart.draw_series(curve)?.label("lossy, with its threshold at each point").legend(key(LOSSY));
+    let above_left = TextStyle::from(("sans-serif", 14)).pos(Pos::new(HPos::Right, VPos::Bottom));
     chart.draw_series(points.iter().map(|&(point, db)| {
         EmptyElement::at(point)
             + Circle::new((0, 0), 4, LOSSY.filled())
-            + Text::new(Setting::Threshold.text(db), (6, 6), ("sans-serif", 14))
+            + Text::new(Setting::Threshold.text(db), (-6, -4), above_left.clone())
     }))?;
     let wall = LineSeries::new([(exact, bottom), (exact, top)], LOSSLESS.stroke_width(2));
     chart

@@ -30,7 +30,7 @@ fn render_and_a_lossy_file_give_what_the_engine_plays_and_agree_on_the_bitrate()
         "--bitrate 48 --tilt -1.5 --bandwidth 8k --stereo left-right",
     ] {
         let settings =
-            Preset::parse(flags.replace(" --", "\n").replace("--", "").replace(' ', "=").as_bytes()).unwrap().settings;
+            olaf_core::Settings::from_pairs(&flags.replace(' ', "=").replace("=--", " ").replace("--", "")).unwrap();
         let (played, meter) = signals::render(&music(), 44_100, &settings);
         let rendered = desk.json(&format!("render a.wav -f --float {flags}"));
         desk.ok(&format!("encode a.wav -f {flags}"));

@@ -44,8 +44,7 @@ impl Preset {
     /// The built-in presets.
     pub fn factory() -> Vec<Self> {
         let preset = |&(name, description, values): &(&str, &str, &str)| {
-            let parsed = Self::parse(values.replace(' ', "\n").as_bytes());
-            let settings = parsed.map(|preset| preset.settings).unwrap_or_default();
+            let settings = Settings::from_pairs(values).unwrap_or_default();
             Self { name: name.to_owned(), description: description.to_owned(), settings }
         };
         FACTORY.iter().map(preset).collect()
@@ -60,7 +59,7 @@ impl Preset {
     /// without a `control` puts Bitrate in charge.
     ///
     /// # Errors
-    /// If a line has an unknown or repeated key or a bad value, or the file is not a small text.
+    /// If a line has an unknown or repeated key or a bad value, or the file is empty or not a small text.
     pub fn parse(bytes: &[u8]) -> Result<Self, PresetError> {
         if bytes.len() > Self::MAX_BYTES {
             return Err(PresetError {
@@ -87,6 +86,9 @@ impl Preset {
             }
             seen.push((id, index + 1));
         }
+        if seen.is_empty() {
+            return Err(PresetError { line: None, cause: "it holds no settings".to_owned() });
+        }
         let has = |setting: Setting| seen.iter().any(|(id, _)| *id == setting.spec().id);
         if has(Setting::Bitrate) && !has(Setting::Control) {
             preset.settings.set(Setting::Control, 1.0);
@@ -106,6 +108,14 @@ impl Preset {
         let value = unquoted(value.split(['#', ';']).next().unwrap_or_default());
         self.settings.set(setting, setting.parse(value).map_err(|error| error.to_string())?);
         Ok(setting.spec().id)
+    }
+}
+
+impl Settings {
+    /// From `key=value` pairs with spaces between. Not part of the stable API.
+    #[doc(hidden)]
+    pub fn from_pairs(text: &str) -> Result<Self, PresetError> {
+        Preset::parse(format!("name= {text}").replace(' ', "\n").as_bytes()).map(|preset| preset.settings)
     }
 }
 
@@ -174,10 +184,7 @@ mod tests {
     #[test]
     fn every_factory_preset_parses_and_survives_being_a_file() {
         for (preset, (_, _, values)) in Preset::factory().into_iter().zip(FACTORY) {
-            assert_eq!(
-                Preset::parse(values.replace(' ', "\n").as_bytes()).map(|parsed| parsed.settings),
-                Ok(preset.settings)
-            );
+            assert_eq!(Settings::from_pairs(values), Ok(preset.settings));
             assert_eq!(Preset::parse(preset.to_string().as_bytes()).as_ref(), Ok(&preset));
             assert_eq!(Preset::named(&preset.name.to_lowercase().replace(' ', "-")), Some(preset));
         }
@@ -209,6 +216,7 @@ mod tests {
             ("\noverlap = 75", "line 2: Overlap takes 0 to 50 %, not \"75\""),
             ("mix = 5\nMix = 6", "line 2: mix is already set on line 1"),
             ("freeze", "line 1: expected key = value, not \"freeze\""),
+            ("\u{FEFF}\n# nothing\n", "it holds no settings"),
             ("RIFF\u{1}\u{2}", "line 1: this is not text"),
         ] {
             assert_eq!(Preset::parse(text.as_bytes()).unwrap_err().to_string(), message);

@@ -14,7 +14,7 @@ const SECOND: usize = RATE as usize;
 
 /// Settings from `key=value` pairs.
 fn with(text: &str) -> Settings {
-    Preset::parse(text.replace(' ', "\n").as_bytes()).unwrap().settings
+    Settings::from_pairs(text).unwrap()
 }
 
 fn music(seconds: usize) -> Audio {
