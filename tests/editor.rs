@@ -241,6 +241,16 @@ fn presets_load_step_compare_and_keep_the_seed() {
 }
 
 #[test]
+fn typing_after_save_names_the_preset() {
+    let mut rig = Rig::new();
+    rig.click("Save a preset");
+    rig.harness.event(Event::Text("Typed".to_owned()));
+    rig.harness.key_press(Key::Enter);
+    rig.harness.run_steps(3);
+    assert!(rig.presets.path().join("Typed.olafpreset").exists());
+}
+
+#[test]
 fn a_preset_is_saved_and_loaded_with_the_mouse_alone_and_a_bad_file_is_explained() {
     let mut rig = Rig::new();
     rig.click("Transform: Haar");

@@ -6,12 +6,14 @@ use egui::{
     Align2, Color32, Key, Popup, PopupCloseBehavior, Rect, Response, RichText, Role, ScrollArea, TextEdit, Vec2, pos2,
     vec2,
 };
+use olaf_core::internals::library;
 use olaf_core::{Preset, Setting, Settings};
 
 use super::canvas::{self, Canvas};
+use super::knob::start_typing;
 use super::panels::either;
 use super::remote::Remote;
-use super::{library, theme};
+use super::theme;
 
 /// The user's place among presets, and the other side of A/B.
 #[derive(Default)]
@@ -29,6 +31,8 @@ pub struct Header {
     /// The folder that Load shows, with its folders and files.
     browsing: (PathBuf, (Vec<PathBuf>, Vec<PathBuf>)),
     name_to_save: String,
+    /// The name is still to be selected, so that typing replaces it.
+    is_name_fresh: bool,
     message: Option<(String, Color32)>,
 }
 
@@ -52,6 +56,7 @@ impl Header {
             presets: Vec::new(),
             browsing: Default::default(),
             name_to_save: String::new(),
+            is_name_fresh: false,
             message: None,
         };
         header.rescan();
@@ -182,13 +187,17 @@ impl Header {
 
     fn save_form(&mut self, button: &Response, remote: &Remote, choices: &mut Choices) {
         if button.clicked() {
-            self.name_to_save = library::free_name(&self.folder);
+            (self.name_to_save, self.is_name_fresh) = (library::free_name(&self.folder), true);
         }
         Popup::from_toggle_button_response(button).close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
             ui.set_width(280.0);
             let field =
                 ui.add(TextEdit::singleline(&mut self.name_to_save).char_limit(60).desired_width(f32::INFINITY));
             canvas::name(&field, Role::TextInput, "Preset name");
+            // A popup's first pass only measures it.
+            if !ui.is_sizing_pass() && std::mem::take(&mut self.is_name_fresh) {
+                start_typing(ui, field.id, &self.name_to_save);
+            }
             ui.label(RichText::new(format!("in {}", self.folder.display())).color(theme::DIM));
             let exists = library::path_for(&self.folder, &self.name_to_save).exists();
             let is_named = !self.name_to_save.trim().is_empty();
@@ -228,7 +237,7 @@ impl Header {
             ui.horizontal(|ui| {
                 for (name, place) in [
                     ("Up", folder.parent().map(Path::to_owned)),
-                    ("Home", dirs::home_dir()),
+                    ("Home", std::env::home_dir()),
                     ("My presets", Some(self.folder.clone())),
                 ] {
                     if ui.button(name).clicked() {

@@ -124,11 +124,8 @@ pub fn value(canvas: &mut Canvas, area: Rect, size: f32, setting: Setting, remot
         canvas.text(area.center(), Align2::CENTER_CENTER, &shown, size, theme::TEXT);
         canvas.focus_ring(&response, area.shrink(1.0));
         if explain(response, setting, remote).clicked() {
-            let mut state = TextEdit::load_state(canvas.ui.ctx(), id).unwrap_or_default();
-            state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(shown.chars().count()))));
-            state.store(canvas.ui.ctx(), id);
+            start_typing(canvas.ui, id, &shown);
             canvas.ui.data_mut(|data| data.insert_temp(id, shown));
-            canvas.ui.memory_mut(|memory| memory.request_focus(id));
         }
         return;
     };
@@ -149,4 +146,12 @@ pub fn value(canvas: &mut Canvas, area: Rect, size: f32, setting: Setting, remot
             remote.set(setting, value);
         }
     }
+}
+
+/// Gives a text field the keyboard, with all of its text selected.
+pub fn start_typing(ui: &egui::Ui, field: egui::Id, text: &str) {
+    let mut state = TextEdit::load_state(ui.ctx(), field).unwrap_or_default();
+    state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()))));
+    state.store(ui.ctx(), field);
+    ui.memory_mut(|memory| memory.request_focus(field));
 }

@@ -4,7 +4,6 @@
 mod canvas;
 mod header;
 mod knob;
-mod library;
 mod meter;
 mod monitor;
 mod panels;
@@ -54,7 +53,7 @@ impl App {
         Self {
             remote: Remote::new(params, context),
             monitor: Monitor::new(Listener::new(outlet)),
-            header: Header::new(library::user_folder()),
+            header: Header::new(olaf_core::internals::library::user_folder()),
             views: Views::default(),
             memory,
             is_styled: false,

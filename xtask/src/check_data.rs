@@ -147,7 +147,7 @@ fn lossy_behaviour(recordings: &[Recording], checks: &mut Checks) {
     checks.expect(100 * close >= 97 * errors.len() && worst <= 3.0, finding);
 }
 
-/// MP3 and Ogg Vorbis made by ffmpeg give what ffmpeg decodes, and a cut file what is there.
+/// MP3 and Ogg Vorbis made by ffmpeg give what ffmpeg decodes, a cut file gives what is there, and damage is told.
 fn compressed_inputs(recording: &Recording, checks: &mut Checks) -> Result<()> {
     let (olaf, scratch) = (build::olaf()?, tempfile::tempdir()?);
     let [source, coded, theirs, ours] =
@@ -172,6 +172,12 @@ fn compressed_inputs(recording: &Recording, checks: &mut Checks) -> Result<()> {
             warning.contains("cut short") && Recording::read(&ours)?.frames() > recording.frames() / 4,
             format!("half of it warns {warning}"),
         );
+        let mut damaged = bytes;
+        let middle = damaged.len() / 2;
+        damaged[middle..middle + 2000].fill(0);
+        fs::write(&coded, damaged)?;
+        let told = render().map_or_else(|error| format!("{error:#}"), |report| report["warnings"].to_string());
+        checks.expect(told.contains("it is damaged"), format!("a hole in {container} is told"));
     }
     Ok(())
 }

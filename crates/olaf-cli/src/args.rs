@@ -112,7 +112,7 @@ pub struct Encode {
 pub struct Decode {
     #[command(flatten)]
     pub files: Files,
-    /// Write 32-bit float, which never clips
+    /// Write 32-bit float, which keeps peaks above full scale
     #[arg(long)]
     pub float: bool,
     /// Keep every good part of a damaged file, with silence in the gaps
@@ -124,7 +124,7 @@ pub struct Decode {
 pub struct Render {
     #[command(flatten)]
     pub files: Files,
-    /// Write 32-bit float, which never clips
+    /// Write 32-bit float, which keeps peaks above full scale
     #[arg(long)]
     pub float: bool,
     #[command(flatten)]

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use same_file::Handle;
 
 use crate::args::Files;
@@ -29,12 +29,15 @@ pub fn convert(
     console: &Console,
     job: impl Fn(&Path, &Path) -> Result<Report>,
 ) -> Result<bool> {
+    if let Some(folder) = files.output.as_ref().filter(|path| path.to_string_lossy().ends_with(std::path::is_separator))
+    {
+        std::fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
+    }
     let folder = files.output.as_deref().filter(|output| output.is_dir());
     if let (Some(output), None) = (&files.output, folder) {
-        let names_a_folder = output.to_string_lossy().ends_with(std::path::is_separator);
         ensure!(
-            files.inputs.len() == 1 && !names_a_folder,
-            Usage(format!("{} is not a folder that exists; several inputs need one", output.display()))
+            files.inputs.len() == 1,
+            Usage(format!("several inputs need a folder, and {} is none; end it with / to make one", output.display()))
         );
         check_extension(output, ending.rsplit('.').next().unwrap_or(ending))?;
     }

@@ -1,12 +1,12 @@
 //! A flag for every setting, made from the core's table, and the settings that those given add up to.
 
 use std::ffi::OsString;
-use std::io::Read;
+use std::fmt;
 use std::path::{Path, PathBuf};
-use std::{fmt, fs};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, anyhow};
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use olaf_core::internals::library;
 use olaf_core::{Group, Kind, Preset, Setting, Settings};
 
 /// Arguments that make no sense together.
@@ -42,23 +42,29 @@ pub fn flag_name(setting: Setting) -> &'static str {
 }
 
 /// Turns `--freeze off` into `--freeze=off`, so that a switch can stand alone before a file name and
-/// still take a value.
-pub fn join_switch_values(args: impl Iterator<Item = OsString>) -> Vec<OsString> {
+/// still take a value, and `--output -6` into `--output-gain=-6`.
+pub fn normalized(args: impl Iterator<Item = OsString>) -> Vec<OsString> {
     let is_switch = |arg: &OsString| {
         let mut switches = Setting::ALL.iter().filter(|setting| setting.spec().kind == Kind::Switch);
         let name = arg.to_str().and_then(|arg| arg.strip_prefix("--"));
         switches.any(|&setting| name == Some(flag_name(setting)) || name == Some(setting.spec().id))
     };
+    let is_number = |text: &str| text.to_lowercase().trim_end_matches("db").trim().parse().is_ok_and(f32::is_finite);
     let mut joined: Vec<OsString> = Vec::new();
     for arg in args {
         match joined.last_mut() {
             Some(last) if is_switch(last) && (arg.eq_ignore_ascii_case("on") || arg.eq_ignore_ascii_case("off")) => {
                 last.extend(["=".into(), arg])
             }
+            Some(last) if last == "--output" && is_number(&arg.to_string_lossy()) => last.extend(["=".into(), arg]),
             _ => joined.push(arg),
         }
     }
-    joined
+    let as_gain = |arg: OsString| match arg.to_str().and_then(|arg| arg.strip_prefix("--output=")) {
+        Some(value) if is_number(value) => format!("--output-gain={value}").into(),
+        _ => arg,
+    };
+    joined.into_iter().map(as_gain).collect()
 }
 
 fn flag(setting: Setting) -> Arg {
@@ -132,6 +138,11 @@ impl<const EFFECTS: bool> SettingFlags<EFFECTS> {
             [] => {}
         }
         self.given.iter().for_each(|&(setting, value)| settings.set(setting, value));
+        let idle = if settings.is_on(Setting::Control) { Setting::Threshold } else { Setting::Bitrate };
+        let other = if idle == Setting::Bitrate { Setting::Threshold } else { Setting::Bitrate };
+        if self.has(idle) && !self.has(other) {
+            return usage(format!("--{} has no effect with that --control; leave one of them out", flag_name(idle)));
+        }
         for &(setting, _) in &self.given {
             let flag = flag_name(setting);
             if is_effect(setting) && !EFFECTS {
@@ -152,17 +163,12 @@ impl<const EFFECTS: bool> SettingFlags<EFFECTS> {
     }
 }
 
-/// A built-in preset, or else a preset file.
+/// A built-in preset, or else a preset file, or else one that the user has saved.
 pub fn find_preset(name: &Path) -> Result<Preset> {
-    if let Some(preset) = name.to_str().filter(|name| !name.contains('/')).and_then(Preset::named) {
-        return Ok(preset);
-    }
-    if !name.exists() {
-        bail!(Usage(format!("{} is neither a file nor a built-in preset; `olaf presets` lists those", name.display())));
-    }
-    let mut bytes = Vec::new();
-    let read = fs::File::open(name).and_then(|file| file.take(Preset::MAX_BYTES as u64 + 1).read_to_end(&mut bytes));
-    read.map_err(anyhow::Error::from)
-        .and_then(|_| Ok(Preset::parse(&bytes)?))
-        .with_context(|| format!("preset {}", name.display()))
+    let word = name.to_str().filter(|name| !name.contains('/'));
+    let found = (word.and_then(Preset::named).map(Ok))
+        .or_else(|| name.exists().then(|| library::load(name)))
+        .or_else(|| library::find(&library::user_folder(), word?));
+    let unknown = || Usage(format!("{} is neither a file nor a preset; `olaf presets` lists those", name.display()));
+    found.ok_or_else(unknown)?.map_err(|cause| anyhow!("preset {cause}"))
 }

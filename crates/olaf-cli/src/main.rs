@@ -19,7 +19,7 @@ use args::{Cli, Command};
 use report::Console;
 
 fn main() -> ExitCode {
-    let cli = Cli::parse_from(flags::join_switch_values(std::env::args_os()));
+    let cli = Cli::parse_from(flags::normalized(std::env::args_os()));
     let console = Console::new(cli.json, cli.quiet);
     match run(cli, &console) {
         Ok(true) => ExitCode::SUCCESS,

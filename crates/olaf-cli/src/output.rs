@@ -1,7 +1,7 @@
 //! Outputs that appear whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, IsTerminal, Seek, Write};
+use std::io::{self, BufWriter, IsTerminal, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -29,6 +29,8 @@ pub fn clean_up_on_interrupt() -> Result<()> {
 enum Sink {
     /// Renamed to `target` at the end.
     Temporary { file: BufWriter<File>, target: PathBuf, force: bool },
+    /// Standard output, where that is an empty file.
+    Redirected(BufWriter<File>),
     /// A pipe or a device.
     Stream(BufWriter<Box<dyn Write>>),
 }
@@ -48,7 +50,10 @@ impl Output {
             _ if is_pipe(path) && io::stdout().is_terminal() => {
                 bail!("standard output is a terminal; name a file with -o, or add a pipe")
             }
-            _ if is_pipe(path) => stream(Box::new(io::stdout())),
+            _ if is_pipe(path) => redirected().map_or_else(
+                || stream(Box::new(io::stdout())),
+                |file| Sink::Redirected(BufWriter::with_capacity(BUFFER_BYTES, file)),
+            ),
             Ok(existing) if existing.is_dir() => bail!("{name} is a folder"),
             Ok(existing) if !existing.is_file() => {
                 stream(Box::new(File::options().write(true).open(path).with_context(|| format!("cannot open {name}"))?))
@@ -60,13 +65,14 @@ impl Output {
     }
 
     pub fn can_seek(&self) -> bool {
-        matches!(self.sink, Sink::Temporary { .. })
+        !matches!(self.sink, Sink::Stream(_))
     }
 
-    /// Replaces the first bytes, if the output can seek. Nothing more may be written afterwards.
+    /// Replaces the first bytes, if the output can seek.
     pub fn rewrite_start(&mut self, bytes: &[u8]) -> io::Result<()> {
-        let Sink::Temporary { file, .. } = &mut self.sink else { return Ok(()) };
-        let result = file.rewind().and_then(|()| file.write_all(bytes));
+        let (Sink::Temporary { file, .. } | Sink::Redirected(file)) = &mut self.sink else { return Ok(()) };
+        let result = file.rewind().and_then(|()| file.write_all(bytes)).and_then(|()| file.seek(SeekFrom::End(0)));
+        let result = result.map(drop);
         self.named(result)
     }
 
@@ -87,10 +93,19 @@ impl Output {
 
     fn writer(&mut self) -> &mut dyn Write {
         match &mut self.sink {
-            Sink::Temporary { file, .. } => file,
+            Sink::Temporary { file, .. } | Sink::Redirected(file) => file,
             Sink::Stream(stream) => stream,
         }
     }
+}
+
+/// Standard output as a file whose start can be written again. One opened for appending cannot: it grows instead.
+fn redirected() -> Option<File> {
+    let mut file = same_file::Handle::stdout().ok()?.as_file().try_clone().ok()?;
+    file.metadata().ok().filter(|metadata| metadata.is_file() && metadata.len() == 0)?;
+    let mut probe = || file.rewind().and_then(|()| file.write_all(&[0])).and_then(|()| file.stream_position());
+    let overwrites = probe().and_then(|_| probe()).is_ok_and(|position| position == 1);
+    file.set_len(0).and_then(|()| file.rewind()).ok().filter(|()| overwrites).map(|()| file)
 }
 
 fn temporary(path: &Path, existing: Option<fs::Metadata>, force: bool) -> io::Result<Sink> {

@@ -35,8 +35,9 @@ pub use signals::demo_loop;
 pub mod internals {
     pub use crate::engine::{Fate, Packet};
     pub use crate::lossless::{Encoder as LosslessEncoder, PlaneCoding, PlaneReport};
-    pub use crate::lossy::{BlockMap, Row, Transform};
+    pub use crate::lossy::{BlockMap, LOSSY_CEILING, Row, Transform};
     pub use crate::rng::Rng;
+    pub use crate::settings::library;
     pub use crate::training::train;
 }
 

@@ -2,7 +2,7 @@ use anyhow::Result;
 use olaf_core::file::Writer;
 use olaf_core::{Setting, Settings};
 
-use super::{Contents, codec_name, paths_json};
+use super::{Contents, codec_name, input_warnings, paths_json};
 use crate::args::Encode;
 use crate::batch;
 use crate::flags::{flag_name, is_effect};
@@ -23,7 +23,7 @@ pub fn encode(args: &Encode, console: &Console) -> Result<bool> {
             Contents { source: input.source, lossless: settings.is_on(Setting::Bypass), summary: writer.finish()? };
         output.commit()?;
 
-        let mut warnings = input.warnings;
+        let mut warnings = input_warnings(input, &settings);
         warnings.extend(unused_effects(&settings));
         let size = contents.size();
         if settings.uses(Setting::Bitrate)

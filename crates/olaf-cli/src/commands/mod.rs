@@ -20,12 +20,22 @@ pub use sweep::sweep;
 use std::path::Path;
 
 use olaf_core::file::{SampleType, Source, Summary};
+use olaf_core::{Setting, Settings};
 use serde_json::{Value, json};
 
+use crate::input::Input;
 use crate::report::Size;
 
 fn paths_json(input: &Path, output: &Path) -> Value {
     json!({ "input": input.to_string_lossy(), "output": output.to_string_lossy() })
+}
+
+/// What reading an input has to tell a user who codes it with `settings`.
+fn input_warnings(mut input: Input, settings: &Settings) -> Vec<String> {
+    if input.is_too_loud && !settings.is_on(Setting::Bypass) {
+        input.warnings.push("it peaks above +18 dBFS, where the lossy codec saturates; turn it down first".to_owned());
+    }
+    input.warnings
 }
 
 fn codec_name(lossless: bool) -> &'static str {

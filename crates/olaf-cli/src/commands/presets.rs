@@ -1,6 +1,7 @@
 use std::path::Path;
 
 use anyhow::Result;
+use olaf_core::internals::library;
 use olaf_core::{Preset, Setting};
 use serde_json::{Map, Value, json};
 
@@ -18,13 +19,17 @@ fn to_json(preset: &Preset) -> Value {
 }
 
 pub fn presets(name: Option<&Path>, console: &Console) -> Result<()> {
+    let mut warnings = Vec::new();
     let (text, json) = match name.map(find_preset).transpose()? {
         Some(preset) => (preset.to_string(), to_json(&preset)),
         None => {
-            let all = Preset::factory();
+            let mut all = Preset::factory();
+            for path in library::list(&library::user_folder()).1 {
+                library::load(&path).map_or_else(|cause| warnings.push(cause), |preset| all.push(preset));
+            }
             let lines = all.iter().map(|preset| format!("{:<16} {}\n", id(preset), preset.description));
             (lines.collect(), json!({ "presets": all.iter().map(to_json).collect::<Vec<_>>() }))
         }
     };
-    console.report(None, Report { text, json, warnings: Vec::new() })
+    console.report(None, Report { text, json, warnings })
 }

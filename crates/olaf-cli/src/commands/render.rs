@@ -3,7 +3,7 @@ use olaf_core::file::Samples;
 use olaf_core::{Engine, Meter, Miss, Setting, Settings};
 use serde_json::{Value, json};
 
-use super::{codec_name, paths_json};
+use super::{codec_name, input_warnings, paths_json};
 use crate::args::Render;
 use crate::batch;
 use crate::open::open_audio;
@@ -89,7 +89,7 @@ pub fn render(args: &Render, console: &Console) -> Result<bool> {
         }
         let (rest, reading) = engine.finish();
         wav.write(&Samples::from_channels(&rest))?;
-        let mut warnings = input.warnings;
+        let mut warnings = input_warnings(input, &settings);
         let clipped = wav.finish(&mut warnings)?;
         let target = Setting::Bitrate.text(settings.get(Setting::Bitrate));
         warnings.extend(reading.meter.total.miss().map(|miss| match miss {

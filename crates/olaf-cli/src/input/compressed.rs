@@ -18,6 +18,10 @@ use super::{Decode, Stream, cut_short};
 /// The speakers that FLAC gives 3 to 8 channels, unless a tag says otherwise.
 const FLAC_MASKS: [u32; 6] = [0x7, 0x33, 0x607, 0x60F, 0x70F, 0x63F];
 
+/// Trimming the start of a stream moves its first time stamps by less than this.
+const SLACK_FRAMES: i64 = 2400;
+const MOST_WARNINGS: usize = 100;
+
 struct Track {
     id: u32,
     source: Source,
@@ -25,6 +29,8 @@ struct Track {
     is_flac: bool,
     stated_frames: Option<u64>,
     frames: u64,
+    /// The time stamp after the last packet.
+    next_stamp: Option<i64>,
 }
 
 struct Compressed {
@@ -36,7 +42,7 @@ struct Compressed {
 pub fn open(stream: Stream) -> Result<(Source, Box<dyn Decode>)> {
     let stream = MediaSourceStream::new(Box::new(ReadOnlySource::new(stream)), Default::default());
     let probed = symphonia::default::get_probe().probe(&Hint::new(), stream, Default::default(), Default::default());
-    let mut reader = probed.context("it begins like FLAC, MP3 or Ogg, but its header is damaged or cut short")?;
+    let mut reader = probed.context("it begins like FLAC, MP3 or Ogg, but its start is damaged or cut short")?;
     let track = Track::new(&mut *reader)?;
     Ok((track.source, Box::new(Compressed { reader, track, skipped: 0 })))
 }
@@ -82,6 +88,7 @@ impl Track {
             is_flac,
             stated_frames: track.num_frames.filter(|&frames| frames > 0),
             frames: 0,
+            next_stamp: None,
         })
     }
 
@@ -91,7 +98,9 @@ impl Track {
 
     fn finish(&mut self, warnings: &mut Vec<String>) -> Result<()> {
         if self.stated_frames.is_some_and(|stated| self.frames < stated) {
-            warnings.push(cut_short(self.frames, self.stated_frames));
+            // An MP3 frame that has been overwritten is passed over without a trace.
+            let or_damaged = if self.is_flac { "" } else { "; or else it is damaged" };
+            warnings.push(cut_short(self.frames, self.stated_frames) + or_damaged);
         } else {
             ensure!(
                 self.decoder.finalize().verify_ok != Some(false),
@@ -126,11 +135,17 @@ impl Decode for Compressed {
                 Err(error) => bail!("it is damaged {:.3} s in: {error}", track.seconds()),
             };
             let at = track.seconds();
-            // The reader skips FLAC frames that fail their checksum, which leaves a gap in the time stamps.
+            // The reader skips FLAC frames and Ogg pages that fail their checksum, which leaves a gap in the time stamps.
             ensure!(
                 !track.is_flac || packet.pts.get() <= track.frames as i64,
                 "it is damaged {at:.3} s in: a FLAC frame fails its checksum"
             );
+            let expected = track.next_stamp.replace(packet.pts.get().saturating_add_unsigned(packet.dur.get()));
+            if let Some(gap @ SLACK_FRAMES..) = expected.map(|expected| packet.pts.get().saturating_sub(expected))
+                && warnings.len() < MOST_WARNINGS
+            {
+                warnings.push(format!("it is damaged {at:.3} s in: {gap} frames are missing there, and were left out"));
+            }
             let audio = match track.decoder.decode(&packet) {
                 Ok(audio) => audio,
                 Err(error) if track.is_flac => bail!("it is damaged {at:.3} s in: {error}"),

@@ -10,6 +10,7 @@ use std::io::{Cursor, Read};
 
 use anyhow::{Context, Result, bail};
 use olaf_core::file::{self, Samples, Source};
+use olaf_core::internals::LOSSY_CEILING;
 
 pub type Stream = Box<dyn Read + Send + Sync>;
 
@@ -28,6 +29,8 @@ impl Decode for file::Reader<Stream> {
 pub struct Input {
     pub source: Source,
     pub warnings: Vec<String>,
+    /// Whether a sample so far is beyond what the lossy codec has room for.
+    pub is_too_loud: bool,
     decoder: Box<dyn Decode>,
 }
 
@@ -56,12 +59,18 @@ impl Input {
             _ if matches!(after_padding, [0xFF, second, ..] if second & 0xE6 == 0xE2) => compressed::open(stream)?,
             _ => bail!("it is not WAV, AIFF, FLAC, MP3, Ogg Vorbis or .olaf"),
         };
-        Ok(Self { source, warnings: Vec::new(), decoder })
+        Ok(Self { source, warnings: Vec::new(), is_too_loud: false, decoder })
     }
 
     /// The next whole frames, or `None` at the end.
     pub fn read(&mut self) -> Result<Option<Samples>> {
-        self.decoder.read(&mut self.warnings)
+        let samples = self.decoder.read(&mut self.warnings)?;
+        self.is_too_loud |= match &samples {
+            Some(Samples::F32(samples)) => samples.iter().any(|sample| sample.abs() > LOSSY_CEILING),
+            Some(Samples::F64(samples)) => samples.iter().any(|sample| sample.abs() > LOSSY_CEILING.into()),
+            _ => false,
+        };
+        Ok(samples)
     }
 }
 

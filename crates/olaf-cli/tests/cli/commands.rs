@@ -29,8 +29,7 @@ fn render_and_a_lossy_file_give_what_the_engine_plays_and_agree_on_the_bitrate()
         "--threshold -24 --block-size 512 --overlap 25 --coder classic",
         "--bitrate 48 --tilt -1.5 --bandwidth 8k --stereo left-right",
     ] {
-        let settings =
-            olaf_core::Settings::from_pairs(&flags.replace(' ', "=").replace("=--", " ").replace("--", "")).unwrap();
+        let settings = Settings::from_pairs(&flags.replace(' ', "=").replace("=--", " ").replace("--", "")).unwrap();
         let (played, meter) = signals::render(&music(), 44_100, &settings);
         let rendered = desk.json(&format!("render a.wav -f --float {flags}"));
         desk.ok(&format!("encode a.wav -f {flags}"));
@@ -51,11 +50,7 @@ fn every_setting_has_a_flag_that_reaches_the_engine() {
     for _ in 0..4 {
         let settings = signals::random_settings(&mut rng);
         let flag = |&setting: &Setting| {
-            format!(
-                "--{} {}",
-                setting.spec().id.replace("output", "output-gain"),
-                setting.text(settings.get(setting)).replace(' ', "")
-            )
+            format!("--{} {}", setting.spec().id, setting.text(settings.get(setting)).replace(' ', ""))
         };
         desk.ok(&format!("render {} a.wav -f --float", Setting::ALL.iter().map(flag).collect::<Vec<_>>().join(" ")));
         assert!(desk.audio("a-olaf.wav") == signals::render(&music(), 44_100, &settings).0);
@@ -71,6 +66,7 @@ fn flags_that_make_no_sense_say_what_to_do() {
     desk.fails("encode a.wav --bitrate 9 --packet-loss 5", 2, "olaf render");
     desk.fails("render a.wav --overlap 75", 2, "Overlap takes 0 to 50 %");
     desk.fails("render a.wav --preset nonesuch", 2, "`olaf presets` lists");
+    desk.fails("render a.wav --control threshold --bitrate 64", 2, "--bitrate has no effect");
     desk.fails("render a.wav -o b.mp3", 2, "writes .wav files");
     desk.fails("encode a.wav a.wav -o one.olaf", 2, "several inputs");
 }
@@ -78,7 +74,8 @@ fn flags_that_make_no_sense_say_what_to_do() {
 #[test]
 fn a_printed_preset_is_a_preset_file_that_flags_can_change() {
     let desk = Desk::new();
-    assert_eq!(text(&desk.ok("presets").stdout).lines().count(), Preset::factory().len());
+    let listed = text(&desk.ok("presets").stdout);
+    assert!(Preset::factory().iter().all(|preset| listed.contains(&preset.description)));
     desk.write("mine.txt", desk.ok("presets underwater").stdout);
     desk.ok("render a.wav --float --preset mine.txt --auto-gain off");
     let settings = Preset::named("underwater").unwrap().settings.with(Setting::AutoGain, 0.0);
@@ -102,8 +99,7 @@ fn pipes_carry_only_audio_and_the_threads_change_no_byte() {
 fn several_inputs_go_on_after_one_fails() {
     let desk = Desk::new();
     desk.write("b.wav", desk.read("a.wav"));
-    fs::create_dir(desk.path("out")).unwrap();
-    let output = desk.piped("encode a.wav missing.wav b.wav -o out --json", &[]);
+    let output = desk.piped("encode a.wav missing.wav b.wav -o out/ --json", &[]);
     let lines: Vec<Value> = text(&output.stdout).lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert!(
         output.status.code() == Some(1) && lines.iter().map(|line| line["error"].is_string()).eq([false, true, false])
@@ -159,4 +155,39 @@ fn help_has_examples_and_completions_know_the_settings() {
         assert!(text(&desk.ok(&format!("{command} --help")).stdout).contains("Example"), "{command}");
     }
     assert!(text(&desk.ok("completions bash").stdout).contains("--block-size"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_preset_that_the_editor_saved_is_listed_and_known_by_name() {
+    let desk = Desk::new();
+    let settings = Settings::default().with(Setting::Bandwidth, 900.0);
+    olaf_core::internals::library::save(&desk.path(".config/olaf/presets"), "Next Door", settings).unwrap();
+    assert!(text(&desk.ok("presets").stdout).contains("next-door"));
+    desk.ok("render a.wav --float --preset next-door");
+    assert!(desk.audio("a-olaf.wav") == signals::render(&music(), 44_100, &settings).0);
+}
+
+#[test]
+fn standard_output_gets_its_sizes_if_it_is_a_new_file_and_is_not_spoilt_if_it_is_appended_to() {
+    let desk = Desk::new();
+    desk.ok("render a.wav");
+    for (name, appends, expected) in
+        [("new", false, desk.read("a-olaf.wav")), ("appended", true, desk.ok("render a.wav -o -").stdout)]
+    {
+        let file = fs::File::options().create_new(true).write(true).append(appends).open(desk.path(name)).unwrap();
+        assert!(desk.command("render a.wav -q -o -").stdout(file).status().unwrap().success());
+        assert!(desk.read(name) == expected, "{name}");
+    }
+}
+
+#[test]
+fn input_beyond_the_lossy_codec_s_headroom_gets_a_warning() {
+    let desk = Desk::new();
+    desk.ok("render a.wav --float --threshold off --output-gain 12 -o b.wav");
+    assert!(desk.json("render b.wav --float --threshold off --output-gain 12 -o c.wav")["warnings"][0].is_null());
+    for command in ["render c.wav --float", "encode c.wav --bitrate 64"] {
+        assert!(desk.json(command)["warnings"][0].as_str().unwrap().contains("+18 dBFS"));
+    }
+    assert!(desk.json("encode c.wav -f")["warnings"][0].is_null());
 }

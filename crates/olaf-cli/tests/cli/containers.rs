@@ -163,7 +163,7 @@ fn headers_beyond_the_limits_or_without_sense_are_refused_by_name() {
         (with_format(format(2, 1, 8000, 4, false)), "ADPCM"),
         (wav(&[("data", &[0; 4])]), "without a fmt chunk"),
         (desk.read("a.wav")[..30].to_vec(), "fmt chunk is cut short"),
-        (b"fLaC and then nothing of use".to_vec(), "header is damaged"),
+        (b"fLaC and then nothing of use".to_vec(), "start is damaged"),
         (b"just some text".to_vec(), "not WAV, AIFF, FLAC, MP3, Ogg Vorbis or .olaf"),
         (Vec::new(), "it is empty"),
     ] {

@@ -82,6 +82,8 @@ impl Desk {
         let mut command = Command::new(env!("CARGO_BIN_EXE_olaf"));
         command
             .current_dir(self.0.path())
+            .env("HOME", self.0.path())
+            .env_remove("XDG_CONFIG_HOME")
             .args(args.split(' '))
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())

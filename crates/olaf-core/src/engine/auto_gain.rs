@@ -48,6 +48,8 @@ pub(super) struct AutoGain {
     /// Newest first.
     slots: VecDeque<Slot>,
     unjudged_frames: usize,
+    /// Frames for which slots from before a change of settings still count.
+    stale_frames: usize,
     target: f32,
     gain: f32,
 }
@@ -83,6 +85,7 @@ impl AutoGain {
             weighting: k_weighting(format.sample_rate().into()),
             delays: vec![Default::default(); format.channels()],
             unjudged_frames: 0,
+            stale_frames: 0,
             slots: VecDeque::with_capacity(SLOTS),
             target: 1.0,
             gain: 1.0,
@@ -92,11 +95,16 @@ impl AutoGain {
     pub fn restart(&mut self) {
         self.delays.fill(Default::default());
         self.slots.clear();
-        (self.unjudged_frames, self.target, self.gain) = (0, 1.0, 1.0);
+        (self.unjudged_frames, self.stale_frames, self.target, self.gain) = (0, 0, 1.0, 1.0);
     }
 
     /// Drops all but the newest block, which says more about new settings than the older ones do.
     pub fn forget(&mut self) {
+        self.keep_newest_block();
+        self.stale_frames = self.slots.iter().map(|slot| slot.frames as usize).sum();
+    }
+
+    fn keep_newest_block(&mut self) {
         self.slots.truncate(BLOCK_SLOTS);
         (0..self.slots.len()).for_each(|newest| self.sum_block(newest));
     }
@@ -122,23 +130,34 @@ impl AutoGain {
             return self.restart();
         }
         let seconds = frames as f32 / self.sample_rate;
+        let mut most = HIGHEST_GAIN;
         if is_on {
             let energies = self.measure(dry, wet, frames);
             if counts {
                 self.add(energies, frames);
             }
+            // New settings may have brought back what the gain was making up for.
+            if self.stale_frames > 0 && energies[1] > 0.0 {
+                most = ((energies[0] / energies[1]).sqrt() as f32).max(1.0);
+            }
+            if (1..=frames).contains(&self.stale_frames) {
+                self.keep_newest_block();
+            }
+            self.stale_frames = self.stale_frames.saturating_sub(frames);
         }
         let target = if is_on { self.target } else { 1.0 };
         let wet_peak = wet.iter().map(|wet| peak(&wet[..frames])).fold(0.0, f32::max);
         let from = self.gain;
         self.gain += (target - from) * (1.0 - libm::expf(-seconds / GLIDE_SECONDS));
+        let ramp = if self.gain > most { frames.div_ceil(8) } else { frames };
+        self.gain = self.gain.min(most);
         if self.gain * wet_peak > limit {
             self.gain = limit / wet_peak;
         }
-        let slope = (self.gain - from) / frames as f32;
+        let slope = (self.gain - from) / ramp as f32;
         for wet in wet {
             for (sample, index) in wet[..frames].iter_mut().zip(1..=frames as i32) {
-                *sample = limited(*sample * (from + slope * index as f32), limit);
+                *sample = limited(*sample * (from + slope * index.min(ramp as i32) as f32), limit);
             }
         }
     }

@@ -70,6 +70,8 @@ impl Masking {
             let (gain, slope) = ((70.0f32 / 48.0).sqrt(), 4.0 / size as f32);
             let rises = (0..size as i32).map(|n| ((n.min(size as i32 - 1 - n) as f32 + 0.5) * slope).min(1.0));
             self.window.iter_mut().zip(rises).for_each(|(weight, t)| *weight = gain * t * t * (3.0 - 2.0 * t));
+            // The differences leave out the steps into and out of the block, so there must be none.
+            (self.window[0], self.window[size - 1]) = (0.0, 0.0);
             self.window_size = size;
         }
         let (window, differences) = (&self.window[..size], &mut self.differences[..size + LANES]);

@@ -42,6 +42,9 @@ pub(crate) const FULL_SCALE: i32 = 1 << FULL_SCALE_BITS;
 /// Input is held within this, 18 dB over full scale. It leaves the transform's sums room in 32 bits.
 pub(crate) const SATURATION: i32 = 8 * FULL_SCALE;
 
+/// The largest sample that the lossy codec has room for.
+pub const LOSSY_CEILING: f32 = (SATURATION / FULL_SCALE) as f32;
+
 #[inline(always)]
 pub(crate) fn to_float(sample: i32) -> f32 {
     sample as f32 * (1.0 / FULL_SCALE as f32)

@@ -55,12 +55,12 @@ pub(super) const FACTORY: &[(&str, &str, &str)] = &[
     (
         "Gravel",
         "Tiny blocks and coarse steps turn the signal to grit.",
-        "threshold=-17 block-size=32 overlap=0 masking=50 auto-gain=on",
+        "threshold=-17 block-size=32 overlap=0 masking=50 auto-gain=on output=-2",
     ),
     (
         "Glass",
         "The threshold slopes against the bass, and leaves thin, ringing treble.",
-        "threshold=-14 masking=45 tilt=-6 overlap=30 quantize=60 auto-gain=on",
+        "threshold=-14 masking=45 tilt=-6 overlap=30 quantize=60 auto-gain=on output=-4",
     ),
     ("Artifacts Only", "The input minus the decoded signal: what the codec throws away.", "listen=difference"),
 ];

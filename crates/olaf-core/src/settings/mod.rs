@@ -1,6 +1,7 @@
 //! The settings of the codecs and the effect.
 
 mod factory;
+pub mod library;
 mod preset;
 mod table;
 mod text;

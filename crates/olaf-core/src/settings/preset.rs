@@ -104,7 +104,9 @@ impl Preset {
                 return Ok(id);
             }
         }
-        let setting = Setting::named(key).ok_or_else(|| format!("there is no setting called {key:?}"))?;
+        let flags = [("lossless", Setting::Bypass), ("output-gain", Setting::Output)];
+        let by_flag = flags.into_iter().find_map(|(flag, setting)| same_words(flag, key).then_some(setting));
+        let setting = Setting::named(key).or(by_flag).ok_or_else(|| format!("there is no setting called {key:?}"))?;
         let value = unquoted(value.split(['#', ';']).next().unwrap_or_default());
         self.settings.set(setting, setting.parse(value).map_err(|error| error.to_string())?);
         Ok(setting.spec().id)
@@ -215,6 +217,7 @@ mod tests {
             ("mix = 5\r\n\r\nthresold = -3", "line 3: there is no setting called \"thresold\""),
             ("\noverlap = 75", "line 2: Overlap takes 0 to 50 %, not \"75\""),
             ("mix = 5\nMix = 6", "line 2: mix is already set on line 1"),
+            ("output = 1\noutput-gain = 2", "line 2: output is already set on line 1"),
             ("freeze", "line 1: expected key = value, not \"freeze\""),
             ("\u{FEFF}\n# nothing\n", "it holds no settings"),
             ("RIFF\u{1}\u{2}", "line 1: this is not text"),

@@ -38,3 +38,13 @@ fn silence_costs_a_byte_a_packet_and_a_missed_target_is_told() {
     assert_eq!(render(&music(1), "bitrate=2 block-size=32").1.miss, Some(Miss::Above));
     assert_eq!(render(&music(1), "bitrate=64").1.miss, None);
 }
+
+#[test]
+fn a_lone_click_keeps_to_the_target_wherever_it_falls_in_its_block() {
+    for at in [0, 1, 500, 896, 1022, 1023] {
+        let mut click = vec![vec![0.0; 1024]; 2];
+        click.iter_mut().for_each(|samples| samples[at] = 0.1);
+        let total = render(&click, "bitrate=64").1.total;
+        assert!(total.bytes < 400 * total.packets, "{} bytes for a click at {at}", total.bytes);
+    }
+}

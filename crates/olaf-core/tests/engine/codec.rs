@@ -175,7 +175,7 @@ fn the_presets_are_level_safe_and_differ_from_one_another() {
             "{} is at {level_db} dB",
             preset.name
         );
-        assert!(preset.settings.get(Setting::Output) == 0.0 && !preset.description.is_empty());
+        assert!(preset.settings.get(Setting::Output) <= 0.0 && !preset.description.is_empty());
         for (other, other_preset) in &outputs[..index] {
             let apart_db = signals::level_db(&signals::difference(output, other)) + 18.0;
             assert!(apart_db > -26.0, "{} and {} are {apart_db} dB apart", preset.name, other_preset.name);

@@ -102,3 +102,13 @@ fn auto_gain_follows_a_change_of_settings_within_two_seconds() {
         - signals::level_db(&signals::cut(&music(8), 2 * SECOND - 2048..4 * SECOND - 2048));
     assert!(change_db.abs() < 1.0, "{change_db} dB");
 }
+
+#[test]
+fn auto_gain_does_not_overshoot_when_the_threshold_is_lowered() {
+    let mut engine = olaf_core::Engine::new(olaf_core::Format::new(2, RATE).unwrap());
+    let (input, mut before, mut after) = (music(8), music(8), music(1));
+    engine.process(&mut before, &with("auto-gain=on threshold=-10"));
+    engine.process(&mut after, &with("auto-gain=on threshold=-54"));
+    let over = signals::peak(&signals::cut(&after, 2048..SECOND)) / signals::peak(&input);
+    assert!(over < 1.15, "{over}");
+}

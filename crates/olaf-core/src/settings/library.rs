@@ -1,15 +1,18 @@
-//! The user's preset files.
+//! The user's preset files, for the editor and the command.
 
 use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use olaf_core::{Preset, Settings};
+use super::text::same_words;
+use super::{Preset, Settings};
 
+/// Where the editor saves presets.
 pub fn user_folder() -> PathBuf {
     dirs::config_dir().unwrap_or_else(std::env::temp_dir).join("olaf").join("presets")
 }
 
+/// The last part of a path, for showing.
 pub fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
@@ -64,4 +67,13 @@ pub fn save(folder: &Path, name: &str, settings: Settings) -> io::Result<Preset>
     let result =
         fs::write(&temporary, preset.to_string()).and_then(|()| fs::rename(&temporary, path_for(folder, name)));
     result.inspect_err(|_| drop(fs::remove_file(&temporary))).map(|()| preset)
+}
+
+/// The preset in `folder` with this name, or in a file of this name, ignoring case, spaces and hyphens.
+pub fn find(folder: &Path, name: &str) -> Option<Result<Preset, String>> {
+    list(folder).1.iter().find_map(|path| {
+        let loaded = load(path);
+        let has_name = loaded.as_ref().is_ok_and(|preset| same_words(&preset.name, name));
+        (has_name || same_words(&path.file_stem()?.to_string_lossy(), name)).then_some(loaded)
+    })
 }
