@@ -2,6 +2,7 @@
 
 mod handlers;
 mod parameters;
+#[cfg(target_os = "linux")]
 mod window;
 
 use std::path::Path;
