@@ -2,6 +2,7 @@
 //! way to the parameters.
 
 mod canvas;
+mod handle;
 mod header;
 mod knob;
 mod meter;
@@ -16,7 +17,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use egui::{Align2, CursorIcon, Rect, Sense, Ui, ViewportCommand, pos2, vec2};
+use egui::{Align2, CursorIcon, Rect, Sense, Ui, Vec2, pos2, vec2};
 use nice_plug::context::gui::GuiContext;
 
 use crate::OlafParams;
@@ -46,6 +47,8 @@ pub struct App {
     views: Views,
     memory: Arc<Mutex<Memory>>,
     is_styled: bool,
+    /// Where the corner is being dragged to.
+    wanted_size: Option<Vec2>,
 }
 
 impl App {
@@ -57,6 +60,7 @@ impl App {
             views: Views::default(),
             memory,
             is_styled: false,
+            wanted_size: None,
         }
     }
 
@@ -92,11 +96,12 @@ impl App {
         let (status, colour) = self.header.status(&memory.choices, canvas.hint.take());
         let status = canvas.shortened(&status, 13.0, size.x - 60.0);
         canvas.label(pos2(GAP + 4.0, bottom + 14.0), Align2::LEFT_CENTER, &status, 13.0, colour);
-        resize_corner(canvas, Rect::from_min_size(size.to_pos2() - vec2(22.0, 22.0), vec2(22.0, 22.0)));
+        self.wanted_size =
+            resize_corner(canvas, Rect::from_min_size(size.to_pos2() - vec2(22.0, 22.0), vec2(22.0, 22.0)));
     }
 }
 
-fn resize_corner(canvas: &mut Canvas, area: Rect) {
+fn resize_corner(canvas: &mut Canvas, area: Rect) -> Option<Vec2> {
     let response = canvas.interact(area, "Resize", Sense::DRAG).on_hover_cursor(CursorIcon::ResizeNwSe);
     canvas::name(&response, egui::Role::Splitter, "Resize the window");
     for length in [5.0, 10.0] {
@@ -107,10 +112,7 @@ fn resize_corner(canvas: &mut Canvas, area: Rect) {
             if response.hovered() { theme::TEXT } else { theme::DIM },
         );
     }
-    if let Some(pointer) =
-        response.interact_pointer_pos().filter(|_| response.dragged() && response.drag_delta() != vec2(0.0, 0.0))
-    {
-        let size = (pointer.to_vec2() + vec2(10.0, 10.0)).round().clamp(WindowSize::SMALLEST, WindowSize::LARGEST);
-        canvas.ui.send_viewport_cmd(ViewportCommand::InnerSize(size));
-    }
+    let pointer =
+        response.interact_pointer_pos().filter(|_| response.total_drag_delta().is_some_and(|way| way != Vec2::ZERO))?;
+    Some((pointer.to_vec2() + vec2(10.0, 10.0)).round().clamp(WindowSize::SMALLEST, WindowSize::LARGEST))
 }

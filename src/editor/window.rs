@@ -11,10 +11,9 @@ use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{EditorHandle, HostMethods, SpawnedEditor};
 use nice_plug::prelude::*;
-use nice_plug_egui::{
-    EguiEditorHandle, EguiEditorState, EguiNiceSettings, NiceEguiApp, RepaintNotifier, baseview, create_egui_editor,
-};
+use nice_plug_egui::{EguiEditorState, EguiNiceSettings, NiceEguiApp, RepaintNotifier, baseview, create_egui_editor};
 
+use super::handle::{Handle, Link, Resizer};
 use super::{App, Memory};
 use crate::OlafParams;
 use crate::state::WindowSize;
@@ -47,11 +46,18 @@ struct Embedded {
     app: App,
     params: Arc<OlafParams>,
     scale: Arc<AtomicF32>,
+    resizer: Option<Resizer>,
 }
 
 impl NiceEguiApp for Embedded {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut nice_plug_egui::Frame) {
         self.app.show(ui);
+        let Some(size) = self.app.wanted_size else { return };
+        match &mut self.resizer {
+            // Elsewhere the window is on the main thread, and baseview asks the host itself.
+            Some(resizer) if cfg!(target_os = "linux") => resizer.ask_for(logical(size).into()),
+            _ => ui.send_viewport_cmd(egui::ViewportCommand::InnerSize(size)),
+        }
     }
 
     fn resized(&mut self, size: baseview::WindowSize) {
@@ -61,7 +67,7 @@ impl NiceEguiApp for Embedded {
 }
 
 impl Editor for Window {
-    type Handle = EguiEditorHandle;
+    type Handle = Handle;
 
     fn spawn(
         &self,
@@ -70,21 +76,28 @@ impl Editor for Window {
         fallback_scale_factor: Option<f64>,
         context: GuiContext,
         host: Option<HostMethods>,
-    ) -> Result<SpawnedEditor<EguiEditorHandle>, Box<dyn Error>> {
+    ) -> Result<SpawnedEditor<Handle>, Box<dyn Error>> {
         let state = EguiEditorState::from_size(logical(self.params.window_size.get()), 1.0);
         let settings = EguiNiceSettings::new()
             .with_tile("Olaf")
             .with_resize_hint(self.resize_hint())
             .with_repaint_poll_interval(super::REPAINT_EVERY);
-        let app = Embedded { app: self.app(context.clone()), params: self.params.clone(), scale: self.scale.clone() };
+        let link = host.map(Link::new);
+        let resizer = link.as_ref().map(|link| link.resizer.clone());
+        let app = Embedded {
+            app: self.app(context.clone()),
+            params: self.params.clone(),
+            scale: self.scale.clone(),
+            resizer,
+        };
         let editor =
             create_egui_editor(state, RepaintNotifier::new(), settings, app).ok_or("the editor cannot be made")?;
         // Given a scale at the start, baseview draws at that scale in a window that is not scaled.
-        let spawned = editor.spawn(parent, wait_for_parent, None, context, host)?;
+        let spawned = editor.spawn(parent, wait_for_parent, None, context, link.as_ref().map(Link::methods))?;
         if let Some(scale) = fallback_scale_factor {
             spawned.handle.set_fallback_scale_factor(scale, &spawned.window)?;
         }
-        Ok(spawned)
+        Ok(Handle::around(spawned, link))
     }
 
     fn size(&self) -> NativeSize<u32> {
