@@ -3,7 +3,7 @@
 //!
 //! - [`Engine`] runs them over a stream as the plugin does, and its [`Meter`] counts the packets.
 //! - [`Settings`] holds a value for each [`Setting`], and a [`Preset`] names one.
-//! - [`file`] writes and reads `.olaf` files.
+//! - [`file`](mod@file) writes and reads `.olaf` files.
 //! - [`bitplane`] is the published bit-plane stream.
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
