@@ -32,22 +32,13 @@ pub fn is_effect(setting: Setting) -> bool {
     matches!(setting.spec().group, Group::Network | Group::Output)
 }
 
-/// `-o` is the output file, so the Output setting needs another name.
-pub fn flag_name(setting: Setting) -> &'static str {
-    match setting {
-        Setting::Bypass => "lossless",
-        Setting::Output => "output-gain",
-        _ => setting.spec().id,
-    }
-}
-
 /// Turns `--freeze off` into `--freeze=off`, so that a switch can stand alone before a file name and
 /// still take a value, and `--output -6` into `--output-gain=-6`.
 pub fn normalized(args: impl Iterator<Item = OsString>) -> Vec<OsString> {
     let is_switch = |arg: &OsString| {
         let mut switches = Setting::ALL.iter().filter(|setting| setting.spec().kind == Kind::Switch);
         let name = arg.to_str().and_then(|arg| arg.strip_prefix("--"));
-        switches.any(|&setting| name == Some(flag_name(setting)) || name == Some(setting.spec().id))
+        switches.any(|&setting| name == Some(setting.flag()) || name == Some(setting.spec().id))
     };
     let is_number = |text: &str| text.to_lowercase().trim_end_matches("db").trim().parse().is_ok_and(f32::is_finite);
     let mut joined: Vec<OsString> = Vec::new();
@@ -69,10 +60,10 @@ pub fn normalized(args: impl Iterator<Item = OsString>) -> Vec<OsString> {
 
 fn flag(setting: Setting) -> Arg {
     let spec = setting.spec();
-    let arg = Arg::new(flag_name(setting))
-        .long(flag_name(setting))
+    let arg = Arg::new(setting.flag())
+        .long(setting.flag())
         .action(ArgAction::Set)
-        .overrides_with(flag_name(setting))
+        .overrides_with(setting.flag())
         .help_heading(format!("{} settings", spec.group.name()))
         .value_parser(move |text: &str| setting.parse(text));
     let described = format!(
@@ -108,7 +99,7 @@ impl<const EFFECTS: bool> clap::Args for SettingFlags<EFFECTS> {
 
 impl<const EFFECTS: bool> clap::FromArgMatches for SettingFlags<EFFECTS> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let given = Setting::ALL.iter().filter_map(|&setting| Some((setting, *matches.get_one(flag_name(setting))?)));
+        let given = Setting::ALL.iter().filter_map(|&setting| Some((setting, *matches.get_one(setting.flag())?)));
         Ok(Self { preset: matches.get_one("preset").cloned(), given: given.collect() })
     }
 
@@ -141,10 +132,10 @@ impl<const EFFECTS: bool> SettingFlags<EFFECTS> {
         let idle = if settings.is_on(Setting::Control) { Setting::Threshold } else { Setting::Bitrate };
         let other = if idle == Setting::Bitrate { Setting::Threshold } else { Setting::Bitrate };
         if self.has(idle) && !self.has(other) {
-            return usage(format!("--{} has no effect with that --control; leave one of them out", flag_name(idle)));
+            return usage(format!("--{} has no effect with that --control; leave one of them out", idle.flag()));
         }
         for &(setting, _) in &self.given {
-            let flag = flag_name(setting);
+            let flag = setting.flag();
             if is_effect(setting) && !EFFECTS {
                 return usage(format!(
                     "--{flag} acts on playback, after the packets are made; use it with `olaf render`"

@@ -5,7 +5,7 @@ use olaf_core::{Setting, Settings};
 use super::{Contents, codec_name, input_warnings, paths_json};
 use crate::args::Encode;
 use crate::batch;
-use crate::flags::{flag_name, is_effect};
+use crate::flags::is_effect;
 use crate::open::open_audio;
 use crate::output::Output;
 use crate::report::{Console, Report, input_name, output_name};
@@ -46,6 +46,6 @@ pub(super) fn unused_effects(settings: &Settings) -> Option<String> {
     let changed = |&&setting: &&Setting| {
         is_effect(setting) && settings.uses(setting) && settings.get(setting) != setting.spec().default
     };
-    let names: Vec<_> = Setting::ALL.iter().filter(changed).map(|&setting| flag_name(setting)).collect();
+    let names: Vec<_> = Setting::ALL.iter().filter(changed).map(|&setting| setting.flag()).collect();
     (!names.is_empty()).then(|| format!("only `olaf render` applies the preset's {}", names.join(", ")))
 }

@@ -10,7 +10,7 @@ use super::encode::unused_effects;
 use super::render::{Aligned, Reading};
 use crate::args::Sweep;
 use crate::batch::{check_extension, check_spares};
-use crate::flags::{Usage, flag_name, is_effect};
+use crate::flags::{Usage, is_effect};
 use crate::open::open_audio;
 use crate::output::Output;
 use crate::report::{Console, Report, input_name};
@@ -21,7 +21,7 @@ pub fn sweep(args: &Sweep, console: &Console) -> Result<()> {
     for setting in [Setting::Bypass, Setting::Threshold, Setting::Control, Setting::Bitrate] {
         ensure!(
             !args.settings.has(setting),
-            Usage(format!("a sweep sets the threshold itself; instead of --{}, use --thresholds", flag_name(setting)))
+            Usage(format!("a sweep sets the threshold itself; instead of --{}, use --thresholds", setting.flag()))
         );
     }
     ensure!(

@@ -7,7 +7,7 @@ use std::f64::consts::PI;
 
 use crate::Format;
 use crate::level::{limited, peak};
-use crate::lossy::{SATURATION, to_float};
+use crate::lossy::LOSSY_CEILING;
 use crate::simd::Aligned;
 
 /// Loudness is measured in slots of this length.
@@ -209,7 +209,7 @@ impl AutoGain {
             let mut delays = *stored;
             for (&dry, &wet) in dry[..frames].iter().zip(wet) {
                 // An absurd sample would otherwise ring in the filters, and outweigh the music after it.
-                let dry = limited(dry, to_float(SATURATION));
+                let dry = limited(dry, LOSSY_CEILING);
                 let (dry, wet) =
                     (weighted(&self.weighting, &mut delays[0], dry), weighted(&self.weighting, &mut delays[1], wet));
                 energies = [energies[0] + dry * dry, energies[1] + wet * wet];

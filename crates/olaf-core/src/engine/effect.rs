@@ -6,7 +6,7 @@ use super::mixer::Signals;
 use super::network::{Fate, Network};
 use super::{Delay, Packet};
 use crate::level::{energy, integer_peak};
-use crate::lossy::{self, Encoder, FULL_SCALE, Outcome, Overlap, SATURATION, Shape, Synthesis, Unpacker, to_float};
+use crate::lossy::{self, Encoder, FULL_SCALE, LOSSY_CEILING, Outcome, Overlap, Shape, Synthesis, Unpacker, to_float};
 use crate::simd::{Aligned, lane_sum, vectorized};
 use crate::{Format, Setting, Settings};
 
@@ -145,7 +145,7 @@ impl Effect {
         if std::mem::replace(&mut self.codec_settings, codec_settings) != codec_settings {
             self.auto_gain.forget();
         }
-        let counts = fate == Fate::Delivered && outcome.peak <= to_float(SATURATION);
+        let counts = fate == Fate::Delivered && outcome.peak <= LOSSY_CEILING;
         self.auto_gain.apply(is_on, counts, self.limit, &self.encoder.input, &mut self.wet, hop);
         self.threshold_db = Some(outcome.threshold_db).filter(|db| db.is_finite());
         self.history.add(position, tally);

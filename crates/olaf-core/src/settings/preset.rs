@@ -104,8 +104,7 @@ impl Preset {
                 return Ok(id);
             }
         }
-        let flags = [("lossless", Setting::Bypass), ("output-gain", Setting::Output)];
-        let by_flag = flags.into_iter().find_map(|(flag, setting)| same_words(flag, key).then_some(setting));
+        let by_flag = Setting::ALL.iter().copied().find(|setting| same_words(setting.flag(), key));
         let setting = Setting::named(key).or(by_flag).ok_or_else(|| format!("there is no setting called {key:?}"))?;
         let value = unquoted(value.split(['#', ';']).next().unwrap_or_default());
         self.settings.set(setting, setting.parse(value).map_err(|error| error.to_string())?);

@@ -10,6 +10,17 @@ impl Setting {
         Self::ALL.iter().copied().find(|setting| same_words(setting.spec().id, name))
     }
 
+    /// The command's flag, which is also a preset key. `-o` is the output file, so Output needs another name.
+    /// Not part of the stable API.
+    #[doc(hidden)]
+    pub fn flag(self) -> &'static str {
+        match self {
+            Self::Bypass => "lossless",
+            Self::Output => "output-gain",
+            _ => self.spec().id,
+        }
+    }
+
     /// A value with its unit, as hosts show it.
     pub fn text(self, value: f32) -> String {
         let value = self.nearest(value);
