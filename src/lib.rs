@@ -4,8 +4,9 @@ pub mod editor;
 mod params;
 mod state;
 mod taps;
+mod vst3;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use nice_plug::prelude::*;
 use olaf_core::{Engine, Format, Group, Setting, Settings};
@@ -27,11 +28,21 @@ impl Default for Olaf {
     }
 }
 
+/// Nothing that is kept behind a lock here is left half changed by a panic.
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A rate beyond the codecs' limits is coded as the nearest.
+fn format(channels: usize, sample_rate: f32) -> Option<Format> {
+    let (lowest, highest) = Format::SAMPLE_RATES.into_inner();
+    Format::new(channels, (sample_rate.round() as u32).clamp(lowest, highest)).ok()
+}
+
 impl Olaf {
-    /// Gets ready for a stream, and returns the latency. A rate beyond the codecs' limits is coded as the nearest.
+    /// Gets ready for a stream, and returns the latency.
     pub fn start(&mut self, channels: usize, sample_rate: f32) -> Option<usize> {
-        let (lowest, highest) = Format::SAMPLE_RATES.into_inner();
-        let format = Format::new(channels, (sample_rate.round() as u32).clamp(lowest, highest)).ok()?;
+        let format = format(channels, sample_rate)?;
         match &mut self.engine {
             Some(engine) if engine.format() == format => engine.reset(),
             engine => *engine = Some(Engine::new(format)),
@@ -41,15 +52,28 @@ impl Olaf {
 
     /// Processes one buffer in place.
     pub fn run(&mut self, channels: &mut [&mut [f32]]) -> ProcessStatus {
-        let Some(engine) = &mut self.engine else { return ProcessStatus::Normal };
         // Loading a state sends no notice, so the parameters are read every time.
         self.params.read_into(&mut self.settings);
-        self.taps.process(engine, channels, &self.settings);
-        if self.settings.is_on(Setting::Freeze) && self.settings.uses(Setting::Freeze) {
+        let settings = self.settings;
+        self.run_with(channels, &settings)
+    }
+
+    fn run_with(&mut self, channels: &mut [&mut [f32]], settings: &Settings) -> ProcessStatus {
+        let Some(engine) = &mut self.engine else { return ProcessStatus::Normal };
+        self.taps.process(engine, channels, settings);
+        Self::tail(engine.format().latency() as u32, settings)
+    }
+
+    fn latency_frames(sample_rate: f32) -> u32 {
+        format(1, sample_rate).map_or(0, |format| format.latency() as u32)
+    }
+
+    fn tail(latency_frames: u32, settings: &Settings) -> ProcessStatus {
+        if settings.is_on(Setting::Freeze) && settings.uses(Setting::Freeze) {
             ProcessStatus::KeepAlive
         } else {
             // The delay, and a block over which the last sound can spread.
-            ProcessStatus::Tail(2 * engine.format().latency() as u32)
+            ProcessStatus::Tail(2 * latency_frames)
         }
     }
 
@@ -151,4 +175,3 @@ impl Vst3Plugin for Olaf {
 }
 
 nice_export_clap!(Olaf);
-nice_export_vst3!(Olaf);

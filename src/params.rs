@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use nice_plug::params::InternalParamMut;
 use nice_plug::prelude::*;
 use olaf_core::{Kind, Setting, Settings};
 
@@ -48,6 +49,17 @@ macro_rules! with_param {
 /// What a user typed, as a value. A number beyond the range means the end of the range.
 pub(crate) fn typed_value(setting: Setting, text: &str) -> Option<f32> {
     setting.parse(text).map_or_else(|error| error.nearest(), Some)
+}
+
+/// The number that hosts know a parameter by, and store automation under: nice-plug's hash of its id.
+pub(crate) fn host_id(setting: Setting) -> u32 {
+    let hash = setting.spec().id.bytes().fold(0u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into()));
+    // VST3 keeps the top bit for the host's own parameters.
+    hash & (u32::MAX >> 1)
+}
+
+pub(crate) fn setting_with_host_id(id: u32) -> Option<Setting> {
+    Setting::ALL.iter().copied().find(|&setting| host_id(setting) == id)
 }
 
 impl Parameter {
@@ -101,14 +113,18 @@ impl OlafParams {
         &self.parameters[setting as usize]
     }
 
+    /// The value that the audio follows, before rounding to the setting's steps.
+    pub(crate) fn value(&self, setting: Setting) -> f32 {
+        match self.parameter(setting) {
+            Parameter::Switch(param) => param.value().into(),
+            Parameter::Steps(param) => param.value() as f32,
+            Parameter::Continuous(param) => param.value(),
+        }
+    }
+
     pub(crate) fn read_into(&self, settings: &mut Settings) {
-        for (&setting, parameter) in Setting::ALL.iter().zip(&self.parameters) {
-            let value = match parameter {
-                Parameter::Switch(param) => param.value().into(),
-                Parameter::Steps(param) => param.value() as f32,
-                Parameter::Continuous(param) => param.value(),
-            };
-            settings.set(setting, value);
+        for &setting in Setting::ALL {
+            settings.set(setting, self.value(setting));
         }
     }
 
@@ -118,21 +134,61 @@ impl OlafParams {
         settings
     }
 
-    /// How far along its knob a value is, from 0 to 1.
-    pub(crate) fn travel(&self, setting: Setting, value: f32) -> f32 {
+    /// Where the parameter stands in its range, from 0 to 1.
+    pub(crate) fn share(&self, setting: Setting) -> f32 {
+        with_param!(self.parameter(setting), param => param.unmodulated_normalized_value())
+    }
+
+    /// Where a value stands in the range, which is also how far along its knob it is.
+    pub(crate) fn share_of(&self, setting: Setting, value: f32) -> f32 {
         match self.parameter(setting) {
-            Parameter::Switch(_) => value,
+            Parameter::Switch(param) => param.preview_normalized(value > 0.5),
             Parameter::Steps(param) => param.preview_normalized(value as i32),
             Parameter::Continuous(param) => param.preview_normalized(value),
         }
     }
 
-    pub(crate) fn value_at(&self, setting: Setting, travel: f32) -> f32 {
-        setting.nearest(match self.parameter(setting) {
-            Parameter::Switch(_) => travel,
-            Parameter::Steps(param) => param.preview_plain(travel) as f32,
-            Parameter::Continuous(param) => param.preview_plain(travel),
-        })
+    pub(crate) fn exact_value_at(&self, setting: Setting, share: f32) -> f32 {
+        match self.parameter(setting) {
+            Parameter::Switch(param) => param.preview_plain(share).into(),
+            Parameter::Steps(param) => param.preview_plain(share) as f32,
+            Parameter::Continuous(param) => param.preview_plain(share),
+        }
+    }
+
+    pub(crate) fn value_at(&self, setting: Setting, share: f32) -> f32 {
+        setting.nearest(self.exact_value_at(setting, share))
+    }
+
+    /// The steps from one end of the range to the other, unless it is continuous.
+    pub(crate) fn steps(&self, setting: Setting) -> Option<usize> {
+        with_param!(self.parameter(setting), param => param.step_count())
+    }
+
+    pub(crate) fn setting_of(&self, pointer: ParamPtr) -> Option<Setting> {
+        Setting::ALL.iter().copied().find(|&setting| self.pointer(setting) == pointer)
+    }
+
+    fn pointer(&self, setting: Setting) -> ParamPtr {
+        with_param!(self.parameter(setting), param => param.as_ptr())
+    }
+
+    /// Changes a parameter without telling the host.
+    pub(crate) fn store_share(&self, setting: Setting, share: f32) {
+        // SAFETY: the parameter is a part of `self`, and its value is atomic.
+        unsafe { self.pointer(setting)._internal_set_normalized_value(share.clamp(0.0, 1.0)) };
+    }
+
+    /// As [`Self::store_share`]. A share would not give every value back exactly.
+    pub(crate) fn store_value(&self, setting: Setting, value: f32) {
+        // SAFETY: the values are atomic.
+        unsafe {
+            match self.parameter(setting) {
+                Parameter::Switch(param) => param._internal_set_plain_value(value != 0.0),
+                Parameter::Steps(param) => param._internal_set_plain_value(value as i32),
+                Parameter::Continuous(param) => param._internal_set_plain_value(value),
+            }
+        };
     }
 
     pub(crate) fn begin(&self, setting: Setting, setter: &ParamSetter) {
@@ -140,7 +196,7 @@ impl OlafParams {
     }
 
     pub(crate) fn set(&self, setting: Setting, value: f32, setter: &ParamSetter) {
-        with_param!(self.parameter(setting), param => setter.set_parameter_normalized(param, self.travel(setting, value)));
+        with_param!(self.parameter(setting), param => setter.set_parameter_normalized(param, self.share_of(setting, value)));
     }
 
     pub(crate) fn end(&self, setting: Setting, setter: &ParamSetter) {
@@ -156,8 +212,7 @@ impl OlafParams {
 unsafe impl Params for OlafParams {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
         let entry = |&setting: &Setting| {
-            let pointer = with_param!(self.parameter(setting), param => param.as_ptr());
-            (setting.spec().id.to_owned(), pointer, setting.spec().group.name().to_owned())
+            (setting.spec().id.to_owned(), self.pointer(setting), setting.spec().group.name().to_owned())
         };
         Setting::ALL.iter().map(entry).collect()
     }

@@ -5,32 +5,60 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use egui::{Vec2, vec2};
 use nice_plug::plugin::ParamValue;
-use nice_plug::prelude::{AtomicF32, PluginState};
+use nice_plug::prelude::{AtomicF32, Params, PluginState};
 use olaf_core::Setting;
 
-use crate::params::{Form, typed_value};
+use crate::params::{Form, OlafParams, typed_value};
 
-/// Leaves exactly one value for each parameter, of its type and in its range. nice-plug checks neither.
-pub fn clean(state: &mut PluginState) {
-    let cleaned = |&setting: &Setting| {
-        let value = match state.params.get(setting.spec().id) {
-            Some(ParamValue::F32(value)) => Some(*value),
-            Some(ParamValue::I32(value)) => Some(*value as f32),
-            Some(ParamValue::Bool(value)) => Some((*value).into()),
-            Some(ParamValue::String(text)) => typed_value(setting, text),
-            None => None,
-        };
-        let (value, (min, max)) =
-            (value.filter(|value| !value.is_nan()).unwrap_or(setting.spec().default), setting.range());
+/// The saved value of a setting, in its range; the default if there is none.
+fn saved_value(state: &PluginState, setting: Setting) -> f32 {
+    let value = match state.params.get(setting.spec().id) {
+        Some(ParamValue::F32(value)) => Some(*value),
+        Some(ParamValue::I32(value)) => Some(*value as f32),
+        Some(ParamValue::Bool(value)) => Some((*value).into()),
+        Some(ParamValue::String(text)) => typed_value(setting, text),
+        None => None,
+    };
+    let value = value.filter(|value| !value.is_nan()).unwrap_or(setting.spec().default);
+    let (min, max) = setting.range();
+    match Form::of(setting) {
+        Form::Switch | Form::Steps => setting.nearest(value),
+        // Not rounded: a host expects to read back exactly what it set.
+        Form::Continuous => value.clamp(min, max),
+    }
+}
+
+/// Each setting's id, with the value that `value_of` gives, in the type of its parameter.
+fn typed_values(value_of: impl Fn(Setting) -> f32) -> BTreeMap<String, ParamValue> {
+    let entry = |&setting: &Setting| {
         let value = match Form::of(setting) {
-            Form::Switch => ParamValue::Bool(setting.nearest(value) != 0.0),
-            Form::Steps => ParamValue::I32(setting.nearest(value) as i32),
-            // Not rounded: a host expects to read back exactly what it set.
-            Form::Continuous => ParamValue::F32(value.clamp(min, max)),
+            Form::Switch => ParamValue::Bool(value_of(setting) != 0.0),
+            Form::Steps => ParamValue::I32(value_of(setting) as i32),
+            Form::Continuous => ParamValue::F32(value_of(setting)),
         };
         (setting.spec().id.to_owned(), value)
     };
-    state.params = Setting::ALL.iter().map(cleaned).collect();
+    Setting::ALL.iter().map(entry).collect()
+}
+
+/// Leaves exactly one value for each parameter, of its type and in its range. nice-plug checks neither.
+pub fn clean(state: &mut PluginState) {
+    state.params = typed_values(|setting| saved_value(state, setting));
+}
+
+pub fn save(params: &OlafParams) -> PluginState {
+    PluginState {
+        version: env!("CARGO_PKG_VERSION").to_owned(),
+        params: typed_values(|setting| params.value(setting)),
+        fields: params.serialize_fields(),
+    }
+}
+
+pub fn load(state: PluginState, params: &OlafParams) {
+    for &setting in Setting::ALL {
+        params.store_value(setting, saved_value(&state, setting));
+    }
+    params.deserialize_fields(&state.fields);
 }
 
 /// The editor's size in logical pixels.

@@ -36,7 +36,7 @@ impl Remote {
     }
 
     pub fn travel(&self, setting: Setting, value: f32) -> f32 {
-        self.params.travel(setting, value)
+        self.params.share_of(setting, value)
     }
 
     /// One whole gesture.

@@ -19,6 +19,7 @@ use crate::OlafParams;
 use crate::state::WindowSize;
 use crate::taps::Outlet;
 
+#[derive(Clone)]
 pub struct Window {
     params: Arc<OlafParams>,
     outlet: Arc<Outlet>,
@@ -34,6 +35,19 @@ fn logical(size: egui::Vec2) -> LogicalSize<f32> {
 impl Window {
     pub(crate) fn new(params: Arc<OlafParams>, outlet: Arc<Outlet>) -> Self {
         Self { params, outlet, memory: Arc::default(), scale: Arc::new(AtomicF32::new(1.0)) }
+    }
+
+    /// Takes the host's scale for the next opening. Returns whether it has any use.
+    pub(crate) fn set_host_scale(&self, scale: f64) -> bool {
+        let is_usable = !cfg!(target_os = "macos") && (0.25..=8.0).contains(&scale);
+        if is_usable {
+            self.scale.store(scale as f32, Relaxed);
+        }
+        is_usable
+    }
+
+    pub(crate) fn nearest_size(&self, size: NativeSize<u32>) -> NativeSize<u32> {
+        self.resize_hint().adjust_size(size, self.size(), self.scale.load(Relaxed).into())
     }
 
     /// The contents of a window that is being opened.
@@ -94,7 +108,7 @@ impl Editor for Window {
             create_egui_editor(state, RepaintNotifier::new(), settings, app).ok_or("the editor cannot be made")?;
         // Given a scale at the start, baseview draws at that scale in a window that is not scaled.
         let spawned = editor.spawn(parent, wait_for_parent, None, context, link.as_ref().map(Link::methods))?;
-        if let Some(scale) = fallback_scale_factor {
+        if let Some(scale) = fallback_scale_factor.or(Some(self.scale.load(Relaxed).into())) {
             spawned.handle.set_fallback_scale_factor(scale, &spawned.window)?;
         }
         Ok(Handle::around(spawned, link))

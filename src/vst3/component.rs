@@ -1,0 +1,144 @@
+//! An instance's life: its buses, its activation and its state.
+
+use std::sync::atomic::Ordering::{Relaxed, Release};
+
+use nice_plug::prelude::{NonZeroU32, PluginState};
+
+use super::automation::Automation;
+use super::com::ComRef;
+use super::sdk::Vst::{
+    BusDirections_, BusInfo, BusInfo_::BusFlags_, BusTypes_, IComponentTrait, MediaTypes_, RoutingInfo,
+};
+use super::sdk::{
+    FUnknown, IBStream, IBStreamTrait, IPluginBaseTrait, TBool, TUID, kInvalidArgument, kNotImplemented, kResultFalse,
+    kResultOk, tresult,
+};
+use super::{Instance, answer, give, text};
+use crate::{locked, state};
+
+/// No state of Olaf's comes near this.
+const MOST_STATE_BYTES: usize = 1 << 24;
+
+impl Instance {
+    /// The channels of the one audio bus that each direction has.
+    pub(super) fn bus_channels(&self, media: i32, direction: i32, index: i32) -> Option<u32> {
+        let layout = locked(&self.setup).layout;
+        let is_input = direction == BusDirections_::kInput as i32;
+        let channels = if is_input { layout.main_input_channels } else { layout.main_output_channels };
+        channels.map(NonZeroU32::get).filter(|_| media == MediaTypes_::kAudio as i32 && index == 0)
+    }
+
+    fn activate(&self) -> bool {
+        let setup = *locked(&self.setup);
+        let mut audio = locked(&self.audio);
+        let channels = setup.layout.main_output_channels.map_or(0, NonZeroU32::get);
+        let Some(latency) = audio.olaf.start(channels as usize, setup.sample_rate) else { return false };
+        audio.automation = Automation::new(setup.sample_rate);
+        // A host may activate again from within the notice.
+        drop(audio);
+        let latency = latency as u32;
+        self.latency_frames.store(latency, Relaxed);
+        let reported = self.reported_latency_frames.swap(latency, Relaxed);
+        if reported != 0 && reported != latency {
+            self.edits.tell_of_new_latency();
+        }
+        true
+    }
+}
+
+impl IPluginBaseTrait for Instance {
+    unsafe fn initialize(&self, _: *mut FUnknown) -> tresult {
+        kResultOk
+    }
+
+    unsafe fn terminate(&self) -> tresult {
+        self.edits.set_handler(None);
+        kResultOk
+    }
+}
+
+impl IComponentTrait for Instance {
+    unsafe fn getControllerClassId(&self, _: *mut TUID) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn setIoMode(&self, _: i32) -> tresult {
+        kResultOk
+    }
+
+    unsafe fn getBusCount(&self, media: i32, direction: i32) -> i32 {
+        self.bus_channels(media, direction, 0).is_some().into()
+    }
+
+    unsafe fn getBusInfo(&self, media: i32, direction: i32, index: i32, info: *mut BusInfo) -> tresult {
+        let name = if direction == BusDirections_::kInput as i32 { "Input" } else { "Output" };
+        let bus = self.bus_channels(media, direction, index).map(|channels| BusInfo {
+            mediaType: media,
+            direction,
+            channelCount: channels as i32,
+            name: text::to_host(name),
+            busType: BusTypes_::kMain as i32,
+            flags: BusFlags_::kDefaultActive as u32,
+        });
+        // SAFETY: the host's pointer.
+        unsafe { give(info, bus) }
+    }
+
+    unsafe fn getRoutingInfo(&self, input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult {
+        // SAFETY: the host's pointers. Each channel comes out where it went in.
+        unsafe { give(output, input.as_ref().copied()) }
+    }
+
+    unsafe fn activateBus(&self, media: i32, direction: i32, index: i32, _: TBool) -> tresult {
+        answer(self.bus_channels(media, direction, index).is_some())
+    }
+
+    unsafe fn setActive(&self, is_active: TBool) -> tresult {
+        answer(is_active == 0 || self.activate())
+    }
+
+    unsafe fn setState(&self, stream: *mut IBStream) -> tresult {
+        // SAFETY: the host's pointer.
+        let Some(stream) = (unsafe { ComRef::from_raw(stream) }) else { return kInvalidArgument };
+        let Ok(saved) = serde_json::from_slice::<PluginState>(&read_all(stream)) else { return kResultFalse };
+        state::load(saved, &self.params);
+        self.was_loaded.store(true, Release);
+        kResultOk
+    }
+
+    unsafe fn getState(&self, stream: *mut IBStream) -> tresult {
+        // SAFETY: the host's pointer.
+        let Some(stream) = (unsafe { ComRef::from_raw(stream) }) else { return kInvalidArgument };
+        answer(serde_json::to_vec(&state::save(&self.params)).is_ok_and(|bytes| write_all(stream, &bytes)))
+    }
+}
+
+/// Some hosts' streams report an error with the last bytes, so only the count is believed.
+fn read_all(stream: ComRef<IBStream>) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let mut chunk = [0u8; 4096];
+    while bytes.len() < MOST_STATE_BYTES {
+        let mut count = 0;
+        // SAFETY: the chunk has room for the bytes that are asked for.
+        unsafe { stream.read(chunk.as_mut_ptr().cast(), chunk.len() as i32, &mut count) };
+        match chunk.get(..count as usize) {
+            None | Some([]) => break,
+            Some(read) => bytes.extend_from_slice(read),
+        }
+    }
+    bytes
+}
+
+fn write_all(stream: ComRef<IBStream>, mut bytes: &[u8]) -> bool {
+    while !bytes.is_empty() {
+        // A stream that does not say how much it took has taken all.
+        let mut count = bytes.len() as i32;
+        // SAFETY: the stream only reads these bytes.
+        let result = unsafe { stream.write(bytes.as_ptr().cast_mut().cast(), bytes.len() as i32, &mut count) };
+        if result != kResultOk || count <= 0 {
+            return false;
+        }
+        bytes = bytes.get(count as usize..).unwrap_or_default();
+    }
+    true
+}

@@ -1,0 +1,113 @@
+//! The editor's edits, on their way to the host.
+//!
+//! An edit takes effect at once, whether or not there is audio. The host must hear of it on the main thread. On Linux
+//! the editor has a thread of its own, so there edits wait until the view's timer delivers them.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+
+use nice_plug::prelude::{GuiContextInner, ParamPtr, PluginApi, PluginState};
+
+use super::com::ComPtr;
+use super::sdk::Vst::{IComponentHandler, IComponentHandlerTrait, RestartFlags_};
+use crate::params::host_id;
+use crate::{OlafParams, locked, state};
+
+#[derive(Clone, Copy)]
+enum Notice {
+    Begin { id: u32 },
+    Perform { id: u32, share: f64 },
+    End { id: u32 },
+    Restart { flags: i32 },
+}
+
+pub struct Edits {
+    params: Arc<OlafParams>,
+    handler: Mutex<Option<ComPtr<IComponentHandler>>>,
+    waiting: Mutex<Vec<Notice>>,
+    has_timer: AtomicBool,
+}
+
+impl Edits {
+    pub fn new(params: Arc<OlafParams>) -> Self {
+        Self { params, handler: Mutex::default(), waiting: Mutex::default(), has_timer: AtomicBool::new(false) }
+    }
+
+    pub fn set_handler(&self, handler: Option<ComPtr<IComponentHandler>>) {
+        *locked(&self.handler) = handler;
+    }
+
+    /// Says whether a timer on the main thread calls [`Self::deliver`].
+    pub fn set_has_timer(&self, has_timer: bool) {
+        self.has_timer.store(has_timer, Relaxed);
+    }
+
+    /// For the main thread.
+    pub fn tell_of_new_latency(&self) {
+        self.tell(Notice::Restart { flags: RestartFlags_::kLatencyChanged });
+    }
+
+    /// Tells the host all that is waiting.
+    pub fn deliver(&self) {
+        let notices = std::mem::take(&mut *locked(&self.waiting));
+        for notice in notices {
+            self.tell(notice);
+        }
+    }
+
+    fn tell(&self, notice: Notice) {
+        // No lock is held during the call, as the host may call back.
+        let Some(handler) = locked(&self.handler).clone() else { return };
+        // SAFETY: the reference keeps the host's handler alive.
+        unsafe {
+            match notice {
+                Notice::Begin { id } => handler.beginEdit(id),
+                Notice::Perform { id, share } => handler.performEdit(id, share),
+                Notice::End { id } => handler.endEdit(id),
+                Notice::Restart { flags } => handler.restartComponent(flags),
+            }
+        };
+    }
+
+    fn send(&self, notice: Notice) {
+        if self.has_timer.load(Relaxed) { locked(&self.waiting).push(notice) } else { self.tell(notice) }
+    }
+}
+
+impl GuiContextInner for Edits {
+    fn plugin_api(&self) -> PluginApi {
+        PluginApi::Vst3
+    }
+
+    unsafe fn raw_begin_set_parameter(&self, param: ParamPtr) {
+        if let Some(setting) = self.params.setting_of(param) {
+            self.send(Notice::Begin { id: host_id(setting) });
+        }
+    }
+
+    unsafe fn raw_set_parameter_normalized(&self, param: ParamPtr, share: f32) {
+        if let Some(setting) = self.params.setting_of(param) {
+            self.params.store_share(setting, share);
+            self.send(Notice::Perform { id: host_id(setting), share: share.into() });
+        }
+    }
+
+    unsafe fn raw_end_set_parameter(&self, param: ParamPtr) {
+        if let Some(setting) = self.params.setting_of(param) {
+            self.send(Notice::End { id: host_id(setting) });
+        }
+    }
+
+    fn get_state(&self) -> PluginState {
+        state::save(&self.params)
+    }
+
+    fn set_state(&self, saved: PluginState) {
+        state::load(saved, &self.params);
+        self.send(Notice::Restart { flags: RestartFlags_::kParamValuesChanged });
+    }
+
+    fn request_restart(&self) {
+        self.send(Notice::Restart { flags: RestartFlags_::kLatencyChanged });
+    }
+}

@@ -1,0 +1,163 @@
+//! The audio: layouts, latency and buffers.
+
+use std::sync::atomic::Ordering::{Acquire, Relaxed};
+
+use nice_plug::prelude::{AudioIOLayout, NonZeroU32, Plugin, ProcessStatus};
+
+use super::com::ComRef;
+use super::sdk::Vst::{
+    AudioBusBuffers, IAudioProcessorTrait, IProcessContextRequirements_::Flags_, IProcessContextRequirementsTrait,
+    MediaTypes_, ProcessData, ProcessSetup, SpeakerArr, SpeakerArrangement, SymbolicSampleSizes_,
+};
+use super::sdk::{TBool, kInvalidArgument, kResultFalse, kResultOk, tresult};
+use super::{Audio, Instance, answer, give};
+use crate::{Olaf, locked};
+
+/// Of the widest layout.
+const MOST_CHANNELS: usize = 2;
+const FLOATS: i32 = SymbolicSampleSizes_::kSample32 as i32;
+
+impl IAudioProcessorTrait for Instance {
+    unsafe fn setBusArrangements(
+        &self,
+        inputs: *mut SpeakerArrangement,
+        input_count: i32,
+        outputs: *mut SpeakerArrangement,
+        output_count: i32,
+    ) -> tresult {
+        if input_count != 1 || output_count != 1 || inputs.is_null() || outputs.is_null() {
+            return kResultFalse;
+        }
+        // SAFETY: each list has one entry. It has a bit for each speaker.
+        let (input, output) = unsafe { (inputs.read().count_ones(), outputs.read().count_ones()) };
+        let fits = |layout: &&AudioIOLayout| {
+            layout.main_input_channels == NonZeroU32::new(input)
+                && layout.main_output_channels == NonZeroU32::new(output)
+        };
+        let Some(&layout) = Olaf::AUDIO_IO_LAYOUTS.iter().find(fits) else { return kResultFalse };
+        locked(&self.setup).layout = layout;
+        kResultOk
+    }
+
+    unsafe fn getBusArrangement(&self, direction: i32, index: i32, speakers: *mut SpeakerArrangement) -> tresult {
+        let channels = self.bus_channels(MediaTypes_::kAudio as i32, direction, index);
+        let arrangement = channels.map(|count| if count == 1 { SpeakerArr::kMono } else { SpeakerArr::kStereo });
+        // SAFETY: the host's pointer.
+        unsafe { give(speakers, arrangement) }
+    }
+
+    unsafe fn canProcessSampleSize(&self, size: i32) -> tresult {
+        answer(size == FLOATS)
+    }
+
+    unsafe fn getLatencySamples(&self) -> u32 {
+        let latency = self.latency_frames.load(Relaxed);
+        self.reported_latency_frames.store(latency, Relaxed);
+        latency
+    }
+
+    unsafe fn getTailSamples(&self) -> u32 {
+        match Olaf::tail(self.latency_frames.load(Relaxed), &self.params.settings()) {
+            ProcessStatus::Tail(frames) => frames,
+            _ => u32::MAX,
+        }
+    }
+
+    unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
+        // SAFETY: the host's pointer.
+        let Some(setup) = (unsafe { setup.as_ref() }) else { return kInvalidArgument };
+        let sample_rate = setup.sampleRate as f32;
+        locked(&self.setup).sample_rate = sample_rate;
+        self.latency_frames.store(Olaf::latency_frames(sample_rate), Relaxed);
+        answer(setup.symbolicSampleSize == FLOATS)
+    }
+
+    unsafe fn setProcessing(&self, is_on: TBool) -> tresult {
+        // If the lock is taken, the instance is being activated, which resets it too.
+        if is_on != 0
+            && let Ok(mut audio) = self.audio.try_lock()
+        {
+            audio.olaf.reset();
+            audio.automation.forget();
+        }
+        kResultOk
+    }
+
+    unsafe fn process(&self, data: *mut ProcessData) -> tresult {
+        // SAFETY: the host's pointer.
+        let Some(data) = (unsafe { data.as_ref() }) else { return kInvalidArgument };
+        let Ok(mut audio) = self.audio.try_lock() else { return kResultFalse };
+        // SAFETY: the host's buffer.
+        answer(data.symbolicSampleSize == FLOATS && guarded(|| unsafe { self.process_buffer(&mut audio, data) }))
+    }
+}
+
+/// As for the CLAP, a debug build aborts if `work` allocates.
+fn guarded<T>(work: impl FnOnce() -> T) -> T {
+    if cfg!(debug_assertions) { nice_assert_no_alloc::assert_no_alloc(work) } else { work() }
+}
+
+impl Instance {
+    /// A buffer without frames or outputs only delivers parameters. Returns whether the buffer made sense.
+    unsafe fn process_buffer(&self, audio: &mut Audio, data: &ProcessData) -> bool {
+        let Ok(frames) = usize::try_from(data.numSamples) else { return false };
+        let mut channels: [&mut [f32]; MOST_CHANNELS] = Default::default();
+        // SAFETY: the host's buffer.
+        let count = unsafe { outputs_holding_inputs(data, frames, &mut channels) };
+        // SAFETY: the host's pointer.
+        let changes = unsafe { ComRef::from_raw(data.inputParameterChanges) };
+        if self.was_loaded.swap(false, Acquire) {
+            audio.automation.forget();
+        }
+        let frames = if count == 0 { 0 } else { frames };
+        audio.automation.split_buffer(&self.params, changes, frames, |range, settings| {
+            let mut stretch = channels.each_mut().map(|samples| samples.get_mut(range.clone()).unwrap_or_default());
+            audio.olaf.run_with(&mut stretch[..count], settings);
+        });
+        true
+    }
+}
+
+/// Copies each input to its output, puts the outputs in `channels`, and returns their number. A missing input is silent.
+unsafe fn outputs_holding_inputs<'a>(data: &'a ProcessData, frames: usize, channels: &mut [&'a mut [f32]]) -> usize {
+    // SAFETY: the host's lists of buses.
+    let (inputs, outputs) = unsafe { (main_bus(data.inputs, data.numInputs), main_bus(data.outputs, data.numOutputs)) };
+    let mut count = 0;
+    for (channel, &output) in channels.iter_mut().zip(outputs).take_while(|(_, output)| !output.is_null()) {
+        // SAFETY: each of the host's channels has `frames` samples. An input may be its own output.
+        unsafe {
+            match inputs.get(count).filter(|input| !input.is_null()) {
+                Some(&input) if input == output => {}
+                Some(&input) => output.copy_from(input, frames),
+                None => output.write_bytes(0, frames),
+            }
+            *channel = std::slice::from_raw_parts_mut(output, frames);
+        }
+        count += 1;
+    }
+    if count > 0 {
+        // SAFETY: there is an output bus. Its silence is not that of the input, which a host may have left there.
+        unsafe { (*data.outputs).silenceFlags = 0 };
+    }
+    count
+}
+
+/// The channels of the first of `count` buses.
+unsafe fn main_bus<'a>(buses: *const AudioBusBuffers, count: i32) -> &'a [*mut f32] {
+    if count < 1 || buses.is_null() {
+        return &[];
+    }
+    // SAFETY: there is a bus, and its samples are floats.
+    let (channels, channel_count) = unsafe { ((*buses).__field0.channelBuffers32, (*buses).numChannels) };
+    if channel_count < 1 || channels.is_null() {
+        return &[];
+    }
+    // SAFETY: the host lists that many.
+    unsafe { std::slice::from_raw_parts(channels, channel_count as usize) }
+}
+
+impl IProcessContextRequirementsTrait for Instance {
+    unsafe fn getProcessContextRequirements(&self) -> u32 {
+        (Flags_::kNeedTransportState | Flags_::kNeedTempo | Flags_::kNeedProjectTimeMusic) as u32
+    }
+}

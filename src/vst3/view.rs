@@ -1,0 +1,280 @@
+//! The editor's window, in the host's. All of this is on the main thread.
+
+use std::cell::{Cell, RefCell};
+use std::error::Error;
+use std::ffi::{CStr, c_void};
+use std::num::NonZeroIsize;
+use std::ptr::NonNull;
+use std::rc::{Rc, Weak};
+use std::sync::Arc;
+
+use nice_plug::context::gui::GuiContext;
+use nice_plug::editor::dpi::{NativeSize, Size};
+use nice_plug::editor::{EditorHandle, HostCallbacks, HostMainThreadCaller, HostMethods, SpawnedEditor};
+use nice_plug::prelude::{Editor, ParentWindowHandle};
+
+use super::com::{Class, ComPtr, ComRef, ComWrapper};
+use super::edits::Edits;
+use super::sdk::Linux::{IRunLoop, IRunLoopTrait, ITimerHandler, ITimerHandlerTrait};
+use super::sdk::{
+    FIDString, IPlugFrame, IPlugFrameTrait, IPlugView, IPlugViewContentScaleSupport, IPlugViewContentScaleSupportTrait,
+    IPlugViewTrait, TBool, ViewRect, char16, kInvalidArgument, kResultFalse, kResultOk, tresult,
+};
+use super::{answer, give};
+use crate::editor::Window;
+
+const PLATFORM: &CStr = if cfg!(target_os = "windows") {
+    c"HWND"
+} else if cfg!(target_os = "macos") {
+    c"NSView"
+} else {
+    c"X11EmbedWindowID"
+};
+const TIMER_MILLIS: u64 = 15;
+
+type OpenWindow = SpawnedEditor<<Window as Editor>::Handle>;
+
+struct View(Rc<Inner>);
+
+/// Its cells are never borrowed during a call to the host or the window, as either may call back.
+struct Inner {
+    window: Window,
+    edits: Arc<Edits>,
+    /// The view as the host knows it.
+    pointer: Cell<*mut IPlugView>,
+    frame: RefCell<Option<ComPtr<IPlugFrame>>>,
+    open: RefCell<Option<Rc<OpenWindow>>>,
+    timer: RefCell<Option<Timer>>,
+}
+
+pub fn create(window: Window, edits: Arc<Edits>) -> *mut IPlugView {
+    let pointer = Cell::new(std::ptr::null_mut());
+    let inner = Rc::new(Inner { window, edits, pointer, frame: None.into(), open: None.into(), timer: None.into() });
+    if let Some(view) = ComWrapper::new(View(inner.clone())).to_com_ptr::<IPlugView>() {
+        inner.pointer.set(view.into_raw());
+    }
+    inner.pointer.get()
+}
+
+impl Class for View {
+    type Interfaces = (IPlugView, IPlugViewContentScaleSupport);
+}
+
+impl Inner {
+    fn open_window(&self) -> Option<Rc<OpenWindow>> {
+        self.open.borrow().clone()
+    }
+
+    fn open(self: &Rc<Self>, parent: ParentWindowHandle) -> Result<(), Box<dyn Error>> {
+        self.start_timer();
+        let callbacks = Box::new(Callbacks(Rc::downgrade(self)));
+        let host = HostMethods { callbacks, main_thread_caller: Box::new(NextTick) };
+        let opened = self.window.spawn(Some(parent), false, None, GuiContext::new(self.edits.clone()), Some(host))?;
+        opened.handle.show(&opened.window)?;
+        self.open.replace(Some(Rc::new(opened)));
+        Ok(())
+    }
+
+    /// Closing the window ends any gesture, which the host has still to hear of.
+    fn close(&self) {
+        drop(self.open.take());
+        drop(self.timer.take());
+        self.edits.set_has_timer(false);
+        self.edits.deliver();
+    }
+
+    /// Only a host on Linux has a run loop to offer.
+    fn start_timer(self: &Rc<Self>) {
+        let frame = self.frame.borrow().clone();
+        let timer = frame.and_then(|frame| Timer::start(frame.cast()?, Rc::downgrade(self)));
+        self.edits.set_has_timer(timer.is_some());
+        drop(self.timer.replace(timer));
+    }
+
+    fn ask_host_for(&self, size: NativeSize<u32>) -> bool {
+        let Some(frame) = self.frame.borrow().clone() else { return false };
+        // SAFETY: the view is alive, as this is a part of it.
+        unsafe { frame.resizeView(self.pointer.get(), &mut rect_of(size)) == kResultOk }
+    }
+}
+
+impl Drop for View {
+    fn drop(&mut self) {
+        if self.0.open_window().is_some() {
+            self.0.close();
+        }
+    }
+}
+
+fn rect_of(size: NativeSize<u32>) -> ViewRect {
+    ViewRect { left: 0, top: 0, right: size.width as i32, bottom: size.height as i32 }
+}
+
+fn size_of(rect: &ViewRect) -> NativeSize<u32> {
+    let length = |from: i32, to: i32| to.saturating_sub(from).max(1) as u32;
+    NativeSize::new(length(rect.left, rect.right), length(rect.top, rect.bottom))
+}
+
+fn parent_window(parent: NonNull<c_void>) -> Option<ParentWindowHandle> {
+    Some(if cfg!(target_os = "windows") {
+        ParentWindowHandle::Win32Hwnd(NonZeroIsize::new(parent.as_ptr() as isize)?)
+    } else if cfg!(target_os = "macos") {
+        ParentWindowHandle::AppKitNsView(parent)
+    } else {
+        ParentWindowHandle::XlibWindow(parent.as_ptr() as _)
+    })
+}
+
+impl IPlugViewTrait for View {
+    unsafe fn isPlatformTypeSupported(&self, platform: FIDString) -> tresult {
+        // SAFETY: the host's string.
+        answer(!platform.is_null() && unsafe { CStr::from_ptr(platform) } == PLATFORM)
+    }
+
+    unsafe fn attached(&self, parent: *mut c_void, platform: FIDString) -> tresult {
+        // SAFETY: the host's string.
+        let is_supported = unsafe { self.isPlatformTypeSupported(platform) } == kResultOk;
+        let Some(parent) = NonNull::new(parent).and_then(parent_window) else { return kInvalidArgument };
+        if !is_supported || self.0.open_window().is_some() {
+            return kResultFalse;
+        }
+        if let Err(error) = self.0.open(parent) {
+            nice_plug::nice_error!("The editor cannot be opened: {error}");
+            self.0.close();
+            return kResultFalse;
+        }
+        kResultOk
+    }
+
+    unsafe fn removed(&self) -> tresult {
+        self.0.close();
+        kResultOk
+    }
+
+    unsafe fn setFrame(&self, frame: *mut IPlugFrame) -> tresult {
+        // SAFETY: the host's pointer.
+        let frame = unsafe { ComRef::from_raw(frame) }.map(|frame| frame.to_com_ptr());
+        let comes_late = frame.is_some() && self.0.open_window().is_some();
+        drop(self.0.frame.replace(frame));
+        if comes_late {
+            self.0.start_timer();
+        }
+        kResultOk
+    }
+
+    unsafe fn getSize(&self, rect: *mut ViewRect) -> tresult {
+        // SAFETY: the host's pointer.
+        unsafe { give(rect, Some(rect_of(self.0.window.size()))) }
+    }
+
+    unsafe fn onSize(&self, rect: *mut ViewRect) -> tresult {
+        // SAFETY: the host's pointer.
+        let Some(size) = unsafe { rect.as_ref() }.map(size_of) else { return kInvalidArgument };
+        answer(self.0.open_window().is_some_and(|open| open.handle.set_size(size, &open.window).is_ok()))
+    }
+
+    unsafe fn canResize(&self) -> tresult {
+        kResultOk
+    }
+
+    unsafe fn checkSizeConstraint(&self, rect: *mut ViewRect) -> tresult {
+        // SAFETY: the host's pointer.
+        let Some(rect) = (unsafe { rect.as_mut() }) else { return kInvalidArgument };
+        let size = self.0.window.nearest_size(size_of(rect));
+        rect.right = rect.left.saturating_add(size.width as i32);
+        rect.bottom = rect.top.saturating_add(size.height as i32);
+        kResultOk
+    }
+
+    // The window gets its input from the system. What the host offers here stays the host's.
+
+    unsafe fn onWheel(&self, _: f32) -> tresult {
+        kResultFalse
+    }
+
+    unsafe fn onKeyDown(&self, _: char16, _: i16, _: i16) -> tresult {
+        kResultFalse
+    }
+
+    unsafe fn onKeyUp(&self, _: char16, _: i16, _: i16) -> tresult {
+        kResultFalse
+    }
+
+    unsafe fn onFocus(&self, _: TBool) -> tresult {
+        kResultFalse
+    }
+}
+
+impl IPlugViewContentScaleSupportTrait for View {
+    unsafe fn setContentScaleFactor(&self, scale: f32) -> tresult {
+        let before = self.0.window.size();
+        if !self.0.window.set_host_scale(scale.into()) {
+            return kResultFalse;
+        }
+        if let Some(open) = self.0.open_window() {
+            let is_scaled = open.handle.set_fallback_scale_factor(scale.into(), &open.window).is_ok();
+            let size = self.0.window.size();
+            if is_scaled && size != before {
+                self.0.ask_host_for(size);
+            }
+        }
+        kResultOk
+    }
+}
+
+/// What the window may ask of the host.
+struct Callbacks(Weak<Inner>);
+
+impl HostCallbacks for Callbacks {
+    fn request_resize(&mut self, size: Size, scale: f64) -> Result<(), Box<dyn Error>> {
+        let is_granted = self.0.upgrade().is_some_and(|view| view.ask_host_for(NativeSize::from_size(size, scale)));
+        if is_granted { Ok(()) } else { Err("the host keeps its size".into()) }
+    }
+
+    fn destroyed(&mut self) {}
+}
+
+/// The window gets its turn on the main thread at every tick, and so need not ask for one.
+struct NextTick;
+
+impl HostMainThreadCaller for NextTick {
+    fn call_main_thread(&mut self) {}
+}
+
+/// Ticks for as long as it lives.
+struct Timer {
+    run_loop: ComPtr<IRunLoop>,
+    handler: ComPtr<ITimerHandler>,
+}
+
+impl Timer {
+    fn start(run_loop: ComPtr<IRunLoop>, view: Weak<Inner>) -> Option<Self> {
+        let handler = ComWrapper::new(Tick(view)).to_com_ptr::<ITimerHandler>()?;
+        // SAFETY: the handler is kept until it has been unregistered.
+        let result = unsafe { run_loop.registerTimer(handler.as_ptr(), TIMER_MILLIS) };
+        (result == kResultOk).then(|| Self { run_loop, handler })
+    }
+}
+
+impl Drop for Timer {
+    fn drop(&mut self) {
+        // SAFETY: this handler was registered with this loop.
+        unsafe { self.run_loop.unregisterTimer(self.handler.as_ptr()) };
+    }
+}
+
+struct Tick(Weak<Inner>);
+
+impl Class for Tick {
+    type Interfaces = (ITimerHandler,);
+}
+
+impl ITimerHandlerTrait for Tick {
+    unsafe fn onTimer(&self) {
+        let Some(view) = self.0.upgrade() else { return };
+        view.edits.deliver();
+        if let Some(open) = view.open_window() {
+            open.handle.host_main_thread_callback(&open.window);
+        }
+    }
+}
