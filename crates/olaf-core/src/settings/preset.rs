@@ -19,7 +19,7 @@ use super::{Setting, Settings};
 /// assert_eq!(Preset::parse(preset.to_string().as_bytes())?, preset);
 /// # Ok::<(), olaf_core::PresetError>(())
 /// ```
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Preset {
     /// Empty if a file gives none.
@@ -28,6 +28,14 @@ pub struct Preset {
     pub description: String,
     /// A value for every setting.
     pub settings: Settings,
+    /// Whether its file has a line for Bypass.
+    names_bypass: bool,
+}
+
+impl PartialEq for Preset {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name && self.description == other.description && self.settings == other.settings
+    }
 }
 
 impl Preset {
@@ -38,14 +46,19 @@ impl Preset {
 
     /// A preset without a description.
     pub fn new(name: &str, settings: Settings) -> Self {
-        Self { name: name.to_owned(), description: String::new(), settings }
+        Self { name: name.to_owned(), settings, ..Self::default() }
+    }
+
+    /// Whether it has a say on Bypass. That is the host's switch, so a preset that does not name it leaves it alone.
+    pub fn sets_bypass(&self) -> bool {
+        self.names_bypass || self.settings.is_on(Setting::Bypass)
     }
 
     /// The built-in presets.
     pub fn factory() -> Vec<Self> {
         let preset = |&(name, description, values): &(&str, &str, &str)| {
             let settings = Settings::from_pairs(values).unwrap_or_default();
-            Self { name: name.to_owned(), description: description.to_owned(), settings }
+            Self { description: description.to_owned(), ..Self::new(name, settings) }
         };
         FACTORY.iter().map(preset).collect()
     }
@@ -90,6 +103,7 @@ impl Preset {
             return Err(PresetError { line: None, cause: "it holds no settings".to_owned() });
         }
         let has = |setting: Setting| seen.iter().any(|(id, _)| *id == setting.spec().id);
+        preset.names_bypass = has(Setting::Bypass);
         if has(Setting::Bitrate) && !has(Setting::Control) {
             preset.settings.set(Setting::Control, 1.0);
         }
@@ -130,7 +144,7 @@ impl fmt::Display for Preset {
                 writeln!(f, "{key} = {quote}{line}{quote}")?;
             }
         }
-        for &setting in Setting::ALL {
+        for &setting in Setting::ALL.iter().filter(|&&setting| setting != Setting::Bypass || self.sets_bypass()) {
             write!(f, "{} = {}", setting.spec().id, setting.text(self.settings.get(setting)))?;
             f.write_char('\n')?;
         }
