@@ -23,7 +23,7 @@ pub mod signals;
 mod simd;
 mod training;
 
-pub use engine::{Engine, Meter, Tally};
+pub use engine::{Engine, Meter, Tally, Timing};
 pub use format::{Format, FormatError};
 pub use lossless::bitplane;
 pub use lossy::Miss;

@@ -60,6 +60,9 @@ impl Bypass {
                 std::mem::swap(&mut self.original, &mut self.decoded);
             }
             self.history.add(position, tally);
+            if self.original.iter().flatten().any(|&sample| sample != 0.0) {
+                self.history.add_to_average(tally, settings);
+            }
             self.end = position + frames as u64;
         }
         (self.end - position) as usize

@@ -58,6 +58,7 @@ pub(super) struct Effect {
     /// Those of the last block, apart from what acts after Auto Gain.
     codec_settings: Settings,
     held: Held,
+    is_freezing: bool,
     recent_peak: RecentPeak,
     limit: f32,
     pub history: History,
@@ -80,6 +81,7 @@ impl Effect {
             next_size: None,
             codec_settings: Settings::default(),
             held: Held::default(),
+            is_freezing: false,
             recent_peak: RecentPeak::default(),
             limit: 0.0,
             history: History::new(format),
@@ -119,7 +121,11 @@ impl Effect {
     fn code_block(&mut self, shape: Shape, position: u64, settings: &Settings, observe: &mut dyn FnMut(Packet<'_>)) {
         let hop = shape.hop();
         let outcome = self.encoder.encode(shape, settings, position);
-        let fate = self.network.fate(settings, hop, self.held.is_audible, self.encoder.buffer().payload().len());
+        // Freeze catches the first block that starts with it on, so that it holds the note that it was set on. If that
+        // block is silent, it holds the one before.
+        let was_freezing = std::mem::replace(&mut self.is_freezing, settings.is_on(Setting::Freeze));
+        let can_freeze = self.held.is_audible && (was_freezing || self.encoder.frame.is_silent());
+        let fate = self.network.fate(settings, hop, can_freeze, self.encoder.buffer().payload().len());
         let bytes = self.encoder.buffer().packet();
         observe(Packet { bytes, frames: hop, lossy: Some((fate, &|| self.encoder.map(settings, outcome))) });
         let mut tally = Tally::of_lossy_packet(self.format, shape, bytes.len(), outcome, fate);
@@ -149,6 +155,9 @@ impl Effect {
         self.auto_gain.apply(is_on, counts, self.limit, &self.encoder.input, &mut self.wet, hop);
         self.threshold_db = Some(outcome.threshold_db).filter(|db| db.is_finite());
         self.history.add(position, tally);
+        if outcome.peak > 0.0 {
+            self.history.add_to_average(tally, settings);
+        }
     }
 
     /// Decodes the packet if it arrives, and says whether the decoder's block is to be played.

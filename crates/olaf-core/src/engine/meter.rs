@@ -1,8 +1,8 @@
 //! Counts of real packets.
 
 use super::Fate;
-use crate::Format;
 use crate::lossy::{Miss, Outcome, Shape};
+use crate::{Format, Group, Setting, Settings};
 
 /// The recent tally is this many slots, which last half a second together.
 const SLOTS: usize = 10;
@@ -17,6 +17,9 @@ pub struct Meter {
     pub recent: Tally,
     /// Since the last reset.
     pub total: Tally,
+    /// What these settings cost on this music: the packets since a setting of the codec last changed, or since
+    /// [`Engine::restart_average`](super::Engine::restart_average), without those of digital silence.
+    pub average: Tally,
     /// The lossy threshold in force, unless it is Off.
     pub threshold_db: Option<f32>,
     /// Why the Bitrate target is not being met, if it is not.
@@ -141,12 +144,22 @@ pub(super) struct History {
     newest_slot: u64,
     slots: [Tally; SLOTS],
     total: Tally,
+    average: Tally,
+    /// The settings that `average` was made with.
+    averaged: Settings,
 }
 
 impl History {
     pub fn new(format: Format) -> Self {
         let slot_frames = u64::from(format.sample_rate()) / (2 * SLOTS as u64);
-        Self { slot_frames, newest_slot: 0, slots: Default::default(), total: Tally::default() }
+        Self {
+            slot_frames,
+            newest_slot: 0,
+            slots: Default::default(),
+            total: Tally::default(),
+            average: Tally::default(),
+            averaged: Settings::default(),
+        }
     }
 
     pub fn add(&mut self, position: u64, tally: Tally) {
@@ -157,6 +170,29 @@ impl History {
         self.newest_slot = slot;
         self.slots[(slot % SLOTS as u64) as usize].add(&tally);
         self.total.add(&tally);
+    }
+
+    /// Adds a packet of audio that is not silent, which was made with `settings`.
+    pub fn add_to_average(&mut self, tally: Tally, settings: &Settings) {
+        if *settings != self.averaged {
+            let has_changed = |&setting: &Setting| {
+                let shapes_packets = matches!(setting.spec().group, Group::Main | Group::Codec | Group::Shape);
+                shapes_packets && settings.uses(setting) && settings.get(setting) != self.averaged.get(setting)
+            };
+            if Setting::ALL.iter().filter(|&&setting| setting != Setting::Bypass).any(has_changed) {
+                self.restart_average();
+            }
+            self.averaged = *settings;
+        }
+        self.average.add(&tally);
+    }
+
+    pub fn restart_average(&mut self) {
+        self.average = Tally::default();
+    }
+
+    pub fn average(&self) -> Tally {
+        self.average
     }
 
     /// The recent tally and the total.

@@ -4,7 +4,19 @@ use crate::level::{gain_of_db, limited, tamed};
 use crate::simd::vectorized;
 use crate::{Format, Setting, Settings};
 
-const FADE_SECONDS: f32 = 0.015;
+/// A lone change is a step, and must land on time: half of it is done within 3 ms.
+const STEP_SECONDS: f32 = 0.005;
+/// A change that comes soon after another is part of a movement, whose stairs a longer fade smooths.
+const GLIDE_SECONDS: f32 = 0.015;
+const MOVEMENT_SECONDS: f32 = 0.05;
+
+/// Those times in frames. All are 0 for no fade.
+#[derive(Clone, Copy, Default)]
+struct Fades {
+    step: usize,
+    glide: usize,
+    movement: usize,
+}
 
 /// The lossy path's time-aligned input and its decoded signal.
 pub(super) struct Signals<'a> {
@@ -20,6 +32,8 @@ struct Ramp {
     target: f32,
     per_frame: f32,
     left: usize,
+    /// The frames for which another change would be part of the same movement.
+    moving_for: usize,
 }
 
 impl Ramp {
@@ -28,11 +42,17 @@ impl Ramp {
         self.target - self.per_frame * self.left.saturating_sub(frames) as f32
     }
 
-    fn aim(&mut self, target: f32, frames: usize) {
+    fn aim(&mut self, target: f32, fades: Fades) {
+        let frames = if self.moving_for > 0 { fades.glide } else { fades.step };
         if frames == 0 {
             *self = Self { target, ..Self::default() };
         } else if target != self.target {
-            *self = Self { target, per_frame: (target - self.after(0)) / frames as f32, left: frames };
+            *self = Self {
+                target,
+                per_frame: (target - self.after(0)) / frames as f32,
+                left: frames,
+                moving_for: fades.movement,
+            };
         }
     }
 
@@ -42,7 +62,7 @@ impl Ramp {
 }
 
 pub(super) struct Mixer {
-    fade_frames: usize,
+    fades: Fades,
     /// Listen, Mix and Output.
     gains: [Ramp; 3],
     output_db: f32,
@@ -57,22 +77,24 @@ fn blend(dry: f32, wet: f32, limit: f32, [listen, mix, output]: [f32; 3]) -> f32
 
 impl Mixer {
     pub fn new(format: Format) -> Self {
-        let fade_frames = (FADE_SECONDS * format.sample_rate() as f32) as usize;
-        Self { fade_frames, gains: Default::default(), output_db: f32::NAN, bypass: Ramp::default() }
+        let frames = |seconds: f32| (seconds * format.sample_rate() as f32) as usize;
+        let fades =
+            Fades { step: frames(STEP_SECONDS), glide: frames(GLIDE_SECONDS), movement: frames(MOVEMENT_SECONDS) };
+        Self { fades, gains: Default::default(), output_db: f32::NAN, bypass: Ramp::default() }
     }
 
     /// Heads for `settings`; `at_once` if nothing has been heard yet.
     pub fn aim(&mut self, settings: &Settings, at_once: bool) {
-        let frames = if at_once { 0 } else { self.fade_frames };
+        let fades = if at_once { Fades::default() } else { self.fades };
         let output_db = settings.get(Setting::Output);
         let output = if output_db == self.output_db { self.gains[2].target } else { gain_of_db(output_db) };
         self.output_db = output_db;
         for (ramp, target) in
             self.gains.iter_mut().zip([settings.get(Setting::Listen), settings.share(Setting::Mix), output])
         {
-            ramp.aim(target, frames);
+            ramp.aim(target, fades);
         }
-        self.bypass.aim(settings.get(Setting::Bypass), frames);
+        self.bypass.aim(settings.get(Setting::Bypass), fades);
     }
 
     pub fn is_bypassed(&self) -> bool {
@@ -117,6 +139,7 @@ impl Mixer {
     pub fn advance(&mut self, frames: usize) {
         for ramp in self.gains.iter_mut().chain([&mut self.bypass]) {
             ramp.left = ramp.left.saturating_sub(frames);
+            ramp.moving_for = ramp.moving_for.saturating_sub(frames);
         }
     }
 }

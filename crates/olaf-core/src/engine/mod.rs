@@ -6,10 +6,12 @@ mod effect;
 mod meter;
 mod mixer;
 mod network;
+mod schedule;
 
 pub(crate) use auto_gain::{k_weighting, weighted};
 pub use meter::{Meter, Tally};
 pub use network::Fate;
+pub use schedule::Timing;
 
 use std::ops::{DerefMut, Range};
 
@@ -18,6 +20,7 @@ use crate::{Format, Settings};
 use bypass::Bypass;
 use effect::Effect;
 use mixer::Mixer;
+use schedule::Schedule;
 
 /// A packet that the engine has just made.
 pub struct Packet<'a> {
@@ -91,6 +94,7 @@ impl Delay {
 /// ```
 pub struct Engine {
     format: Format,
+    schedule: Schedule,
     delay: Delay,
     effect: Effect,
     bypass: Bypass,
@@ -102,6 +106,7 @@ impl Engine {
     pub fn new(format: Format) -> Self {
         Self {
             format,
+            schedule: Schedule::new(format),
             delay: Delay { rings: format.blocks(), taken: 0 },
             effect: Effect::new(format),
             bypass: Bypass::new(format),
@@ -112,6 +117,17 @@ impl Engine {
     /// The format that it was made for.
     pub fn format(&self) -> Format {
         self.format
+    }
+
+    /// Says which audio the settings are meant for. It is [`Timing::Output`] in a new engine.
+    pub fn set_timing(&mut self, timing: Timing) {
+        self.schedule.timing = timing;
+    }
+
+    /// Starts [`Meter::average`] again.
+    pub fn restart_average(&mut self) {
+        self.effect.history.restart_average();
+        self.bypass.history.restart_average();
     }
 
     /// Forgets the stream so far. Only the count of mismatches stays, so that none goes unseen.
@@ -144,10 +160,13 @@ impl Engine {
     fn run(&mut self, channels: &mut [&mut [f32]], settings: &Settings, observe: &mut dyn FnMut(Packet<'_>)) {
         let frames = channels.iter().map(|samples| samples.len()).min().unwrap_or(0);
         let mut done = 0;
+        self.schedule.give(settings, self.delay.taken);
         while done < frames {
+            let (settings, unchanged_for) = self.schedule.in_force(self.delay.taken);
             let position = self.delay.position();
             self.mixer.aim(settings, position.is_none_or(|position| position == 0));
             let mut count = (frames - done).min(self.delay.length() - self.delay.oldest()).min(self.mixer.steady_for());
+            count = count.min(unchanged_for);
             if position.is_some() && self.mixer.hears_effect() {
                 count = count.min(self.effect.prepare(&self.delay, settings, observe));
             }
@@ -172,9 +191,18 @@ impl Engine {
     /// What the codec in use has done.
     pub fn meter(&self) -> Meter {
         let lossless = self.mixer.is_bypassed();
-        let (recent, total) = if lossless { self.bypass.history.tallies() } else { self.effect.history.tallies() };
+        let history = if lossless { &self.bypass.history } else { &self.effect.history };
+        let (recent, total) = history.tallies();
         let threshold_db = self.effect.threshold_db.filter(|_| !lossless);
-        Meter { lossless, recent, total, threshold_db, miss: recent.miss(), mismatches: self.bypass.mismatches }
+        Meter {
+            lossless,
+            recent,
+            total,
+            average: history.average(),
+            threshold_db,
+            miss: recent.miss(),
+            mismatches: self.bypass.mismatches,
+        }
     }
 }
 

@@ -191,7 +191,7 @@ impl Setting {
             Self::Corruption => ("corruption", "Corruption", Network, PERCENT, 0.0,
                 "Flips bits in packets before they are decoded, from a rare chirp to wreckage."),
             Self::Freeze => ("freeze", "Freeze", Network, Switch, 0.0,
-                "Keeps repeating the last packet."),
+                "Catches the next packet, and keeps repeating it."),
             Self::Seed => ("seed", "Seed", Network, number(0.0, 999_999.0, 0, ""), 0.0,
                 "Picks which packets are lost or damaged; the same seed repeats exactly."),
             Self::Listen => ("listen", "Listen", Output, Choice(&["Output", "Difference"]), 0.0,

@@ -48,3 +48,18 @@ fn a_lone_click_keeps_to_the_target_wherever_it_falls_in_its_block() {
         assert!(total.bytes < 400 * total.packets, "{} bytes for a click at {at}", total.bytes);
     }
 }
+
+#[test]
+fn the_average_leaves_out_silence_and_starts_again_with_a_setting_of_the_codec() {
+    let mut engine = Engine::new(Format::new(2, RATE).unwrap());
+    let mut play = |mut audio: Audio, settings: &str| {
+        engine.process(&mut audio, &with(settings));
+        engine.meter()
+    };
+    let played = play(music(2), "");
+    let rested = play(vec![vec![0.0; 8 * SECOND]; 2], "mix=50 packet-loss=10 bitrate=8 control=threshold");
+    assert!((rested.average.kbps() / played.total.kbps() - 1.0).abs() < 0.03);
+    assert!(rested.total.kbps() < 0.25 * played.total.kbps());
+    let changed = play(music(2), "threshold=-50").average;
+    assert!((changed.kbps() / render(&music(2), "threshold=-50").1.total.kbps() - 1.0).abs() < 0.03);
+}

@@ -79,16 +79,18 @@ fn corruption_goes_from_rare_to_wreckage_with_either_coder() {
 }
 
 #[test]
-fn freeze_holds_the_last_packet_for_as_long_as_it_is_on() {
+fn freeze_holds_the_next_packet_for_as_long_as_it_is_on() {
     let mut engine = Engine::new(Format::new(2, RATE).unwrap());
     let mut play = |mut audio: Audio, settings: &str| {
         engine.process(&mut audio, &with(settings));
         audio
     };
-    let live = play(music(1), "");
+    play(music(1), "");
+    let next_block = (SECOND - 2048).next_multiple_of(896);
+    let caught = signals::cut(&music(1), next_block..next_block + 1024);
     let frozen = play(vec![vec![0.0; 10 * SECOND]; 2], "freeze=on");
     assert!(signals::cut(&frozen, 2000..3000) == signals::cut(&frozen, 2000 + 500 * 896..3000 + 500 * 896));
-    assert!((signals::level_db(&frozen) - signals::level_db(&signals::cut(&live, SECOND - 1024..SECOND))).abs() < 4.0);
+    assert!((signals::level_db(&frozen) - signals::level_db(&caught)).abs() < 4.0);
     assert_eq!(signals::peak(&signals::cut(&play(vec![vec![0.0; SECOND]; 2], ""), 2048..SECOND)), 0.0);
 }
 

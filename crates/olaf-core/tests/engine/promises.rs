@@ -2,7 +2,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
 use olaf_core::internals::Rng;
-use olaf_core::{Engine, Format, Setting};
+use olaf_core::{Engine, Format, Setting, Timing};
 
 use super::*;
 
@@ -73,6 +73,7 @@ fn output_does_not_depend_on_buffer_sizes_or_on_what_came_before_a_reset() {
             .map(|_| signals::random_settings(&mut rng).with(Setting::Bypass, rng.between(0.0, 0.7)))
             .collect();
         let mut engine = Engine::new(format);
+        engine.set_timing([Timing::Output, Timing::Input][case / 2 % 2]);
         let whole = automate(&mut engine, &input, &timeline, || usize::MAX / 2);
         let meter = engine.meter();
         for most in [1, 97, 3000] {

@@ -1,0 +1,76 @@
+//! Holds changes of settings back until the audio that came in with them is due out.
+
+use std::collections::VecDeque;
+
+use crate::{Format, Setting, Settings};
+
+/// Which audio the settings given to [`Engine::process`](super::Engine::process) are meant for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Timing {
+    /// The audio that comes out of that call, so a change acts at once.
+    #[default]
+    Output,
+    /// The audio that goes into it, so a change is heard one latency later. Most hosts stamp automation so.
+    Input,
+}
+
+struct Change {
+    /// In frames since the reset.
+    due: u64,
+    setting: Setting,
+    value: f32,
+}
+
+pub(super) struct Schedule {
+    pub timing: Timing,
+    latency: u64,
+    newest: Settings,
+    in_force: Settings,
+    /// Oldest first. It never grows: with more than one change to a frame, the oldest come early.
+    waiting: VecDeque<Change>,
+}
+
+impl Schedule {
+    pub fn new(format: Format) -> Self {
+        Self {
+            timing: Timing::default(),
+            latency: format.latency() as u64,
+            newest: Settings::default(),
+            in_force: Settings::default(),
+            waiting: VecDeque::with_capacity(format.latency()),
+        }
+    }
+
+    /// Takes the settings that are given `now` frames after the reset.
+    pub fn give(&mut self, settings: &Settings, now: u64) {
+        if now == 0 || self.timing == Timing::Output {
+            self.waiting.clear();
+            self.in_force = *settings;
+        } else if *settings != self.newest {
+            for &setting in Setting::ALL {
+                if settings.get(setting) != self.newest.get(setting) {
+                    self.push(Change { due: now + self.latency, setting, value: settings.get(setting) });
+                }
+            }
+        }
+        self.newest = *settings;
+    }
+
+    fn push(&mut self, change: Change) {
+        if self.waiting.len() as u64 == self.latency
+            && let Some(oldest) = self.waiting.pop_front()
+        {
+            self.in_force.set(oldest.setting, oldest.value);
+        }
+        self.waiting.push_back(change);
+    }
+
+    /// The settings for the frame that is due out `now`, and the frames for which they hold.
+    pub fn in_force(&mut self, now: u64) -> (&Settings, usize) {
+        while let Some(change) = self.waiting.pop_front_if(|change| change.due <= now) {
+            self.in_force.set(change.setting, change.value);
+        }
+        (&self.in_force, self.waiting.front().map_or(usize::MAX, |change| (change.due - now) as usize))
+    }
+}
