@@ -1,30 +1,41 @@
 //! The Olaf plugin: the core's engine, wired to CLAP and VST3 hosts and to the editor.
 
+mod clap;
 pub mod editor;
+mod editor_state;
 mod params;
+mod shared;
 mod state;
 mod taps;
 mod vst3;
 
+use std::cell::Cell;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use nice_plug::prelude::*;
-use olaf_core::{Engine, Format, Group, Setting, Settings};
+use olaf_core::{Engine, Format, Group, Settings};
 
 use editor::Window;
 pub use params::OlafParams;
+use shared::Shared;
 use taps::Taps;
 
 pub struct Olaf {
-    params: Arc<OlafParams>,
+    shared: Arc<Shared>,
     settings: Settings,
     engine: Option<Engine>,
     taps: Taps,
 }
 
+thread_local! {
+    /// nice-plug makes a plugin with `default`, so this is the only way to hand it something.
+    static NEXT_SHARED: Cell<Option<Arc<Shared>>> = const { Cell::new(None) };
+}
+
 impl Default for Olaf {
     fn default() -> Self {
-        Self { params: Arc::default(), settings: Settings::default(), engine: None, taps: Taps::new() }
+        let shared = NEXT_SHARED.take().unwrap_or_default();
+        Self { shared, settings: Settings::default(), engine: None, taps: Taps::new() }
     }
 }
 
@@ -40,40 +51,38 @@ fn format(channels: usize, sample_rate: f32) -> Option<Format> {
 }
 
 impl Olaf {
+    /// Runs `make`, whose plugin is to have `shared`.
+    fn made_with<T>(shared: Arc<Shared>, make: impl FnOnce() -> T) -> T {
+        NEXT_SHARED.set(Some(shared));
+        make()
+    }
+
     /// Gets ready for a stream, and returns the latency.
     pub fn start(&mut self, channels: usize, sample_rate: f32) -> Option<usize> {
         let format = format(channels, sample_rate)?;
-        match &mut self.engine {
-            Some(engine) if engine.format() == format => engine.reset(),
-            engine => *engine = Some(Engine::new(format)),
-        }
+        self.engine.take_if(|engine| engine.format() != format);
+        let engine = self.engine.get_or_insert_with(|| Engine::new(format));
+        engine.reset();
+        engine.set_timing(self.shared.timing());
+        self.shared.set_latency_frames(format.latency());
         Some(format.latency())
     }
 
     /// Processes one buffer in place.
     pub fn run(&mut self, channels: &mut [&mut [f32]]) -> ProcessStatus {
         // Loading a state sends no notice, so the parameters are read every time.
-        self.params.read_into(&mut self.settings);
+        self.shared.params.read_modulated(&mut self.settings);
         let settings = self.settings;
-        self.run_with(channels, &settings)
+        self.run_with(channels, &settings);
+        match self.shared.tail_frames() {
+            shared::ENDLESS => ProcessStatus::KeepAlive,
+            frames => ProcessStatus::Tail(frames),
+        }
     }
 
-    fn run_with(&mut self, channels: &mut [&mut [f32]], settings: &Settings) -> ProcessStatus {
-        let Some(engine) = &mut self.engine else { return ProcessStatus::Normal };
-        self.taps.process(engine, channels, settings);
-        Self::tail(engine.format().latency() as u32, settings)
-    }
-
-    fn latency_frames(sample_rate: f32) -> u32 {
-        format(1, sample_rate).map_or(0, |format| format.latency() as u32)
-    }
-
-    fn tail(latency_frames: u32, settings: &Settings) -> ProcessStatus {
-        if settings.is_on(Setting::Freeze) && settings.uses(Setting::Freeze) {
-            ProcessStatus::KeepAlive
-        } else {
-            // The delay, and a block over which the last sound can spread.
-            ProcessStatus::Tail(2 * latency_frames)
+    fn run_with(&mut self, channels: &mut [&mut [f32]], settings: &Settings) {
+        if let Some(engine) = &mut self.engine {
+            self.taps.process(engine, channels, settings);
         }
     }
 
@@ -82,11 +91,11 @@ impl Olaf {
     }
 
     pub fn parameters(&self) -> &Arc<OlafParams> {
-        &self.params
+        &self.shared.params
     }
 
     pub fn window(&self) -> Window {
-        Window::new(self.params.clone(), self.taps.outlet())
+        Window::new(self.shared.params.clone(), self.taps.outlet())
     }
 }
 
@@ -110,7 +119,7 @@ impl Plugin for Olaf {
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
-        self.params.clone()
+        self.shared.params.clone()
     }
 
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Window> {
@@ -162,7 +171,7 @@ impl ClapPlugin for Olaf {
         context.add_section(Self::NAME, |section| {
             for &group in Group::ALL {
                 section.add_page(group.name(), |page| {
-                    group.settings().for_each(|setting| self.params.add_to_page(setting, page))
+                    group.settings().for_each(|setting| self.shared.params.add_to_page(setting, page))
                 });
             }
         });
@@ -173,5 +182,3 @@ impl Vst3Plugin for Olaf {
     const VST3_CLASS_ID: [u8; 16] = *b"OlafCodecEffect1";
     const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] = &[Vst3SubCategory::Fx, Vst3SubCategory::Distortion];
 }
-
-nice_export_clap!(Olaf);

@@ -1,13 +1,13 @@
 //! The host's parameters, made from the core's table of settings.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use nice_plug::params::InternalParamMut;
 use nice_plug::prelude::*;
 use olaf_core::{Kind, Setting, Settings};
 
-use crate::state::WindowSize;
+use crate::editor_state::{EditorState, Fields, WindowSize};
+use crate::locked;
 
 /// The power that gives the low end of a skewed range most of a knob's travel.
 const SKEW: f32 = 0.3;
@@ -97,6 +97,8 @@ pub struct OlafParams {
     /// In the order of `Setting::ALL`.
     parameters: Box<[Parameter]>,
     pub(crate) window_size: WindowSize,
+    /// The audio thread never takes this lock.
+    pub(crate) editor_state: Mutex<EditorState>,
 }
 
 impl Default for OlafParams {
@@ -104,6 +106,7 @@ impl Default for OlafParams {
         Self {
             parameters: Setting::ALL.iter().map(|&setting| Parameter::new(setting)).collect(),
             window_size: WindowSize::default(),
+            editor_state: Mutex::default(),
         }
     }
 }
@@ -113,8 +116,17 @@ impl OlafParams {
         &self.parameters[setting as usize]
     }
 
-    /// The value that the audio follows, before rounding to the setting's steps.
+    /// The parameter's own value, before rounding to the setting's steps.
     pub(crate) fn value(&self, setting: Setting) -> f32 {
+        match self.parameter(setting) {
+            Parameter::Switch(param) => param.unmodulated_plain_value().into(),
+            Parameter::Steps(param) => param.unmodulated_plain_value() as f32,
+            Parameter::Continuous(param) => param.unmodulated_plain_value(),
+        }
+    }
+
+    /// The value that the audio follows: the parameter's own, with a CLAP host's modulation.
+    pub(crate) fn modulated_value(&self, setting: Setting) -> f32 {
         match self.parameter(setting) {
             Parameter::Switch(param) => param.value().into(),
             Parameter::Steps(param) => param.value() as f32,
@@ -122,16 +134,15 @@ impl OlafParams {
         }
     }
 
-    pub(crate) fn read_into(&self, settings: &mut Settings) {
+    pub(crate) fn read_modulated(&self, settings: &mut Settings) {
         for &setting in Setting::ALL {
-            settings.set(setting, self.value(setting));
+            settings.set(setting, self.modulated_value(setting));
         }
     }
 
+    /// The parameters' own values: what knobs show, and what presets and A/B keep.
     pub fn settings(&self) -> Settings {
-        let mut settings = Settings::default();
-        self.read_into(&mut settings);
-        settings
+        Setting::ALL.iter().fold(Settings::default(), |settings, &setting| settings.with(setting, self.value(setting)))
     }
 
     /// Where the parameter stands in its range, from 0 to 1.
@@ -217,11 +228,15 @@ unsafe impl Params for OlafParams {
         Setting::ALL.iter().map(entry).collect()
     }
 
-    fn serialize_fields(&self) -> BTreeMap<String, String> {
-        self.window_size.to_fields()
+    fn serialize_fields(&self) -> Fields {
+        let mut fields = Fields::new();
+        self.window_size.write_fields(&mut fields);
+        locked(&self.editor_state).write_fields(&mut fields);
+        fields
     }
 
-    fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+    fn deserialize_fields(&self, fields: &Fields) {
         self.window_size.read_fields(fields);
+        *locked(&self.editor_state) = EditorState::from_fields(fields);
     }
 }

@@ -1,11 +1,9 @@
-//! Saved state: what it holds beside the parameters, and cleaning what a host hands back.
+//! Saving the state, and loading whatever a host hands back.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::Ordering::Relaxed;
 
-use egui::{Vec2, vec2};
 use nice_plug::plugin::ParamValue;
-use nice_plug::prelude::{AtomicF32, Params, PluginState};
+use nice_plug::prelude::{Params, PluginState};
 use olaf_core::Setting;
 
 use crate::params::{Form, OlafParams, typed_value};
@@ -59,44 +57,4 @@ pub fn load(state: PluginState, params: &OlafParams) {
         params.store_value(setting, saved_value(&state, setting));
     }
     params.deserialize_fields(&state.fields);
-}
-
-/// The editor's size in logical pixels.
-pub struct WindowSize([AtomicF32; 2]);
-
-impl Default for WindowSize {
-    fn default() -> Self {
-        Self([Self::USUAL.x, Self::USUAL.y].map(AtomicF32::new))
-    }
-}
-
-impl WindowSize {
-    pub const USUAL: Vec2 = vec2(1040.0, 700.0);
-    pub const SMALLEST: Vec2 = vec2(884.0, 595.0);
-    pub const LARGEST: Vec2 = vec2(2080.0, 1400.0);
-    const FIELD: &str = "window-size";
-
-    pub fn get(&self) -> Vec2 {
-        vec2(self.0[0].load(Relaxed), self.0[1].load(Relaxed))
-    }
-
-    pub fn set(&self, size: Vec2) {
-        if size.is_finite() {
-            let size = size.round().clamp(Self::SMALLEST, Self::LARGEST);
-            self.0[0].store(size.x, Relaxed);
-            self.0[1].store(size.y, Relaxed);
-        }
-    }
-
-    pub fn to_fields(&self) -> BTreeMap<String, String> {
-        [(Self::FIELD.to_owned(), format!("{}x{}", self.get().x, self.get().y))].into()
-    }
-
-    pub fn read_fields(&self, fields: &BTreeMap<String, String>) {
-        let size = || {
-            let (width, height) = fields.get(Self::FIELD)?.split_once('x')?;
-            Some(vec2(width.parse().ok()?, height.parse().ok()?))
-        };
-        self.set(size().unwrap_or(Self::USUAL));
-    }
 }

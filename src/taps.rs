@@ -1,11 +1,13 @@
 //! The way from the audio thread to the editor: wait-free queues, filled only while it is open and keeps up.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
 use olaf_core::internals::{BlockMap, Fate};
 use olaf_core::{Engine, Format, Meter, Settings};
 use rtrb::{Consumer, Producer, RingBuffer};
+
+use crate::locked;
 
 const AUDIO_FRAMES: usize = 1 << 15;
 const EVENTS: usize = 128;
@@ -47,6 +49,7 @@ struct Queues {
 /// The other end, which outlives any one window. The audio thread never takes its lock.
 pub struct Outlet {
     listeners: AtomicUsize,
+    restarts_average: AtomicBool,
     queues: Mutex<Queues>,
 }
 
@@ -67,7 +70,7 @@ impl Taps {
             inputs: inputs.0,
             outputs: outputs.0,
             events: events.0,
-            outlet: Arc::new(Outlet { listeners: AtomicUsize::new(0), queues }),
+            outlet: Arc::new(Outlet { listeners: AtomicUsize::new(0), restarts_average: false.into(), queues }),
             unpictured_frames: 0,
             unpictured_fate: Fate::Delivered,
             unread_frames: 0,
@@ -80,6 +83,10 @@ impl Taps {
 
     /// Runs the engine, and tells the editor about it if one is listening.
     pub fn process(&mut self, engine: &mut Engine, channels: &mut [&mut [f32]], settings: &Settings) {
+        if self.outlet.restarts_average.load(Relaxed) {
+            self.outlet.restarts_average.store(false, Relaxed);
+            engine.restart_average();
+        }
         if self.outlet.listeners.load(Relaxed) == 0 || self.events.is_full() {
             return engine.process(channels, settings);
         }
@@ -128,9 +135,13 @@ impl Listener {
         listener
     }
 
+    pub fn restart_average(&self) {
+        self.0.restarts_average.store(true, Relaxed);
+    }
+
     /// The events that have arrived, and each frame of input with the output of the same moment.
     pub fn drain(&self) -> (Vec<Event>, Vec<(Frame, Frame)>) {
-        let mut queues = self.0.queues.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut queues = locked(&self.0.queues);
         let Queues { inputs, outputs, events } = &mut *queues;
         let events = (0..events.slots()).map_while(|_| events.pop().ok()).collect();
         let frames = (0..inputs.slots().min(outputs.slots())).map_while(|_| inputs.pop().ok().zip(outputs.pop().ok()));

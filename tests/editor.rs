@@ -15,7 +15,9 @@ const RATE: u32 = 48_000;
 
 /// Applies changes at once, and notes each call as a letter: begin, set, end.
 #[derive(Default)]
-struct Host(Mutex<String>);
+struct Host {
+    calls: Mutex<String>,
+}
 
 impl GuiContextInner for Host {
     fn plugin_api(&self) -> PluginApi {
@@ -23,17 +25,17 @@ impl GuiContextInner for Host {
     }
 
     unsafe fn raw_begin_set_parameter(&self, _: ParamPtr) {
-        self.0.lock().unwrap().push('b');
+        self.calls.lock().unwrap().push('b');
     }
 
     unsafe fn raw_set_parameter_normalized(&self, param: ParamPtr, normalized: f32) {
-        self.0.lock().unwrap().push('s');
+        self.calls.lock().unwrap().push('s');
         // SAFETY: the editor passes pointers into parameters that it keeps alive.
         unsafe { param._internal_set_normalized_value(normalized) };
     }
 
     unsafe fn raw_end_set_parameter(&self, _: ParamPtr) {
-        self.0.lock().unwrap().push('e');
+        self.calls.lock().unwrap().push('e');
     }
 
     fn get_state(&self) -> PluginState {
@@ -80,7 +82,7 @@ impl Rig {
 
     /// The host's calls since the last look, with each run of sets as one.
     fn gestures(&self) -> String {
-        let mut calls: Vec<_> = self.host.0.lock().unwrap().drain(..).collect();
+        let mut calls: Vec<_> = self.host.calls.lock().unwrap().drain(..).collect();
         calls.dedup_by(|a, b| (*a, *b) == ('s', 's'));
         calls.into_iter().collect()
     }
@@ -237,7 +239,72 @@ fn presets_load_step_compare_and_keep_the_seed() {
     assert_eq!(rig.settings(), preset("Bad Call"));
     rig.click("Previous preset");
     assert_eq!(rig.settings(), preset("Dial-Up"));
-    assert!(rig.gestures().replace("bse", "").is_empty());
+}
+
+#[test]
+fn a_preset_is_one_overlapping_gesture() {
+    let mut rig = Rig::new();
+    rig.click("Next preset");
+    // Published differs from Default in five settings.
+    assert_eq!(*rig.host.calls.lock().unwrap(), "bbbbbssssseeeee");
+}
+
+#[test]
+fn only_a_preset_file_that_names_bypass_changes_it() {
+    let mut rig = Rig::new();
+    std::fs::write(rig.presets.path().join("quiet.txt"), "output = -6").unwrap();
+    std::fs::write(rig.presets.path().join("lossy.txt"), "bypass = off").unwrap();
+    rig.click("Settings B");
+    rig.click("Bypass: Lossless bypass");
+    let saving = ["Save a preset", "Save preset"];
+    for label in ["Next preset", "Settings A", "Load a preset file", "quiet.txt"].into_iter().chain(saving) {
+        rig.click(label);
+        assert!(rig.settings().is_on(Setting::Bypass), "{label}");
+    }
+    assert!(!std::fs::read_to_string(rig.presets.path().join("My Preset 1.olafpreset")).unwrap().contains("bypass"));
+    rig.click("Load a preset file");
+    rig.click("lossy.txt");
+    rig.click("Settings B");
+    assert_eq!(rig.settings(), Preset::factory()[1].settings);
+}
+
+#[test]
+fn the_preset_the_other_side_and_the_tab_are_saved() {
+    let mut rig = Rig::new();
+    for label in ["Presets", "Robot", "Settings B", "Presets", "Dropouts", "Waveform"] {
+        rig.click(label);
+    }
+    let mut reopened = Rig::new();
+    reopened.plugin.parameters().deserialize_fields(&rig.plugin.parameters().serialize_fields());
+    reopened.play_music();
+    assert!(reopened.shows("Dropouts: ") && reopened.shows("Hold the waveform"));
+    reopened.click("Settings A");
+    assert!(reopened.shows("Robot: ") && reopened.settings() == Preset::named("Robot").unwrap().settings);
+}
+
+#[test]
+fn modulation_is_a_mark_beside_the_knobs_own_value_and_stays_out_of_a_and_b() {
+    let mut rig = Rig::new();
+    let (_, mix, _) = rig.plugin.parameters().param_map().remove(Setting::Mix as usize);
+    // SAFETY: the plugin keeps its parameters alive.
+    let modulate = |share| unsafe { mix._internal_modulate_value(share) };
+    modulate(-0.25);
+    rig.click("Settings B");
+    assert!(rig.shows("Mix value: 100.0 %") && rig.shows("Mix is modulated to 75.0 %"));
+    modulate(0.0);
+    rig.click("Settings A");
+    assert!(rig.settings() == Settings::default() && !rig.shows("is modulated"));
+}
+
+#[test]
+fn the_average_outlasts_silence_and_starts_again_on_a_click() {
+    let mut rig = Rig::new();
+    rig.play_music();
+    let average = rig.play(vec![vec![0.0; 2 * RATE as usize]; 2]).average;
+    assert!(rig.shows(&format!("{:.1} kbit/s on average", average.kbps())));
+    rig.click("Start the average again");
+    assert!(!rig.shows("on average"));
+    assert_eq!(rig.play(vec![vec![0.0; 4800]; 2]).average.packets, 0);
 }
 
 #[test]

@@ -2,15 +2,20 @@
 //!
 //! baseview asks only once its own window has changed, which a GTK host such as Ardour does not let it do.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::error::Error;
 use std::rc::Rc;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::mpsc::{Receiver, Sender};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 use nice_plug::editor::dpi::{NativeSize, Size};
 use nice_plug::editor::{EditorHandle, HostCallbacks, HostMainThreadCaller, HostMethods, SpawnedEditor};
-use nice_plug::prelude::ParentWindowHandle;
+use nice_plug::prelude::{Editor, ParentWindowHandle};
 use nice_plug_egui::{EguiEditorHandle, baseview};
+
+use super::Window;
+use crate::locked;
 
 /// The host's callbacks, which are for its main thread.
 #[derive(Clone)]
@@ -31,15 +36,11 @@ impl HostCallbacks for Callbacks {
 #[derive(Clone)]
 pub struct Resizer {
     caller: Arc<Mutex<Box<dyn HostMainThreadCaller>>>,
-    wish: Arc<Mutex<Option<Size>>>,
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+    wish: Arc<Mutex<Option<NativeSize<u32>>>>,
 }
 
 impl Resizer {
-    pub fn ask_for(&mut self, size: Size) {
+    pub fn ask_for(&mut self, size: NativeSize<u32>) {
         *locked(&self.wish) = Some(size);
         self.call_main_thread();
     }
@@ -52,15 +53,19 @@ impl HostMainThreadCaller for Resizer {
 }
 
 /// The host's methods, shared between the window and this module.
-pub struct Link {
+pub struct HostLink {
     callbacks: Callbacks,
-    pub resizer: Resizer,
+    resizer: Resizer,
 }
 
-impl Link {
+impl HostLink {
     pub fn new(host: HostMethods) -> Self {
         let resizer = Resizer { caller: Arc::new(Mutex::new(host.main_thread_caller)), wish: Arc::default() };
         Self { callbacks: Callbacks(Rc::new(RefCell::new(host.callbacks))), resizer }
+    }
+
+    pub fn resizer(&self) -> Resizer {
+        self.resizer.clone()
     }
 
     pub fn methods(&self) -> HostMethods {
@@ -68,24 +73,69 @@ impl Link {
     }
 }
 
-pub struct Handle(EguiEditorHandle);
+/// baseview may not wait for a window's thread when it closes the window. That thread would then go on using the
+/// host's window, and the instance, after the host had destroyed them. Dropping this waits for it.
+pub struct ThreadWatch(Receiver<()>);
+
+/// For the window's thread to keep until it ends.
+pub struct ThreadToken(#[expect(dead_code, reason = "it speaks by being dropped")] Sender<()>);
+
+impl ThreadWatch {
+    /// A thread that is stuck must not take the host with it.
+    const PATIENCE: Duration = Duration::from_secs(5);
+
+    pub fn new() -> (Self, ThreadToken) {
+        let (sender, receiver) = std::sync::mpsc::channel();
+        (Self(receiver), ThreadToken(sender))
+    }
+}
+
+impl Drop for ThreadWatch {
+    fn drop(&mut self) {
+        let _ = self.0.recv_timeout(Self::PATIENCE);
+    }
+}
+
+impl ThreadToken {
+    /// Only on Linux has a window a thread of its own.
+    pub fn keep_until_thread_ends(self) {
+        thread_local!(static KEPT: Cell<Option<ThreadToken>> = const { Cell::new(None) });
+        if cfg!(target_os = "linux") {
+            KEPT.set(Some(self));
+        }
+    }
+}
+
+pub struct Handle {
+    egui: EguiEditorHandle,
+    editor: Window,
+}
 
 impl Handle {
-    pub fn around(spawned: SpawnedEditor<EguiEditorHandle>, link: Option<Link>) -> SpawnedEditor<Self> {
-        SpawnedEditor { handle: Self(spawned.handle), window: (spawned.window, link) }
+    pub fn around(
+        spawned: SpawnedEditor<EguiEditorHandle>,
+        editor: Window,
+        link: Option<HostLink>,
+        watch: ThreadWatch,
+    ) -> SpawnedEditor<Self> {
+        SpawnedEditor { handle: Self { egui: spawned.handle, editor }, window: (spawned.window, link, watch) }
     }
 }
 
 impl EditorHandle for Handle {
-    type Window = (baseview::Window, Option<Link>);
+    /// In the order in which they must be dropped.
+    type Window = (baseview::Window, Option<HostLink>, ThreadWatch);
     type Error = baseview::Error;
 
-    fn host_main_thread_callback(&self, (window, link): &Self::Window) {
-        self.0.host_main_thread_callback(window);
+    fn host_main_thread_callback(&self, (window, link, _): &Self::Window) {
+        self.egui.host_main_thread_callback(window);
         let Some(link) = link else { return };
-        let wish = locked(&link.resizer.wish).take();
-        // A host that refuses keeps its size, and the window follows the host's.
-        let _ = wish.map(|size| link.callbacks.clone().request_resize(size, window.size().scale_factor));
+        let Some(size) = locked(&link.resizer.wish).take() else { return };
+        let scale = window.size().scale_factor;
+        // A CLAP host that grants a size need not set it, and Qtractor does not. One that refuses keeps its own.
+        if link.callbacks.clone().request_resize(size.into(), scale).is_ok() {
+            let _ = window.resize(size);
+        }
     }
 
     fn run_until_closed(window: Self::Window) -> Result<(), Self::Error> {
@@ -93,38 +143,39 @@ impl EditorHandle for Handle {
     }
 
     fn set_parent(&self, parent: ParentWindowHandle, window: &Self::Window) -> Result<(), Self::Error> {
-        self.0.set_parent(parent, &window.0)
+        self.egui.set_parent(parent, &window.0)
     }
 
     fn show(&self, window: &Self::Window) -> Result<(), Self::Error> {
-        self.0.show(&window.0)
+        self.egui.show(&window.0)
     }
 
     fn hide(&self, window: &Self::Window) -> Result<(), Self::Error> {
-        self.0.hide(&window.0)
+        self.egui.hide(&window.0)
     }
 
     fn set_size(&self, size: NativeSize<u32>, window: &Self::Window) -> Result<(), Self::Error> {
-        self.0.set_size(size, &window.0)
+        self.egui.set_size(size, &window.0)
     }
 
-    fn adjust_size(&self, size: NativeSize<u32>, window: &Self::Window) -> Option<NativeSize<u32>> {
-        self.0.adjust_size(size, &window.0)
+    fn adjust_size(&self, size: NativeSize<u32>, _: &Self::Window) -> Option<NativeSize<u32>> {
+        Some(self.editor.nearest_size(size))
     }
 
     fn set_fallback_scale_factor(&self, scale: f64, window: &Self::Window) -> Result<(), Self::Error> {
-        self.0.set_fallback_scale_factor(scale, &window.0)
+        self.editor.set_host_scale(scale);
+        window.0.resize(self.editor.size())
     }
 
     fn state_changed(&self) {
-        self.0.state_changed();
+        self.egui.state_changed();
     }
 
     fn param_value_changed(&self, id: &str, value: f32) {
-        self.0.param_value_changed(id, value);
+        self.egui.param_value_changed(id, value);
     }
 
     fn param_modulation_changed(&self, id: &str, offset: f32) {
-        self.0.param_modulation_changed(id, offset);
+        self.egui.param_modulation_changed(id, offset);
     }
 }

@@ -14,15 +14,7 @@ use super::knob::start_typing;
 use super::panels::either;
 use super::remote::Remote;
 use super::theme;
-
-/// The user's place among presets, and the other side of A/B.
-#[derive(Default)]
-pub struct Choices {
-    /// The preset chosen last.
-    preset: Option<Preset>,
-    is_b: bool,
-    other: Option<(Settings, Option<Preset>)>,
-}
+use crate::editor_state::{EditorState, OtherSide};
 
 pub struct Header {
     folder: PathBuf,
@@ -36,13 +28,22 @@ pub struct Header {
     message: Option<(String, Color32)>,
 }
 
-/// A preset leaves the seed alone unless it has its own, so that two tracks keep their own dropouts.
+/// A preset leaves Bypass alone unless it names it. It leaves the seed alone unless it has its own, so that two tracks
+/// keep their own dropouts.
 fn settings_of(preset: &Preset, now: &Settings) -> Settings {
-    if preset.settings.is_on(Setting::Seed) {
-        preset.settings
-    } else {
-        preset.settings.with(Setting::Seed, now.get(Setting::Seed))
+    let mut settings = preset.settings;
+    if !preset.sets_bypass() {
+        settings.set(Setting::Bypass, now.get(Setting::Bypass));
     }
+    if preset.settings.get(Setting::Seed) == 0.0 {
+        settings.set(Setting::Seed, now.get(Setting::Seed));
+    }
+    settings
+}
+
+/// Bypass is the host's, and is not kept with a sound.
+fn without_bypass(settings: &Settings) -> Settings {
+    settings.with(Setting::Bypass, 0.0)
 }
 
 fn is_in_force(preset: &Preset, now: &Settings) -> bool {
@@ -68,30 +69,29 @@ impl Header {
         self.presets = Preset::factory().into_iter().map(Ok).chain(own).collect();
     }
 
-    fn choose(&mut self, preset: Result<Preset, String>, remote: &mut Remote, choices: &mut Choices) {
+    fn choose(&mut self, preset: Result<Preset, String>, remote: &mut Remote, state: &mut EditorState) {
         self.message = preset.as_ref().err().map(|cause| (format!("Cannot load {cause}"), theme::ALARM));
         if let Ok(preset) = preset {
             remote.set_all(&settings_of(&preset, &remote.settings));
-            choices.preset = Some(preset);
+            state.preset = Some(preset);
         }
     }
 
     /// The line at the foot of the window.
-    pub fn status(&self, choices: &Choices, hint: Option<&str>) -> (String, Color32) {
-        let described = choices.preset.as_ref().filter(|preset| !preset.description.is_empty());
+    pub fn status(&self, state: &EditorState, hint: Option<&str>) -> (String, Color32) {
+        let described = state.preset.as_ref().filter(|preset| !preset.description.is_empty());
         let plain = hint
             .map(str::to_owned)
             .or_else(|| described.map(|preset| format!("{}: {}", preset.name, preset.description)));
         self.message.clone().unwrap_or((plain.unwrap_or_default(), theme::DIM))
     }
 
-    pub fn show(&mut self, canvas: &mut Canvas, area: Rect, remote: &mut Remote, choices: &mut Choices) {
+    pub fn show(&mut self, canvas: &mut Canvas, area: Rect, remote: &mut Remote, state: &mut EditorState) {
         if canvas.ui.input(|input| input.pointer.any_pressed()) {
             self.message = None;
         }
-        if choices.preset.is_none() {
-            choices.preset =
-                self.presets.iter().flatten().find(|preset| is_in_force(preset, &remote.settings)).cloned();
+        if state.preset.is_none() {
+            state.preset = self.presets.iter().flatten().find(|preset| is_in_force(preset, &remote.settings)).cloned();
         }
         logo(canvas, area);
         let mut left = 270.0;
@@ -100,32 +100,33 @@ impl Header {
             Rect::from_min_size(pos2(left - width - gap, area.center().y - 14.0), vec2(width, 28.0))
         };
 
-        self.step_button(canvas, slot(28.0, 3.0), -1, remote, choices);
-        self.menu(canvas, slot(196.0, 3.0), remote, choices);
-        self.step_button(canvas, slot(28.0, 10.0), 1, remote, choices);
+        self.step_button(canvas, slot(28.0, 3.0), -1, remote, state);
+        self.menu(canvas, slot(196.0, 3.0), remote, state);
+        self.step_button(canvas, slot(28.0, 10.0), 1, remote, state);
         let save = canvas
             .button(slot(52.0, 3.0), "Save", "Save a preset", None)
             .on_hover_text("Saves these settings as a preset file.");
-        self.save_form(&save, remote, choices);
+        self.save_form(&save, remote, state);
         let load = canvas
             .button(slot(52.0, 16.0), "Load", "Load a preset file", None)
             .on_hover_text("Opens a preset file from any folder.");
-        self.browser(&load, remote, choices);
+        self.browser(&load, remote, state);
 
         for (name, is_b) in [("A", false), ("B", true)] {
-            let side = canvas.button(slot(28.0, 3.0), name, &format!("Settings {name}"), Some(choices.is_b == is_b));
+            let side = canvas.button(slot(28.0, 3.0), name, &format!("Settings {name}"), Some(state.is_on_b == is_b));
             if side.on_hover_text("Switches between two sets of settings, to compare them.").clicked()
-                && choices.is_b != is_b
+                && state.is_on_b != is_b
             {
-                let current = (remote.settings, choices.preset.clone());
-                let (settings, preset) = choices.other.replace(current.clone()).unwrap_or(current);
-                remote.set_all(&settings);
-                (choices.preset, choices.is_b) = (preset, is_b);
+                let current = OtherSide { settings: without_bypass(&remote.settings), preset: state.preset.clone() };
+                let OtherSide { settings, preset } = state.other_side.replace(current.clone()).unwrap_or(current);
+                remote.set_all(&settings.with(Setting::Bypass, remote.settings.get(Setting::Bypass)));
+                (state.preset, state.is_on_b) = (preset, is_b);
             }
         }
         let copy = canvas.button(slot(48.0, 0.0), "Copy", "Copy to the other settings", None);
-        if copy.on_hover_text(if choices.is_b { "Copies B to A." } else { "Copies A to B." }).clicked() {
-            choices.other = Some((remote.settings, choices.preset.clone()));
+        if copy.on_hover_text(if state.is_on_b { "Copies B to A." } else { "Copies A to B." }).clicked() {
+            state.other_side =
+                Some(OtherSide { settings: without_bypass(&remote.settings), preset: state.preset.clone() });
         }
 
         let from_right = |offset: f32, width: f32| {
@@ -140,20 +141,20 @@ impl Header {
         );
     }
 
-    fn step_button(&mut self, canvas: &Canvas, area: Rect, step: isize, remote: &mut Remote, choices: &mut Choices) {
+    fn step_button(&mut self, canvas: &Canvas, area: Rect, step: isize, remote: &mut Remote, state: &mut EditorState) {
         let name = if step < 0 { "Previous preset" } else { "Next preset" };
         let response = canvas.button(area, "", name, None).on_hover_text(name);
         canvas.chevron(area.center(), Vec2::X * step as f32, theme::TEXT);
         if response.clicked() {
             let presets: Vec<_> = self.presets.iter().flatten().collect();
-            let at = presets.iter().position(|&preset| Some(preset) == choices.preset.as_ref());
+            let at = presets.iter().position(|&preset| Some(preset) == state.preset.as_ref());
             let next = at.map_or(0, |at| (at as isize + step).rem_euclid(presets.len() as isize) as usize);
-            self.choose(Ok(presets[next].clone()), remote, choices);
+            self.choose(Ok(presets[next].clone()), remote, state);
         }
     }
 
-    fn menu(&mut self, canvas: &Canvas, area: Rect, remote: &mut Remote, choices: &mut Choices) {
-        let title = choices.preset.as_ref().map_or_else(
+    fn menu(&mut self, canvas: &Canvas, area: Rect, remote: &mut Remote, state: &mut EditorState) {
+        let title = state.preset.as_ref().map_or_else(
             || "Presets".to_owned(),
             |preset| {
                 canvas.shortened(&preset.name, 14.0, 112.0)
@@ -171,7 +172,7 @@ impl Header {
             ScrollArea::vertical().max_height(480.0).min_scrolled_height(480.0).show(ui, |ui| {
                 for entry in &self.presets {
                     let item = match entry {
-                        Ok(preset) => ui.selectable_label(choices.preset.as_ref() == Some(preset), &preset.name),
+                        Ok(preset) => ui.selectable_label(state.preset.as_ref() == Some(preset), &preset.name),
                         Err(cause) => ui.selectable_label(false, RichText::new(cause).color(theme::ALARM)),
                     };
                     let description =
@@ -182,10 +183,10 @@ impl Header {
                 }
             });
         });
-        chosen.into_iter().for_each(|preset| self.choose(preset, remote, choices));
+        chosen.into_iter().for_each(|preset| self.choose(preset, remote, state));
     }
 
-    fn save_form(&mut self, button: &Response, remote: &Remote, choices: &mut Choices) {
+    fn save_form(&mut self, button: &Response, remote: &Remote, state: &mut EditorState) {
         if button.clicked() {
             (self.name_to_save, self.is_name_fresh) = (library::free_name(&self.folder), true);
         }
@@ -211,23 +212,24 @@ impl Header {
                 .clicked()
                 || is_entered
             {
-                self.message = Some(match library::save(&self.folder, &self.name_to_save, remote.settings) {
-                    Ok(preset) => {
-                        choices.preset = Some(preset);
-                        (
-                            format!("Saved {}", library::path_for(&self.folder, &self.name_to_save).display()),
-                            theme::TEXT,
-                        )
-                    }
-                    Err(error) => (format!("Cannot save in {}: {error}", self.folder.display()), theme::ALARM),
-                });
+                self.message =
+                    Some(match library::save(&self.folder, &self.name_to_save, without_bypass(&remote.settings)) {
+                        Ok(preset) => {
+                            state.preset = Some(preset);
+                            (
+                                format!("Saved {}", library::path_for(&self.folder, &self.name_to_save).display()),
+                                theme::TEXT,
+                            )
+                        }
+                        Err(error) => (format!("Cannot save in {}: {error}", self.folder.display()), theme::ALARM),
+                    });
                 self.rescan();
                 ui.close();
             }
         });
     }
 
-    fn browser(&mut self, button: &Response, remote: &mut Remote, choices: &mut Choices) {
+    fn browser(&mut self, button: &Response, remote: &mut Remote, state: &mut EditorState) {
         let mut next = button.clicked().then(|| self.folder.clone());
         let mut chosen = None;
         Popup::menu(button).close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
@@ -262,7 +264,7 @@ impl Header {
         if let Some(folder) = next {
             self.browsing = (folder.clone(), library::list(&folder));
         }
-        chosen.into_iter().for_each(|path| self.choose(library::load(&path), remote, choices));
+        chosen.into_iter().for_each(|path| self.choose(library::load(&path), remote, state));
     }
 }
 

@@ -19,16 +19,20 @@ const DRAG_RANGE: f32 = 240.0;
 const NOTCH: f32 = 0.01;
 const FINE: f32 = 0.1;
 const HINT: &str =
-    "Drag, scroll or use the arrow keys. Shift is finer. Double-click resets. Click the value to type one.";
+    "Drag or scroll. Shift is finer. Double-click resets. Click the value to type one, or to step it with the arrows.";
 
 /// The direction of a knob's pointer.
 fn direction(travel: f32) -> Vec2 {
     Vec2::angled(PI * (0.75 + 1.5 * travel))
 }
 
+fn fineness(canvas: &Canvas) -> f32 {
+    if canvas.ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 }
+}
+
 /// Lets `response` change `setting` as every knob does.
 pub fn turn(canvas: &mut Canvas, response: &Response, setting: Setting, remote: &mut Remote) {
-    let fineness = if canvas.ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
+    let fineness = fineness(canvas);
     if response.double_clicked() {
         remote.set(setting, setting.spec().default);
     } else if response.dragged() {
@@ -87,6 +91,10 @@ pub fn knob(canvas: &mut Canvas, centre: Pos2, radius: f32, setting: Setting, re
         }
         [from, to].into_iter().for_each(|end| canvas.circle(along(end), width / 2.0, colour));
     }
+    if let Some(modulated) = remote.modulation(setting) {
+        let place = along(remote.travel(setting, modulated));
+        modulation_mark(canvas, place, 0.9 * width, setting, modulated);
+    }
     let body = radius - 2.0 * width;
     canvas.circle(centre + vec2(0.0, width * 0.4), body + 0.5, theme::BACKGROUND);
     canvas.circle(centre, body, theme::HOVERED);
@@ -98,6 +106,15 @@ pub fn knob(canvas: &mut Canvas, centre: Pos2, radius: f32, setting: Setting, re
     let inner = if radius > 40.0 { 0.8 } else { 0.3 };
     canvas.line([inner, 0.96].map(|share| centre + direction(travel) * body * share), width * 0.6, theme::TEXT);
     canvas.focus_ring(&response, area);
+}
+
+/// A dot that shows where the host's modulation has taken a setting.
+pub fn modulation_mark(canvas: &Canvas, place: Pos2, radius: f32, setting: Setting, value: f32) {
+    canvas.circle(place, radius + 1.2, theme::BACKGROUND);
+    canvas.circle(place, radius, theme::MODULATION);
+    let area = Rect::from_center_size(place, Vec2::splat(2.0 * radius));
+    let name = format!("{} is modulated to {}", setting.spec().name, setting.text(value));
+    canvas::name(&canvas.interact(area, (setting, "modulation"), Sense::hover()), Role::Label, &name);
 }
 
 /// The marks around a large knob.
@@ -129,16 +146,26 @@ pub fn value(canvas: &mut Canvas, area: Rect, size: f32, setting: Setting, remot
         }
         return;
     };
+    let steps = |key| canvas.ui.input(|input| input.num_presses(key)) as f32;
+    let steps = steps(Key::ArrowUp) - steps(Key::ArrowDown);
+    if steps != 0.0 {
+        remote.nudge(setting, steps * NOTCH * fineness(canvas));
+        typed = setting.text(remote.settings.get(setting));
+    }
     let field = TextEdit::singleline(&mut typed).id(id).font(canvas.font(size.min(20.0))).align(Align2::CENTER_CENTER);
     let on_screen = canvas.on_screen(area);
     let response = canvas.ui.new_child(UiBuilder::new().max_rect(on_screen)).put(on_screen, field);
     canvas::name(&response, Role::TextInput, &accessible);
+    if steps != 0.0 {
+        start_typing(canvas.ui, id, &typed);
+    }
     let value = typed_value(setting, &typed);
     if value.is_none() {
         canvas.outline(area.expand(1.0), 5.0, theme::ALARM);
         canvas.hint = Some("That is not a value of this control. Escape leaves it as it was.");
     }
-    if response.has_focus() {
+    // Not `response.has_focus()`, which is false until the system has lent the window the keyboard.
+    if canvas.ui.memory(|memory| memory.has_focus(id)) {
         canvas.ui.data_mut(|data| data.insert_temp(id, typed));
     } else {
         canvas.ui.data_mut(|data| data.remove::<String>(id));

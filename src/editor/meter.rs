@@ -1,13 +1,13 @@
 //! The meter: the bitrate of the real packets, its history, and the three sizes side by side.
 
-use egui::{Align2, Color32, Rect, pos2, vec2};
+use egui::{Align2, Color32, CursorIcon, Rect, Role, Sense, pos2, vec2};
 use olaf_core::{Meter, Setting, Settings, Tally};
 
-use super::canvas::Canvas;
+use super::canvas::{self, Canvas};
 use super::monitor::{Activity, HISTORY_SECONDS, Monitor};
 use super::theme;
 
-pub fn show(canvas: &mut Canvas, area: Rect, monitor: &Monitor, settings: &Settings) {
+pub fn show(canvas: &mut Canvas, area: Rect, monitor: &mut Monitor, settings: &Settings) {
     canvas.panel(area);
     let inner = area.shrink2(vec2(16.0, 12.0));
     let (figure, rest) = inner.split_left_right_at_x(inner.left() + 246.0);
@@ -25,7 +25,7 @@ fn kbps_text(kbps: f64) -> String {
     if kbps < 99.95 { format!("{kbps:.1}") } else { format!("{kbps:.0}") }
 }
 
-fn figures(canvas: &Canvas, area: Rect, monitor: &Monitor, settings: &Settings) {
+fn figures(canvas: &Canvas, area: Rect, monitor: &mut Monitor, settings: &Settings) {
     let line = |down: f32| area.min + vec2(0.0, down);
     let meter = monitor.shown();
     match meter {
@@ -52,12 +52,23 @@ fn figures(canvas: &Canvas, area: Rect, monitor: &Monitor, settings: &Settings) 
         Some(meter) if meter.lossless => {
             badge(canvas, line(87.0), true, &format!("bit-exact  ·  {} blocks verified", meter.total.verified))
         }
-        Some(Meter { total, .. }) => {
-            let lost = settings.is_on(Setting::PacketLoss).then(|| format!("  ·  {} lost", total.lost));
-            let text = format!("{} kbit/s on average{}", kbps_text(total.kbps()), lost.unwrap_or_default());
-            canvas.label(line(87.0), Align2::LEFT_CENTER, &text, 13.0, theme::DIM);
-        }
-        None => {}
+        _ => average(canvas, line(87.0), monitor, settings),
+    }
+}
+
+fn average(canvas: &Canvas, left: egui::Pos2, monitor: &mut Monitor, settings: &Settings) {
+    let Some(average) = monitor.average() else { return };
+    let lost = settings.is_on(Setting::PacketLoss).then(|| format!("  ·  {} lost", average.lost));
+    let text = format!("{} kbit/s on average{}", kbps_text(average.kbps()), lost.unwrap_or_default());
+    let area = canvas.label(left, Align2::LEFT_CENTER, &text, 13.0, theme::DIM);
+    let response =
+        canvas.interact(area.expand(3.0), "average", Sense::click()).on_hover_cursor(CursorIcon::PointingHand);
+    canvas::name(&response, Role::Button, "Start the average again");
+    if response
+        .on_hover_text("What these settings cost on this music, without its silence. Click to start again.")
+        .clicked()
+    {
+        monitor.restart_average();
     }
 }
 

@@ -81,6 +81,17 @@ impl Monitor {
         self.shown.1
     }
 
+    /// What the settings cost on the music so far. It stays on view when the music stops.
+    pub fn average(&self) -> Option<Tally> {
+        Some(self.shown.0.average).filter(|average| average.packets > 0 && !self.shown.0.lossless)
+    }
+
+    pub fn restart_average(&mut self) {
+        self.listener.restart_average();
+        self.latest.average = Tally::default();
+        self.shown.0.average = Tally::default();
+    }
+
     pub fn mismatches(&self) -> u64 {
         self.latest.mismatches
     }

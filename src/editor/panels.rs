@@ -6,7 +6,7 @@ use egui::{Align2, Rect, pos2, vec2};
 use olaf_core::{Group, Kind, Miss, Setting};
 
 use super::canvas::{Canvas, columns};
-use super::knob::{explain, knob, ticks, value};
+use super::knob::{explain, knob, modulation_mark, ticks, value};
 use super::monitor::Monitor;
 use super::remote::Remote;
 use super::{GAP, theme};
@@ -28,6 +28,9 @@ pub fn either(
         );
         if explain(response, setting, remote).clicked() {
             remote.set(setting, value);
+        }
+        if remote.modulation(setting) == Some(value) {
+            modulation_mark(canvas, area.right_top() + vec2(-6.0, 6.0), 2.7, setting, value);
         }
     }
 }
@@ -149,6 +152,9 @@ fn control(canvas: &mut Canvas, cell: Rect, setting: Setting, remote: &mut Remot
             let response = canvas.button(row(30.0, 30.0), &setting.text(now), spec.name, Some(now != 0.0));
             if explain(response, setting, remote).clicked() {
                 remote.set(setting, 1.0 - now);
+            }
+            if let Some(modulated) = remote.modulation(setting) {
+                modulation_mark(canvas, row(30.0, 30.0).right_top() + vec2(-6.0, 6.0), 2.7, setting, modulated);
             }
         }
         _ if setting == Setting::Seed => {

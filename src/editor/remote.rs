@@ -20,16 +20,30 @@ pub struct Remote {
     drag: Option<Drag>,
     /// The values to show in this frame.
     pub settings: Settings,
+    /// The values that the audio follows, with the host's modulation.
+    pub modulated: Settings,
+    is_modulated: [bool; Setting::ALL.len()],
 }
 
 impl Remote {
     pub fn new(params: Arc<OlafParams>, context: GuiContext) -> Self {
-        Self { settings: params.settings(), params, context, drag: None }
+        Self {
+            settings: params.settings(),
+            modulated: params.settings(),
+            is_modulated: [false; _],
+            params,
+            context,
+            drag: None,
+        }
     }
 
     /// Starts a frame. A drag ends with the button, or when its widget has gone.
     pub fn refresh(&mut self, is_button_down: bool) {
         self.settings = self.params.settings();
+        self.params.read_modulated(&mut self.modulated);
+        for (&setting, is_modulated) in Setting::ALL.iter().zip(&mut self.is_modulated) {
+            *is_modulated = self.params.modulated_value(setting) != self.params.value(setting);
+        }
         if self.drag.as_mut().is_some_and(|drag| std::mem::replace(&mut drag.is_stale, true) || !is_button_down) {
             self.end_drag();
         }
@@ -37,6 +51,11 @@ impl Remote {
 
     pub fn travel(&self, setting: Setting, value: f32) -> f32 {
         self.params.share_of(setting, value)
+    }
+
+    /// Where the host's modulation has taken a setting, if that is away from its own value.
+    pub fn modulation(&self, setting: Setting) -> Option<f32> {
+        self.is_modulated[setting as usize].then(|| self.modulated.get(setting))
     }
 
     /// One whole gesture.
@@ -50,8 +69,16 @@ impl Remote {
         }
     }
 
+    /// All gestures begin before any ends, so that a host can undo them in one step.
     pub fn set_all(&mut self, settings: &Settings) {
-        Setting::ALL.iter().for_each(|&setting| self.set(setting, settings.get(setting)));
+        self.end_drag();
+        let differs = |&setting: &Setting| settings.get(setting) != self.settings.get(setting);
+        let changed: Vec<_> = Setting::ALL.iter().copied().filter(differs).collect();
+        let setter = self.context.param_setter();
+        changed.iter().for_each(|&setting| self.params.begin(setting, &setter));
+        changed.iter().for_each(|&setting| self.params.set(setting, settings.get(setting), &setter));
+        changed.iter().for_each(|&setting| self.params.end(setting, &setter));
+        self.settings = *settings;
     }
 
     /// Moves by a share of the knob's travel, and by at least one of the setting's steps.

@@ -15,6 +15,7 @@ pub const LOSSY: Color32 = Color32::from_rgb(255, 176, 59);
 pub const LOSSLESS: Color32 = Color32::from_rgb(64, 214, 196);
 pub const INPUT: Color32 = Color32::from_rgb(122, 145, 184);
 pub const REMOVED: Color32 = Color32::from_rgb(240, 108, 180);
+pub const MODULATION: Color32 = Color32::from_rgb(130, 200, 255);
 pub const ALARM: Color32 = Color32::from_rgb(255, 84, 84);
 
 /// The colour of the codec in use.
@@ -22,14 +23,14 @@ pub fn accent(settings: &Settings) -> Color32 {
     if settings.is_on(Setting::Bypass) { LOSSLESS } else { LOSSY }
 }
 
-pub fn install(context: &Context) {
+pub fn install(context: &Context, zoom: f32) {
     context.set_theme(Theme::Dark);
     context.options_mut(|options| options.zoom_with_keyboard = false);
     context.style_mut_of(Theme::Dark, |style| {
         for kind in [TextStyle::Body, TextStyle::Button] {
-            style.text_styles.insert(kind, FontId::proportional(14.0));
+            style.text_styles.insert(kind, FontId::proportional(14.0 * zoom));
         }
-        style.spacing.button_padding = vec2(8.0, 3.0);
+        style.spacing.button_padding = vec2(8.0, 3.0) * zoom;
         style.interaction.selectable_labels = false;
         let visuals = &mut style.visuals;
         (visuals.window_fill, visuals.panel_fill, visuals.extreme_bg_color) = (PANEL, BACKGROUND, WELL);

@@ -4,79 +4,100 @@
 //! So a new egui editor is made each time the window opens, at the size then remembered.
 
 use std::error::Error;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
+use egui::{Vec2, ViewportCommand, vec2};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
-use nice_plug::editor::{EditorHandle, HostMethods, SpawnedEditor};
+use nice_plug::editor::{HostMethods, SpawnedEditor};
 use nice_plug::prelude::*;
-use nice_plug_egui::{EguiEditorState, EguiNiceSettings, NiceEguiApp, RepaintNotifier, baseview, create_egui_editor};
+use nice_plug_egui::{
+    EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier, baseview, create_egui_editor,
+};
 
-use super::handle::{Handle, Link, Resizer};
-use super::{App, Memory};
+use super::App;
+use super::handle::{Handle, HostLink, Resizer, ThreadToken, ThreadWatch};
+use super::keyboard::Keyboard;
+use super::scale::Scale;
 use crate::OlafParams;
-use crate::state::WindowSize;
+use crate::editor_state::WindowSize;
 use crate::taps::Outlet;
 
 #[derive(Clone)]
 pub struct Window {
     params: Arc<OlafParams>,
     outlet: Arc<Outlet>,
-    memory: Arc<Mutex<Memory>>,
-    /// The screen's scale, as last seen.
-    scale: Arc<AtomicF32>,
+    scale: Arc<Scale>,
 }
 
-fn logical(size: egui::Vec2) -> LogicalSize<f32> {
+fn logical(size: Vec2) -> LogicalSize<f32> {
     LogicalSize::new(size.x, size.y)
 }
 
 impl Window {
     pub(crate) fn new(params: Arc<OlafParams>, outlet: Arc<Outlet>) -> Self {
-        Self { params, outlet, memory: Arc::default(), scale: Arc::new(AtomicF32::new(1.0)) }
+        Self { params, outlet, scale: Arc::default() }
     }
 
-    /// Takes the host's scale for the next opening. Returns whether it has any use.
+    /// Returns whether the scale is of use.
     pub(crate) fn set_host_scale(&self, scale: f64) -> bool {
-        let is_usable = !cfg!(target_os = "macos") && (0.25..=8.0).contains(&scale);
-        if is_usable {
-            self.scale.store(scale as f32, Relaxed);
-        }
-        is_usable
+        self.scale.set_by_host(scale)
     }
 
+    fn native(&self, logical_size: Vec2) -> NativeSize<u32> {
+        NativeSize::from_size(logical(logical_size).into(), self.scale.get().into())
+    }
+
+    /// The nearest size that the editor can take.
     pub(crate) fn nearest_size(&self, size: NativeSize<u32>) -> NativeSize<u32> {
-        self.resize_hint().adjust_size(size, self.size(), self.scale.load(Relaxed).into())
+        let smallest = self.native(WindowSize::SMALLEST);
+        let largest = self.native(WindowSize::LARGEST);
+        NativeSize::new(
+            size.width.clamp(smallest.width, largest.width),
+            size.height.clamp(smallest.height, largest.height),
+        )
     }
 
     /// The contents of a window that is being opened.
     pub fn app(&self, context: GuiContext) -> App {
-        App::new(self.params.clone(), self.outlet.clone(), self.memory.clone(), context)
+        App::new(self.params.clone(), self.outlet.clone(), context)
     }
 }
 
+/// The editor's contents in a real window.
 struct Embedded {
     app: App,
-    params: Arc<OlafParams>,
-    scale: Arc<AtomicF32>,
+    window: Window,
+    keyboard: Keyboard,
     resizer: Option<Resizer>,
+    thread_token: Option<ThreadToken>,
 }
 
 impl NiceEguiApp for Embedded {
-    fn ui(&mut self, ui: &mut egui::Ui, _: &mut nice_plug_egui::Frame) {
+    fn build(&mut self, _: egui::Context, _: GuiContext, _: &mut Frame) -> Result<(), baseview::HandlerError> {
+        self.thread_token.take().into_iter().for_each(ThreadToken::keep_until_thread_ends);
+        Ok(())
+    }
+
+    fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+        // Above 1 where the host scales and the system does not.
+        let zoom = self.window.scale.get() / ui.pixels_per_point();
+        self.app.zoom = zoom;
         self.app.show(ui);
-        let Some(size) = self.app.wanted_size else { return };
+        self.keyboard.update(ui.ctx(), frame);
+        let Some(corner) = self.app.dragged_corner else { return };
+        let size = (corner / zoom).round().clamp(WindowSize::SMALLEST, WindowSize::LARGEST);
         match &mut self.resizer {
             // Elsewhere the window is on the main thread, and baseview asks the host itself.
-            Some(resizer) if cfg!(target_os = "linux") => resizer.ask_for(logical(size).into()),
-            _ => ui.send_viewport_cmd(egui::ViewportCommand::InnerSize(size)),
+            Some(resizer) if cfg!(target_os = "linux") => resizer.ask_for(self.window.native(size)),
+            _ => ui.send_viewport_cmd(ViewportCommand::InnerSize(size * zoom)),
         }
     }
 
     fn resized(&mut self, size: baseview::WindowSize) {
-        self.scale.store(size.scale_factor as f32, Relaxed);
-        self.params.window_size.set(egui::vec2(size.logical.width as f32, size.logical.height as f32));
+        self.window.scale.set_by_window(size.scale_factor);
+        let physical = vec2(size.physical.width as f32, size.physical.height as f32);
+        self.window.params.window_size.set(physical / self.window.scale.get());
     }
 }
 
@@ -87,35 +108,37 @@ impl Editor for Window {
         &self,
         parent: Option<ParentWindowHandle>,
         wait_for_parent: bool,
-        fallback_scale_factor: Option<f64>,
+        _: Option<f64>,
         context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Handle>, Box<dyn Error>> {
-        let state = EguiEditorState::from_size(logical(self.params.window_size.get()), 1.0);
+        let logical_size = self.params.window_size.get();
+        // A host keeps the window within its limits. baseview would do so at its own scale, not the host's.
+        let resize_hint = if host.is_some() { ResizeHint::resizable() } else { self.resize_hint() };
         let settings = EguiNiceSettings::new()
             .with_tile("Olaf")
-            .with_resize_hint(self.resize_hint())
+            .with_resize_hint(resize_hint)
             .with_repaint_poll_interval(super::REPAINT_EVERY);
-        let link = host.map(Link::new);
-        let resizer = link.as_ref().map(|link| link.resizer.clone());
-        let app = Embedded {
+        let link = host.map(HostLink::new);
+        let (watch, token) = ThreadWatch::new();
+        let embedded = Embedded {
             app: self.app(context.clone()),
-            params: self.params.clone(),
-            scale: self.scale.clone(),
-            resizer,
+            window: self.clone(),
+            keyboard: Keyboard::new(),
+            resizer: link.as_ref().map(HostLink::resizer),
+            thread_token: Some(token),
         };
+        let state = EguiEditorState::from_size(logical(logical_size), 1.0);
         let editor =
-            create_egui_editor(state, RepaintNotifier::new(), settings, app).ok_or("the editor cannot be made")?;
-        // Given a scale at the start, baseview draws at that scale in a window that is not scaled.
-        let spawned = editor.spawn(parent, wait_for_parent, None, context, link.as_ref().map(Link::methods))?;
-        if let Some(scale) = fallback_scale_factor.or(Some(self.scale.load(Relaxed).into())) {
-            spawned.handle.set_fallback_scale_factor(scale, &spawned.window)?;
-        }
-        Ok(Handle::around(spawned, link))
+            create_egui_editor(state, RepaintNotifier::new(), settings, embedded).ok_or("the editor cannot be made")?;
+        let spawned = editor.spawn(parent, wait_for_parent, None, context, link.as_ref().map(HostLink::methods))?;
+        self.scale.set_by_window(spawned.window.size().scale_factor);
+        spawned.window.resize(self.native(logical_size))?;
+        Ok(Handle::around(spawned, self.clone(), link, watch))
     }
 
     fn size(&self) -> NativeSize<u32> {
-        NativeSize::from_size(logical(self.params.window_size.get()).into(), self.scale.load(Relaxed).into())
+        self.native(self.params.window_size.get())
     }
 
     fn resize_hint(&self) -> ResizeHint {

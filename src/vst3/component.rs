@@ -7,7 +7,8 @@ use nice_plug::prelude::{NonZeroU32, PluginState};
 use super::automation::Automation;
 use super::com::ComRef;
 use super::sdk::Vst::{
-    BusDirections_, BusInfo, BusInfo_::BusFlags_, BusTypes_, IComponentTrait, MediaTypes_, RoutingInfo,
+    BusDirections_, BusInfo, BusInfo_::BusFlags_, BusTypes_, IComponentTrait, IHostApplication, IHostApplicationTrait,
+    MediaTypes_, RoutingInfo,
 };
 use super::sdk::{
     FUnknown, IBStream, IBStreamTrait, IPluginBaseTrait, TBool, TUID, kInvalidArgument, kNotImplemented, kResultFalse,
@@ -37,7 +38,6 @@ impl Instance {
         // A host may activate again from within the notice.
         drop(audio);
         let latency = latency as u32;
-        self.latency_frames.store(latency, Relaxed);
         let reported = self.reported_latency_frames.swap(latency, Relaxed);
         if reported != 0 && reported != latency {
             self.edits.tell_of_new_latency();
@@ -47,7 +47,18 @@ impl Instance {
 }
 
 impl IPluginBaseTrait for Instance {
-    unsafe fn initialize(&self, _: *mut FUnknown) -> tresult {
+    unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
+        // SAFETY: the host's pointer.
+        if let Some(host) = unsafe { ComRef::from_raw(context) }.and_then(|host| host.cast::<IHostApplication>()) {
+            let mut name = text::to_host("");
+            // SAFETY: `name` is the buffer that VST3 asks for, and it is ended by a zero.
+            let name = unsafe {
+                host.getName(&mut name);
+                name[127] = 0;
+                text::from_host(name.as_ptr())
+            };
+            self.shared.meet_host(&name.unwrap_or_default());
+        }
         kResultOk
     }
 

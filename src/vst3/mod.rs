@@ -38,7 +38,7 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
 use nice_plug::wrapper::vst3::vst3::{self as com, Steinberg as sdk};
 
 use crate::editor::Window;
-use crate::{Olaf, OlafParams};
+use crate::{Olaf, OlafParams, Shared, locked};
 use automation::Automation;
 use edits::Edits;
 
@@ -48,6 +48,7 @@ use edits::Edits;
 /// length of the call, and that the editor is used from the main thread.
 struct Instance {
     params: Arc<OlafParams>,
+    shared: Arc<Shared>,
     window: Window,
     edits: Arc<Edits>,
     setup: Mutex<Setup>,
@@ -55,7 +56,6 @@ struct Instance {
     audio: Mutex<Audio>,
     /// Tells the audio thread that a loaded state overrules recent automation.
     was_loaded: AtomicBool,
-    latency_frames: AtomicU32,
     /// What the host was last told; 0 until it asks.
     reported_latency_frames: AtomicU32,
 }
@@ -82,16 +82,24 @@ impl Instance {
         let olaf = Olaf::default();
         let params = olaf.parameters().clone();
         let setup = Setup { layout: Olaf::AUDIO_IO_LAYOUTS[0], sample_rate: 48_000.0 };
-        Self {
+        let instance = Self {
+            shared: olaf.shared.clone(),
             window: olaf.window(),
             edits: Arc::new(Edits::new(params.clone())),
             params,
             setup: Mutex::new(setup),
             audio: Mutex::new(Audio { olaf, automation: Automation::new(setup.sample_rate) }),
             was_loaded: AtomicBool::new(false),
-            latency_frames: AtomicU32::new(Olaf::latency_frames(setup.sample_rate)),
             reported_latency_frames: AtomicU32::new(0),
-        }
+        };
+        instance.expect_rate(setup.sample_rate);
+        instance
+    }
+
+    /// A host may ask for the latency before it activates.
+    fn expect_rate(&self, sample_rate: f32) {
+        locked(&self.setup).sample_rate = sample_rate;
+        self.shared.set_latency_frames(crate::format(1, sample_rate).map_or(0, |format| format.latency()));
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering::{Acquire, Relaxed};
 
-use nice_plug::prelude::{AudioIOLayout, NonZeroU32, Plugin, ProcessStatus};
+use nice_plug::prelude::{AudioIOLayout, NonZeroU32, Plugin};
 
 use super::com::ComRef;
 use super::sdk::Vst::{
@@ -51,24 +51,19 @@ impl IAudioProcessorTrait for Instance {
     }
 
     unsafe fn getLatencySamples(&self) -> u32 {
-        let latency = self.latency_frames.load(Relaxed);
+        let latency = self.shared.latency_frames();
         self.reported_latency_frames.store(latency, Relaxed);
         latency
     }
 
     unsafe fn getTailSamples(&self) -> u32 {
-        match Olaf::tail(self.latency_frames.load(Relaxed), &self.params.settings()) {
-            ProcessStatus::Tail(frames) => frames,
-            _ => u32::MAX,
-        }
+        self.shared.tail_frames()
     }
 
     unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
         // SAFETY: the host's pointer.
         let Some(setup) = (unsafe { setup.as_ref() }) else { return kInvalidArgument };
-        let sample_rate = setup.sampleRate as f32;
-        locked(&self.setup).sample_rate = sample_rate;
-        self.latency_frames.store(Olaf::latency_frames(sample_rate), Relaxed);
+        self.expect_rate(setup.sampleRate as f32);
         answer(setup.symbolicSampleSize == FLOATS)
     }
 

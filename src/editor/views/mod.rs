@@ -13,15 +13,7 @@ use super::canvas::{Canvas, columns};
 use super::monitor::{Activity, Monitor};
 use super::remote::Remote;
 use super::theme;
-
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Tab {
-    #[default]
-    Spectrum,
-    Coefficients,
-    Waveform,
-    Planes,
-}
+use crate::editor_state::Tab;
 
 const TABS: [(Tab, &str, &str); 4] = [
     (Tab::Spectrum, "Spectrum", "The level at each frequency, before and after the codec, and of what it changed."),

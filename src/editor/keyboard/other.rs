@@ -1,0 +1,12 @@
+//! On macOS a key that the editor ignores goes on to the host by itself, wherever the focus is.
+
+use nice_plug_egui::baseview::WindowContext;
+
+#[derive(Default)]
+pub struct Focus {}
+
+impl Focus {
+    pub fn listen_to_keys(&mut self, _: &WindowContext, _: bool) {}
+
+    pub fn leave_with_host(&mut self, _: &WindowContext) {}
+}
