@@ -1,12 +1,22 @@
-//! The built CLAP in a real host. Debug builds abort if `process` allocates, so each test checks that too.
+//! The built plugin in real hosts. Debug builds abort if `process` allocates, so each test checks that too.
+#![allow(clippy::duplicate_mod, reason = "the same tests run on both formats")]
 
-mod audio;
-mod automation;
-mod state;
+#[path = "."]
+mod clap {
+    const API: olaf_host::Api = olaf_host::Api::Clap;
+    mod behaviour;
+}
 
+#[path = "."]
+mod vst3 {
+    const API: olaf_host::Api = olaf_host::Api::Vst3;
+    mod behaviour;
+}
+
+mod one_format;
+
+use olaf_core::Settings;
 use olaf_core::signals::{self, Audio};
-use olaf_core::{Preset, Settings};
-use olaf_host::Plugin;
 
 const RATE: u32 = 48_000;
 const LATENCY: usize = 2048;
@@ -16,20 +26,9 @@ fn library() -> std::path::PathBuf {
     std::env::current_exe().unwrap().with_file_name(libloading::library_filename("olaf_plugin"))
 }
 
-fn load() -> Plugin {
-    Plugin::load(&library()).unwrap()
-}
-
 /// Settings from `key=value` pairs.
 fn with(text: &str) -> Settings {
     Settings::from_pairs(text).unwrap()
-}
-
-fn active(channels: usize, rate: u32, settings: &Settings) -> Plugin {
-    let mut plugin = load();
-    plugin.apply(settings).unwrap();
-    plugin.activate(channels, rate.into()).unwrap();
-    plugin
 }
 
 fn music(frames: usize) -> Audio {

@@ -180,7 +180,7 @@ fn instances(clap: &Path) -> Result<()> {
                 plugins
                     .iter_mut()
                     .zip(&mut buffers)
-                    .try_for_each(|(plugin, audio)| plugin.process_buffer(audio, frame..frame + 512))?;
+                    .try_for_each(|(plugin, audio)| plugin.player().process_buffer(audio, frame..frame + 512))?;
             }
             *least = least.min(start.elapsed().as_secs_f64());
         }

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 use olaf_core::internals::Rng;
-use olaf_core::{Engine, Format, Setting, Settings, signals};
+use olaf_core::{Engine, Format, Setting, Settings, Timing, signals};
 use olaf_host::Plugin;
 
 use crate::build;
@@ -18,6 +18,7 @@ pub fn run(minutes: u64) -> Result<()> {
     plugin.activate(2, RATE.into())?;
     // The plugin has no meter that a host can read, so an engine runs beside it and must agree.
     let (mut twin, mut settings) = (Engine::new(Format::new(2, RATE)?), Settings::default());
+    twin.set_timing(Timing::Input);
     let (mut rng, music) = (Rng::new(23), signals::music(RATE, 8 * RATE as usize));
     let mut states = vec![(plugin.save_state()?, settings); 16];
     let (mut frames, mut loads, mut settled_mb) = (0, 0, None);

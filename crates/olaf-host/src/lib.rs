@@ -1,173 +1,218 @@
-//! A small CLAP host. It knows the plugin only through the CLAP interface, as a DAW does.
+//! Small CLAP and VST3 hosts behind one interface. They know the plugin only as a DAW does.
+//!
+//! The thread that loads a plugin is its main thread. Audio runs on another.
 
-mod handlers;
-mod parameters;
-#[cfg(target_os = "linux")]
-mod window;
+mod audio_thread;
+mod backend;
+mod clap;
+mod vst3;
 
+use std::ops::Range;
 use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use anyhow::{Context, Result, ensure};
-use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
-use clack_extensions::latency::PluginLatency;
-use clack_extensions::state::PluginState;
-use clack_extensions::tail::PluginTail;
-use clack_host::extensions::{Extension, PluginExtensionSide};
-use clack_host::prelude::*;
+use anyhow::{Context, Result};
 use olaf_core::signals::{self, Audio};
+use olaf_core::{Setting, Settings};
 
-use handlers::Handlers;
-pub use parameters::Parameter;
+pub use audio_thread::{AudioThread, Player};
+use backend::Backend;
+pub use backend::{Change, Edit, Heard, Parameter, Transport};
 
 /// The longest buffer that the plugin is activated for.
 pub const MAX_BUFFER: usize = 8192;
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Api {
+    Clap,
+    Vst3,
+}
+
+impl Api {
+    pub const ALL: [Self; 2] = [Self::Clap, Self::Vst3];
+}
+
+/// What kind of host to be.
+#[derive(Clone, Copy, Debug)]
+pub struct Host {
+    pub api: Api,
+    pub name: &'static str,
+    /// Whether it offers CLAP's GUI extension, which a host need not.
+    pub has_gui_extension: bool,
+}
+
+impl Host {
+    pub fn new(api: Api) -> Self {
+        Self { api, name: "Olaf test host", has_gui_extension: true }
+    }
+
+    /// Loads a bundle or a bare library. Doing so runs its code, so `path` must be trusted.
+    pub fn load(self, path: &Path) -> Result<Plugin> {
+        let heard = Arc::<Mutex<Heard>>::default();
+        let backend: Result<Box<dyn Backend>> = match self.api {
+            Api::Clap => clap::Clap::load(path, self, heard.clone()).map(|clap| Box::new(clap) as _),
+            Api::Vst3 => vst3::Vst3::load(path, self, heard.clone()).map(|vst3| Box::new(vst3) as _),
+        };
+        let mut backend = backend.with_context(|| format!("cannot load {}", path.display()))?;
+        let player = Player::new(backend.stream());
+        Ok(Plugin { id: backend.id(), parameters: backend.parameters()?, backend, player, heard })
+    }
+}
+
+fn locked<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 /// One instance of the plugin.
 pub struct Plugin {
-    /// Declared before the instance, so that it is dropped first.
-    processor: Option<StartedPluginAudioProcessor<Handlers>>,
-    instance: PluginInstance<Handlers>,
-    ports: [AudioPorts; 2],
-    inputs: Audio,
-    /// Parameter changes for the next buffer.
-    events: EventBuffer,
+    backend: Box<dyn Backend>,
+    player: Player,
+    heard: Arc<Mutex<Heard>>,
     pub id: String,
     pub parameters: Vec<Parameter>,
 }
 
 impl Plugin {
-    /// Loads a `.clap` bundle or a bare library. Doing so runs its code, so `path` must be trusted.
+    /// Loads the CLAP.
     pub fn load(path: &Path) -> Result<Self> {
-        // SAFETY: the callers load only the plugin that this workspace has built.
-        let entry = unsafe { PluginEntry::load(path) }.with_context(|| format!("cannot load {}", path.display()))?;
-        let id = entry
-            .get_plugin_factory()
-            .and_then(|factory| factory.plugin_descriptor(0)?.id())
-            .context("the file holds no plugin")?;
-        let info = HostInfo::new("Olaf test host", "Olaf", "", env!("CARGO_PKG_VERSION"))?;
-        let mut plugin = Self {
-            processor: None,
-            instance: PluginInstance::new(
-                |()| handlers::Shared::default(),
-                |_| handlers::MainThread,
-                &entry,
-                id,
-                &info,
-            )?,
-            ports: [(); 2].map(|()| AudioPorts::with_capacity(2, 1)),
-            inputs: Vec::new(),
-            events: EventBuffer::new(),
-            id: id.to_string_lossy().into_owned(),
-            parameters: Vec::new(),
-        };
-        plugin.parameters = plugin.list_parameters()?;
-        Ok(plugin)
-    }
-
-    fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(&self) -> Result<E> {
-        self.instance
-            .plugin_shared_handle()
-            .get_extension()
-            .with_context(|| format!("the plugin lacks {:?}", E::IDENTIFIERS))
+        Host::new(Api::Clap).load(path)
     }
 
     /// Chooses the layout with this many channels, and starts processing.
     pub fn activate(&mut self, channels: usize, sample_rate: f64) -> Result<()> {
-        self.deactivate();
-        let (layouts, mut buffer) = (self.extension::<PluginAudioPortsConfig>()?, AudioPortsConfigBuffer::new());
-        let handle = self.instance.plugin_handle();
-        let fitting = (0..layouts.count(&handle)).find_map(|index| {
-            let layout = layouts.get(&handle, index, &mut buffer)?;
-            (layout.main_output?.channel_count as usize == channels).then_some(layout.id)
-        });
-        layouts
-            .select(&handle, fitting.with_context(|| format!("the plugin has no layout of {channels} channels"))?)?;
-        let configuration =
-            PluginAudioConfiguration { sample_rate, min_frames_count: 1, max_frames_count: MAX_BUFFER as u32 };
-        let stopped = self.instance.activate(|_, _| (), configuration)?;
-        self.processor = Some(stopped.start_processing().ok().context("the plugin does not start")?);
-        self.inputs = vec![vec![0.0; MAX_BUFFER]; channels];
-        Ok(())
+        self.backend.deactivate();
+        self.player.sample_rate = sample_rate;
+        self.backend.activate(channels, sample_rate)
     }
 
     pub fn deactivate(&mut self) {
-        if let Some(processor) = self.processor.take() {
-            self.instance.deactivate(processor.stop_processing());
-        }
-    }
-
-    fn processor(&mut self) -> Result<&mut StartedPluginAudioProcessor<Handlers>> {
-        self.processor.as_mut().context("the plugin is not active")
+        self.backend.deactivate();
     }
 
     pub fn reset(&mut self) -> Result<()> {
-        self.processor().map(StartedPluginAudioProcessor::reset)
+        self.on_audio_thread(Player::reset)
     }
 
     pub fn latency(&mut self) -> Result<usize> {
-        Ok(self.extension::<PluginLatency>()?.get(&self.instance.plugin_handle()) as usize)
+        self.backend.latency()
     }
 
     /// In frames; from `i32::MAX` up is endless.
     pub fn tail(&mut self) -> Result<u32> {
-        Ok(self.extension::<PluginTail>()?.get(&self.processor()?.plugin_handle()).to_raw())
+        self.backend.tail()
     }
 
+    /// The state's JSON, which is the same in both formats.
     pub fn save_state(&mut self) -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        self.extension::<PluginState>()?.save(&self.instance.plugin_handle(), &mut bytes)?;
-        Ok(bytes)
+        self.backend.save_state()
     }
 
-    pub fn load_state(&mut self, mut bytes: &[u8]) -> Result<()> {
-        self.extension::<PluginState>()?.load(&self.instance.plugin_handle(), &mut bytes)?;
+    pub fn load_state(&mut self, json: &[u8]) -> Result<()> {
+        self.backend.load_state(json)?;
         self.idle();
         Ok(())
     }
 
-    /// Gives the plugin its turn on the main thread, if it has asked for one.
+    /// Gives the plugin its turn on the main thread.
     pub fn idle(&mut self) {
-        if self.instance.access_shared_handler(handlers::Shared::take_callback_request) {
-            self.instance.call_on_main_thread_callback();
+        self.backend.idle();
+    }
+
+    pub fn heard(&self) -> MutexGuard<'_, Heard> {
+        locked(&self.heard)
+    }
+
+    pub fn remote_pages(&mut self) -> Result<Vec<(String, Vec<u32>)>> {
+        self.backend.remote_pages()
+    }
+}
+
+/// Parameters are set and read through their text, as a user of a host's own panel would.
+impl Plugin {
+    pub fn id_of(&self, setting: Setting) -> Result<u32> {
+        let parameter = self.parameters.iter().find(|parameter| parameter.name == setting.spec().name);
+        parameter.map(|parameter| parameter.id).with_context(|| format!("the plugin has no {setting:?}"))
+    }
+
+    pub fn change(&mut self, frame: usize, setting: Setting, value: f32) -> Result<Change> {
+        let id = self.id_of(setting)?;
+        let value = self.backend.value_of_text(id, &setting.text(value))?;
+        Ok(Change { frame, id, value, is_modulation: false })
+    }
+
+    /// Automates a parameter, `frame` frames into the audio that is processed next.
+    pub fn set_at(&mut self, frame: usize, setting: Setting, value: f32) -> Result<()> {
+        let change = self.change(frame, setting, value)?;
+        self.player.schedule(change);
+        Ok(())
+    }
+
+    /// Offsets a continuous parameter by a share of its range, from the next buffer on.
+    pub fn modulate(&mut self, setting: Setting, share: f64) -> Result<()> {
+        self.player.schedule(Change { frame: 0, id: self.id_of(setting)?, value: share, is_modulation: true });
+        Ok(())
+    }
+
+    /// Sets one parameter now, without audio.
+    pub fn set(&mut self, setting: Setting, value: f32) -> Result<()> {
+        let change = self.change(0, setting, value)?;
+        self.backend.set(&[change])?;
+        self.idle();
+        Ok(())
+    }
+
+    /// Sets every parameter now, whether or not the plugin is active.
+    pub fn apply(&mut self, settings: &Settings) -> Result<()> {
+        Setting::ALL.iter().try_for_each(|&setting| self.set(setting, settings.get(setting)))
+    }
+
+    /// The values that the plugin shows.
+    pub fn settings(&mut self) -> Result<Settings> {
+        let mut settings = Settings::default();
+        for &setting in Setting::ALL {
+            let text = self.backend.shown_text(self.id_of(setting)?)?;
+            settings.set(setting, setting.parse(&text)?);
         }
+        Ok(settings)
+    }
+}
+
+/// The audio.
+impl Plugin {
+    /// For a caller that is to be the audio thread itself.
+    pub fn player(&mut self) -> &mut Player {
+        &mut self.player
+    }
+
+    /// Starts the song at a frame, or with `None` stops it.
+    pub fn locate(&mut self, frame: Option<i64>, tempo_bpm: f64) {
+        self.player.locate(frame, tempo_bpm);
+    }
+
+    fn on_audio_thread<T: Send>(&mut self, work: impl FnOnce(&mut Player) -> Result<T> + Send) -> Result<T> {
+        let player = &mut self.player;
+        let result = std::thread::scope(|scope| scope.spawn(|| work(player)).join());
+        self.idle();
+        result.ok().context("the audio thread panicked")?
     }
 
     /// Processes these frames of `audio` in place, as one buffer.
-    pub fn process_buffer(&mut self, audio: &mut [Vec<f32>], frames: std::ops::Range<usize>) -> Result<()> {
-        ensure!(
-            audio.len() == self.inputs.len() && frames.len() <= MAX_BUFFER,
-            "the buffer does not fit the activation"
-        );
-        for (input, samples) in self.inputs.iter_mut().zip(audio.iter()) {
-            input[..frames.len()].copy_from_slice(&samples[frames.clone()]);
-        }
-        let [input_ports, output_ports] = &mut self.ports;
-        let inputs = self.inputs.iter_mut().map(|input| InputChannel::variable(&mut input[..frames.len()]));
-        let inputs = input_ports.with_input_buffers([AudioPortBuffer {
-            latency: 0,
-            channels: AudioPortBufferType::f32_input_only(inputs),
-        }]);
-        let outputs = audio.iter_mut().map(|samples| &mut samples[frames.clone()]);
-        let mut outputs = output_ports.with_output_buffers([AudioPortBuffer {
-            latency: 0,
-            channels: AudioPortBufferType::f32_output_only(outputs),
-        }]);
-        let processor = self.processor.as_mut().context("the plugin is not active")?;
-        processor.process(&inputs, &mut outputs, &self.events.as_input(), &mut OutputEvents::void(), None, None)?;
-        self.events.clear();
-        self.idle();
-        Ok(())
+    pub fn process_buffer(&mut self, audio: &mut [Vec<f32>], frames: Range<usize>) -> Result<()> {
+        self.on_audio_thread(|player| player.process_buffer(audio, frames))
     }
 
     /// What the plugin makes of `input`, in buffers whose sizes `next_size` gives.
-    pub fn process(&mut self, input: &[Vec<f32>], mut next_size: impl FnMut() -> usize) -> Result<Audio> {
-        let (mut audio, mut done) = (input.to_vec(), 0);
-        while done < input[0].len() {
-            let end = input[0].len().min(done + next_size());
-            self.process_buffer(&mut audio, done..end)?;
-            done = end;
-        }
-        Ok(audio)
+    pub fn process(&mut self, input: &[Vec<f32>], mut next_size: impl FnMut() -> usize + Send) -> Result<Audio> {
+        self.on_audio_thread(|player| {
+            let mut audio = input.to_vec();
+            let mut done = 0;
+            while done < input[0].len() {
+                let end = input[0].len().min(done + next_size());
+                player.process_buffer(&mut audio, done..end)?;
+                done = end;
+            }
+            Ok(audio)
+        })
     }
 
     /// Resets, processes `input`, and takes out the latency that the plugin reports, as a bounce does.
@@ -176,6 +221,32 @@ impl Plugin {
         let latency = self.latency()?;
         let output = self.process(&signals::joined(input, &vec![vec![0.0; latency]; input.len()]), || 512)?;
         Ok(signals::cut(&output, latency..output[0].len()))
+    }
+
+    /// Loops `music` at about its real speed, with the next of `automation` in each buffer.
+    pub fn play(&self, music: Arc<Audio>, automation: Vec<Change>) -> AudioThread {
+        AudioThread::start(self.player.clone(), music, automation)
+    }
+}
+
+/// The editor.
+impl Plugin {
+    /// Shows the editor in the system's window `parent`, which must outlive it. A scale is given before it is attached.
+    pub fn open_editor(&mut self, parent: usize, scale: Option<f64>) -> Result<()> {
+        self.backend.open_editor(parent, scale)
+    }
+
+    /// In physical pixels.
+    pub fn editor_size(&mut self) -> Result<(u32, u32)> {
+        self.backend.editor_size()
+    }
+
+    pub fn resize_editor(&mut self, width: u32, height: u32) -> Result<()> {
+        self.backend.resize_editor(width, height)
+    }
+
+    pub fn close_editor(&mut self) -> Result<()> {
+        self.backend.close_editor()
     }
 }
 

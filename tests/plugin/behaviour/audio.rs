@@ -95,7 +95,7 @@ fn buffers_of_any_size_and_a_second_bounce_give_the_same_output() {
     for settings in ["", "bypass=on", EVERYTHING_ON, "freeze=on block-size=64"] {
         let mut plugin = active(2, RATE, &with(settings));
         let first = plugin.process(&music(12_000), || 512).unwrap();
-        let sizes: [&mut dyn FnMut() -> usize; 5] =
+        let sizes: [&mut (dyn FnMut() -> usize + Send); 5] =
             [&mut || 512, &mut || 1, &mut || 1031, &mut || 8192, &mut || rng.below(3) * rng.below(700)];
         for next_size in sizes {
             plugin.reset().unwrap();
@@ -143,6 +143,12 @@ fn a_minute_of_silence_is_exact_zeros_from_the_end_of_the_reported_tail() {
     let mut plugin = active(2, RATE, &Settings::default().with(Setting::Freeze, 1.0));
     plugin.process(&music(512), || 512).unwrap();
     assert!(plugin.tail().unwrap() >= i32::MAX as u32);
+}
+
+#[test]
+fn the_tail_is_known_before_any_audio() {
+    assert_eq!(active(2, 96_000, &Settings::default()).tail().unwrap(), 2 * 4096);
+    assert!(active(2, RATE, &with("freeze=on")).tail().unwrap() >= i32::MAX as u32);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! What the plugin may ask of this host.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl};
@@ -9,16 +10,29 @@ use clack_extensions::params::{
 };
 use clack_host::prelude::*;
 
+use crate::backend::Heard;
+use crate::{Host, locked};
+
 pub struct Handlers;
 
-#[derive(Default)]
 pub struct Shared {
+    host: Host,
+    heard: Arc<Mutex<Heard>>,
     wants_callback: AtomicBool,
+    wants_flush: AtomicBool,
 }
 
 pub struct MainThread;
 
 impl Shared {
+    pub fn new(host: Host, heard: Arc<Mutex<Heard>>) -> Self {
+        Self { host, heard, wants_callback: false.into(), wants_flush: false.into() }
+    }
+
+    pub fn take_flush_request(&self) -> bool {
+        self.wants_flush.swap(false, Relaxed)
+    }
+
     pub fn take_callback_request(&self) -> bool {
         self.wants_callback.swap(false, Relaxed)
     }
@@ -29,15 +43,20 @@ impl HostHandlers for Handlers {
     type MainThread<'a> = MainThread;
     type AudioProcessor<'a> = ();
 
-    fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Shared) {
-        builder.register::<HostLatency>().register::<HostParams>().register::<HostGui>();
+    fn declare_extensions(builder: &mut HostExtensions<Self>, shared: &Shared) {
+        builder.register::<HostLatency>().register::<HostParams>();
+        if shared.host.has_gui_extension {
+            builder.register::<HostGui>();
+        }
     }
 }
 
-// This host processes all the time and reads everything afresh, so it has nothing to do on most notices.
+// This host reads everything afresh, so it has nothing to do on most notices.
 
 impl SharedHandler<'_> for Shared {
-    fn request_restart(&self) {}
+    fn request_restart(&self) {
+        locked(&self.heard).wants_restart = true;
+    }
 
     fn request_process(&self) {}
 
@@ -53,7 +72,9 @@ impl HostLatencyImpl for MainThread {
 }
 
 impl HostParamsImplShared for Shared {
-    fn request_flush(&self) {}
+    fn request_flush(&self) {
+        self.wants_flush.store(true, Relaxed);
+    }
 }
 
 impl HostParamsImplMainThread for MainThread {
@@ -65,7 +86,9 @@ impl HostParamsImplMainThread for MainThread {
 impl HostGuiImpl for Shared {
     fn resize_hints_changed(&self) {}
 
-    fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
+    /// Like Qtractor, it grants the size and does not set it.
+    fn request_resize(&self, size: GuiSize) -> Result<(), HostError> {
+        locked(&self.heard).wanted_size = Some((size.width, size.height));
         Ok(())
     }
 

@@ -1,16 +1,11 @@
+use olaf_core::Setting;
 use olaf_core::internals::Rng;
-use olaf_core::{Group, Setting};
 use serde_json::{Value, json};
 
 use super::*;
 
-/// A CLAP state is its length, and then JSON.
-fn framed(json: &[u8]) -> Vec<u8> {
-    [&(json.len() as u64).to_le_bytes(), json].concat()
-}
-
 fn parsed(state: &[u8]) -> Value {
-    serde_json::from_slice(&state[8..]).unwrap()
+    serde_json::from_slice(state).unwrap()
 }
 
 #[test]
@@ -43,19 +38,16 @@ fn a_wild_state_is_cleaned_and_a_broken_one_changes_nothing() {
         "threshold": { "f32": 1e30 }, "block-size": { "i32": 99 }, "transform": { "string": "haar" }, "coder": { "i32": -5 },
         "freeze": { "f32": 1.0 }, "output": { "i32": 400 }, "depth": { "string": "?" }, "unknown": { "bool": true },
     });
+    let fields = json!({ "window-size": "NaNx1e9", "tab": "?", "preset": "mix = 900", "other-settings": "" });
     plugin
-        .load_state(&framed(
-            json!({ "version": "9.9.9", "params": params, "fields": { "window-size": "NaNx1e9" } })
-                .to_string()
-                .as_bytes(),
-        ))
+        .load_state(json!({ "version": "9.9.9", "params": params, "fields": fields }).to_string().as_bytes())
         .unwrap();
     let cleaned = with("threshold=12 block-size=2048 transform=haar coder=classic freeze=on output=12");
     assert_eq!(plugin.settings().unwrap(), cleaned);
     let state = plugin.save_state().unwrap();
     assert_eq!(parsed(&state)["fields"]["window-size"], "1040x700");
 
-    for broken in [&[][..], &state[..state.len() / 2], &framed(b"[1, 2]"), &[0xFF; 64]] {
+    for broken in [&[][..], &state[..state.len() / 2], b"[1, 2]", &[0xFF; 64]] {
         assert!(plugin.load_state(broken).is_err());
         assert_eq!(plugin.save_state().unwrap(), state);
     }
@@ -64,9 +56,9 @@ fn a_wild_state_is_cleaned_and_a_broken_one_changes_nothing() {
 #[test]
 fn a_state_of_version_1_opens_whole_and_plays_the_same() {
     let mut plugin = active(2, 44_100, &Settings::default());
-    let saved = include_bytes!("../golden/state-v1.json").trim_ascii();
-    plugin.load_state(&framed(saved)).unwrap();
-    let preset = Preset::parse(include_bytes!("../../crates/olaf-core/tests/golden/v1.olafpreset")).unwrap();
+    let saved = include_bytes!("../../golden/state-v1.json").trim_ascii();
+    plugin.load_state(saved).unwrap();
+    let preset = Preset::parse(include_bytes!("../../../crates/olaf-core/tests/golden/v1.olafpreset")).unwrap();
     assert_eq!(plugin.settings().unwrap(), preset.settings);
     assert_eq!(parsed(&plugin.save_state().unwrap())["fields"]["window-size"], "1200x800");
     // The core's own test pins what this preset renders.
@@ -76,9 +68,11 @@ fn a_state_of_version_1_opens_whole_and_plays_the_same() {
 
 #[test]
 fn the_ids_ranges_and_defaults_are_those_of_version_1() {
-    use nice_plug::prelude::{Params, Vst3Plugin};
+    use nice_plug::prelude::Params;
     let plugin = load();
-    assert_eq!((plugin.id.as_str(), &olaf_plugin::Olaf::VST3_CLASS_ID), ("audio.olaf.olaf", b"OlafCodecEffect1"));
+    // Windows orders the bytes of a class id as those of a GUID.
+    let class_id = if cfg!(windows) { "falOoCedcEffect1" } else { "OlafCodecEffect1" };
+    assert_eq!(plugin.id, if API == olaf_host::Api::Clap { "audio.olaf.olaf" } else { class_id });
     let params = olaf_plugin::OlafParams::default();
     // Automation is stored as a share of the range, so what each share means is pinned too.
     let describe =
@@ -91,19 +85,28 @@ fn the_ids_ranges_and_defaults_are_those_of_version_1() {
             format!("{id} | {} | {} | {}", parameter.id, parameter.name, texts.join(" | "))
         };
     let lines: Vec<_> = params.param_map().iter().zip(&plugin.parameters).map(describe).collect();
-    assert_eq!(lines, include_str!("../golden/parameters-v1.txt").lines().collect::<Vec<_>>());
+    assert_eq!(lines, include_str!("../../golden/parameters-v1.txt").lines().collect::<Vec<_>>());
 }
 
 #[test]
-fn parameters_are_grouped_automatable_and_on_remote_pages() {
-    let mut plugin = load();
+fn parameters_are_grouped_and_automatable() {
+    let plugin = load();
     for (parameter, setting) in plugin.parameters.iter().zip(Setting::ALL) {
         assert_eq!(
             (parameter.group.as_str(), parameter.is_bypass, parameter.is_automatable),
             (setting.spec().group.name(), *setting == Setting::Bypass, true)
         );
     }
-    let pages = plugin.remote_pages().unwrap();
-    assert!(pages.iter().map(|(name, _)| name).eq(Group::ALL.iter().map(|group| group.name())));
-    assert!(pages.iter().flat_map(|(_, ids)| ids).eq(plugin.parameters.iter().map(|parameter| &parameter.id)));
+}
+
+#[test]
+fn a_change_made_while_the_host_sends_no_audio_is_saved_and_then_played() {
+    let mut plugin = active(2, RATE, &Settings::default());
+    plugin.process(&music(512), || 512).unwrap();
+    plugin.set(Setting::Mix, 0.0).unwrap();
+    let mut reopened = load();
+    reopened.load_state(&plugin.save_state().unwrap()).unwrap();
+    assert_eq!(reopened.settings().unwrap(), with("mix=0"));
+    let output = plugin.process(&music(8000), || 512).unwrap();
+    assert!(signals::cut(&output, LATENCY + 1000..8000) == signals::cut(&music(8000), 1000..8000 - LATENCY));
 }

@@ -1,0 +1,98 @@
+//! What a host does with a plugin, in either format.
+
+use std::ops::Range;
+use std::sync::{Arc, Mutex};
+
+use anyhow::Result;
+
+#[derive(Clone, Debug)]
+pub struct Parameter {
+    pub id: u32,
+    pub name: String,
+    pub group: String,
+    pub is_bypass: bool,
+    pub is_automatable: bool,
+}
+
+/// A parameter's value, in the format's own scale, from a frame of the next buffer on.
+#[derive(Clone, Copy, Debug)]
+pub struct Change {
+    pub frame: usize,
+    pub id: u32,
+    pub value: f64,
+    /// An offset from the parameter's own value. Only CLAP has these.
+    pub is_modulation: bool,
+}
+
+/// A song that is playing.
+#[derive(Clone, Copy, Debug)]
+pub struct Transport {
+    pub frame: i64,
+    pub beats: f64,
+    pub tempo_bpm: f64,
+}
+
+/// What the plugin tells the host of a user's edit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Edit {
+    Begin(u32),
+    Set(u32),
+    End(u32),
+}
+
+/// What a host has heard from its plugin.
+#[derive(Default)]
+pub struct Heard {
+    pub edits: Vec<Edit>,
+    /// Calls that belong on the main thread and came from another.
+    pub calls_off_main_thread: usize,
+    /// In physical pixels.
+    pub wanted_size: Option<(u32, u32)>,
+    pub wants_restart: bool,
+}
+
+/// The main thread's side of an instance.
+pub trait Backend {
+    fn id(&self) -> String;
+    fn parameters(&mut self) -> Result<Vec<Parameter>>;
+    fn value_of_text(&mut self, id: u32, text: &str) -> Result<f64>;
+    fn shown_text(&mut self, id: u32) -> Result<String>;
+    /// Sets parameters without audio, as the host's own panel does.
+    fn set(&mut self, changes: &[Change]) -> Result<()>;
+
+    fn activate(&mut self, channels: usize, sample_rate: f64) -> Result<()>;
+    fn deactivate(&mut self);
+    fn stream(&self) -> Arc<Mutex<dyn Stream>>;
+    fn latency(&mut self) -> Result<usize>;
+    fn tail(&mut self) -> Result<u32>;
+
+    /// The state's JSON, without the format's framing.
+    fn save_state(&mut self) -> Result<Vec<u8>>;
+    fn load_state(&mut self, json: &[u8]) -> Result<()>;
+
+    /// Gives the plugin its turn on the main thread.
+    fn idle(&mut self);
+    fn open_editor(&mut self, parent: usize, scale: Option<f64>) -> Result<()>;
+    fn editor_size(&mut self) -> Result<(u32, u32)>;
+    fn resize_editor(&mut self, width: u32, height: u32) -> Result<()>;
+    fn close_editor(&mut self) -> Result<()>;
+
+    /// Each remote-control page's name and parameter ids. Only CLAP has these.
+    fn remote_pages(&mut self) -> Result<Vec<(String, Vec<u32>)>>;
+}
+
+/// One buffer of audio.
+pub struct Buffer<'a> {
+    pub audio: &'a mut [Vec<f32>],
+    /// The frames of `audio` to process in place.
+    pub frames: Range<usize>,
+    /// In the order of their frames.
+    pub changes: &'a [Change],
+    pub transport: Option<Transport>,
+}
+
+/// The audio thread's side of an instance.
+pub trait Stream: Send {
+    fn reset(&mut self) -> Result<()>;
+    fn process(&mut self, buffer: Buffer<'_>) -> Result<()>;
+}

@@ -1,0 +1,151 @@
+use olaf_core::Setting;
+use olaf_core::internals::Rng;
+
+use super::*;
+
+const BUFFER: usize = 256;
+
+fn bass(frames: usize) -> Audio {
+    signals::tone(2, frames, 60.0 / f64::from(RATE), 0.25)
+}
+
+fn largest_step(audio: &[Vec<f32>]) -> f32 {
+    audio[0][2 * LATENCY..].windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f32::max)
+}
+
+/// Plays the bass tone with `setting` at `value(buffer)`, changed in the middle of each buffer.
+fn play(base: &Settings, setting: Setting, buffers: usize, value: impl Fn(usize) -> f32) -> Audio {
+    let (mut plugin, mut audio) = (active(2, RATE, &base.with(setting, value(0))), bass(buffers * BUFFER));
+    for buffer in 0..buffers {
+        plugin.set_at(101, setting, value(buffer)).unwrap();
+        plugin.process_buffer(&mut audio, buffer * BUFFER..(buffer + 1) * BUFFER).unwrap();
+    }
+    audio
+}
+
+#[test]
+fn switching_bypass_mid_tone_keeps_the_delay_and_the_level() {
+    let output =
+        play(&with("threshold=off"), Setting::Bypass, 200, |buffer| (buffer / 7 % 2 * (buffer % 3).min(1)) as f32);
+    let error = signals::difference(&signals::cut(&output, LATENCY..200 * BUFFER), &bass(200 * BUFFER));
+    assert!(signals::peak(&error) < 1e-4, "{}", signals::peak(&error));
+}
+
+#[test]
+fn moving_a_parameter_makes_no_larger_step_than_leaving_it_at_any_of_its_values() {
+    // A fade of 128 samples from one peak of the tone to the other, on top of the tone's own slope.
+    const ALLOWANCE: f32 = 0.008;
+    for &setting in Setting::ALL {
+        let base = with(if matches!(setting, Setting::Burst | Setting::Conceal | Setting::Seed) {
+            "threshold=-60 packet-loss=20"
+        } else {
+            "threshold=-60"
+        });
+        let at = |share: f32| setting.range().0 + share * (setting.range().1 - setting.range().0);
+        let still = (0..=8u8)
+            .map(|eighth| largest_step(&play(&base, setting, 100, |_| at(f32::from(eighth) / 8.0))))
+            .fold(0.0, f32::max);
+        let stepped = largest_step(&play(&base, setting, 200, |buffer| at((buffer / 23 % 2) as f32)));
+        let swept = largest_step(&play(&base, setting, 200, |buffer| at((buffer as f32 / 50.0 % 2.0 - 1.0).abs())));
+        assert!(
+            stepped.max(swept) <= 1.25 * still + ALLOWANCE,
+            "{setting:?}: {stepped} stepped and {swept} swept, against {still}"
+        );
+    }
+}
+
+#[test]
+fn automation_is_sample_accurate_and_never_allocates_while_every_parameter_moves() {
+    let outputs = [64, 1024].map(|size| {
+        let (mut plugin, mut audio, mut rng) = (active(2, RATE, &Settings::default()), music(40 * 1024), Rng::new(43));
+        for start in (0..audio[0].len()).step_by(size) {
+            for frame in (start..start + size).filter(|frame| frame % 333 == 0) {
+                let settings = signals::random_settings(&mut rng).with(Setting::Bypass, rng.between(0.0, 0.7));
+                Setting::ALL
+                    .iter()
+                    .for_each(|&setting| plugin.set_at(frame - start, setting, settings.get(setting)).unwrap());
+            }
+            plugin.process_buffer(&mut audio, start..start + size).unwrap();
+        }
+        assert_eq!(plugin.latency().unwrap(), LATENCY);
+        audio
+    });
+    assert!(outputs[0] == outputs[1] && signals::level_db(&outputs[0]) > -40.0);
+}
+
+/// The first frame of `output` that differs from `unchanged`, and the first where it is halfway to `changed`.
+fn landing(output: &[f32], unchanged: &[f32], changed: &[f32]) -> [usize; 2] {
+    let way = |frame: usize| (output[frame] - unchanged[frame]) / (changed[frame] - unchanged[frame]);
+    let clear_frames = || (0..output.len()).filter(|&frame| (changed[frame] - unchanged[frame]).abs() > 1e-3);
+    [1e-3, 0.5].map(|share| clear_frames().find(|&frame| way(frame) > share).unwrap())
+}
+
+#[test]
+fn a_step_lands_within_3_ms_of_the_audio_that_came_in_with_it() {
+    const STEP_AT: usize = 10_007;
+    for rate in [44_100, 96_000] {
+        let input = signals::noise(1, 2, 30_000, -20.0);
+        for (setting, value) in [(Setting::Output, -12.0), (Setting::Mix, 0.0), (Setting::Bypass, 1.0)] {
+            let base = with("threshold=-30");
+            let mut plugin = active(2, rate, &base);
+            plugin.locate(Some(0), 120.0);
+            plugin.set_at(STEP_AT, setting, value).unwrap();
+            let output = plugin.bounce(&input).unwrap();
+            let [unchanged, changed] =
+                [base, base.with(setting, value)].map(|own| signals::render(&input, rate, &own).0);
+            let [start, halfway] = landing(&output[0], &unchanged[0], &changed[0]);
+            let late = STEP_AT + 3 * rate as usize / 1000;
+            assert!(
+                STEP_AT <= start && halfway <= late,
+                "{setting:?} at {rate} Hz: from {start}, halfway at {halfway}"
+            );
+        }
+    }
+}
+
+#[test]
+fn in_ardour_a_step_acts_on_the_audio_that_is_coming_out() {
+    for name in ["Ardour", "Harrison Mixbus32C"] {
+        let mut plugin = Host { name, ..Host::new(API) }.load(&library()).unwrap();
+        plugin.activate(2, RATE.into()).unwrap();
+        plugin.set_at(10_000 + LATENCY, Setting::Output, -12.0).unwrap();
+        let output = plugin.bounce(&music(20_000)).unwrap();
+        let [unchanged, changed] = ["", "output=-12"].map(|text| signals::render(&music(20_000), RATE, &with(text)).0);
+        let [start, halfway] = landing(&output[0], &unchanged[0], &changed[0]);
+        assert!(10_000 <= start && halfway <= 10_144, "{name}: from {start}, halfway at {halfway}");
+    }
+}
+
+#[test]
+fn freeze_set_on_a_note_catches_that_note() {
+    for onset in [12_000, 12_300, 12_544, 12_545] {
+        // The first note is on the left, and the second on the right.
+        let note = signals::tone(1, 40_000, 0.01, 0.3).remove(0);
+        let during = |range: std::ops::Range<usize>| {
+            note.iter().enumerate().map(|(frame, &sample)| if range.contains(&frame) { sample } else { 0.0 }).collect()
+        };
+        let mut plugin = active(2, RATE, &with("threshold=-60 stereo=left-right"));
+        plugin.set_at(onset, Setting::Freeze, 1.0).unwrap();
+        let frozen =
+            signals::cut(&plugin.bounce(&[during(0..onset), during(onset..onset + 4000)]).unwrap(), 30_000..40_000);
+        assert!(signals::peak(&frozen[..1]) == 0.0 && signals::level_db(&frozen[1..]) > -16.0, "at {onset}");
+    }
+}
+
+#[test]
+fn instances_come_and_go_while_others_are_automated() {
+    let music = std::sync::Arc::new(music(RATE as usize));
+    let start = || {
+        let mut plugin = active(2, RATE, &Settings::default());
+        let sweep = (0..50u8).map(|step| plugin.change(0, Setting::Threshold, -f32::from(step)).unwrap()).collect();
+        (plugin.play(music.clone(), sweep), plugin)
+    };
+    let (lasting_audio, mut lasting) = start();
+    for _ in 0..50 {
+        let (audio, mut plugin) = start();
+        plugin.load_state(&lasting.save_state().unwrap()).unwrap();
+        audio.stop().unwrap();
+    }
+    assert!(lasting_audio.stop().unwrap() > 0);
+    assert_eq!(lasting.heard().calls_off_main_thread, 0);
+}

@@ -1,0 +1,23 @@
+//! What the plugin must do in either format. `API` says which this is.
+
+mod audio;
+mod automation;
+mod state;
+
+use olaf_core::signals::{self, Audio};
+use olaf_core::{Preset, Settings};
+use olaf_host::{Host, Plugin};
+
+use super::API;
+use crate::{LATENCY, RATE, library, music, with};
+
+fn load() -> Plugin {
+    Host::new(API).load(&library()).unwrap()
+}
+
+fn active(channels: usize, rate: u32, settings: &Settings) -> Plugin {
+    let mut plugin = load();
+    plugin.apply(settings).unwrap();
+    plugin.activate(channels, rate.into()).unwrap();
+    plugin
+}

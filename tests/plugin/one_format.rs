@@ -1,0 +1,58 @@
+//! What only one of the formats has.
+
+use olaf_core::{Group, Setting, Settings, signals};
+use olaf_host::{Api, Host, Plugin};
+
+use crate::{RATE, library, music, with};
+
+fn active(api: Api) -> Plugin {
+    let mut plugin = Host::new(api).load(&library()).unwrap();
+    plugin.activate(2, RATE.into()).unwrap();
+    plugin
+}
+
+#[test]
+fn each_group_is_a_page_of_clap_remote_controls() {
+    let mut plugin = active(Api::Clap);
+    let page = |group: &Group| {
+        (group.name().to_owned(), group.settings().map(|setting| plugin.id_of(setting).unwrap()).collect::<Vec<_>>())
+    };
+    let expected: Vec<_> = Group::ALL.iter().map(page).collect();
+    assert_eq!(plugin.remote_pages().unwrap(), expected);
+}
+
+#[test]
+fn clap_modulation_is_heard_but_neither_shown_nor_saved() {
+    let mut plugin = active(Api::Clap);
+    let before = plugin.save_state().unwrap();
+    plugin.modulate(Setting::Mix, -0.25).unwrap();
+    assert!(plugin.bounce(&music(8000)).unwrap() == signals::render(&music(8000), RATE, &with("mix=75")).0);
+    assert_eq!((plugin.settings().unwrap(), plugin.save_state().unwrap()), (Settings::default(), before));
+}
+
+#[test]
+fn a_late_echo_of_vst3_automation_does_not_reach_the_audio() {
+    let [plain, echoed] = [false, true].map(|echoes| {
+        let mut plugin = active(Api::Vst3);
+        plugin.set_at(1000, Setting::Mix, 20.0).unwrap();
+        plugin.set_at(2000, Setting::Mix, 60.0).unwrap();
+        plugin.process(&music(4000), || 512).unwrap();
+        if echoes {
+            plugin.set(Setting::Mix, 20.0).unwrap();
+        }
+        let between = plugin.process(&music(4000), || 512).unwrap();
+        plugin.set(Setting::Mix, 60.0).unwrap();
+        signals::joined(&between, &plugin.process(&music(40_000), || 512).unwrap())
+    });
+    assert!(plain == echoed);
+}
+
+#[test]
+fn a_vst3_tells_of_a_new_latency_only_once_it_has_reported_another() {
+    let mut plugin = active(Api::Vst3);
+    assert_eq!(plugin.latency().unwrap(), 2048);
+    plugin.activate(2, 44_100.0).unwrap();
+    assert!(!plugin.heard().wants_restart);
+    plugin.activate(2, 96_000.0).unwrap();
+    assert!(plugin.heard().wants_restart && plugin.latency().unwrap() == 4096);
+}

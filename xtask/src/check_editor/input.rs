@@ -1,0 +1,77 @@
+//! Real clicks and keys: who gets them, and what the host hears of them.
+
+use anyhow::Result;
+use olaf_core::{Preset, Setting};
+use olaf_host::Edit;
+
+use super::desk::{Desk, Track};
+use crate::tools::Checks;
+
+// Places in a window of the usual size.
+const CLICK_LOGO: &str = "mousemove 200 25 sleep 0.2 click 1";
+const CLICK_NEXT_PRESET: &str = "mousemove 514 26 sleep 0.2 click 1";
+const CLICK_THRESHOLD_VALUE: &str = "mousemove 135 225 sleep 0.2 click 1";
+const DRAG_THRESHOLD: &[&str] =
+    &["mousemove 135 180", "mousedown 1", "mousemove 135 170", "mousemove 135 150", "mouseup 1"];
+
+fn threshold(track: &mut Track) -> Result<f32> {
+    Ok(track.plugin.settings()?.get(Setting::Threshold))
+}
+
+pub fn keys(desk: &Desk, checks: &mut Checks) -> Result<()> {
+    let mut track = desk.add_track()?;
+    track.open(None)?;
+    desk.wait_for_drawing(&mut track)?;
+    desk.focus_on(&track)?;
+    let mut expect_keys = |track: &mut Track, actions: &[&str], count: usize, finding: &str| -> Result<()> {
+        track.act(actions)?;
+        let received = desk.keys_received()?;
+        checks.expect(received == count, format!("{finding}: the host gets {received} of {count} key presses"));
+        Ok(())
+    };
+    // Ctrl+Z is two presses.
+    expect_keys(&mut track, &[CLICK_LOGO, "key space ctrl+z"], 3, "after a click")?;
+    track.act(DRAG_THRESHOLD)?;
+    expect_keys(&mut track, &["key space"], 1, "after a drag")?;
+    expect_keys(&mut track, &[CLICK_THRESHOLD_VALUE, "key minus 1 2 space", "key Return"], 0, "while typing")?;
+    let typed = threshold(&mut track)?;
+    expect_keys(&mut track, &["key space"], 1, "after typing")?;
+    expect_keys(&mut track, &[CLICK_THRESHOLD_VALUE, "key Up", "key Up", "key Escape"], 0, "while stepping")?;
+    let stepped = threshold(&mut track)?;
+    expect_keys(&mut track, &[CLICK_THRESHOLD_VALUE, "key shift+Tab", "key Down"], 0, "while steering the knob")?;
+    let steered = threshold(&mut track)?;
+    expect_keys(&mut track, &["key Escape", "key space"], 1, "after steering")?;
+    let values = [typed, stepped, steered];
+    checks.expect(values == [-12.0, -9.8, -10.9], format!("typing, stepping and steering give {values:?} dB"));
+    track.plugin.close_editor()?;
+    desk.remove_track(track).map(drop)
+}
+
+pub fn edits_without_audio(desk: &Desk, checks: &mut Checks) -> Result<()> {
+    let mut track = desk.add_track()?;
+    track.plugin.process(&vec![vec![0.0; 256]; 2], || 256)?;
+    track.open(None)?;
+    desk.wait_for_drawing(&mut track)?;
+    track.act(&[CLICK_NEXT_PRESET])?;
+    let edits = std::mem::take(&mut track.plugin.heard().edits);
+    let last_begin = edits.iter().rposition(|edit| matches!(edit, Edit::Begin(_)));
+    let first_end = edits.iter().position(|edit| matches!(edit, Edit::End(_)));
+    checks.expect(
+        edits.len() > 3 && last_begin < first_end,
+        format!("a preset reaches the host as {} gestures that overlap", edits.len() / 3),
+    );
+
+    track.act(DRAG_THRESHOLD)?;
+    let mut reopened = desk.add_track()?;
+    reopened.plugin.load_state(&track.plugin.save_state()?)?;
+    let saved = reopened.plugin.settings()?;
+    let preset = Preset::factory()[1].settings;
+    let is_saved = saved.get(Setting::Threshold) > preset.get(Setting::Threshold)
+        && saved.with(Setting::Threshold, preset.get(Setting::Threshold)) == preset;
+    checks.expect(is_saved, "edits are saved while the host sends no audio".to_owned());
+    let strays = track.plugin.heard().calls_off_main_thread;
+    checks.expect(strays == 0, format!("{strays} calls reach the host off its main thread"));
+    track.plugin.close_editor()?;
+    desk.remove_track(reopened)?;
+    desk.remove_track(track).map(drop)
+}

@@ -1,0 +1,31 @@
+//! The real editor in both formats, embedded as a host embeds it, with audio on a thread of its own.
+
+mod desk;
+mod input;
+mod rounds;
+mod sizes;
+
+use anyhow::Result;
+use olaf_host::{Api, Host};
+
+use crate::build;
+use crate::tools::Checks;
+use desk::Desk;
+
+pub fn run(rounds: usize) -> Result<()> {
+    let mut checks = Checks::default();
+    for (api, bundle) in Api::ALL.into_iter().zip(build::bundles()?) {
+        println!("{api:?}");
+        let mut desk = Desk::new(Host::new(api), bundle)?;
+        sizes::scales(&desk, &mut checks)?;
+        sizes::resizing(&desk, &mut checks)?;
+        input::keys(&desk, &mut checks)?;
+        input::edits_without_audio(&desk, &mut checks)?;
+        rounds::run(&desk, rounds, &mut checks)?;
+        if api == Api::Clap {
+            desk.host.has_gui_extension = false;
+            sizes::without_gui_extension(&desk, &mut checks)?;
+        }
+    }
+    checks.finish()
+}

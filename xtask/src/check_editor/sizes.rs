@@ -1,0 +1,77 @@
+//! The window's size, at every scale and after resizing.
+
+use anyhow::Result;
+
+use super::desk::Desk;
+use crate::tools::Checks;
+
+const USUAL: (u32, u32) = (1040, 700);
+const DRAG_CORNER: &[&str] =
+    &["mousemove 1030 690", "mousedown 1", "mousemove 1100 730", "mousemove 1190 790", "mouseup 1"];
+
+pub fn scales(desk: &Desk, checks: &mut Checks) -> Result<()> {
+    // The desktop's dots per inch, the host's scale, and the scale that is right.
+    let cases = [
+        (None, None, 1.0),
+        (None, Some(1.5), 1.5),
+        (Some(192), None, 2.0),
+        (Some(192), Some(2.0), 2.0),
+        (Some(192), Some(1.0), 2.0),
+        (Some(96), Some(2.0), 2.0),
+    ];
+    for (dpi, host_scale, scale) in cases {
+        desk.set_dpi(dpi)?;
+        let expected = ((f64::from(USUAL.0) * scale) as u32, (f64::from(USUAL.1) * scale) as u32);
+        let mut track = desk.add_track()?;
+        desk.play(&mut track, Vec::new());
+        let mut sizes = Vec::new();
+        for _ in 0..2 {
+            track.open(host_scale)?;
+            sizes.push(track.plugin.editor_size()?);
+            desk.wait_for_changes(&mut track, 3)?;
+            sizes.extend(desk.sizes(&mut track)?);
+            track.plugin.close_editor()?;
+        }
+        sizes.dedup();
+        let finding =
+            format!("with Xft.dpi {dpi:?} and host scale {host_scale:?}, the meter moves and the size is {sizes:?}");
+        checks.expect(sizes == [expected], finding);
+        desk.remove_track(track)?;
+    }
+    desk.set_dpi(None)
+}
+
+pub fn resizing(desk: &Desk, checks: &mut Checks) -> Result<()> {
+    let mut track = desk.add_track()?;
+    track.open(None)?;
+    desk.wait_for_drawing(&mut track)?;
+    track.act(DRAG_CORNER)?;
+    let sizes = desk.sizes(&mut track)?;
+    let wanted = track.plugin.heard().wanted_size;
+    let has_grown = sizes[0].0.abs_diff(1200) <= 2 && sizes[0].1.abs_diff(800) <= 2;
+    checks.expect(has_grown && sizes.map(Some) == [wanted; 2], format!("the corner drags the window to {sizes:?}"));
+
+    track.plugin.resize_editor(900, 620)?;
+    let state = track.plugin.save_state()?;
+    track.plugin.close_editor()?;
+    let mut other = desk.add_track()?;
+    other.plugin.load_state(&state)?;
+    other.open(None)?;
+    desk.wait_for_drawing(&mut other)?;
+    let sizes = desk.sizes(&mut other)?;
+    checks.expect(sizes == [(900, 620); 2], format!("a saved size opens again in another instance: {sizes:?}"));
+    other.plugin.close_editor()?;
+    desk.remove_track(other)?;
+    desk.remove_track(track).map(drop)
+}
+
+pub fn without_gui_extension(desk: &Desk, checks: &mut Checks) -> Result<()> {
+    let mut track = desk.add_track()?;
+    track.open(None)?;
+    desk.wait_for_drawing(&mut track)?;
+    track.act(DRAG_CORNER)?;
+    let sizes = desk.sizes(&mut track)?;
+    checks.expect(sizes == [USUAL; 2], format!("in a host without the GUI extension it draws, and stays at {sizes:?}"));
+    track.plugin.close_editor()?;
+    desk.remove_track(track).map(drop)
+}
