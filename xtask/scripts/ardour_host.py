@@ -1,9 +1,10 @@
 """Runs the VST3 in headless Ardour 7, as Debian packages it.
 
-ardour_host.py FOLDER VST3 IN.wav OUT.wav [NAME=SHARE...]
+ardour_host.py FOLDER VST3 IN.wav OUT.wav [NAME=SHARE...] [NAME=VALUE@FRAME...]
 
 Makes a project in FOLDER with IN.wav on a track and Olaf on that track, sets each parameter to a
-share of its range, and saves. Another process then opens the project and exports it.
+share of its range, and saves. With a FRAME, automation steps to that value there. Another
+process then opens the project and exports it.
 """
 
 import os
@@ -46,10 +47,14 @@ print("saved")
 """
 
 
+def environment(home: Path) -> dict[str, str]:
+    """Keeps Ardour away from the user's own settings and plugins."""
+    inherited = {key: value for key, value in os.environ.items() if not key.startswith("XDG_")}
+    return inherited | {"HOME": str(home), "LD_LIBRARY_PATH": LIBRARIES}
+
+
 def run(home: Path, *command: str | Path) -> str:
-    environment = {key: value for key, value in os.environ.items() if not key.startswith("XDG_")}
-    environment |= {"HOME": str(home), "LD_LIBRARY_PATH": LIBRARIES}
-    result = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=300, check=False)
+    result = subprocess.run(command, env=environment(home), capture_output=True, text=True, timeout=300, check=False)
     if result.returncode != 0:
         sys.exit(f"{command[0]} failed:\n{result.stdout}{result.stderr}")
     return result.stdout + result.stderr
@@ -73,7 +78,28 @@ def add_recording(project_file: Path, recording: Path, frames: int) -> None:
     tree.write(project_file)
 
 
-def main(home: Path, bundle: Path, recording: Path, output: Path, assignments: list[str]) -> None:
+def automate(project_file: Path, name: str, points: list[tuple[int, float | None]]) -> None:
+    """Plays a parameter through frames and values. A value of None is the one that it was saved with."""
+    tree = ElementTree.parse(project_file)
+    olaf = tree.find(".//Processor[@type='vst3']")
+    control = olaf.find(f"Controllable[@name='{name}']") if olaf is not None else None
+    tempo_map = tree.find("TempoMap")
+    if olaf is None or control is None or tempo_map is None:
+        sys.exit(f"the project has no control called {name}")
+    lane = olaf.find(f"Automation/AutomationList[@automation-id='parameter-{control.get('parameter')}']")
+    if lane is None:
+        sys.exit(f"the project has no automation for {name}")
+    ticks_per_frame = int(tempo_map.attrib["superclocks-per-second"]) // int(tree.getroot().attrib["sample-rate"])
+    lines = (
+        f"a{frame * ticks_per_frame} {control.get('value') if value is None else value}" for frame, value in points
+    )
+    lane.attrib |= {"state": "Play", "time-domain": "AudioTime"}
+    ElementTree.SubElement(lane, "events").text = "\n".join(lines)
+    tree.write(project_file)
+
+
+def make_project(home: Path, bundle: Path, recording: Path, assignments: list[str]) -> Path:
+    """Returns the project's file."""
     installed = home / ".vst3" / bundle.name
     shutil.copytree(bundle, installed)
     # Ardour ignores a scan made in the same second as the copy.
@@ -90,7 +116,16 @@ def main(home: Path, bundle: Path, recording: Path, output: Path, assignments: l
         sys.exit(f"Ardour did not save the project:\n{log}")
     add_recording(project / f"{NAME}.ardour", recording, frames)
     (home / ".config/ardour7/config").write_text(PREFERENCES)
-    run(home, "ardour7-export", "-b", "float", "-s", str(rate), "-o", output, project, NAME)
+    return project / f"{NAME}.ardour"
+
+
+def main(home: Path, bundle: Path, recording: Path, output: Path, assignments: list[str]) -> None:
+    project_file = make_project(home, bundle, recording, [text for text in assignments if "@" not in text])
+    for text in (text for text in assignments if "@" in text):
+        name, value, frame = text.replace("@", "=").split("=")
+        automate(project_file, name, [(0, None), (int(frame) - 1, None), (int(frame), float(value))])
+    rate = ElementTree.parse(project_file).getroot().attrib["sample-rate"]
+    run(home, "ardour7-export", "-b", "float", "-s", rate, "-o", output, project_file.parent, NAME)
 
 
 if __name__ == "__main__":

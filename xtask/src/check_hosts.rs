@@ -1,6 +1,6 @@
 //! The release VST3 in other people's hosts, against the source and against `olaf render`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use olaf_core::signals;
@@ -71,5 +71,46 @@ pub fn run(recording: Option<PathBuf>) -> Result<()> {
             );
         }
     }
+    step_in_ardour(&python, &vst3, &mut checks)?;
     checks.finish()
+}
+
+/// Automation that steps Output down by 12 dB must be heard where it is drawn.
+fn step_in_ardour(python: &Path, vst3: &Path, checks: &mut Checks) -> Result<()> {
+    const RATE: u32 = 48_000;
+    const STEP_AT: usize = 50_021;
+    const LEVEL: f32 = 0.5;
+    let project = tempfile::tempdir()?;
+    let (input, output) = (project.path().join("in.wav"), project.path().join("out.wav"));
+    let square = (0..2 * RATE).map(|frame| if frame / 50 % 2 == 0 { LEVEL } else { -LEVEL }).collect();
+    Recording { name: String::new(), audio: vec![square; 2], rate: RATE, bits: 16 }.write(&input)?;
+    let step = format!("Output=-12@{STEP_AT}");
+    command!(python, script("ardour_host.py"), project.path(), vst3, input, output, "Threshold=0", step).bytes()?;
+    let played = Recording::read(&output)?.audio.remove(0);
+    let millis_to = |gain: f32| {
+        let frame = played.iter().position(|sample| sample.abs() < gain * LEVEL).unwrap_or(played.len());
+        1000.0 * (frame as f64 - STEP_AT as f64) / f64::from(RATE)
+    };
+    let (start, halfway) = (millis_to(0.99), millis_to(0.625));
+    checks.expect(
+        start.abs() <= 3.0 && halfway.abs() <= 3.0,
+        format!(
+            "Ardour, a step in Output: it starts {start:+.1} ms from its place, and is halfway at {halfway:+.1} ms"
+        ),
+    );
+    Ok(())
+}
+
+pub fn rounds_in_ardour(rounds: usize) -> Result<()> {
+    const RATE: u32 = 48_000;
+    const SECONDS_PER_ROUND: usize = 20;
+    let [_, vst3] = build::bundles()?;
+    let project = tempfile::tempdir()?;
+    let input = project.path().join("in.wav");
+    let audio = signals::music(RATE, (rounds + 1) * SECONDS_PER_ROUND * RATE as usize);
+    Recording { name: String::new(), audio, rate: RATE, bits: 16 }.write(&input)?;
+    command!("xvfb-run", "-a", "-s", "-screen 0 1600x1000x24", "python3", "-B", script("ardour_rounds.py"))
+        .args([project.path(), &vst3, &input])
+        .arg(rounds.to_string())
+        .run()
 }

@@ -74,11 +74,16 @@ enum Task {
         /// [default: the demo loop]
         recording: Option<PathBuf>,
     },
-    /// Open and close the real editor of two running instances; needs an X display
+    /// Try the real editor in both formats: sizes, keys, edits, opening and closing; needs an X display and xdotool
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     CheckEditor {
-        #[arg(long, default_value_t = 200)]
-        cycles: usize,
+        #[arg(long, default_value_t = 500)]
+        rounds: usize,
+    },
+    /// Open, close, add and remove the VST3 in Ardour's own window; needs xvfb-run, openbox, wmctrl and xdotool
+    CheckArdour {
+        #[arg(long, default_value_t = 20)]
+        rounds: usize,
     },
     /// Run audio through a debug CLAP with random automation and state loads
     Soak {
@@ -104,7 +109,8 @@ fn main() -> Result<()> {
         Task::CheckData { data } => check_data::run(&data),
         Task::CheckHosts { recording } => check_hosts::run(recording),
         #[cfg(all(target_os = "linux", target_env = "gnu"))]
-        Task::CheckEditor { cycles } => check_editor::run(cycles),
+        Task::CheckEditor { rounds } => check_editor::run(rounds),
+        Task::CheckArdour { rounds } => check_hosts::rounds_in_ardour(rounds),
         Task::Soak { minutes } => soak::run(minutes),
         Task::Screenshot => standalone::screenshot(),
         Task::Train => Ok(std::fs::write(
