@@ -104,6 +104,8 @@ impl Effect {
 
     /// Codes a block if one is due, and returns the frames that are ready.
     pub fn prepare(&mut self, delay: &Delay, settings: &Settings, observe: &mut dyn FnMut(Packet<'_>)) -> usize {
+        // The effect plays on unchanged while the bypass fades in.
+        let settings = &settings.with(Setting::Bypass, 0.0);
         let position = delay.position().unwrap_or(0);
         if position > self.ready.end {
             self.restart();
@@ -147,7 +149,10 @@ impl Effect {
         let heard_peak = if plays_held { outcome.peak.max(self.held.input_peak) } else { outcome.peak };
         self.limit = HEADROOM * self.recent_peak.add(position / self.format.latency() as u64, heard_peak);
         let is_on = settings.is_on(Setting::AutoGain) && settings.uses(Setting::AutoGain);
-        let codec_settings = settings.with(Setting::Mix, 0.0).with(Setting::Output, 0.0);
+        let mut codec_settings = settings.with(Setting::Mix, 0.0).with(Setting::Output, 0.0);
+        for &idle in Setting::ALL.iter().filter(|&&setting| !settings.uses(setting)) {
+            codec_settings.set(idle, 0.0);
+        }
         if std::mem::replace(&mut self.codec_settings, codec_settings) != codec_settings {
             self.auto_gain.forget();
         }

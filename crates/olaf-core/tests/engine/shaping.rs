@@ -112,3 +112,15 @@ fn auto_gain_does_not_overshoot_when_the_threshold_is_lowered() {
     let over = signals::peak(&signals::cut(&after, 2048..SECOND)) / signals::peak(&input);
     assert!(over < 1.15, "{over}");
 }
+
+#[test]
+fn a_control_that_is_dimmed_changes_no_sample() {
+    let [still, moved] = ["", "bitrate=8 control=threshold burst=9 seed=3"].map(|idle| {
+        let mut engine = olaf_core::Engine::new(olaf_core::Format::new(2, RATE).unwrap());
+        let mut audio = music(2);
+        engine.process(&mut music(2), &with("auto-gain=on threshold=-12"));
+        engine.process(&mut audio, &with(&format!("auto-gain=on threshold=-12 {idle}")));
+        audio
+    });
+    assert!(still == moved);
+}
