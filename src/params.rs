@@ -64,7 +64,8 @@ pub(crate) fn setting_with_host_id(id: u32) -> Option<Setting> {
 
 impl Parameter {
     fn new(setting: Setting) -> Self {
-        let (spec, (min, max)) = (setting.spec(), setting.range());
+        let spec = setting.spec();
+        let (min, max) = setting.range();
         let parse = move |text: &str| typed_value(setting, text);
         match Form::of(setting) {
             Form::Switch => {
@@ -207,7 +208,8 @@ impl OlafParams {
     }
 
     pub(crate) fn set(&self, setting: Setting, value: f32, setter: &ParamSetter) {
-        with_param!(self.parameter(setting), param => setter.set_parameter_normalized(param, self.share_of(setting, value)));
+        let share = self.share_of(setting, value);
+        with_param!(self.parameter(setting), param => setter.set_parameter_normalized(param, share));
     }
 
     pub(crate) fn end(&self, setting: Setting, setter: &ParamSetter) {

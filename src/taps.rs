@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-use olaf_core::internals::{BlockMap, Fate};
+use olaf_core::inspect::{BlockMap, LossyPacket, PacketStatus};
 use olaf_core::{Engine, Format, Meter, Settings};
 use rtrb::{Consumer, Producer, RingBuffer};
 
@@ -20,10 +20,10 @@ pub type Frame = [f32; 2];
 
 #[expect(clippy::large_enum_variant, reason = "a box would allocate on the audio thread")]
 pub enum Event {
-    /// A lossy block that stands for `frames`. Its fate is the worst among the blocks skipped before it.
+    /// A lossy block that stands for `frames`. Its status is the worst among the blocks skipped before it.
     Block {
         map: BlockMap,
-        fate: Fate,
+        status: PacketStatus,
         frames: usize,
     },
     Reading(Meter, Format),
@@ -36,7 +36,7 @@ pub struct Taps {
     events: Producer<Event>,
     outlet: Arc<Outlet>,
     unpictured_frames: usize,
-    unpictured_fate: Fate,
+    unpictured_status: PacketStatus,
     unread_frames: usize,
 }
 
@@ -63,8 +63,9 @@ fn send(queue: &mut Producer<Frame>, channels: &[&mut [f32]]) {
 
 impl Taps {
     pub fn new() -> Self {
-        let (inputs, outputs, events) =
-            (RingBuffer::new(AUDIO_FRAMES), RingBuffer::new(AUDIO_FRAMES), RingBuffer::new(EVENTS));
+        let inputs = RingBuffer::new(AUDIO_FRAMES);
+        let outputs = RingBuffer::new(AUDIO_FRAMES);
+        let events = RingBuffer::new(EVENTS);
         let queues = Mutex::new(Queues { inputs: inputs.1, outputs: outputs.1, events: events.1 });
         Self {
             inputs: inputs.0,
@@ -72,7 +73,7 @@ impl Taps {
             events: events.0,
             outlet: Arc::new(Outlet { listeners: AtomicUsize::new(0), restarts_average: false.into(), queues }),
             unpictured_frames: 0,
-            unpictured_fate: Fate::Delivered,
+            unpictured_status: PacketStatus::Delivered,
             unread_frames: 0,
         }
     }
@@ -90,24 +91,24 @@ impl Taps {
         if self.outlet.listeners.load(Relaxed) == 0 || self.events.is_full() {
             return engine.process(channels, settings);
         }
-        let (frames, rate) =
-            (channels.first().map_or(0, |samples| samples.len()), engine.format().sample_rate() as usize);
+        let frames = channels.first().map_or(0, |samples| samples.len());
+        let rate = engine.format().sample_rate() as usize;
         // Input and output are sent together or not at all, so that they stay in step.
         let has_room = self.inputs.slots().min(self.outputs.slots()) >= frames;
         if has_room {
             send(&mut self.inputs, channels);
         }
         engine.process_observed(channels, settings, &mut |packet| {
-            let Some((fate, map)) = packet.lossy else { return };
+            let Some(LossyPacket { status, picture, .. }) = packet.lossy else { return };
             self.unpictured_frames += packet.frames;
-            if fate != Fate::Delivered {
-                self.unpictured_fate = fate;
+            if status != PacketStatus::Delivered {
+                self.unpictured_status = status;
             }
             if self.unpictured_frames * PICTURES_PER_SECOND >= rate && self.events.slots() > 1 {
-                let fate = std::mem::replace(&mut self.unpictured_fate, Fate::Delivered);
+                let status = std::mem::replace(&mut self.unpictured_status, PacketStatus::Delivered);
                 let _ = self.events.push(Event::Block {
-                    map: map(),
-                    fate,
+                    map: picture(),
+                    status,
                     frames: std::mem::take(&mut self.unpictured_frames),
                 });
             }

@@ -7,8 +7,9 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::*;
-use olaf_core::{Meter, Preset, Setting, Settings, signals};
+use olaf_core::{Meter, Preset, Setting, Settings};
 use olaf_plugin::Olaf;
+use olaf_signals as signals;
 use tempfile::TempDir;
 
 const RATE: u32 = 48_000;
@@ -60,7 +61,9 @@ struct Rig {
 
 impl Rig {
     fn sized(size: egui::Vec2, scale: f32) -> Self {
-        let (mut plugin, host, presets) = (Olaf::default(), Arc::new(Host::default()), tempfile::tempdir().unwrap());
+        let mut plugin = Olaf::default();
+        let host = Arc::new(Host::default());
+        let presets = tempfile::tempdir().unwrap();
         plugin.start(2, RATE as f32).unwrap();
         let mut app = plugin.window().app(GuiContext::new(host.clone())).with_preset_folder(presets.path().to_owned());
         let harness = Harness::builder()
@@ -351,7 +354,7 @@ fn the_threshold_curve_can_be_dragged() {
 
 #[test]
 fn every_tab_draws_any_audio_at_every_size_and_scale_with_every_control_named_and_in_view() {
-    let mut rng = olaf_core::internals::Rng::new(50);
+    let mut rng = olaf_signals::Rng::new(50);
     for (size, scale) in
         [(vec2(884.0, 595.0), 2.0), (vec2(2080.0, 1400.0), 1.0), (vec2(900.0, 1400.0), 1.5), (vec2(2080.0, 600.0), 1.0)]
     {
@@ -380,7 +383,8 @@ fn every_tab_draws_any_audio_at_every_size_and_scale_with_every_control_named_an
 fn an_open_a_stalled_and_a_closed_editor_change_no_sample() {
     let input = signals::music(RATE, 4 * RATE as usize);
     let Rig { harness, mut plugin, .. } = Rig::new();
-    let (mut harness, mut audio) = (Some(harness), input.clone());
+    let mut harness = Some(harness);
+    let mut audio = input.clone();
     let (left, right) = audio.split_at_mut(1);
     for (index, (left, right)) in left[0].chunks_mut(480).zip(right[0].chunks_mut(480)).enumerate() {
         plugin.run(&mut [left, right]);

@@ -8,7 +8,8 @@ use std::io::Cursor;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::{Params, Plugin, PluginState};
 use olaf_core::file::{Reader, SampleType, Samples, Source, Writer};
-use olaf_core::{Engine, Format, Preset, Setting, Settings, bitplane, signals};
+use olaf_core::{Engine, Format, Preset, Setting, Settings, bitplane};
+use olaf_signals as signals;
 
 const HEADER_BYTES: usize = 20;
 /// Reading stops after this many samples, to keep each run short.
@@ -81,7 +82,8 @@ pub fn container(mut bytes: &[u8]) {
         }
         return read_file(&file);
     }
-    let (mut file, mut position) = (header(next(&mut bytes), next(&mut bytes).is_multiple_of(2)), 0u64);
+    let mut file = header(next(&mut bytes), next(&mut bytes).is_multiple_of(2));
+    let mut position = 0u64;
     while !bytes.is_empty() {
         let [kind, number, length] = [(); 3].map(|()| next(&mut bytes));
         let body = bytes.split_off(..length.min(bytes.len())).unwrap();
@@ -98,7 +100,8 @@ pub fn container(mut bytes: &[u8]) {
 }
 
 fn packet(mut bytes: &[u8], lossless: bool) {
-    let (choice, mut payload) = (next(&mut bytes), Vec::new());
+    let choice = next(&mut bytes);
+    let mut payload = Vec::new();
     varint(bytes.len() as u64, &mut payload);
     payload.extend(bytes);
     let page = page(0, format(choice).latency(), &payload.repeat(if lossless { 1 } else { 2 }));
@@ -168,7 +171,10 @@ pub fn plugin_state(bytes: &[u8]) {
 /// Changes of settings between stretches of signal. Nothing blasts, and the bypass never mismatches.
 pub fn engine(mut bytes: &[u8]) {
     let format = format(next(&mut bytes));
-    let (mut engine, mut settings, mut input_peak, mut total) = (Engine::new(format), Settings::default(), 0.0f32, 0);
+    let mut engine = Engine::new(format);
+    let mut settings = Settings::default();
+    let mut input_peak = 0.0f32;
+    let mut total = 0;
     while !bytes.is_empty() && total < 4 * format.latency() {
         let [action, amount] = [(); 2].map(|()| next(&mut bytes));
         if let Some(&setting) = Setting::ALL.get(action % 32).filter(|&&setting| setting != Setting::Output) {
@@ -176,8 +182,8 @@ pub fn engine(mut bytes: &[u8]) {
             settings.set(setting, min + (max - min) * amount as f32 / 255.0);
             continue;
         }
-        let (frames, pattern) =
-            (amount * format.latency() / 128, bytes.split_off(..(4 << (action / 32)).min(bytes.len())).unwrap());
+        let frames = amount * format.latency() / 128;
+        let pattern = bytes.split_off(..(4 << (action / 32)).min(bytes.len())).unwrap();
         let samples: Vec<f32> = match action % 2 {
             0 => pattern.as_chunks().0.iter().map(|&word| f32::from_le_bytes(word)).collect(),
             _ => pattern.iter().flat_map(|&byte| [f32::from(byte as i8) / 16.0; 3]).collect(),

@@ -3,10 +3,13 @@
 use egui::epaint::{Mesh, Shape};
 use egui::{
     Align2, Color32, CursorIcon, FontId, Painter, Pos2, Rect, Response, Role, Sense, Stroke, StrokeKind, Ui, Vec2,
-    WidgetInfo, pos2, vec2,
+    WidgetInfo, pos2,
 };
 
 use super::theme;
+
+/// A button this high is filled when it is selected, and a lower one is outlined.
+const LARGE_BUTTON_HEIGHT: f32 = 26.0;
 
 pub struct Canvas<'a> {
     pub ui: &'a mut Ui,
@@ -150,6 +153,11 @@ impl<'a> Canvas<'a> {
         self.painter.layout_no_wrap(text.to_owned(), self.font(size), theme::TEXT).size().x / self.scale
     }
 
+    /// `size`, or less if `text` would be wider than `width`.
+    pub fn size_to_fit(&self, text: &str, size: f32, width: f32) -> f32 {
+        size * (width / self.width_of(text, size).max(1.0)).min(1.0)
+    }
+
     /// `text`, with its end cut off if it is wider than `width`.
     pub fn shortened(&self, text: &str, size: f32, width: f32) -> String {
         if self.width_of(text, size) <= width {
@@ -180,8 +188,8 @@ impl<'a> Canvas<'a> {
             }
             None => name(&response, Role::Button, accessible),
         }
-        let size = if area.height() > 26.0 { 14.0 } else { 13.0 };
-        let is_large = area.height() >= 26.0;
+        let is_large = area.height() >= LARGE_BUTTON_HEIGHT;
+        let size = self.size_to_fit(text, if is_large { 14.0 } else { 13.0 }, area.width() - 4.0);
         if selected == Some(true) && is_large {
             self.fill(area, 5.0, self.accent);
             self.strong(area.center(), Align2::CENTER_CENTER, text, size, theme::BACKGROUND);
@@ -207,15 +215,8 @@ impl<'a> Canvas<'a> {
 
     /// A small arrowhead that points along `towards`.
     pub fn chevron(&self, centre: Pos2, towards: Vec2, colour: Color32) {
-        let (back, side) = (centre - towards * 2.5, towards.rot90() * 4.5);
+        let back = centre - towards * 2.5;
+        let side = towards.rot90() * 4.5;
         self.line([back + side, centre + towards * 2.5, back - side], 1.5, colour);
     }
-}
-
-/// `count` equal parts of `area`, side by side, with `gap` between them.
-pub fn columns(area: Rect, count: usize, gap: f32) -> impl Iterator<Item = Rect> {
-    let width = (area.width() + gap) / count as f32;
-    (0..count).map(move |index| {
-        Rect::from_min_size(area.min + vec2(index as f32 * width, 0.0), vec2(width - gap, area.height()))
-    })
 }

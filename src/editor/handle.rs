@@ -11,10 +11,10 @@ use std::time::Duration;
 
 use nice_plug::editor::dpi::{NativeSize, Size};
 use nice_plug::editor::{EditorHandle, HostCallbacks, HostMainThreadCaller, HostMethods, SpawnedEditor};
-use nice_plug::prelude::{Editor, ParentWindowHandle};
+use nice_plug::prelude::ParentWindowHandle;
 use nice_plug_egui::{EguiEditorHandle, baseview};
 
-use super::Window;
+use super::size::Sizing;
 use crate::locked;
 
 /// The host's callbacks, which are for its main thread.
@@ -108,17 +108,17 @@ impl ThreadToken {
 
 pub struct Handle {
     egui: EguiEditorHandle,
-    editor: Window,
+    sizing: Arc<Sizing>,
 }
 
 impl Handle {
     pub fn around(
         spawned: SpawnedEditor<EguiEditorHandle>,
-        editor: Window,
+        sizing: Arc<Sizing>,
         link: Option<HostLink>,
         watch: ThreadWatch,
     ) -> SpawnedEditor<Self> {
-        SpawnedEditor { handle: Self { egui: spawned.handle, editor }, window: (spawned.window, link, watch) }
+        SpawnedEditor { handle: Self { egui: spawned.handle, sizing }, window: (spawned.window, link, watch) }
     }
 }
 
@@ -159,12 +159,12 @@ impl EditorHandle for Handle {
     }
 
     fn adjust_size(&self, size: NativeSize<u32>, _: &Self::Window) -> Option<NativeSize<u32>> {
-        Some(self.editor.nearest_size(size))
+        Some(self.sizing.nearest(size))
     }
 
     fn set_fallback_scale_factor(&self, scale: f64, window: &Self::Window) -> Result<(), Self::Error> {
-        self.editor.set_host_scale(scale);
-        window.0.resize(self.editor.size())
+        self.sizing.set_host_scale(scale);
+        window.0.resize(self.sizing.size())
     }
 
     fn state_changed(&self) {

@@ -10,7 +10,7 @@ use egui::{
 use olaf_core::Setting;
 
 use super::canvas::{self, Canvas};
-use super::remote::Remote;
+use super::controller::Controller;
 use super::theme;
 use crate::params::typed_value;
 
@@ -31,12 +31,12 @@ fn fineness(canvas: &Canvas) -> f32 {
 }
 
 /// Lets `response` change `setting` as every knob does.
-pub fn turn(canvas: &mut Canvas, response: &Response, setting: Setting, remote: &mut Remote) {
+pub fn turn(canvas: &mut Canvas, response: &Response, setting: Setting, controller: &mut Controller) {
     let fineness = fineness(canvas);
     if response.double_clicked() {
-        remote.set(setting, setting.spec().default);
+        controller.set(setting, setting.spec().default);
     } else if response.dragged() {
-        remote.drag(
+        controller.drag(
             setting,
             fineness * (response.drag_delta().x - response.drag_delta().y) / (DRAG_RANGE * canvas.scale),
         );
@@ -45,7 +45,8 @@ pub fn turn(canvas: &mut Canvas, response: &Response, setting: Setting, remote: 
         let filter = EventFilter { horizontal_arrows: true, vertical_arrows: true, ..Default::default() };
         canvas.ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, filter));
     }
-    let (is_hovered, has_focus) = (response.hovered(), response.has_focus());
+    let is_hovered = response.hovered();
+    let has_focus = response.has_focus();
     let notches = |event: &Event| match event {
         Event::MouseWheel { unit: egui::MouseWheelUnit::Point, delta, .. } if is_hovered => (delta.x + delta.y) / 20.0,
         Event::MouseWheel { delta, .. } if is_hovered => delta.x + delta.y,
@@ -55,29 +56,29 @@ pub fn turn(canvas: &mut Canvas, response: &Response, setting: Setting, remote: 
     };
     let notches: f32 = canvas.ui.input(|input| input.events.iter().map(notches).sum());
     if notches != 0.0 {
-        remote.nudge(setting, notches * NOTCH * fineness);
+        controller.nudge(setting, notches * NOTCH * fineness);
     }
     if is_hovered {
         canvas.hint = Some(HINT);
     }
-    response.widget_info(|| WidgetInfo::slider(true, remote.settings.get(setting).into(), setting.spec().name));
+    response.widget_info(|| WidgetInfo::slider(true, controller.settings.get(setting).into(), setting.spec().name));
 }
 
 /// Adds a setting's tooltip, which also says when it has no effect.
-pub fn explain(response: Response, setting: Setting, remote: &Remote) -> Response {
+pub fn explain(response: Response, setting: Setting, controller: &Controller) -> Response {
     let idle =
-        if remote.settings.uses(setting) { "" } else { "\nIt has no effect with the other controls as they are." };
+        if controller.settings.uses(setting) { "" } else { "\nIt has no effect with the other controls as they are." };
     response.on_hover_text(format!("{}{idle}", setting.spec().help))
 }
 
-pub fn knob(canvas: &mut Canvas, centre: Pos2, radius: f32, setting: Setting, remote: &mut Remote) {
+pub fn show(canvas: &mut Canvas, centre: Pos2, radius: f32, setting: Setting, controller: &mut Controller) {
     let area = Rect::from_center_size(centre, Vec2::splat(2.0 * radius + 4.0));
     let response = canvas.interact(area, setting, Sense::click_and_drag()).on_hover_cursor(CursorIcon::ResizeVertical);
-    turn(canvas, &response, setting, remote);
-    let response = explain(response, setting, remote);
+    turn(canvas, &response, setting, controller);
+    let response = explain(response, setting, controller);
 
-    let travel = remote.travel(setting, remote.settings.get(setting));
-    let rest = if matches!(setting, Setting::Tilt | Setting::Output) { remote.travel(setting, 0.0) } else { 0.0 };
+    let travel = controller.travel(setting, controller.settings.get(setting));
+    let rest = if matches!(setting, Setting::Tilt | Setting::Output) { controller.travel(setting, 0.0) } else { 0.0 };
     let width = (radius * 0.085).max(3.0);
     let along = |travel: f32| centre + direction(travel) * (radius - width / 2.0);
     for (from, to, colour) in [(0.0, 1.0, theme::HOVERED), (rest, travel, canvas.accent)] {
@@ -91,8 +92,8 @@ pub fn knob(canvas: &mut Canvas, centre: Pos2, radius: f32, setting: Setting, re
         }
         [from, to].into_iter().for_each(|end| canvas.circle(along(end), width / 2.0, colour));
     }
-    if let Some(modulated) = remote.modulation(setting) {
-        let place = along(remote.travel(setting, modulated));
+    if let Some(modulated) = controller.modulation(setting) {
+        let place = along(controller.travel(setting, modulated));
         modulation_mark(canvas, place, 0.9 * width, setting, modulated);
     }
     let body = radius - 2.0 * width;
@@ -132,15 +133,22 @@ pub fn ticks(canvas: &Canvas, centre: Pos2, radius: f32, marks: impl Iterator<It
 }
 
 /// Shows a setting's value. A click turns it into a text field.
-pub fn value(canvas: &mut Canvas, area: Rect, size: f32, setting: Setting, remote: &mut Remote) {
-    let (id, shown) = (canvas.ui.scope_id().with((setting, "entry")), setting.text(remote.settings.get(setting)));
+pub fn value(canvas: &mut Canvas, area: Rect, size: f32, setting: Setting, controller: &mut Controller) {
+    let id = canvas.ui.scope_id().with((setting, "entry"));
+    let shown = setting.text(controller.settings.get(setting));
     let accessible = format!("{} value", setting.spec().name);
     let Some(mut typed) = canvas.ui.data(|data| data.get_temp::<String>(id)) else {
         let response = canvas.interact(area, (setting, "value"), Sense::click()).on_hover_cursor(CursorIcon::Text);
         canvas::name(&response, Role::Button, &format!("{accessible}: {shown}"));
-        canvas.text(area.center(), Align2::CENTER_CENTER, &shown, size, theme::TEXT);
+        canvas.text(
+            area.center(),
+            Align2::CENTER_CENTER,
+            &shown,
+            canvas.size_to_fit(&shown, size, area.width()),
+            theme::TEXT,
+        );
         canvas.focus_ring(&response, area.shrink(1.0));
-        if explain(response, setting, remote).clicked() {
+        if explain(response, setting, controller).clicked() {
             start_typing(canvas.ui, id, &shown);
             canvas.ui.data_mut(|data| data.insert_temp(id, shown));
         }
@@ -149,8 +157,8 @@ pub fn value(canvas: &mut Canvas, area: Rect, size: f32, setting: Setting, remot
     let steps = |key| canvas.ui.input(|input| input.num_presses(key)) as f32;
     let steps = steps(Key::ArrowUp) - steps(Key::ArrowDown);
     if steps != 0.0 {
-        remote.nudge(setting, steps * NOTCH * fineness(canvas));
-        typed = setting.text(remote.settings.get(setting));
+        controller.nudge(setting, steps * NOTCH * fineness(canvas));
+        typed = setting.text(controller.settings.get(setting));
     }
     let field = TextEdit::singleline(&mut typed).id(id).font(canvas.font(size.min(20.0))).align(Align2::CENTER_CENTER);
     let on_screen = canvas.on_screen(area);
@@ -170,7 +178,7 @@ pub fn value(canvas: &mut Canvas, area: Rect, size: f32, setting: Setting, remot
     } else {
         canvas.ui.data_mut(|data| data.remove::<String>(id));
         if let Some(value) = value.filter(|_| !canvas.ui.input(|input| input.key_pressed(Key::Escape))) {
-            remote.set(setting, value);
+            controller.set(setting, value);
         }
     }
 }

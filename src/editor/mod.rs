@@ -1,16 +1,19 @@
-//! The editor. This module lays it out; `monitor` holds what it knows of the audio, and `remote` is its
+//! The editor. `layout` says where its parts go, `monitor` holds what it knows of the audio, and `controller` is its
 //! way to the parameters.
 
+mod buttons;
 mod canvas;
+mod controller;
+mod groups;
 mod handle;
 mod header;
 mod keyboard;
 mod knob;
+mod layout;
+mod main_knob;
 mod meter;
 mod monitor;
-mod panels;
-mod remote;
-mod scale;
+mod size;
 mod theme;
 mod views;
 mod window;
@@ -19,26 +22,29 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use egui::{Align2, CursorIcon, Rect, Sense, Ui, Vec2, pos2, vec2};
+use egui::{Align2, CursorIcon, Rect, Sense, Ui, Vec2, vec2};
 use nice_plug::context::gui::GuiContext;
 
 use crate::editor_state::WindowSize;
 use crate::taps::{Listener, Outlet};
 use crate::{OlafParams, locked};
 use canvas::Canvas;
-use header::Header;
+use controller::Controller;
+use groups::Groups;
+use header::Presets;
+use layout::{Cut, GAP, Page};
 use monitor::Monitor;
-use remote::Remote;
 use views::Views;
 pub use window::Window;
 
 const REPAINT_EVERY: Duration = Duration::from_millis(30);
-const GAP: f32 = 10.0;
+const CORNER_SIZE: f32 = 22.0;
 
 pub struct App {
-    remote: Remote,
+    controller: Controller,
     monitor: Monitor,
-    header: Header,
+    presets: Presets,
+    groups: Groups,
     views: Views,
     params: Arc<OlafParams>,
     /// How much larger than the system would the stock widgets are drawn.
@@ -51,9 +57,10 @@ pub struct App {
 impl App {
     fn new(params: Arc<OlafParams>, outlet: Arc<Outlet>, context: GuiContext) -> Self {
         Self {
-            remote: Remote::new(params.clone(), context),
+            controller: Controller::new(params.clone(), context),
             monitor: Monitor::new(Listener::new(outlet)),
-            header: Header::new(olaf_core::internals::library::user_folder()),
+            groups: Groups::new(),
+            presets: Presets::new(olaf_presets::user_folder()),
             views: Views::default(),
             params,
             zoom: 1.0,
@@ -65,7 +72,7 @@ impl App {
     /// Keeps the user's presets in another folder than the usual one.
     #[must_use]
     pub fn with_preset_folder(mut self, folder: PathBuf) -> Self {
-        self.header = Header::new(folder);
+        self.presets = Presets::new(folder);
         self
     }
 
@@ -75,32 +82,43 @@ impl App {
             theme::install(ui.ctx(), self.zoom);
         }
         ui.ctx().request_repaint_after(REPAINT_EVERY);
-        self.remote.refresh(ui.input(|input| input.pointer.any_down()));
-        self.monitor.update(ui.input(|input| input.time), &self.remote.modulated);
+        self.controller.refresh(ui.input(|input| input.pointer.any_down()));
+        self.monitor.update(ui.input(|input| input.time), &self.controller.modulated);
         // A copy, because a host may save its project from within an edit.
         let saved = locked(&self.params.editor_state).clone();
         let mut state = saved.clone();
 
-        let (canvas, size) = &mut Canvas::new(ui, WindowSize::USUAL, theme::accent(&self.remote.settings));
-        let (right, bottom) = (size.x - GAP, size.y - 28.0);
-        let area = |left, top, right, bottom| Rect::from_min_max(pos2(left, top), pos2(right, bottom));
-        let (top, divide, controls) = (52.0, 260.0, bottom - 198.0);
-        canvas.fill(Rect::from_min_size(pos2(0.0, 0.0), *size), 0.0, theme::BACKGROUND);
-        self.header.show(canvas, area(GAP, 0.0, right, top), &mut self.remote, &mut state);
-        panels::main_knob(canvas, area(GAP, top, divide, controls - GAP), &mut self.remote, &self.monitor);
-        meter::show(canvas, area(divide + GAP, top, right, top + 122.0), &mut self.monitor, &self.remote.settings);
-        let display = area(divide + GAP, top + 122.0 + GAP, right, controls - GAP);
-        self.views.show(canvas, display, &mut state.tab, &self.monitor, &mut self.remote);
-        panels::groups(canvas, area(GAP, controls, right, bottom), &mut self.remote);
-
-        let (status, colour) = self.header.status(&state, canvas.hint.take());
-        let status = canvas.shortened(&status, 13.0, size.x - 60.0);
-        canvas.label(pos2(GAP + 4.0, bottom + 14.0), Align2::LEFT_CENTER, &status, 13.0, colour);
-        self.dragged_corner =
-            resize_corner(canvas, Rect::from_min_size(size.to_pos2() - vec2(22.0, 22.0), vec2(22.0, 22.0)));
+        let (canvas, size) = &mut Canvas::new(ui, WindowSize::USUAL, theme::accent(&self.controller.settings));
+        let mut window = Rect::from_min_size(Default::default(), *size);
+        let page = Page::new(*size, &self.groups.sizes());
+        canvas.fill(window, 0.0, theme::BACKGROUND);
+        header::show(canvas, page.header, &mut self.presets, &mut self.controller, &mut state);
+        main_knob::show(canvas, page.main_knob, &mut self.controller, &self.monitor);
+        meter::show(canvas, page.meter, &mut self.monitor, &self.controller.settings);
+        self.views.show(canvas, page.views, &mut state.tab, &self.monitor, &mut self.controller);
+        self.groups.show(canvas, &page.groups, &mut self.controller);
+        self.status_line(canvas, page.status, state.preset.as_ref());
+        self.dragged_corner = resize_corner(canvas, window.cut_bottom(CORNER_SIZE).cut_right(CORNER_SIZE));
         if state != saved {
             *locked(&self.params.editor_state) = state;
         }
+    }
+
+    /// How the last action went, or else how to use what the pointer is over, or else what the preset is.
+    fn status_line(&self, canvas: &Canvas, mut area: Rect, preset: Option<&olaf_core::Preset>) {
+        let described = preset.filter(|preset| !preset.description.is_empty());
+        let description = described.map(|preset| format!("{}: {}", preset.name, preset.description));
+        let plain = canvas.hint.map(str::to_owned).or(description).unwrap_or_default();
+        let (text, colour) = self.presets.message().unwrap_or((plain, theme::DIM));
+        area.cut_left(GAP / 2.0);
+        area.cut_right(CORNER_SIZE + GAP);
+        canvas.label(
+            area.left_center(),
+            Align2::LEFT_CENTER,
+            &canvas.shortened(&text, 13.0, area.width()),
+            13.0,
+            colour,
+        );
     }
 }
 

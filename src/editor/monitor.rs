@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use olaf_core::internals::{Fate, Row};
+use olaf_core::inspect::{PacketStatus, Row};
 use olaf_core::{Engine, Format, Meter, Setting, Settings, Tally};
 
 use crate::taps::{Event, Frame, Listener};
@@ -23,7 +23,7 @@ pub enum Activity {
 
 pub struct Block {
     pub rows: Vec<Row>,
-    pub fate: Fate,
+    pub status: PacketStatus,
     pub seconds: f32,
 }
 
@@ -118,9 +118,9 @@ impl Monitor {
             self.heard_at = now;
             match event {
                 Event::Reading(meter, format) => self.read(meter, format),
-                Event::Block { map, fate, frames } => {
+                Event::Block { map, status, frames } => {
                     let seconds = frames as f32 / self.format().map_or(48_000, Format::sample_rate) as f32;
-                    self.blocks.push_back(Block { rows: map.rows().collect(), fate, seconds });
+                    self.blocks.push_back(Block { rows: map.rows().collect(), status, seconds });
                 }
             }
         }
@@ -138,7 +138,8 @@ impl Monitor {
         };
         if now - self.shown_at >= FIGURE_SECONDS || self.shown.0.lossless != self.latest.lossless {
             let other = self.other.as_ref().map(Engine::meter).filter(|other| other.lossless != self.latest.lossless);
-            (self.shown, self.shown_at) = ((self.latest, other.map(|other| other.recent).unwrap_or_default()), now);
+            self.shown = (self.latest, other.map(|other| other.recent).unwrap_or_default());
+            self.shown_at = now;
         }
     }
 

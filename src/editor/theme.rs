@@ -33,7 +33,9 @@ pub fn install(context: &Context, zoom: f32) {
         style.spacing.button_padding = vec2(8.0, 3.0) * zoom;
         style.interaction.selectable_labels = false;
         let visuals = &mut style.visuals;
-        (visuals.window_fill, visuals.panel_fill, visuals.extreme_bg_color) = (PANEL, BACKGROUND, WELL);
+        visuals.window_fill = PANEL;
+        visuals.panel_fill = BACKGROUND;
+        visuals.extreme_bg_color = WELL;
         visuals.window_stroke = Stroke::new(1.0, HOVERED);
         visuals.selection.bg_fill = LOSSY.gamma_multiply(0.3);
         visuals.selection.stroke = Stroke::new(1.0, LOSSY);
@@ -44,7 +46,9 @@ pub fn install(context: &Context, zoom: f32) {
             (&mut widgets.hovered, HOVERED),
             (&mut widgets.active, HOVERED),
         ] {
-            (widget.bg_fill, widget.weak_bg_fill, widget.corner_radius) = (fill, fill, CornerRadius::same(5));
+            widget.bg_fill = fill;
+            widget.weak_bg_fill = fill;
+            widget.corner_radius = CornerRadius::same(5);
             widget.fg_stroke.color = TEXT;
         }
     });

@@ -6,9 +6,9 @@
 use std::error::Error;
 use std::sync::Arc;
 
-use egui::{Vec2, ViewportCommand, vec2};
+use egui::ViewportCommand;
 use nice_plug::context::gui::GuiContext;
-use nice_plug::editor::dpi::{LogicalSize, NativeSize};
+use nice_plug::editor::dpi::NativeSize;
 use nice_plug::editor::{HostMethods, SpawnedEditor};
 use nice_plug::prelude::*;
 use nice_plug_egui::{
@@ -18,7 +18,7 @@ use nice_plug_egui::{
 use super::App;
 use super::handle::{Handle, HostLink, Resizer, ThreadToken, ThreadWatch};
 use super::keyboard::Keyboard;
-use super::scale::Scale;
+use super::size::{Sizing, logical};
 use crate::OlafParams;
 use crate::editor_state::WindowSize;
 use crate::taps::Outlet;
@@ -27,35 +27,12 @@ use crate::taps::Outlet;
 pub struct Window {
     params: Arc<OlafParams>,
     outlet: Arc<Outlet>,
-    scale: Arc<Scale>,
-}
-
-fn logical(size: Vec2) -> LogicalSize<f32> {
-    LogicalSize::new(size.x, size.y)
+    pub(crate) sizing: Arc<Sizing>,
 }
 
 impl Window {
     pub(crate) fn new(params: Arc<OlafParams>, outlet: Arc<Outlet>) -> Self {
-        Self { params, outlet, scale: Arc::default() }
-    }
-
-    /// Returns whether the scale is of use.
-    pub(crate) fn set_host_scale(&self, scale: f64) -> bool {
-        self.scale.set_by_host(scale)
-    }
-
-    fn native(&self, logical_size: Vec2) -> NativeSize<u32> {
-        NativeSize::from_size(logical(logical_size).into(), self.scale.get().into())
-    }
-
-    /// The nearest size that the editor can take.
-    pub(crate) fn nearest_size(&self, size: NativeSize<u32>) -> NativeSize<u32> {
-        let smallest = self.native(WindowSize::SMALLEST);
-        let largest = self.native(WindowSize::LARGEST);
-        NativeSize::new(
-            size.width.clamp(smallest.width, largest.width),
-            size.height.clamp(smallest.height, largest.height),
-        )
+        Self { sizing: Arc::new(Sizing::new(params.clone())), params, outlet }
     }
 
     /// The contents of a window that is being opened.
@@ -67,7 +44,7 @@ impl Window {
 /// The editor's contents in a real window.
 struct Embedded {
     app: App,
-    window: Window,
+    sizing: Arc<Sizing>,
     keyboard: Keyboard,
     resizer: Option<Resizer>,
     thread_token: Option<ThreadToken>,
@@ -81,7 +58,7 @@ impl NiceEguiApp for Embedded {
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
         // Above 1 where the host scales and the system does not.
-        let zoom = self.window.scale.get() / ui.pixels_per_point();
+        let zoom = self.sizing.scale() / ui.pixels_per_point();
         self.app.zoom = zoom;
         self.app.show(ui);
         self.keyboard.update(ui.ctx(), frame);
@@ -89,15 +66,13 @@ impl NiceEguiApp for Embedded {
         let size = (corner / zoom).round().clamp(WindowSize::SMALLEST, WindowSize::LARGEST);
         match &mut self.resizer {
             // Elsewhere the window is on the main thread, and baseview asks the host itself.
-            Some(resizer) if cfg!(target_os = "linux") => resizer.ask_for(self.window.native(size)),
+            Some(resizer) if cfg!(target_os = "linux") => resizer.ask_for(self.sizing.native(size)),
             _ => ui.send_viewport_cmd(ViewportCommand::InnerSize(size * zoom)),
         }
     }
 
     fn resized(&mut self, size: baseview::WindowSize) {
-        self.window.scale.set_by_window(size.scale_factor);
-        let physical = vec2(size.physical.width as f32, size.physical.height as f32);
-        self.window.params.window_size.set(physical / self.window.scale.get());
+        self.sizing.follow(size);
     }
 }
 
@@ -123,7 +98,7 @@ impl Editor for Window {
         let (watch, token) = ThreadWatch::new();
         let embedded = Embedded {
             app: self.app(context.clone()),
-            window: self.clone(),
+            sizing: self.sizing.clone(),
             keyboard: Keyboard::new(),
             resizer: link.as_ref().map(HostLink::resizer),
             thread_token: Some(token),
@@ -132,13 +107,13 @@ impl Editor for Window {
         let editor =
             create_egui_editor(state, RepaintNotifier::new(), settings, embedded).ok_or("the editor cannot be made")?;
         let spawned = editor.spawn(parent, wait_for_parent, None, context, link.as_ref().map(HostLink::methods))?;
-        self.scale.set_by_window(spawned.window.size().scale_factor);
-        spawned.window.resize(self.native(logical_size))?;
-        Ok(Handle::around(spawned, self.clone(), link, watch))
+        self.sizing.set_window_scale(spawned.window.size().scale_factor);
+        spawned.window.resize(self.sizing.native(logical_size))?;
+        Ok(Handle::around(spawned, self.sizing.clone(), link, watch))
     }
 
     fn size(&self) -> NativeSize<u32> {
-        self.native(self.params.window_size.get())
+        self.sizing.size()
     }
 
     fn resize_hint(&self) -> ResizeHint {

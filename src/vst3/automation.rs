@@ -114,7 +114,8 @@ impl<'a> Lane<'a> {
 
     fn read(&mut self) -> Option<Point> {
         let index = self.unread.next()?;
-        let (mut frame, mut share) = (0, 0.0);
+        let mut frame = 0;
+        let mut share = 0.0;
         // SAFETY: the index is within the queue.
         let result = unsafe { self.queue.getPoint(index, &mut frame, &mut share) };
         (result == kResultOk).then_some(Point { frame: frame.max(0) as usize, share })

@@ -113,7 +113,8 @@ impl Instance {
     }
 }
 
-/// Copies each input to its output, puts the outputs in `channels`, and returns their number. A missing input is silent.
+/// Copies each input to its output, puts the outputs in `channels`, and returns their number.
+/// A missing input is silent.
 unsafe fn outputs_holding_inputs<'a>(data: &'a ProcessData, frames: usize, channels: &mut [&'a mut [f32]]) -> usize {
     // SAFETY: the host's lists of buses.
     let (inputs, outputs) = unsafe { (main_bus(data.inputs, data.numInputs), main_bus(data.outputs, data.numOutputs)) };

@@ -180,7 +180,7 @@ impl IPlugViewTrait for View {
     unsafe fn checkSizeConstraint(&self, rect: *mut ViewRect) -> tresult {
         // SAFETY: the host's pointer.
         let Some(rect) = (unsafe { rect.as_mut() }) else { return kInvalidArgument };
-        let size = self.0.window.nearest_size(size_of(rect));
+        let size = self.0.window.sizing.nearest(size_of(rect));
         rect.right = rect.left.saturating_add(size.width as i32);
         rect.bottom = rect.top.saturating_add(size.height as i32);
         kResultOk
@@ -208,7 +208,7 @@ impl IPlugViewTrait for View {
 impl IPlugViewContentScaleSupportTrait for View {
     unsafe fn setContentScaleFactor(&self, scale: f32) -> tresult {
         let before = self.0.window.size();
-        if !self.0.window.set_host_scale(scale.into()) {
+        if !self.0.window.sizing.set_host_scale(scale.into()) {
             return kResultFalse;
         }
         if let Some(open) = self.0.open_window() {

@@ -16,7 +16,7 @@ mod vst3 {
 mod one_format;
 
 use olaf_core::Settings;
-use olaf_core::signals::{self, Audio};
+use olaf_signals::{self as signals, Audio};
 
 const RATE: u32 = 48_000;
 const LATENCY: usize = 2048;
@@ -28,7 +28,7 @@ fn library() -> std::path::PathBuf {
 
 /// Settings from `key=value` pairs.
 fn with(text: &str) -> Settings {
-    Settings::from_pairs(text).unwrap()
+    olaf_signals::settings(text)
 }
 
 fn music(frames: usize) -> Audio {

@@ -1,7 +1,8 @@
 //! What only one of the formats has.
 
-use olaf_core::{Group, Setting, Settings, signals};
+use olaf_core::{Group, Setting, Settings};
 use olaf_host::{Api, Host, Plugin};
+use olaf_signals as signals;
 
 use crate::{RATE, library, music, with};
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use hound::{SampleFormat, WavReader, WavSpec, WavWriter};
 use olaf_core::file::Samples;
-use olaf_core::signals::{self, Audio};
+use olaf_signals::{self as signals, Audio};
 
 #[derive(Clone)]
 pub struct Recording {

@@ -6,12 +6,14 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 use cpu_time::ThreadTime;
-use olaf_core::{Engine, Format, Setting, Settings, signals};
+use olaf_core::{Engine, Format, Setting, Settings};
 use olaf_host::Plugin;
+use olaf_signals as signals;
 
 use crate::audio::{Recording, corpus};
 use crate::build;
-use crate::tools::{PEDALBOARD, Run, command, memory_mb, number, python, script};
+use crate::tools::{Run, command, memory_mb, number};
+use crate::workspace::{self, PEDALBOARD, python, script};
 
 const ROUNDS: usize = 7;
 const CALLBACK_FRAMES: usize = 64;
@@ -21,7 +23,7 @@ const COSTLY: &str = "overlap=50 tilt=1 corruption=100 auto-gain=on";
 pub fn run(folder: &Path) -> Result<()> {
     if cfg!(debug_assertions) {
         // The callbacks run in this process, which `cargo xtask` builds with overflow checks.
-        return build::cargo()
+        return workspace::cargo()
             .args(["run", "--release", "-p", "xtask", "--", "bench"])
             .arg(folder.canonicalize()?)
             .run();
@@ -30,10 +32,13 @@ pub fn run(folder: &Path) -> Result<()> {
     let join = |all: Recording, next: Recording| Recording { audio: signals::joined(&all.audio, &next.audio), ..all };
     let recordings: Vec<_> = corpus(folder)?.into_iter().filter(fits).collect();
     let music = recordings.iter().cloned().reduce(join).context("no file is 16-bit stereo at 44.1 kHz")?;
-    let ([clap, vst3], olaf, python) = (build::bundles()?, build::olaf()?, python(PEDALBOARD)?);
+    let [clap, vst3] = build::bundles()?;
+    let olaf = build::olaf()?;
+    let python = python(PEDALBOARD)?;
     let scratch = tempfile::tempdir()?;
     let file = |name: &str| scratch.path().join(name);
-    let (wav, out) = (file("music.wav"), file("out.wav"));
+    let wav = file("music.wav");
+    let out = file("out.wav");
     music.write(&wav)?;
 
     println!("| Work | Beside | Times as fast | ns per sample |\n|---|---|---|---|");
@@ -101,7 +106,9 @@ fn race(ours: Command, theirs: Command) -> Result<[f64; 2]> {
 fn callback_micros(input: &signals::Audio, settings: &Settings, toggles_bypass: bool) -> Result<[f64; 2]> {
     let mut least = [f64::INFINITY; 2];
     for _ in 0..3 {
-        let (mut engine, mut audio, mut micros) = (Engine::new(Format::new(2, 48_000)?), input.clone(), Vec::new());
+        let mut engine = Engine::new(Format::new(2, 48_000)?);
+        let mut audio = input.clone();
+        let mut micros = Vec::new();
         let (left, right) = audio.split_at_mut(1);
         for (index, (left, right)) in
             left[0].chunks_mut(CALLBACK_FRAMES).zip(right[0].chunks_mut(CALLBACK_FRAMES)).enumerate()
@@ -110,7 +117,7 @@ fn callback_micros(input: &signals::Audio, settings: &Settings, toggles_bypass: 
                 if toggles_bypass { settings.with(Setting::Bypass, (index / 100 % 2) as f32) } else { *settings };
             let start = ThreadTime::now();
             engine.process_observed(&mut [left, right], &settings, &mut |packet| {
-                _ = std::hint::black_box(packet.lossy.map(|(_, map)| map()))
+                _ = std::hint::black_box(packet.lossy.map(|lossy| (lossy.picture)()))
             });
             micros.push(1e6 * start.elapsed().as_secs_f64());
         }
@@ -126,11 +133,12 @@ fn callbacks() -> Result<()> {
     );
     let row = |case: &str, [worst, mean]: [f64; 2]| println!("| {case} | {worst:.0} | {mean:.1} |");
     let frames = 10 * 48_000;
-    let (music, noise) = (signals::music(48_000, frames), signals::noise(1, 2, frames, -12.0));
+    let music = signals::music(48_000, frames);
+    let noise = signals::noise(1, 2, frames, -12.0);
     let denormals = signals::map(&noise, |sample| sample * 1e-39);
     for (name, text) in [("Default settings", ""), ("Bypass", "bypass=on")] {
         for (kind, input) in [("music", &music), ("white noise", &noise), ("denormals", &denormals)] {
-            row(&format!("{name}, {kind}"), callback_micros(input, &Settings::from_pairs(text)?, false)?);
+            row(&format!("{name}, {kind}"), callback_micros(input, &olaf_signals::settings(text), false)?);
         }
     }
     row("Switching bypass on and off, white noise", callback_micros(&noise, &Settings::default(), true)?);
@@ -140,7 +148,7 @@ fn callbacks() -> Result<()> {
             for amount in ["threshold=off", "threshold=-40", "bitrate=320", "bitrate=1024", "bitrate=1024 quantize=0"] {
                 let micros = callback_micros(
                     &noise,
-                    &Settings::from_pairs(&format!("{COSTLY} coder={coder} block-size={block_size} {amount}"))?,
+                    &olaf_signals::settings(&format!("{COSTLY} coder={coder} block-size={block_size} {amount}")),
                     false,
                 )?;
                 costliest = if micros[0] > costliest[0] { micros } else { costliest };
@@ -152,8 +160,10 @@ fn callbacks() -> Result<()> {
 }
 
 fn instances(clap: &Path) -> Result<()> {
-    let (music, before_mb) = (signals::music(48_000, 48_000), memory_mb("VmRSS")?);
-    let (mut plugins, mut slowest_ms) = (Vec::new(), 0.0f64);
+    let music = signals::music(48_000, 48_000);
+    let before_mb = memory_mb("VmRSS")?;
+    let mut plugins = Vec::new();
+    let mut slowest_ms = 0.0f64;
     for _ in 0..100 {
         let mut plugin = Plugin::load(clap)?;
         let start = Instant::now();
@@ -166,7 +176,7 @@ fn instances(clap: &Path) -> Result<()> {
             "threshold=off block-size=2048",
             "",
         ] {
-            plugin.apply(&Settings::from_pairs(text)?)?;
+            plugin.apply(&olaf_signals::settings(text))?;
             plugin.process(&signals::cut(&music, 0..8192), || 512)?;
         }
         plugins.push(plugin);
@@ -175,7 +185,8 @@ fn instances(clap: &Path) -> Result<()> {
     let mut least = [f64::INFINITY; 2];
     for _ in 0..3 {
         for (least, count) in least.iter_mut().zip([1, 100]) {
-            let (mut buffers, start) = (vec![music.clone(); count], ThreadTime::now());
+            let mut buffers = vec![music.clone(); count];
+            let start = ThreadTime::now();
             for frame in (0..48_000 - 512).step_by(512) {
                 plugins
                     .iter_mut()
@@ -187,7 +198,8 @@ fn instances(clap: &Path) -> Result<()> {
     }
     ensure!(least[0] > 0.0, "the clock is too coarse");
     println!(
-        "\nAn instance holds {each_mb:.1} MB and activates in at most {slowest_ms:.1} ms. 100 instances cost {:.0} times one.",
+        "\nAn instance holds {each_mb:.1} MB and activates in at most {slowest_ms:.1} ms. \
+         100 instances cost {:.0} times one.",
         least[1] / least[0]
     );
     Ok(())

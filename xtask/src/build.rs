@@ -1,33 +1,19 @@
 //! Building the plugin and the command.
 
-use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
-use crate::tools::{Run, command};
+use crate::tools::Run;
+use crate::workspace::{cargo, root, target};
 
 pub const BUNDLES: [&str; 2] = ["Olaf.clap", "Olaf.vst3"];
-
-pub fn root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap_or(Path::new("."))
-}
-
-pub fn cargo() -> Command {
-    let mut cargo = command!(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
-    cargo.current_dir(root());
-    cargo
-}
-
-pub fn target() -> Result<PathBuf> {
-    let metadata = cargo().args(["metadata", "--no-deps", "--format-version=1"]).json()?;
-    Ok(metadata["target_directory"].as_str().context("cargo names no target folder")?.into())
-}
 
 /// Bundles what has been built with `args`, and returns the folder of the bundles.
 pub fn bundle_built(args: &[String], universal: bool) -> Result<PathBuf> {
     // The bundler reads bundler.toml from the working folder.
-    let (target, before) = (target()?, std::env::current_dir()?);
+    let target = target()?;
+    let before = std::env::current_dir()?;
     std::env::set_current_dir(root())?;
     let result = nice_plug_xtask::bundle(&target, "olaf-plugin", args, universal);
     std::env::set_current_dir(before)?;

@@ -5,7 +5,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use md5::{Digest, Md5};
-use olaf_core::{Setting, Settings, bitplane, signals};
+use olaf_core::{Setting, Settings, bitplane};
+use olaf_signals as signals;
 
 use crate::audio::{Recording, corpus, corpus_paths};
 use crate::build;
@@ -33,7 +34,9 @@ fn rows(path: &Path) -> Result<Vec<Vec<String>>> {
 
 fn published_streams(folder: &Path, checks: &mut Checks) -> Result<()> {
     for row in rows(&folder.join("streams.tsv"))? {
-        let (name, flags, bits) = (&row[0], row[2].parse()?, row[3].parse()?);
+        let name = &row[0];
+        let flags = row[2].parse()?;
+        let bits = row[3].parse()?;
         let theirs = bitplane::Stream { flags, bits, bytes: fs::read(folder.join(format!("{name}.bitpack")))? };
         let samples: Vec<_> = fs::read(folder.join(format!("{name}.s16le")))?
             .as_chunks()
@@ -53,8 +56,10 @@ fn published_streams(folder: &Path, checks: &mut Checks) -> Result<()> {
 
 /// Through `olaf encode` and `olaf decode`, and then read by ffmpeg and sox.
 fn round_trips(data: &Path, checks: &mut Checks) -> Result<()> {
-    let (olaf, scratch) = (build::olaf()?, tempfile::tempdir()?);
-    let (packed, wav) = (scratch.path().join("a.olaf"), scratch.path().join("a.wav"));
+    let olaf = build::olaf()?;
+    let scratch = tempfile::tempdir()?;
+    let packed = scratch.path().join("a.olaf");
+    let wav = scratch.path().join("a.wav");
     let round_trip = |path: &Path| {
         let report = command!(olaf, "encode", "--json", "--force", path, "-o", packed).json()?;
         command!(olaf, "decode", "--force", packed, "-o", wav).bytes().map(|_| report)
@@ -74,7 +79,8 @@ fn round_trips(data: &Path, checks: &mut Checks) -> Result<()> {
     }
     for path in corpus_paths(&data.join("audio"))? {
         round_trip(&path)?;
-        let (before, after) = (Recording::read(&path)?, Recording::read(&wav)?);
+        let before = Recording::read(&path)?;
+        let after = Recording::read(&wav)?;
         let is_same =
             signals::identical(&before.audio, &after.audio) && (before.rate, before.bits) == (after.rate, after.bits);
         checks.expect(is_same, format!("{} comes back", before.name));
@@ -139,7 +145,8 @@ fn lossy_behaviour(recordings: &[Recording], checks: &mut Checks) {
     }
     // The aim is 1 LU in every case, and these bounds only hold what is reached. Where a lone burst is all that
     // survives, a slow gain comes too late, and the limit on peaks leaves it no room.
-    let (worst, close) = (errors.iter().copied().fold(0.0, f64::max), errors.iter().filter(|&&lu| lu <= 1.0).count());
+    let worst = errors.iter().copied().fold(0.0, f64::max);
+    let close = errors.iter().filter(|&&lu| lu <= 1.0).count();
     let finding = format!(
         "Auto Gain is within 1 LU in {close} of {} cases: {:.2} on average, {worst:.1} at worst",
         errors.len(),
@@ -150,7 +157,8 @@ fn lossy_behaviour(recordings: &[Recording], checks: &mut Checks) {
 
 /// MP3 and Ogg Vorbis made by ffmpeg give what ffmpeg decodes, a cut file gives what is there, and damage is told.
 fn compressed_inputs(recording: &Recording, checks: &mut Checks) -> Result<()> {
-    let (olaf, scratch) = (build::olaf()?, tempfile::tempdir()?);
+    let olaf = build::olaf()?;
+    let scratch = tempfile::tempdir()?;
     let [source, coded, theirs, ours] =
         ["source.wav", "coded", "theirs.wav", "ours.wav"].map(|name| scratch.path().join(name));
     recording.write(&source)?;
@@ -160,7 +168,8 @@ fn compressed_inputs(recording: &Recording, checks: &mut Checks) -> Result<()> {
         let render =
             || command!(olaf, "render", "--lossless", "--float", "--force", "--json", coded, "-o", ours).json();
         let is_quiet = render()?["warnings"][0].is_null();
-        let (audio, expected) = (Recording::read(&ours)?, Recording::read(&theirs)?);
+        let audio = Recording::read(&ours)?;
+        let expected = Recording::read(&theirs)?;
         let snr_db = signals::snr_db(&expected.audio, &audio.audio);
         checks.expect(
             is_quiet && snr_db > 90.0 && audio.frames() == recording.frames(),

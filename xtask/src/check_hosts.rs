@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use olaf_core::signals;
+use olaf_signals as signals;
 
 use crate::audio::Recording;
 use crate::build;
-use crate::tools::{Checks, PEDALBOARD, Run, command, python, script};
+use crate::tools::{Checks, Run, command};
+use crate::workspace::{PEDALBOARD, python, script};
 
 /// Each case's name, its flags for `olaf render`, its parameters as text, and the same as shares of their ranges.
 const CASES: [[&str; 4]; 3] = [
@@ -28,9 +29,13 @@ const MOST_CYCLES: usize = 64;
 pub fn run(recording: Option<PathBuf>) -> Result<()> {
     let mut source = recording.map_or_else(|| Ok(Recording::demo()), |path| Recording::read(&path))?;
     source.audio = source.audio.iter().cycle().take(2).cloned().collect();
-    let ([_, vst3], olaf, python) = (build::bundles()?, build::olaf()?, python(PEDALBOARD)?);
-    let (scratch, mut checks) = (tempfile::tempdir()?, Checks::default());
-    let (input, output) = (scratch.path().join("in.wav"), scratch.path().join("out.wav"));
+    let [_, vst3] = build::bundles()?;
+    let olaf = build::olaf()?;
+    let python = python(PEDALBOARD)?;
+    let scratch = tempfile::tempdir()?;
+    let mut checks = Checks::default();
+    let input = scratch.path().join("in.wav");
+    let output = scratch.path().join("out.wav");
     source.write(&input)?;
     // pedalboard divides integers by 32767, and the others by 32768.
     let floats = scratch.path().join("floats.wav");
@@ -41,7 +46,8 @@ pub fn run(recording: Option<PathBuf>) -> Result<()> {
             if name == "bypass" {
                 return Ok(source.audio.clone());
             }
-            let (padded, rendered) = (scratch.path().join("padded.wav"), scratch.path().join("rendered.wav"));
+            let padded = scratch.path().join("padded.wav");
+            let rendered = scratch.path().join("rendered.wav");
             let audio = signals::joined(&vec![vec![0.0; lead]; 2], &source.audio);
             Recording { audio, ..source.clone() }.write(&padded)?;
             command!(olaf, "render", "--float", "-f", padded, "-o", rendered).args(flags.split_whitespace()).bytes()?;
@@ -81,7 +87,8 @@ fn step_in_ardour(python: &Path, vst3: &Path, checks: &mut Checks) -> Result<()>
     const STEP_AT: usize = 50_021;
     const LEVEL: f32 = 0.5;
     let project = tempfile::tempdir()?;
-    let (input, output) = (project.path().join("in.wav"), project.path().join("out.wav"));
+    let input = project.path().join("in.wav");
+    let output = project.path().join("out.wav");
     let square = (0..2 * RATE).map(|frame| if frame / 50 % 2 == 0 { LEVEL } else { -LEVEL }).collect();
     Recording { name: String::new(), audio: vec![square; 2], rate: RATE, bits: 16 }.write(&input)?;
     let step = format!("Output=-12@{STEP_AT}");
@@ -91,7 +98,8 @@ fn step_in_ardour(python: &Path, vst3: &Path, checks: &mut Checks) -> Result<()>
         let frame = played.iter().position(|sample| sample.abs() < gain * LEVEL).unwrap_or(played.len());
         1000.0 * (frame as f64 - STEP_AT as f64) / f64::from(RATE)
     };
-    let (start, halfway) = (millis_to(0.99), millis_to(0.625));
+    let start = millis_to(0.99);
+    let halfway = millis_to(0.625);
     checks.expect(
         start.abs() <= 3.0 && halfway.abs() <= 3.0,
         format!(

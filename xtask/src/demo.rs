@@ -3,22 +3,23 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use olaf_core::signals;
 use olaf_host::Plugin;
+use olaf_signals as signals;
 
 use crate::audio::Recording;
 use crate::build;
+use crate::workspace;
 
 pub fn run(output: Option<PathBuf>) -> Result<()> {
     let [clap, _] = build::bundles()?;
-    let output = output.map_or_else(|| build::target().map(|target| target.join("olaf-demo.wav")), Ok)?;
+    let output = output.map_or_else(|| workspace::target().map(|target| target.join("olaf-demo.wav")), Ok)?;
     let source = Recording::demo();
     let mut plugin = Plugin::load(&clap)?;
     plugin.activate(source.audio.len(), source.rate.into())?;
     println!("\nPlaying the demo loop through {}\n", clap.display());
     println!("{:>6}  {:<18} {:>8} {:>9} {:>10}", "from", "step", "kbit/s", "ratio", "SNR");
     let mut result = Recording { audio: vec![Vec::new(); source.audio.len()], ..source.clone() };
-    for (name, settings) in signals::demo_steps() {
+    for (name, settings) in olaf_core::demo_steps() {
         plugin.apply(&settings)?;
         let played = plugin.bounce(&source.audio)?;
         // CLAP has no way to read a meter. An engine that plays the very same samples has made the same packets.

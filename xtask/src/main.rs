@@ -14,11 +14,14 @@ mod package;
 mod soak;
 mod standalone;
 mod tools;
+mod workspace;
 
 use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Parser;
+
+use tools::Run;
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask", about)]
@@ -113,9 +116,9 @@ fn main() -> Result<()> {
         Task::CheckArdour { rounds } => check_hosts::rounds_in_ardour(rounds),
         Task::Soak { minutes } => soak::run(minutes),
         Task::Screenshot => standalone::screenshot(),
-        Task::Train => Ok(std::fs::write(
-            build::root().join("crates/olaf-core/src/entropy/tables.txt"),
-            olaf_core::internals::train(),
-        )?),
+        Task::Train => {
+            let tables = workspace::cargo().args(["run", "--release", "-p", "olaf-train"]).bytes()?;
+            Ok(std::fs::write(workspace::root().join("crates/olaf-core/src/entropy/tables.txt"), tables)?)
+        }
     }
 }

@@ -9,6 +9,7 @@ use anyhow::{Context, Result};
 
 use crate::build::{self, BUNDLES};
 use crate::tools::{Run, command, copy_all};
+use crate::workspace;
 
 const APPLE_TARGETS: [&str; 2] = ["x86_64-apple-darwin", "aarch64-apple-darwin"];
 
@@ -20,13 +21,13 @@ pub fn run(universal: bool) -> Result<()> {
     let folder = staging.path().join(&name);
     fs::create_dir(&folder)?;
     let own = ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs", "xtask/INSTALL.txt"]
-        .map(|name| build::root().join(name));
+        .map(|name| workspace::root().join(name));
     for path in bundles.iter().chain([&olaf]).chain(&own) {
         copy_all(path, &folder.join(path.file_name().context("no name")?))?;
     }
     fs::write(folder.join("THIRD-PARTY-LICENSES.txt"), third_party_licences()?)?;
 
-    let archives = build::target()?.join("dist");
+    let archives = workspace::target()?.join("dist");
     fs::create_dir_all(&archives)?;
     let archive = archives.join(format!("{name}.{}", if cfg!(windows) { "zip" } else { "tar.gz" }));
     // Windows' own tar writes zip files; the one that comes with Git does not.
@@ -40,9 +41,12 @@ pub fn run(universal: bool) -> Result<()> {
 
 fn build_universal() -> Result<([PathBuf; 2], PathBuf)> {
     for triple in APPLE_TARGETS {
-        build::cargo().args(["build", "--release", "-p", "olaf-plugin", "-p", "olaf-cli", "--target", triple]).run()?;
+        workspace::cargo()
+            .args(["build", "--release", "-p", "olaf-plugin", "-p", "olaf-cli", "--target", triple])
+            .run()?;
     }
-    let (folder, target) = (build::bundle_built(&["--release".to_owned()], true)?, build::target()?);
+    let folder = build::bundle_built(&["--release".to_owned()], true)?;
+    let target = workspace::target()?;
     let olaf = folder.join("olaf");
     command!("lipo", "-create", "-output", olaf)
         .args(APPLE_TARGETS.map(|triple| target.join(triple).join("release/olaf")))
@@ -52,12 +56,12 @@ fn build_universal() -> Result<([PathBuf; 2], PathBuf)> {
 
 /// Every crate that is linked in on this platform, and each different licence text once.
 fn third_party_licences() -> Result<String> {
-    let tree = build::cargo()
+    let tree = workspace::cargo()
         .args(["tree", "-p", "olaf-plugin", "-p", "olaf-cli", "-e", "normal", "--prefix", "none", "--format", "{p}"])
         .bytes()?;
     let linked: BTreeSet<_> =
         str::from_utf8(&tree)?.lines().map(|line| line.split(' ').take(2).collect::<Vec<_>>().join(" ")).collect();
-    let metadata = build::cargo().args(["metadata", "--format-version=1"]).json()?;
+    let metadata = workspace::cargo().args(["metadata", "--format-version=1"]).json()?;
     let mut list =
         "Olaf contains these crates. The source of each is at https://crates.io/crates/NAME/VERSION.\n\n".to_owned();
     let mut texts: BTreeMap<String, Vec<String>> = BTreeMap::new();

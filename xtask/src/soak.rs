@@ -1,34 +1,40 @@
 //! A long run of the CLAP, built with its allocation guard and overflow checks.
 
 use anyhow::{Result, ensure};
-use olaf_core::internals::Rng;
-use olaf_core::{Engine, Format, Setting, Settings, Timing, signals};
+use olaf_core::{Engine, Format, Setting, Settings, Timing};
 use olaf_host::Plugin;
+use olaf_signals as signals;
+use olaf_signals::Rng;
 
-use crate::build;
 use crate::tools::{Run, memory_mb};
+use crate::workspace;
 
 const RATE: u32 = 48_000;
 const MOST_GROWTH_MB: f64 = 1.0;
 
 pub fn run(minutes: u64) -> Result<()> {
-    build::cargo().args(["build", "-p", "olaf-plugin"]).run()?;
+    workspace::cargo().args(["build", "-p", "olaf-plugin"]).run()?;
     let library = format!("debug/{}olaf_plugin{}", std::env::consts::DLL_PREFIX, std::env::consts::DLL_SUFFIX);
-    let mut plugin = Plugin::load(&build::target()?.join(library))?;
+    let mut plugin = Plugin::load(&workspace::target()?.join(library))?;
     plugin.activate(2, RATE.into())?;
     // The plugin has no meter that a host can read, so an engine runs beside it and must agree.
-    let (mut twin, mut settings) = (Engine::new(Format::new(2, RATE)?), Settings::default());
+    let mut twin = Engine::new(Format::new(2, RATE)?);
+    let mut settings = Settings::default();
     twin.set_timing(Timing::Input);
-    let (mut rng, music) = (Rng::new(23), signals::music(RATE, 8 * RATE as usize));
+    let mut rng = Rng::new(23);
+    let music = signals::music(RATE, 8 * RATE as usize);
     let mut states = vec![(plugin.save_state()?, settings); 16];
-    let (mut frames, mut loads, mut settled_mb) = (0, 0, None);
+    let mut frames = 0;
+    let mut loads = 0;
+    let mut settled_mb = None;
     while frames < minutes * 60 * u64::from(RATE) {
         let slot = &mut states[rng.below(16)];
         match rng.below(100) {
             0 => *slot = (plugin.save_state()?, settings),
             1 => {
                 plugin.load_state(&slot.0)?;
-                (settings, loads) = (slot.1, loads + 1);
+                settings = slot.1;
+                loads += 1;
             }
             2..=40 => {
                 let setting = Setting::ALL[rng.below(Setting::ALL.len())];
@@ -44,7 +50,8 @@ pub fn run(minutes: u64) -> Result<()> {
             }
             _ => {}
         }
-        let (size, start) = (1 + rng.below(2048), frames as usize % (7 * RATE as usize));
+        let size = 1 + rng.below(2048);
+        let start = frames as usize % (7 * RATE as usize);
         let mut input = if rng.below(20) == 0 {
             signals::awkward(&mut rng, 2, size)
         } else {
@@ -58,9 +65,11 @@ pub fn run(minutes: u64) -> Result<()> {
             settled_mb = Some(memory_mb("VmRSS")?);
         }
     }
-    let (growth_mb, mismatches) = (memory_mb("VmRSS")? - settled_mb.unwrap_or(0.0), twin.meter().mismatches);
+    let growth_mb = memory_mb("VmRSS")? - settled_mb.unwrap_or(0.0);
+    let mismatches = twin.meter().mismatches;
     println!(
-        "{minutes} minutes, {loads} state loads: no allocation, {mismatches} mismatches, memory grew by {growth_mb:.2} MB"
+        "{minutes} minutes, {loads} state loads: no allocation, {mismatches} mismatches, \
+         memory grew by {growth_mb:.2} MB"
     );
     ensure!(mismatches == 0 && growth_mb < MOST_GROWTH_MB, "the soak failed");
     Ok(())

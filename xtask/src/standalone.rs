@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 
 use crate::build;
-use crate::tools::{Run, command, script};
+use crate::tools::{Run, command};
+use crate::workspace::{self, script};
 
 fn build_example() -> Result<PathBuf> {
     ensure!(
@@ -15,14 +16,15 @@ fn build_example() -> Result<PathBuf> {
          Fedora          sudo dnf install pkgconf alsa-lib-devel pipewire-jack-audio-connection-kit-devel\n  \
          Arch            sudo pacman -S pkgconf alsa-lib jack2"
     );
-    build::cargo()
+    workspace::cargo()
         .args(["build", "--release", "-p", "olaf-plugin", "--features", "standalone", "--example", "standalone"])
         .run()?;
-    Ok(build::target()?.join("release/examples/standalone"))
+    Ok(workspace::target()?.join("release/examples/standalone"))
 }
 
 pub fn run(file: Option<PathBuf>, backend: Option<String>, more: &[String]) -> Result<()> {
-    let (folder, mut wav) = (tempfile::tempdir()?, None);
+    let folder = tempfile::tempdir()?;
+    let mut wav = None;
     if let Some(file) = file {
         command!(
             build::olaf()?,
@@ -46,7 +48,7 @@ pub fn run(file: Option<PathBuf>, backend: Option<String>, more: &[String]) -> R
 }
 
 pub fn screenshot() -> Result<()> {
-    let picture = build::root().join("docs/editor.png");
+    let picture = workspace::root().join("docs/editor.png");
     command!(
         "xvfb-run",
         "-a",

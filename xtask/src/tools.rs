@@ -1,12 +1,10 @@
 //! Running other programs.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 use serde_json::Value;
-
-use crate::build;
 
 /// A command from a program and arguments of any mix of types.
 macro_rules! command {
@@ -56,23 +54,6 @@ impl Run for Command {
 pub fn number(json: &Value, field: &str) -> Result<f64> {
     json[field].as_f64().with_context(|| format!("no number {field} in {json}"))
 }
-
-pub fn script(name: &str) -> PathBuf {
-    build::root().join("xtask/scripts").join(name)
-}
-
-/// A Python that has these packages, in an environment of its own in the target folder.
-pub fn python(packages: &[&str]) -> Result<PathBuf> {
-    let home = build::target()?.join("python");
-    let python = home.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
-    if !python.exists() {
-        command!(if cfg!(windows) { "python" } else { "python3" }, "-m", "venv", home).run()?;
-    }
-    command!(python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check").args(packages).run()?;
-    Ok(python)
-}
-
-pub const PEDALBOARD: &[&str] = &["pedalboard==0.9.26", "numpy"];
 
 /// Copies a file, or a folder with all that is in it.
 pub fn copy_all(from: &Path, to: &Path) -> Result<()> {

@@ -33,7 +33,8 @@ pub struct Cli {
     #[arg(short, long, global = true, help_heading = "General")]
     pub quiet: bool,
     /// Threads to use; the output does not depend on it [default: all cores]
-    #[arg(short, long, global = true, value_name = "N", help_heading = "General", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(short, long, global = true, value_name = "N", help_heading = "General")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub jobs: Option<u16>,
 }
 

@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
-use olaf_core::internals::library;
 use olaf_core::{Group, Kind, Preset, Setting, Settings};
 
 /// Arguments that make no sense together.
@@ -158,8 +157,8 @@ impl<const EFFECTS: bool> SettingFlags<EFFECTS> {
 pub fn find_preset(name: &Path) -> Result<Preset> {
     let word = name.to_str().filter(|name| !name.contains('/'));
     let found = (word.and_then(Preset::named).map(Ok))
-        .or_else(|| name.exists().then(|| library::load(name)))
-        .or_else(|| library::find(&library::user_folder(), word?));
+        .or_else(|| name.exists().then(|| olaf_presets::load(name)))
+        .or_else(|| olaf_presets::find(&olaf_presets::user_folder(), word?));
     let unknown = || Usage(format!("{} is neither a file nor a preset; `olaf presets` lists those", name.display()));
     found.ok_or_else(unknown)?.map_err(|cause| anyhow!("preset {cause}"))
 }

@@ -27,8 +27,9 @@ fn sample_bytes(source: Source) -> usize {
 
 /// Everything before the samples. Its length does not depend on `data_bytes`.
 fn header(source: Source, data_bytes: Option<u64>) -> Vec<u8> {
-    let (channels, rate, bits) =
-        (source.format.channels() as u16, source.format.sample_rate(), 8 * sample_bytes(source) as u16);
+    let channels = source.format.channels() as u16;
+    let rate = source.format.sample_rate();
+    let bits = 8 * sample_bytes(source) as u16;
     let tag: u16 = if matches!(source.sample_type, SampleType::Int(_)) { 1 } else { 3 };
     let is_extensible = channels > 2 || source.channel_mask != 0;
     let frame_bytes = channels * bits / 8;
@@ -44,9 +45,10 @@ fn header(source: Source, data_bytes: Option<u64>) -> Vec<u8> {
     }
 
     let chunk = |id: &[u8; 4], size: u32, body: &[u8]| [id, &size.to_le_bytes()[..], body].concat();
-    let (data, fact_bytes) = (data_bytes.unwrap_or(0), if tag == 3 { 12 } else { 0 });
-    let (frames, riff) =
-        (data / u64::from(frame_bytes), 4 + 36 + 8 + format.len() as u64 + fact_bytes + 8 + data.next_multiple_of(2));
+    let data = data_bytes.unwrap_or(0);
+    let fact_bytes = if tag == 3 { 12 } else { 0 };
+    let frames = data / u64::from(frame_bytes);
+    let riff = 4 + 36 + 8 + format.len() as u64 + fact_bytes + 8 + data.next_multiple_of(2);
     let is_large = riff >= u64::from(UNKNOWN);
     let small = |size: u64| if is_large || data_bytes.is_none() { UNKNOWN } else { size as u32 };
     let sizes = [[riff, data, frames].map(u64::to_le_bytes).as_flattened(), &[0; 4]].concat();
@@ -111,7 +113,8 @@ impl WavWriter {
         const ROUNDER: f64 = 6_755_399_441_055_744.0;
         let bits = 8 * sample_bytes(self.source);
         let scale = f64::from(1u32 << (bits - 1));
-        let (low, high) = ((-1.0 - 0.5 / scale) as f32, (1.0 - 0.5 / scale) as f32);
+        let low = (-1.0 - 0.5 / scale) as f32;
+        let high = (1.0 - 0.5 / scale) as f32;
         self.clipped += floats.iter().map(|&sample| u32::from(!(low..high).contains(&sample))).sum::<u32>() as u64;
         self.pack_integers(floats.iter().map(|&sample| {
             let scaled = f64::from(sample) * scale;
@@ -160,7 +163,8 @@ mod tests {
     #[test]
     fn past_4_gib_the_header_becomes_rf64_in_the_same_space() {
         let source = Source::new(olaf_core::Format::new(2, 48_000).unwrap(), SampleType::Int(16));
-        let (small, large) = (header(source, Some(0xFFFF_FF00)), header(source, Some(5 << 30)));
+        let small = header(source, Some(0xFFFF_FF00));
+        let large = header(source, Some(5 << 30));
         assert_eq!((&small[..4], &large[..4], &large[12..16]), (&b"RIFF"[..], &b"RF64"[..], &b"ds64"[..]));
         assert_eq!((small.len(), large.len()), (80, 80));
         assert_eq!(large[20..44], *[(5 << 30) + 72, 5 << 30, 5u64 << 28].map(u64::to_le_bytes).as_flattened());

@@ -3,7 +3,17 @@
 use std::io::{Read, Write};
 
 use divan::{Bencher, black_box, counter::ItemsCount};
-use olaf_core::{Engine, Format, Settings, bitplane, internals::Transform, signals};
+use olaf_core::{Engine, Format, bitplane};
+use olaf_signals as signals;
+
+// The transform is private to the core, so its source is compiled again here.
+#[allow(dead_code, reason = "the transform needs only a part of it")]
+#[path = "../src/simd.rs"]
+mod simd;
+#[path = "../src/lossy/wavelet/transform.rs"]
+mod wavelet;
+
+use wavelet::Transform;
 
 const RATE: u32 = 44_100;
 
@@ -26,7 +36,9 @@ mod transform {
 
     #[divan::bench(args = SIZES)]
     fn forward(bencher: Bencher, size: usize) {
-        let (mut transform, input, mut coefficients) = (Transform::new(size), block(size), vec![0; size]);
+        let mut transform = Transform::new(size);
+        let input = block(size);
+        let mut coefficients = vec![0; size];
         bencher
             .counter(ItemsCount::new(size))
             .with_inputs(|| input.clone())
@@ -35,7 +47,9 @@ mod transform {
 
     #[divan::bench(args = SIZES)]
     fn inverse(bencher: Bencher, size: usize) {
-        let (mut transform, mut block, mut coefficients) = (Transform::new(size), block(size), vec![0; size]);
+        let mut transform = Transform::new(size);
+        let mut block = block(size);
+        let mut coefficients = vec![0; size];
         transform.forward(&mut block, size.ilog2(), false, &mut coefficients);
         bencher
             .counter(ItemsCount::new(size))
@@ -45,8 +59,9 @@ mod transform {
     #[divan::bench(args = SIZES)]
     fn peer_real_fft(bencher: Bencher, size: usize) {
         let fft = realfft::RealFftPlanner::<f32>::new().plan_fft_forward(size);
-        let (input, mut spectrum, mut scratch) =
-            (signals::music(RATE, size).remove(0), fft.make_output_vec(), fft.make_scratch_vec());
+        let input = signals::music(RATE, size).remove(0);
+        let mut spectrum = fft.make_output_vec();
+        let mut scratch = fft.make_scratch_vec();
         bencher
             .counter(ItemsCount::new(size))
             .with_inputs(|| input.clone())
@@ -86,7 +101,8 @@ mod planes {
 
     #[divan::bench]
     fn peer_inflate(bencher: Bencher) {
-        let (bytes, mut out) = (deflated(&pcm(LENGTH)), vec![0; 2 * LENGTH]);
+        let bytes = deflated(&pcm(LENGTH));
+        let mut out = vec![0; 2 * LENGTH];
         let inflate = || flate2::read::DeflateDecoder::new(&bytes[..]).read_exact(&mut out);
         bencher.counter(ItemsCount::new(LENGTH)).bench_local(inflate);
     }
@@ -94,9 +110,11 @@ mod planes {
 
 /// Encoding and decoding. The first case is the transform and the quantizer, Masking adds prediction to that, and the
 /// Adaptive bypass is prediction and the ANS coder. Classic is each one's peer.
-#[divan::bench(args = ["masking=0", "masking=0 coder=classic", "masking=65", "bitrate=128", "bypass=on", "bypass=on coder=classic"])]
+#[divan::bench(args = [
+    "masking=0", "masking=0 coder=classic", "masking=65", "bitrate=128", "bypass=on", "bypass=on coder=classic",
+])]
 fn engine(bencher: Bencher, text: &str) {
-    let settings = Settings::from_pairs(text).unwrap();
+    let settings = olaf_signals::settings(text);
     let music = signals::on_grid(&signals::music(RATE, RATE as usize), 16);
     let mut engine = Engine::new(Format::new(2, RATE).unwrap());
     bencher.counter(ItemsCount::new(2 * RATE)).with_inputs(|| music.clone()).bench_local_refs(|audio| {

@@ -15,7 +15,7 @@ pub(crate) fn gain_of_db(db: f32) -> f32 {
 
 /// Zero for NaN, infinities and what is nearly denormal; otherwise the sample, within [`LOUDEST`].
 #[inline(always)]
-pub(crate) fn tamed(sample: f32) -> f32 {
+pub(crate) fn sanitized(sample: f32) -> f32 {
     let magnitude = sample.abs().to_bits();
     let is_ordinary = (QUIETEST.to_bits()..f32::INFINITY.to_bits()).contains(&magnitude);
     f32::from_bits(if is_ordinary { magnitude.min(LOUDEST.to_bits()) | (sample.to_bits() ^ magnitude) } else { 0 })

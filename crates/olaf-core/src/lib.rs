@@ -8,38 +8,33 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+mod config;
+mod demo;
 mod engine;
 mod entropy;
 pub mod file;
 mod format;
+#[doc(hidden)]
+pub mod inspect;
 mod level;
 mod lossless;
 mod lossy;
 mod prediction;
 mod rng;
 mod settings;
-#[doc(hidden)]
-pub mod signals;
 mod simd;
-mod training;
+#[cfg(feature = "training")]
+#[doc(hidden)]
+pub mod training;
 
+pub use demo::demo_loop;
+#[doc(hidden)]
+pub use demo::{DemoMix, demo_steps};
 pub use engine::{Engine, Meter, Tally, Timing};
 pub use format::{Format, FormatError};
 pub use lossless::bitplane;
 pub use lossy::Miss;
 pub use settings::{Group, Kind, Preset, PresetError, Scale, Setting, Settings, Spec, ValueError};
-pub use signals::demo_loop;
-
-/// For this workspace's editor, tools and tests. Neither this nor `signals` is part of the stable API.
-#[doc(hidden)]
-pub mod internals {
-    pub use crate::engine::{Fate, Packet};
-    pub use crate::lossless::{Encoder as LosslessEncoder, PlaneCoding, PlaneReport};
-    pub use crate::lossy::{BlockMap, LOSSY_CEILING, Row, Transform};
-    pub use crate::rng::Rng;
-    pub use crate::settings::library;
-    pub use crate::training::train;
-}
 
 /// Bytes that are not what a lossless encoder wrote.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

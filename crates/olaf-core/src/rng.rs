@@ -2,7 +2,7 @@
 
 /// A SplitMix64 generator.
 #[derive(Clone, Debug)]
-pub struct Rng(u64);
+pub(crate) struct Rng(u64);
 
 impl Rng {
     /// A generator whose whole sequence follows from `seed`.
@@ -31,16 +31,5 @@ impl Rng {
     /// A number in `low..high`.
     pub fn between(&mut self, low: f32, high: f32) -> f32 {
         low + (high - low) * self.unit()
-    }
-
-    /// Normally distributed, with an RMS of 1.
-    pub fn gaussian(&mut self) -> f32 {
-        let radius = (-2.0 * libm::logf(1.0 - self.unit())).sqrt();
-        radius * libm::cosf(std::f32::consts::TAU * self.unit())
-    }
-
-    /// Random bytes.
-    pub fn bytes(&mut self, count: usize) -> Vec<u8> {
-        (0..count).map(|_| self.bits() as u8).collect()
     }
 }

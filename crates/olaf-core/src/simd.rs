@@ -98,7 +98,8 @@ pub(crate) fn products_x2<S: Simd>(a: i64x2<S>, b: i64x2<S>) -> i64x2<S> {
         fearless_simd::kernel!(
             #[inline(always)]
             fn multiply(sse: Sse4_2, a: [i64; 2], b: [i64; 2]) -> [i64; 2] {
-                let (a, b) = (i64x2::load_array(sse, a).into(), i64x2::load_array(sse, b).into());
+                let a = i64x2::load_array(sse, a).into();
+                let b = i64x2::load_array(sse, b).into();
                 i64x2::simd_from(sse, std::arch::x86_64::_mm_mul_epi32(a, b)).to_array()
             }
         );
@@ -115,7 +116,8 @@ pub(crate) fn products_x8<S: Simd>(a: i64x8<S>, b: i64x8<S>) -> i64x8<S> {
         fearless_simd::kernel!(
             #[inline(always)]
             fn multiply(avx2: Avx2, a: [i64; 8], b: [i64; 8]) -> [i64; 8] {
-                let (a, b) = (i64x8::load_array(avx2, a).split(), i64x8::load_array(avx2, b).split());
+                let a = i64x8::load_array(avx2, a).split();
+                let b = i64x8::load_array(avx2, b).split();
                 let low = std::arch::x86_64::_mm256_mul_epi32(a.0.into(), b.0.into());
                 let high = std::arch::x86_64::_mm256_mul_epi32(a.1.into(), b.1.into());
                 fearless_simd::i64x4::simd_from(avx2, low).combine(high).to_array()

@@ -1,109 +1,30 @@
-//! Makes the Adaptive coder's tables, from synthetic signals alone.
+//! Counts the symbols that the Adaptive coder writes, for `olaf-train`. It is not part of the stable API.
 
-use std::fmt::Write;
+pub use crate::entropy::{CONTEXTS, ESCAPE, Model, RUN_CONTEXTS, STATES, SYMBOLS};
 
-use crate::entropy::{CONTEXTS, ESCAPE, Model, RUN_CONTEXTS, STATES, SYMBOLS, Tracker};
-use crate::rng::Rng;
-use crate::{Format, Setting, Settings, lossy, signals};
+use crate::config::Config;
+use crate::entropy::Tracker;
+use crate::lossy::{self, Encoder, Span};
+use crate::{Format, Settings};
 
-type Counts = [[u64; SYMBOLS]; CONTEXTS];
+/// By context and symbol.
+pub type Counts = [[u64; SYMBOLS]; CONTEXTS];
 
-/// The text of `entropy/tables.txt`.
-pub fn train() -> String {
-    let mut text =
-        format!("# Made by `cargo xtask train`. Each line shares {STATES} states among the symbols of one context.\n");
-    for model in Model::ALL {
-        let counts = match model {
-            Model::Coefficients => coefficient_counts(),
-            Model::SteadyResidual => residual_counts(model, 0.004, 0.0, 0.17),
-            Model::MovingResidual => residual_counts(model, 0.035, 0.002, 0.25),
-            Model::SpikyResidual => residual_counts(model, 0.12, 0.02, 0.4),
-        };
-        let _ = writeln!(text, "# {model:?}");
-        for (context, row) in counts.into_iter().enumerate() {
-            let is_signed = model != Model::Coefficients || context >= RUN_CONTEXTS;
-            let _ = writeln!(text, "{}", shares(row, is_signed).map(|share| share.to_string()).join(" "));
-        }
+/// Adds the symbols of the lossy block that starts at `start`.
+pub fn count_block(format: Format, audio: &[Vec<f32>], start: usize, settings: &Settings, counts: &mut Counts) {
+    let config = Config::new(settings, format).codec;
+    let span = Span::new(config.block_frames, &config);
+    let mut block = format.aligned_blocks();
+    for (block, samples) in block.iter_mut().zip(audio) {
+        block[..span.size].copy_from_slice(&samples[start..][..span.size]);
     }
-    text
+    let mut encoder = Encoder::new(format);
+    encoder.encode(&mut block, span, 0, &config);
+    lossy::count_symbols(format, encoder.packet().payload(), counts);
 }
 
-/// The demo loop in other keys and mixes, over a bed of noise, at many thresholds and block sizes.
-fn coefficient_counts() -> Counts {
-    let (mut counts, mut rng) = ([[0; SYMBOLS]; CONTEXTS], Rng::new(20));
-    let Ok(format) = Format::new(2, 44_100) else { return counts };
-    let mut encoder = lossy::Encoder::new(format);
-    for _ in 0..24 {
-        let levels = [(); 4].map(|()| if rng.below(3) == 0 { 0.01 } else { rng.unit() });
-        let mut song = signals::song(format.sample_rate(), rng.between(-14.0, 7.0), levels);
-        let (mut rumble, gain) = (0.0, crate::level::gain_of_db(rng.between(-75.0, -40.0)));
-        for sample in song.iter_mut().flatten() {
-            rumble = 0.9 * rumble + gain * rng.gaussian();
-            *sample += rumble;
-        }
-        for _ in 0..1500 {
-            let settings = Settings::default()
-                .with(Setting::Threshold, rng.between(-60.0, -20.0))
-                .with(Setting::Masking, [0.0, 65.0][rng.below(2)])
-                .with(Setting::BlockSize, [3.0, 4.0, 5.0, 5.0, 5.0, 6.0][rng.below(6)]);
-            let shape = lossy::shape(format, lossy::block_size(format, &settings), &settings);
-            let start = rng.below(song[0].len() - shape.size);
-            for (input, samples) in encoder.input.iter_mut().zip(&song) {
-                input[..shape.size].copy_from_slice(&samples[start..][..shape.size]);
-            }
-            encoder.encode(shape, &settings, 0);
-            for values in encoder.frame.channels.iter().map(|channel| &channel.values[..channel.end]) {
-                Model::Coefficients.count(lossy::tracker_start(values), values, &mut counts);
-            }
-        }
-    }
-    counts
-}
-
-/// Gaussian noise whose level, in octaves, wanders by `drift` a sample, jumps with chance `spikes`,
-/// and is blurred by `blur`.
-fn residual_counts(model: Model, drift: f32, spikes: f32, blur: f32) -> Counts {
-    let (mut counts, mut rng) = ([[0; SYMBOLS]; CONTEXTS], Rng::new(21));
-    for _ in 0..3000 {
-        let (base, mut wander) = (rng.between(-3.0, 6.0), 0.0);
-        let mut residual = || {
-            wander = 0.99 * wander + drift * rng.gaussian();
-            let spike = if rng.unit() < spikes { rng.between(0.0, 3.0) } else { 0.0 };
-            (libm::exp2f(base + wander + spike + blur * rng.gaussian()) * rng.gaussian()).round() as i32
-        };
-        let values: Vec<i32> = (0..2048).map(|_| residual()).collect();
-        model.count(Tracker::start_for(&values[..48]), &values, &mut counts);
-    }
-    counts
-}
-
-/// Shares out the states so as to make the counted symbols cheapest.
-fn shares(mut counts: [u64; SYMBOLS], is_signed: bool) -> [usize; SYMBOLS] {
-    // A value and its negative are equally likely.
-    for pair in counts[1..ESCAPE].as_chunks_mut::<2>().0.iter_mut().filter(|_| is_signed) {
-        *pair = [(pair[0] + pair[1]).div_ceil(2); 2];
-    }
-    counts[0] += 1;
-    // A symbol this rare does better to escape than to take a state from the others.
-    let total: u64 = counts.iter().sum();
-    let mut shares = counts.map(|count| usize::from(count * 8 * STATES as u64 > total));
-    counts[ESCAPE] += (0..ESCAPE).filter(|&symbol| shares[symbol] == 0).map(|symbol| counts[symbol]).sum::<u64>();
-    shares[ESCAPE] = 1;
-    while shares.iter().sum::<usize>() < STATES {
-        let gain = |symbol: usize| counts[symbol] as f64 / (shares[symbol] as f64 + 0.5);
-        let best = (0..SYMBOLS).filter(|&symbol| shares[symbol] > 0).max_by(|&a, &b| gain(a).total_cmp(&gain(b)));
-        shares[best.unwrap_or(ESCAPE)] += 1;
-    }
-    shares
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn training_gives_nearly_the_tables_in_use() {
-        // A better encoder may move the counts a little. The tables in use must not follow.
-        let shares = |text: &str| text.split_whitespace().filter_map(|word| word.parse().ok()).collect::<Vec<i32>>();
-        let (trained, in_use) = (shares(&super::train()), shares(include_str!("entropy/tables.txt")));
-        assert!(trained.len() == in_use.len() && trained.iter().zip(in_use).all(|(a, b)| (a - b).abs() <= 8));
-    }
+/// Adds the symbols of a lossless channel's residuals.
+pub fn count_residuals(model: Model, residuals: &[i32], counts: &mut Counts) {
+    const OPENING: usize = 48;
+    model.count(Tracker::start_for(&residuals[..OPENING]), residuals, counts);
 }

@@ -1,7 +1,8 @@
 //! What users stored with version 1 must open, unchanged, for ever. These files and hashes never change.
 
+use olaf_core::Preset;
 use olaf_core::file::{Reader, Samples};
-use olaf_core::{Preset, signals};
+use olaf_signals as signals;
 
 fn path(name: &str) -> String {
     format!("{}/tests/golden/{name}", env!("CARGO_MANIFEST_DIR"))
@@ -29,12 +30,15 @@ fn files_of_version_1_decode_to_their_hashes() {
     names.retain(|name| name.ends_with(".olaf"));
     names.sort();
     let describe = |name: &String| {
-        let (mut reader, mut sum) = (Reader::new(std::fs::File::open(path(name)).unwrap()).unwrap(), START);
+        let mut reader = Reader::new(std::fs::File::open(path(name)).unwrap()).unwrap();
+        let mut sum = START;
         while let Some(samples) = reader.read().unwrap() {
             sum = hash(&samples, sum);
         }
         let source = reader.source();
-        let (channels, rate, frames) = (source.format.channels(), source.format.sample_rate(), reader.summary().frames);
+        let channels = source.format.channels();
+        let rate = source.format.sample_rate();
+        let frames = reader.summary().frames;
         format!(
             "{name} {channels} {rate} {:?} {} {:#x} {frames} {sum:016x}",
             source.sample_type, source.padding_bits, source.channel_mask

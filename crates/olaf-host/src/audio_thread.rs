@@ -7,7 +7,7 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use olaf_core::signals::{self, Audio};
+use olaf_signals::{self as signals, Audio};
 
 use crate::backend::{Buffer, Change, Stream, Transport};
 use crate::{MAX_BUFFER, locked};

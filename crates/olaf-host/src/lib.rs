@@ -12,8 +12,8 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result};
-use olaf_core::signals::{self, Audio};
 use olaf_core::{Setting, Settings};
+use olaf_signals::{self as signals, Audio};
 
 pub use audio_thread::{AudioThread, Player};
 use backend::Backend;

@@ -1,13 +1,13 @@
 //! What was kept and dropped over time, and the newest block against the threshold.
 
 use egui::{Color32, ColorImage, CursorIcon, Pos2, Rect, Role, Sense, TextureHandle, TextureOptions, vec2};
-use olaf_core::internals::{Fate, Row};
+use olaf_core::inspect::{PacketStatus, Row};
 use olaf_core::{Format, Setting};
 
 use super::plot::{Frequencies, Levels, Mark, Plot, legend};
 use crate::editor::canvas::{self, Canvas};
+use crate::editor::controller::Controller;
 use crate::editor::monitor::{Block, MAP_SECONDS, Monitor};
-use crate::editor::remote::Remote;
 use crate::editor::theme;
 
 const LEVELS: Levels = Levels(-90.0, 24.0);
@@ -20,18 +20,18 @@ pub struct Coefficients {
 }
 
 /// The more of a row is kept, the brighter it is. A packet that did not arrive whole is striped.
-fn colour(row: &Row, fate: Fate, y: usize) -> Color32 {
+fn colour(row: &Row, status: PacketStatus, y: usize) -> Color32 {
     let level = LEVELS.place(row.level_db).clamp(0.0, 1.0);
-    match fate {
-        Fate::Lost => {
+    match status {
+        PacketStatus::Lost => {
             if y % 6 < 2 {
                 theme::ALARM
             } else {
                 theme::WELL
             }
         }
-        Fate::Corrupted if y.is_multiple_of(6) => theme::ALARM,
-        _ if row.kept > 0.0 && fate != Fate::Frozen => theme::WELL
+        PacketStatus::Corrupted if y.is_multiple_of(6) => theme::ALARM,
+        _ if row.kept > 0.0 && status != PacketStatus::Frozen => theme::WELL
             .lerp_to_gamma(theme::LOSSY, 0.3 + 0.7 * row.kept.sqrt())
             .lerp_to_gamma(theme::TEXT, (2.5 * level - 1.9).max(0.0)),
         _ => theme::WELL.lerp_to_gamma(theme::INPUT, 0.55 * level),
@@ -42,7 +42,8 @@ fn draw_map(monitor: &Monitor, frequencies: Frequencies) -> ColorImage {
     let [width, height] = MAP_SIZE;
     let mut image = ColorImage::filled(MAP_SIZE, theme::WELL);
     let heights_hz: Vec<_> = (0..height).map(|y| frequencies.hz((y as f32 + 0.5) / height as f32)).collect();
-    let (mut age, mut right) = (0.0, width);
+    let mut age = 0.0;
+    let mut right = width;
     for block in monitor.blocks.iter().rev() {
         age += block.seconds;
         let left = (width as f32 * (1.0 - age / MAP_SECONDS)).round() as usize;
@@ -50,7 +51,7 @@ fn draw_map(monitor: &Monitor, frequencies: Frequencies) -> ColorImage {
         for (y, &hz) in heights_hz.iter().enumerate() {
             while rows.next_if(|row| row.hz.1 < hz).is_some() {}
             if let Some(row) = rows.peek() {
-                image.pixels[(height - 1 - y) * width..][left..right].fill(colour(row, block.fate, y));
+                image.pixels[(height - 1 - y) * width..][left..right].fill(colour(row, block.status, y));
             }
         }
         right = left;
@@ -66,7 +67,7 @@ impl Coefficients {
         key: Pos2,
         monitor: &Monitor,
         format: Format,
-        remote: &mut Remote,
+        controller: &mut Controller,
     ) {
         let frequencies = Frequencies::new(format);
         let (left, right) = area.split_left_right_at_fraction(0.5);
@@ -85,7 +86,7 @@ impl Coefficients {
         let plot = Plot::new(canvas, right.with_min_x(right.left() + 6.0));
         plot.x_axis(canvas, frequencies.marks(&MARKED_HZ));
         plot.y_axis(canvas, LEVELS.marks());
-        let is_grabbed = drag_threshold(canvas, plot, remote);
+        let is_grabbed = drag_threshold(canvas, plot, controller);
         if let Some(block) = monitor.blocks.back() {
             canvas.clipped(plot.0, |canvas| draw_block(canvas, plot, frequencies, block, is_grabbed));
         }
@@ -117,19 +118,20 @@ fn draw_block(canvas: &Canvas, plot: Plot, frequencies: Frequencies, block: &Blo
 }
 
 /// Dragging up raises the threshold, or lowers the bitrate that it follows. Returns whether the pointer is on it.
-fn drag_threshold(canvas: &mut Canvas, plot: Plot, remote: &mut Remote) -> bool {
+fn drag_threshold(canvas: &mut Canvas, plot: Plot, controller: &mut Controller) -> bool {
     let response = canvas.interact(plot.0, "Threshold curve", Sense::DRAG).on_hover_cursor(CursorIcon::ResizeVertical);
     canvas::name(&response, Role::Slider, "Threshold curve");
     if response.dragged() {
         let db = -response.drag_delta().y / canvas.scale / plot.0.height() * (LEVELS.1 - LEVELS.0);
         let (lowest, highest) = Setting::Threshold.range();
         let (setting, sign) =
-            if remote.settings.is_on(Setting::Control) { (Setting::Bitrate, -1.0) } else { (Setting::Threshold, 1.0) };
-        remote.drag(setting, sign * db / (highest - lowest));
+            if controller.is_bitrate_in_charge() { (Setting::Bitrate, -1.0) } else { (Setting::Threshold, 1.0) };
+        controller.drag(setting, sign * db / (highest - lowest));
     }
     if response.hovered() {
         canvas.hint = Some(
-            "Each bar is the largest coefficient near its frequency. Those under the line are thrown away. Drag to move the line.",
+            "Each bar is the largest coefficient near its frequency. Those under the line are thrown away. \
+             Drag to move the line.",
         );
     }
     response.hovered() || response.dragged()

@@ -9,9 +9,10 @@ mod waveform;
 use egui::{Align2, Rect, vec2};
 use olaf_core::Setting;
 
-use super::canvas::{Canvas, columns};
+use super::canvas::Canvas;
+use super::controller::Controller;
+use super::layout::columns;
 use super::monitor::{Activity, Monitor};
-use super::remote::Remote;
 use super::theme;
 use crate::editor_state::Tab;
 
@@ -31,7 +32,14 @@ pub struct Views {
 }
 
 impl Views {
-    pub fn show(&mut self, canvas: &mut Canvas, area: Rect, tab: &mut Tab, monitor: &Monitor, remote: &mut Remote) {
+    pub fn show(
+        &mut self,
+        canvas: &mut Canvas,
+        area: Rect,
+        tab: &mut Tab,
+        monitor: &Monitor,
+        controller: &mut Controller,
+    ) {
         canvas.panel(area);
         let (bar, body) = area.shrink(10.0).split_top_bottom_at_y(area.top() + 36.0);
         for (button, (own, name, help)) in columns(bar.with_max_x(bar.left() + 380.0), TABS.len(), 3.0).zip(TABS) {
@@ -39,18 +47,19 @@ impl Views {
                 *tab = own;
             }
         }
-        let (legend, body) = (bar.right_center() - vec2(4.0, 0.0), body.with_min_y(body.top() + 8.0));
+        let legend = bar.right_center() - vec2(4.0, 0.0);
+        let body = body.with_min_y(body.top() + 8.0);
         let notice = match monitor.format().filter(|_| monitor.activity != Activity::Stopped || monitor.clock > 0.0) {
             None => Some("No audio yet. Press play in your host."),
-            Some(_) if *tab == Tab::Coefficients && remote.settings.is_on(Setting::Bypass) => {
+            Some(_) if *tab == Tab::Coefficients && controller.settings.is_on(Setting::Bypass) => {
                 Some("The lossless codec has no coefficients to drop. See Bit planes.")
             }
             Some(format) => {
                 match tab {
                     Tab::Spectrum => self.spectrum.show(canvas, body, legend, monitor, format),
-                    Tab::Coefficients => self.coefficients.show(canvas, body, legend, monitor, format, remote),
+                    Tab::Coefficients => self.coefficients.show(canvas, body, legend, monitor, format, controller),
                     Tab::Waveform => self.waveform.show(canvas, body, legend, monitor, format),
-                    Tab::Planes => self.planes.show(canvas, body, legend, monitor, format, &remote.settings),
+                    Tab::Planes => self.planes.show(canvas, body, legend, monitor, format, &controller.settings),
                 }
                 None
             }

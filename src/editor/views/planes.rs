@@ -1,7 +1,7 @@
 //! What each bit plane costs in the lossless codec, and how it is stored.
 
 use egui::{Align2, Color32, Pos2, Rect, vec2};
-use olaf_core::internals::{LosslessEncoder, PlaneCoding, PlaneReport};
+use olaf_core::inspect::{PlaneAnalyser, PlaneCoding, PlaneReport};
 use olaf_core::{Format, Settings};
 
 use super::plot::{Mark, Plot, legend};
@@ -21,7 +21,7 @@ const CODINGS: [(PlaneCoding, Mark, Color32, &str); 4] = [
 
 #[derive(Default)]
 pub struct Planes {
-    encoder: Option<(Format, LosslessEncoder)>,
+    encoder: Option<(Format, PlaneAnalyser)>,
     report: Option<(f64, PlaneReport)>,
 }
 
@@ -37,7 +37,7 @@ impl Planes {
     ) {
         self.encoder.take_if(|(own, _)| *own != format);
         self.report.take_if(|(clock, _)| monitor.clock - *clock >= PICTURE_SECONDS);
-        let (_, encoder) = self.encoder.get_or_insert_with(|| (format, LosslessEncoder::new(format)));
+        let (_, encoder) = self.encoder.get_or_insert_with(|| (format, PlaneAnalyser::new(format)));
         let (_, report) =
             self.report.get_or_insert_with(|| (monitor.clock, encoder.report(&monitor.newest_block(format), settings)));
         let per_sample = |bits: f32| bits / report.samples as f32;

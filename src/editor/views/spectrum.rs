@@ -31,7 +31,8 @@ impl Default for Spectrum {
 impl Spectrum {
     fn measure(&mut self, monitor: &Monitor, format: Format) {
         let size = 2 * format.latency();
-        let (fft, frames) = (self.planner.plan_fft_forward(size), monitor.aligned(size).collect::<Vec<_>>());
+        let fft = self.planner.plan_fft_forward(size);
+        let frames = monitor.aligned(size).collect::<Vec<_>>();
         let window: Vec<_> =
             (0..size).map(|n| (1.0 - (TAU * n as f32 / size as f32).cos()) * 2.0 / size as f32).collect();
         let settled = 1.0 - ((self.clock - monitor.clock) / SETTLE_SECONDS).exp() as f32;
@@ -39,7 +40,8 @@ impl Spectrum {
             Frequencies::new(format).hz(point / (POINTS - 1) as f32) * size as f32 / format.sample_rate() as f32
         };
         for (powers, (of_input, of_output)) in self.powers.iter_mut().zip([(1.0, 0.0), (0.0, 1.0), (1.0, -1.0)]) {
-            let (mut bins, mut spectrum) = (vec![0.0; size / 2 + 1], fft.make_output_vec());
+            let mut bins = vec![0.0; size / 2 + 1];
+            let mut spectrum = fft.make_output_vec();
             for channel in 0..format.channels() {
                 let windowed = frames.iter().zip(&window).map(|((input, output), weight)| {
                     weight * (of_input * input[channel] + of_output * output[channel])
@@ -53,7 +55,8 @@ impl Spectrum {
             for (point, power) in powers.iter_mut().enumerate() {
                 let [low, centre, high] =
                     [-0.5, 0.0, 0.5].map(|offset| bin_at(point as f32 + offset).min((size / 2 - 1) as f32));
-                let (below, span) = (centre as usize, &bins[low.round() as usize..=high.round() as usize]);
+                let below = centre as usize;
+                let span = &bins[low.round() as usize..=high.round() as usize];
                 let now = if high - low < 1.0 {
                     egui::lerp(bins[below]..=bins[below + 1], centre.fract())
                 } else {

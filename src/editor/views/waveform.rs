@@ -4,7 +4,8 @@ use egui::{Pos2, Rect, Role, Sense, vec2};
 use olaf_core::Format;
 
 use super::plot::{Mark, Plot, legend};
-use crate::editor::canvas::{self, Canvas, columns};
+use crate::editor::canvas::{self, Canvas};
+use crate::editor::layout::columns;
 use crate::editor::monitor::Monitor;
 use crate::editor::theme;
 

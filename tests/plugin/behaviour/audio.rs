@@ -1,5 +1,5 @@
-use olaf_core::internals::Rng;
 use olaf_core::{Format, Setting};
+use olaf_signals::Rng;
 
 use super::*;
 
@@ -31,8 +31,8 @@ fn bypass_is_bit_exact_for_every_kind_of_input() {
 fn the_plugin_plays_what_the_core_renders() {
     let mut rng = Rng::new(41);
     for (channels, rate) in [(2, 44_100), (1, 48_000), (2, 96_000)] {
-        let (mut plugin, input) =
-            (active(channels, rate, &Settings::default()), &signals::music(rate, 12_000)[..channels]);
+        let mut plugin = active(channels, rate, &Settings::default());
+        let input = &signals::music(rate, 12_000)[..channels];
         for settings in Preset::factory()
             .into_iter()
             .map(|preset| preset.settings)

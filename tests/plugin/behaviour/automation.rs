@@ -1,5 +1,5 @@
 use olaf_core::Setting;
-use olaf_core::internals::Rng;
+use olaf_signals::Rng;
 
 use super::*;
 
@@ -15,7 +15,8 @@ fn largest_step(audio: &[Vec<f32>]) -> f32 {
 
 /// Plays the bass tone with `setting` at `value(buffer)`, changed in the middle of each buffer.
 fn play(base: &Settings, setting: Setting, buffers: usize, value: impl Fn(usize) -> f32) -> Audio {
-    let (mut plugin, mut audio) = (active(2, RATE, &base.with(setting, value(0))), bass(buffers * BUFFER));
+    let mut plugin = active(2, RATE, &base.with(setting, value(0)));
+    let mut audio = bass(buffers * BUFFER);
     for buffer in 0..buffers {
         plugin.set_at(101, setting, value(buffer)).unwrap();
         plugin.process_buffer(&mut audio, buffer * BUFFER..(buffer + 1) * BUFFER).unwrap();
@@ -57,7 +58,9 @@ fn moving_a_parameter_makes_no_larger_step_than_leaving_it_at_any_of_its_values(
 #[test]
 fn automation_is_sample_accurate_and_never_allocates_while_every_parameter_moves() {
     let outputs = [64, 1024].map(|size| {
-        let (mut plugin, mut audio, mut rng) = (active(2, RATE, &Settings::default()), music(40 * 1024), Rng::new(43));
+        let mut plugin = active(2, RATE, &Settings::default());
+        let mut audio = music(40 * 1024);
+        let mut rng = Rng::new(43);
         for start in (0..audio[0].len()).step_by(size) {
             for frame in (start..start + size).filter(|frame| frame % 333 == 0) {
                 let settings = signals::random_settings(&mut rng).with(Setting::Bypass, rng.between(0.0, 0.7));

@@ -4,9 +4,9 @@ mod audio;
 mod automation;
 mod state;
 
-use olaf_core::signals::{self, Audio};
 use olaf_core::{Preset, Settings};
 use olaf_host::{Host, Plugin};
+use olaf_signals::{self as signals, Audio};
 
 use super::API;
 use crate::{LATENCY, RATE, library, music, with};

@@ -1,5 +1,5 @@
 use olaf_core::Setting;
-use olaf_core::internals::Rng;
+use olaf_signals::Rng;
 use serde_json::{Value, json};
 
 use super::*;
@@ -14,9 +14,11 @@ fn random_states_restored_before_and_after_activation_give_the_same_audio() {
     for _ in 0..20 {
         let settings = signals::random_settings(&mut rng).with(Setting::Bypass, rng.between(0.0, 0.6));
         let mut original = active(2, RATE, &settings);
-        let (state, expected) = (original.save_state().unwrap(), original.bounce(&music(8000)).unwrap());
+        let state = original.save_state().unwrap();
+        let expected = original.bounce(&music(8000)).unwrap();
 
-        let (mut early, mut late) = (load(), active(2, RATE, &signals::random_settings(&mut rng)));
+        let mut early = load();
+        let mut late = active(2, RATE, &signals::random_settings(&mut rng));
         early.load_state(&state).unwrap();
         early.activate(2, RATE.into()).unwrap();
         // Neither is reset, as no host would do so.
@@ -35,7 +37,8 @@ fn random_states_restored_before_and_after_activation_give_the_same_audio() {
 fn a_wild_state_is_cleaned_and_a_broken_one_changes_nothing() {
     let mut plugin = active(2, RATE, &with("mix=10 tilt=2"));
     let params = json!({
-        "threshold": { "f32": 1e30 }, "block-size": { "i32": 99 }, "transform": { "string": "haar" }, "coder": { "i32": -5 },
+        "threshold": { "f32": 1e30 }, "block-size": { "i32": 99 }, "transform": { "string": "haar" },
+        "coder": { "i32": -5 },
         "freeze": { "f32": 1.0 }, "output": { "i32": 400 }, "depth": { "string": "?" }, "unknown": { "bool": true },
     });
     let fields = json!({ "window-size": "NaNx1e9", "tab": "?", "preset": "mix = 900", "other-settings": "" });

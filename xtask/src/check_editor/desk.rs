@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use olaf_core::signals::{self, Audio};
 use olaf_host::{AudioThread, Change, Host, Plugin};
+use olaf_signals::{self as signals, Audio};
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::xproto::{
@@ -129,7 +129,8 @@ impl Desk {
 
     pub fn set_dpi(&self, dpi: Option<u32>) -> Result<()> {
         let resources = dpi.map(|dpi| format!("Xft.dpi:\t{dpi}\n")).unwrap_or_default();
-        let (property, kind) = (AtomEnum::RESOURCE_MANAGER, AtomEnum::STRING);
+        let property = AtomEnum::RESOURCE_MANAGER;
+        let kind = AtomEnum::STRING;
         Ok(self
             .display
             .change_property8(PropMode::REPLACE, self.root, property, kind, resources.as_bytes())?

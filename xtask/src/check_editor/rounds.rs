@@ -8,8 +8,8 @@ use crate::tools::Checks;
 
 /// Until then, libraries are still loading and their caches filling.
 const WARM_UP_ROUNDS: usize = 10;
-/// baseview does not free each window's keyboard map, of 80 kB. An editor or an instance that was not freed would be more than a
-/// megabyte.
+/// baseview does not free each window's keyboard map, of 80 kB. An editor or an instance that was not freed
+/// would be more than a megabyte.
 const MOST_KB_PER_WINDOW: f64 = 100.0;
 const MOST_KB_PER_INSTANCE: f64 = 1.0;
 
@@ -58,7 +58,8 @@ pub fn run(desk: &Desk, rounds: usize, checks: &mut Checks) -> Result<()> {
     for (opens_editors, kind, most_kb) in [(false, "without", MOST_KB_PER_INSTANCE), (true, "with", MOST_KB_PER_WINDOW)]
     {
         play_rounds(desk, WARM_UP_ROUNDS, opens_editors)?;
-        let (kb_before, handles_before) = (heap_kb(), handles()?);
+        let kb_before = heap_kb();
+        let handles_before = handles()?;
         let buffers = play_rounds(desk, rounds, opens_editors)?;
         let each_kb = (heap_kb() - kb_before) / rounds as f64;
         // A window's helper threads end a moment after it.

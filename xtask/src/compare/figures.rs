@@ -2,7 +2,8 @@
 
 use anyhow::Result;
 use olaf_core::file::{SampleType, Samples, Source, Writer};
-use olaf_core::{Format, Setting, Settings, signals};
+use olaf_core::{Format, Setting, Settings};
+use olaf_signals as signals;
 
 use crate::audio::Recording;
 use crate::tools::{Run, command, geometric_mean, mean};
@@ -54,7 +55,8 @@ struct Sizes {
 }
 
 fn sizes(recording: &Recording) -> Result<Sizes> {
-    let (scratch, lossless) = (tempfile::tempdir()?, Settings::default().with(Setting::Bypass, 1.0));
+    let scratch = tempfile::tempdir()?;
+    let lossless = Settings::default().with(Setting::Bypass, 1.0);
     let wav = scratch.path().join("a.wav");
     let wavpack = || command!("wavpack", "-q", "-hh", wav, "-o", "-").bytes().map(|bytes| bytes.len() as f64);
     #[expect(clippy::approx_constant, reason = "a fader's gain, as a user types it")]
@@ -104,7 +106,8 @@ pub fn lossless(recordings: &[Recording]) -> Result<Lossless> {
     })
 }
 
-/// The geometric mean, over the full-band recordings, of the file's bitrate at the highest threshold that reaches `snr_db`.
+/// The geometric mean, over the full-band recordings, of the file's bitrate at the highest threshold
+/// that reaches `snr_db`.
 pub fn kbps_for_snr(recordings: &[Recording], settings: &Settings, snr_db: f64) -> f64 {
     let kbps = |recording: &Recording| {
         let at = |tenths: &i16| settings.with(Setting::Threshold, f32::from(*tenths) / 10.0);

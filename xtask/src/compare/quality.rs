@@ -3,13 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use olaf_core::{Setting, signals};
+use olaf_core::Setting;
+use olaf_signals as signals;
 use plotters::prelude::*;
 use tempfile::TempDir;
 
 use super::figures::{at_kbps, file_bytes};
 use crate::audio::Recording;
-use crate::tools::{Run, command, mean, python, script};
+use crate::tools::{Run, command, mean};
+use crate::workspace::{python, script};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Codec {
@@ -57,8 +59,8 @@ impl Bench {
 
     /// Writes the decoded audio to `out`, and returns the size of the coded file.
     fn code(&self, codec: Codec, kbps: u32, (path, source): &(PathBuf, Recording), out: &Path) -> Result<usize> {
-        let (coded, rate) =
-            (self.scratch.path().join(if codec == Codec::Lame { "coded.mp3" } else { "coded.opus" }), kbps.to_string());
+        let coded = self.scratch.path().join(if codec == Codec::Lame { "coded.mp3" } else { "coded.opus" });
+        let rate = kbps.to_string();
         match codec {
             Codec::Olaf | Codec::OlafFlat => {
                 let settings = if codec == Codec::Olaf {

@@ -17,9 +17,11 @@ pub fn draw(name: &str, rows: &[(f32, Reading)], lossless: &Reading) -> Result<S
     points.sort_by(|a, b| a.1.total_cmp(&b.1));
     let exact = lossless.size.kbps().max(0.1);
     let rates = || points.iter().map(|((kbps, _), _)| *kbps);
-    let (left, right) = (rates().fold(exact, f64::min) / 2.2, rates().fold(exact, f64::max) * 1.3);
+    let left = rates().fold(exact, f64::min) / 2.2;
+    let right = rates().fold(exact, f64::max) * 1.3;
     let snrs = || points.iter().map(|((_, snr), _)| *snr);
-    let (bottom, top) = (snrs().fold(0.0, f64::min) - 2.0, snrs().fold(10.0, f64::max) + 5.0);
+    let bottom = snrs().fold(0.0, f64::min) - 2.0;
+    let top = snrs().fold(10.0, f64::max) + 5.0;
 
     let mut svg = String::new();
     let area = SVGBackend::with_string(&mut svg, (820, 500)).into_drawing_area();

@@ -1,6 +1,6 @@
 use anyhow::Result;
+use olaf_core::demo_steps;
 use olaf_core::file::{SampleType, Samples, Source};
-use olaf_core::signals::demo_steps;
 use olaf_core::{Format, demo_loop};
 use serde_json::json;
 
@@ -18,7 +18,9 @@ pub fn demo(args: &Demo, console: &Console) -> Result<()> {
     let mut wav =
         WavWriter::new(Output::create(&args.output, args.force)?, Source::new(format, SampleType::Int(16)), false)?;
     let audio = demo_loop(format.sample_rate());
-    let (mut text, mut steps, mut start) = (String::new(), Vec::new(), 0.0);
+    let mut text = String::new();
+    let mut steps = Vec::new();
+    let mut start = 0.0;
     for (name, settings) in demo_steps() {
         let mut engine = Aligned::new(format, settings);
         wav.write(&Samples::from_channels(&engine.process(audio.clone())))?;

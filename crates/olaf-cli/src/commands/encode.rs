@@ -35,7 +35,8 @@ pub fn encode(args: &Encode, console: &Console) -> Result<bool> {
                     .to_owned(),
             );
         }
-        let (codec, bytes) = (codec_name(contents.lossless), contents.summary.file_bytes);
+        let codec = codec_name(contents.lossless);
+        let bytes = contents.summary.file_bytes;
         let text = format!("{} -> {}: {codec}, {bytes} bytes, {}", input_name(from), output_name(to), size.text());
         Ok(Report::new(text, [paths_json(from, to)].into_iter().chain(contents.json()), warnings))
     })

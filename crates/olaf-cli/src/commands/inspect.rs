@@ -24,7 +24,9 @@ pub fn inspect(args: &Inspect, in_detail: bool, console: &Console) -> bool {
 }
 
 fn details(contents: &Contents) -> String {
-    let (format, summary, size) = (contents.source.format, contents.summary, contents.size());
+    let format = contents.source.format;
+    let summary = contents.summary;
+    let size = contents.size();
     let mask = Some(contents.source.channel_mask).filter(|&mask| mask != 0).map(|mask| format!(", mask {mask:#x}"));
     let kind = if contents.is_float() { "float" } else { "integer" };
     let rows = [

@@ -1,7 +1,6 @@
 use std::path::Path;
 
 use anyhow::Result;
-use olaf_core::internals::library;
 use olaf_core::{Preset, Setting};
 use serde_json::{Map, Value, json};
 
@@ -24,8 +23,8 @@ pub fn presets(name: Option<&Path>, console: &Console) -> Result<()> {
         Some(preset) => (preset.to_string(), to_json(&preset)),
         None => {
             let mut all = Preset::factory();
-            for path in library::list(&library::user_folder()).1 {
-                library::load(&path).map_or_else(|cause| warnings.push(cause), |preset| all.push(preset));
+            for path in olaf_presets::list(&olaf_presets::user_folder()).files {
+                olaf_presets::load(&path).map_or_else(|cause| warnings.push(cause), |preset| all.push(preset));
             }
             let lines = all.iter().map(|preset| format!("{:<16} {}\n", id(preset), preset.description));
             (lines.collect(), json!({ "presets": all.iter().map(to_json).collect::<Vec<_>>() }))

@@ -35,7 +35,8 @@ impl Aligned {
 
     /// Returns the rest of the output, and what the meter read.
     pub fn finish(mut self) -> (Vec<Vec<f32>>, Reading) {
-        let (format, frames) = (self.engine.format(), self.frames);
+        let format = self.engine.format();
+        let frames = self.frames;
         let rest = self.process(vec![vec![0.0; format.latency()]; format.channels()]);
         let meter = self.engine.meter();
         let size = Size { format, frames, packet_bytes: meter.total.bytes, pcm_bits: meter.total.pcm_bits.max(16) };
@@ -50,7 +51,8 @@ pub(super) struct Reading {
 
 impl Reading {
     pub fn json(&self) -> [Value; 2] {
-        let (total, lossy) = (self.meter.total, !self.meter.lossless);
+        let total = self.meter.total;
+        let lossy = !self.meter.lossless;
         let meter = json!({
             "codec": codec_name(self.meter.lossless),
             "packets": total.packets,

@@ -71,8 +71,8 @@ impl Track {
         let channels = parameters.channels.as_ref().context("it does not state its channels")?;
         let format =
             Format::new(channels.count(), parameters.sample_rate.context("it does not state its sample rate")?)?;
-        let (is_flac, bits) =
-            (parameters.codec == CODEC_ID_FLAC, parameters.bits_per_sample.unwrap_or(32).clamp(1, 32) as u8);
+        let is_flac = parameters.codec == CODEC_ID_FLAC;
+        let bits = parameters.bits_per_sample.unwrap_or(32).clamp(1, 32) as u8;
         let mut source =
             Source::new(format, if is_flac { SampleType::Int(bits.next_multiple_of(8)) } else { SampleType::F32 });
         source.padding_bits = if is_flac { bits.next_multiple_of(8) - bits } else { 0 };
@@ -135,7 +135,8 @@ impl Decode for Compressed {
                 Err(error) => bail!("it is damaged {:.3} s in: {error}", track.seconds()),
             };
             let at = track.seconds();
-            // The reader skips FLAC frames and Ogg pages that fail their checksum, which leaves a gap in the time stamps.
+            // The reader skips FLAC frames and Ogg pages that fail their checksum,
+            // which leaves a gap in the time stamps.
             ensure!(
                 !track.is_flac || packet.pts.get() <= track.frames as i64,
                 "it is damaged {at:.3} s in: a FLAC frame fails its checksum"

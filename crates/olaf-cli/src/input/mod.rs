@@ -9,8 +9,8 @@ mod wav;
 use std::io::{Cursor, Read};
 
 use anyhow::{Context, Result, bail};
+use olaf_core::Engine;
 use olaf_core::file::{self, Samples, Source};
-use olaf_core::internals::LOSSY_CEILING;
 
 pub type Stream = Box<dyn Read + Send + Sync>;
 
@@ -66,8 +66,8 @@ impl Input {
     pub fn read(&mut self) -> Result<Option<Samples>> {
         let samples = self.decoder.read(&mut self.warnings)?;
         self.is_too_loud |= match &samples {
-            Some(Samples::F32(samples)) => samples.iter().any(|sample| sample.abs() > LOSSY_CEILING),
-            Some(Samples::F64(samples)) => samples.iter().any(|sample| sample.abs() > LOSSY_CEILING.into()),
+            Some(Samples::F32(samples)) => samples.iter().any(|sample| sample.abs() > Engine::LOSSY_CEILING),
+            Some(Samples::F64(samples)) => samples.iter().any(|sample| sample.abs() > Engine::LOSSY_CEILING.into()),
             _ => false,
         };
         Ok(samples)

@@ -111,7 +111,8 @@ impl Pcm {
 
     /// Whether the audio ended otherwise than the header says.
     fn ending(&mut self) -> Result<Option<String>> {
-        let (frames, spare) = (self.bytes_read / self.frame_bytes(), self.bytes_read % self.frame_bytes());
+        let frames = self.bytes_read / self.frame_bytes();
+        let spare = self.bytes_read % self.frame_bytes();
         let Some(stated) = self.data.bytes else {
             // One spare byte is the padding of a chunk of odd size.
             return Ok((spare > frames * self.frame_bytes() % 2).then(|| cut_short(frames, None)));

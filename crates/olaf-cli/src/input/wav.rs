@@ -9,12 +9,14 @@ use super::pcm::{Encoding, Layout};
 pub fn find_audio(stream: Stream, length: Option<u64>) -> Result<(Layout, Data)> {
     let (mut chunks, start) = Chunks::new(stream)?;
     let mut form_size = chunks.number(&start[4..8]);
-    let (mut layout, mut long_size) = (None, None);
+    let mut layout = None;
+    let mut long_size = None;
     while let Some((id, size)) = chunks.next()? {
         match &id {
             b"ds64" => {
                 let body: [u8; 16] = chunks.body("ds64", size, 16)?;
-                (form_size, long_size) = (chunks.number(&body[..8]), Some(chunks.number(&body[8..])));
+                form_size = chunks.number(&body[..8]);
+                long_size = Some(chunks.number(&body[8..]));
             }
             b"fmt " => {
                 let body = chunks.body("fmt", size, 16)?;
@@ -39,7 +41,9 @@ pub fn find_audio(stream: Stream, length: Option<u64>) -> Result<(Layout, Data)>
 
 fn read_layout(chunks: &Chunks, body: &[u8; 40]) -> Result<Layout> {
     let field = |at: usize, bytes: usize| chunks.number(&body[at..at + bytes]) as u32;
-    let (channels, frame_bytes, bits) = (field(2, 2), field(12, 2), field(14, 2));
+    let channels = field(2, 2);
+    let frame_bytes = field(12, 2);
+    let bits = field(14, 2);
     let is_extensible = field(0, 2) == 0xFFFE;
     let encoding = match if is_extensible { field(24, 4) } else { field(0, 2) } {
         1 if bits <= 8 && frame_bytes <= channels => Encoding::Unsigned,

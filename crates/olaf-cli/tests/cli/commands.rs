@@ -29,7 +29,7 @@ fn render_and_a_lossy_file_give_what_the_engine_plays_and_agree_on_the_bitrate()
         "--threshold -24 --block-size 512 --overlap 25 --coder classic",
         "--bitrate 48 --tilt -1.5 --bandwidth 8k --stereo left-right",
     ] {
-        let settings = Settings::from_pairs(&flags.replace(' ', "=").replace("=--", " ").replace("--", "")).unwrap();
+        let settings = olaf_signals::settings(&flags.replace(' ', "=").replace("=--", " ").replace("--", ""));
         let (played, meter) = signals::render(&music(), 44_100, &settings);
         let rendered = desk.json(&format!("render a.wav -f --float {flags}"));
         desk.ok(&format!("encode a.wav -f {flags}"));
@@ -46,7 +46,8 @@ fn render_and_a_lossy_file_give_what_the_engine_plays_and_agree_on_the_bitrate()
 
 #[test]
 fn every_setting_has_a_flag_that_reaches_the_engine() {
-    let (desk, mut rng) = (Desk::new(), olaf_core::internals::Rng::new(60));
+    let desk = Desk::new();
+    let mut rng = olaf_signals::Rng::new(60);
     for _ in 0..4 {
         let settings = signals::random_settings(&mut rng);
         let flag = |&setting: &Setting| {
@@ -144,7 +145,8 @@ fn the_demo_shrinks_step_by_step_and_ends_exact() {
     let desk = Desk::new();
     let steps = desk.json("demo")["steps"].as_array().unwrap().clone();
     assert!(steps[..steps.len() - 1].windows(2).all(|pair| pair[1]["kbps"].as_f64() < pair[0]["kbps"].as_f64()));
-    let (audio, original) = (desk.audio("olaf-demo.wav"), olaf_core::demo_loop(44_100));
+    let audio = desk.audio("olaf-demo.wav");
+    let original = olaf_core::demo_loop(44_100);
     assert!(signals::cut(&audio, (steps.len() - 1) * original[0].len()..audio[0].len()) == original);
 }
 
@@ -162,7 +164,7 @@ fn help_has_examples_and_completions_know_the_settings() {
 fn a_preset_that_the_editor_saved_is_listed_and_known_by_name() {
     let desk = Desk::new();
     let settings = Settings::default().with(Setting::Bandwidth, 900.0);
-    olaf_core::internals::library::save(&desk.path(".config/olaf/presets"), "Next Door", settings).unwrap();
+    olaf_presets::save(&desk.path(".config/olaf/presets"), "Next Door", settings).unwrap();
     assert!(text(&desk.ok("presets").stdout).contains("next-door"));
     desk.ok("render a.wav --float --preset next-door");
     assert!(desk.audio("a-olaf.wav") == signals::render(&music(), 44_100, &settings).0);

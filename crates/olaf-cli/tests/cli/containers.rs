@@ -1,6 +1,6 @@
 //! WAV and AIFF files, built here byte by byte.
 
-use olaf_core::internals::Rng;
+use olaf_signals::Rng;
 
 use super::*;
 
@@ -52,7 +52,8 @@ fn round_trip(desk: &Desk, file: &[u8]) -> (Value, Vec<u8>) {
 
 #[test]
 fn any_samples_in_any_wav_format_come_back() {
-    let (desk, mut rng) = (Desk::new(), Rng::new(61));
+    let desk = Desk::new();
+    let mut rng = Rng::new(61);
     for (tag, bits) in [(1, 8), (1, 16), (1, 24), (1, 32), (3, 32), (3, 64)] {
         for (channels, rate, frames) in [(1, 1000, 0), (1, 44_100, 1), (3, 48_000, 2049), (32, 768_000, 100)] {
             let data = rng.bytes((channels * frames * bits / 8) as usize);
@@ -71,7 +72,8 @@ fn any_samples_in_any_wav_format_come_back() {
 
 #[test]
 fn every_container_gives_the_same_samples() {
-    let (desk, data) = (Desk::new(), Rng::new(62).bytes(3 * 333));
+    let desk = Desk::new();
+    let data = Rng::new(62).bytes(3 * 333);
     let plain = format(1, 1, 8000, 24, false);
     let resized = |mut file: Vec<u8>, riff: u32, size: u32| {
         let at = file.windows(4).position(|id| id == b"data").unwrap() + 4;
@@ -114,7 +116,8 @@ fn every_container_gives_the_same_samples() {
 
 #[test]
 fn the_channel_mask_an_odd_depth_and_what_lies_below_it_are_kept() {
-    let (desk, data) = (Desk::new(), Rng::new(63).bytes(6 * 3 * 50));
+    let desk = Desk::new();
+    let data = Rng::new(63).bytes(6 * 3 * 50);
     let guid_tail = [0, 0, 0x10, 0, 0x80, 0, 0, 0xAA, 0, 0x38, 0x9B, 0x71];
     let header = |valid| {
         [
@@ -144,7 +147,8 @@ fn companded_samples_become_their_16_bit_values() {
 
 #[test]
 fn a_recording_cut_short_gives_what_is_there_with_a_warning() {
-    let (desk, data) = (Desk::new(), Rng::new(64).bytes(4000));
+    let desk = Desk::new();
+    let data = Rng::new(64).bytes(4000);
     let whole = wav(&[("fmt ", &format(1, 2, 44_100, 16, false)), ("data", &data)]);
     let (report, samples) = round_trip(&desk, &whole[..44 + 1003]);
     assert!(samples == data[..1000] && report["warnings"][0].as_str().unwrap().contains("250 of its 1000 frames"));

@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use std::process::{Command, Output, Stdio};
 
 use olaf_core::file::Samples;
-use olaf_core::signals::{self, Audio};
+use olaf_signals::{self as signals, Audio};
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -34,7 +34,8 @@ impl Desk {
             bits_per_sample: 16,
             sample_format: hound::SampleFormat::Int,
         };
-        let (mut writer, audio) = (hound::WavWriter::create(desk.path("a.wav"), spec).unwrap(), music());
+        let mut writer = hound::WavWriter::create(desk.path("a.wav"), spec).unwrap();
+        let audio = music();
         audio[0]
             .iter()
             .zip(&audio[1])
@@ -114,7 +115,8 @@ impl Desk {
 
     /// Runs a command that must fail with `code`, say `cause`, and leave no file behind.
     fn fails(&self, args: &str, code: i32, cause: &str) {
-        let (before, output) = (self.names(), self.piped(args, &[]));
+        let before = self.names();
+        let output = self.piped(args, &[]);
         assert!(
             output.status.code() == Some(code) && text(&output.stderr).contains(cause),
             "olaf {args}: {:?} {}",

@@ -6,6 +6,7 @@ use std::collections::VecDeque;
 use std::f64::consts::PI;
 
 use crate::Format;
+use crate::config::{CodecConfig, Config, LinkConfig, Listen, ReceiverConfig};
 use crate::level::{limited, peak};
 use crate::lossy::LOSSY_CEILING;
 use crate::simd::Aligned;
@@ -20,7 +21,10 @@ const SLOTS: usize = 160;
 /// What a slot weighs against the next newer one: a memory of about five seconds.
 const FADING: f64 = 0.98;
 const GLIDE_SECONDS: f32 = 0.03;
+/// A gain that has lagged makes up for it, by at most this factor.
 const MOST_AMENDS: f64 = 1.4;
+/// A gain that must come down at once does so within this part of a hop.
+const QUICK_RAMP_DIVISOR: usize = 8;
 const LOWEST_GAIN: f32 = 0.5;
 const HIGHEST_GAIN: f32 = 4.0;
 /// Input with a lower mean square than this, -70 dBFS, leaves the gain as it is.
@@ -40,7 +44,20 @@ struct Slot {
     block_powers: [f64; 3],
 }
 
+/// The audio from one block's start to the next one's.
+pub(super) struct Hop<'a> {
+    pub dry: &'a [Aligned<f32>],
+    pub wet: &'a mut [Aligned<f32>],
+    pub frames: usize,
+    /// Whether it shows what the codec does to the loudness. Losses and saturation do not.
+    pub is_typical: bool,
+}
+
+/// All that the measured loudness depends on.
+type Conditions = (CodecConfig, LinkConfig, ReceiverConfig, Listen);
+
 pub(super) struct AutoGain {
+    conditions: Option<Conditions>,
     sample_rate: f32,
     weighting: [Biquad; 2],
     /// Per channel, for the input and the decoded signal.
@@ -54,13 +71,15 @@ pub(super) struct AutoGain {
     gain: f32,
 }
 
-pub(crate) fn k_weighting(rate: f64) -> [Biquad; 2] {
+fn k_weighting(rate: f64) -> [Biquad; 2] {
     let poles = |hz: f64, q: f64| {
         let k = libm::tan(PI * hz.min(0.4 * rate) / rate);
         let a0 = 1.0 + k / q + k * k;
         (k, a0, 2.0 * (k * k - 1.0) / a0, (1.0 - k / q + k * k) / a0)
     };
-    let (high, middle, q) = (1.584_865, 1.258_721, 0.707_175);
+    let high = 1.584_865;
+    let middle = 1.258_721;
+    let q = 0.707_175;
     let (k, a0, a1, a2) = poles(1_681.974, q);
     let shelf =
         [(high + middle * k / q + k * k) / a0, 2.0 * (k * k - high) / a0, (high - middle * k / q + k * k) / a0, a1, a2];
@@ -69,7 +88,7 @@ pub(crate) fn k_weighting(rate: f64) -> [Biquad; 2] {
 }
 
 #[inline(always)]
-pub(crate) fn weighted(weighting: &[Biquad; 2], delays: &mut Delays, sample: f32) -> f64 {
+fn weighted(weighting: &[Biquad; 2], delays: &mut Delays, sample: f32) -> f64 {
     // The offset, which the high-pass removes, keeps the delays from becoming denormal.
     weighting.iter().zip(delays).fold(f64::from(sample) + 1e-20, |x, ([b0, b1, b2, a1, a2], delays)| {
         let y = b0 * x + delays[0];
@@ -81,6 +100,7 @@ pub(crate) fn weighted(weighting: &[Biquad; 2], delays: &mut Delays, sample: f32
 impl AutoGain {
     pub fn new(format: Format) -> Self {
         Self {
+            conditions: None,
             sample_rate: format.sample_rate() as f32,
             weighting: k_weighting(format.sample_rate().into()),
             delays: vec![Default::default(); format.channels()],
@@ -95,11 +115,14 @@ impl AutoGain {
     pub fn restart(&mut self) {
         self.delays.fill(Default::default());
         self.slots.clear();
-        (self.unjudged_frames, self.stale_frames, self.target, self.gain) = (0, 0, 1.0, 1.0);
+        self.unjudged_frames = 0;
+        self.stale_frames = 0;
+        self.target = 1.0;
+        self.gain = 1.0;
     }
 
     /// Drops all but the newest block, which says more about new settings than the older ones do.
-    pub fn forget(&mut self) {
+    fn forget(&mut self) {
         self.keep_newest_block();
         self.stale_frames = self.slots.iter().map(|slot| slot.frames as usize).sum();
     }
@@ -116,48 +139,51 @@ impl AutoGain {
             [0, 1, 2].map(|signal| block().map(|slot| slot.energies[signal]).sum::<f64>() / frames);
     }
 
-    /// Scales the first `frames` of `wet`, keeping them within `limit`. Only blocks that `count` move the gain.
-    pub fn apply(
-        &mut self,
-        is_on: bool,
-        counts: bool,
-        limit: f32,
-        dry: &[Aligned<f32>],
-        wet: &mut [Aligned<f32>],
-        frames: usize,
-    ) {
-        if !is_on && (self.gain - 1.0).abs() < 1e-4 {
-            return self.restart();
+    /// Scales the wet signal, keeping it within `limit`.
+    pub fn apply(&mut self, hop: Hop<'_>, limit: f32, config: &Config) {
+        let conditions = Some((config.codec, config.link, config.receiver, config.mixer.listen));
+        if std::mem::replace(&mut self.conditions, conditions) != conditions {
+            self.forget();
         }
+        if config.receiver.has_auto_gain {
+            let most_gain = self.learn_from(&hop);
+            self.glide(self.target, most_gain, hop, limit);
+        } else if (self.gain - 1.0).abs() < 1e-4 {
+            self.restart();
+        } else {
+            self.glide(1.0, HIGHEST_GAIN, hop, limit);
+        }
+    }
+
+    /// Moves the target, and returns the most gain that this hop can take.
+    fn learn_from(&mut self, hop: &Hop<'_>) -> f32 {
+        let energies @ [dry_energy, wet_energy] = self.measure(hop.dry, hop.wet, hop.frames);
+        if hop.is_typical {
+            self.add(energies, hop.frames);
+        }
+        // New settings may have brought back what the gain was making up for.
+        let is_doubtful = self.stale_frames > 0 && wet_energy > 0.0;
+        if (1..=hop.frames).contains(&self.stale_frames) {
+            self.keep_newest_block();
+        }
+        self.stale_frames = self.stale_frames.saturating_sub(hop.frames);
+        if is_doubtful { ((dry_energy / wet_energy).sqrt() as f32).max(1.0) } else { HIGHEST_GAIN }
+    }
+
+    fn glide(&mut self, target: f32, most_gain: f32, Hop { wet, frames, .. }: Hop<'_>, limit: f32) {
         let seconds = frames as f32 / self.sample_rate;
-        let mut most = HIGHEST_GAIN;
-        if is_on {
-            let energies = self.measure(dry, wet, frames);
-            if counts {
-                self.add(energies, frames);
-            }
-            // New settings may have brought back what the gain was making up for.
-            if self.stale_frames > 0 && energies[1] > 0.0 {
-                most = ((energies[0] / energies[1]).sqrt() as f32).max(1.0);
-            }
-            if (1..=frames).contains(&self.stale_frames) {
-                self.keep_newest_block();
-            }
-            self.stale_frames = self.stale_frames.saturating_sub(frames);
-        }
-        let target = if is_on { self.target } else { 1.0 };
-        let wet_peak = wet.iter().map(|wet| peak(&wet[..frames])).fold(0.0, f32::max);
         let from = self.gain;
         self.gain += (target - from) * (1.0 - libm::expf(-seconds / GLIDE_SECONDS));
-        let ramp = if self.gain > most { frames.div_ceil(8) } else { frames };
-        self.gain = self.gain.min(most);
+        let ramp_frames = if self.gain > most_gain { frames.div_ceil(QUICK_RAMP_DIVISOR) } else { frames };
+        self.gain = self.gain.min(most_gain);
+        let wet_peak = wet.iter().map(|wet| peak(&wet[..frames])).fold(0.0, f32::max);
         if self.gain * wet_peak > limit {
             self.gain = limit / wet_peak;
         }
-        let slope = (self.gain - from) / ramp as f32;
+        let slope = (self.gain - from) / ramp_frames as f32;
         for wet in wet {
             for (sample, index) in wet[..frames].iter_mut().zip(1..=frames as i32) {
-                *sample = limited(*sample * (from + slope * index.min(ramp as i32) as f32), limit);
+                *sample = limited(*sample * (from + slope * index.min(ramp_frames as i32) as f32), limit);
             }
         }
     }
@@ -170,8 +196,8 @@ impl AutoGain {
             self.slots.truncate(SLOTS - 1);
             self.slots.push_front(Slot::default());
         }
-        let (slot, energies) =
-            (&mut self.slots[0], [energies[0], energies[1], energies[1] * f64::from(self.gain * self.gain)]);
+        let slot = &mut self.slots[0];
+        let energies = [energies[0], energies[1], energies[1] * f64::from(self.gain * self.gain)];
         slot.energies = [0, 1, 2].map(|signal| slot.energies[signal] + energies[signal]);
         slot.frames += frames as f64;
         self.sum_block(0);
@@ -181,7 +207,6 @@ impl AutoGain {
             let [dry, wet, heard] = [0, 1, 2].map(|signal| self.gated_power(signal));
             // Where the codec has left nothing, there is nothing to go by.
             if wet > 0.0 && heard > 0.0 {
-                // A gain that has lagged makes up for it, within bounds.
                 let amends = (dry / heard).clamp(1.0 / MOST_AMENDS, MOST_AMENDS);
                 self.target = (((dry / wet).sqrt() * amends) as f32).clamp(LOWEST_GAIN, HIGHEST_GAIN);
             }
@@ -191,10 +216,13 @@ impl AutoGain {
     /// The mean power of the blocks that are above the gate, and within 10 dB of the mean of those.
     fn gated_power(&self, signal: usize) -> f64 {
         let mean_above = |gate: f64| {
-            let (mut sum, mut weights, mut weight) = (0.0, 1e-30, 1.0);
+            let mut sum = 0.0;
+            let mut weights = 1e-30;
+            let mut weight = 1.0;
             for power in self.slots.iter().map(|slot| slot.block_powers[signal]) {
                 if power > gate {
-                    (sum, weights) = (sum + weight * power, weights + weight);
+                    sum += weight * power;
+                    weights += weight;
                 }
                 weight *= FADING;
             }
@@ -210,8 +238,8 @@ impl AutoGain {
             for (&dry, &wet) in dry[..frames].iter().zip(wet) {
                 // An absurd sample would otherwise ring in the filters, and outweigh the music after it.
                 let dry = limited(dry, LOSSY_CEILING);
-                let (dry, wet) =
-                    (weighted(&self.weighting, &mut delays[0], dry), weighted(&self.weighting, &mut delays[1], wet));
+                let dry = weighted(&self.weighting, &mut delays[0], dry);
+                let wet = weighted(&self.weighting, &mut delays[1], wet);
                 energies = [energies[0] + dry * dry, energies[1] + wet * wet];
             }
             *stored = delays;

@@ -1,9 +1,11 @@
 //! The bypass: encode, decode, compare, and play what was decoded.
 
-use super::meter::{History, Tally};
-use super::{Delay, Packet};
+use super::delay::Delay;
+use super::metering::{LosslessPacket, Metering};
+use crate::config::Config;
+use crate::inspect::{Observer, Packet};
 use crate::simd::vectorized;
-use crate::{Format, Settings, lossless};
+use crate::{Format, lossless};
 
 pub(super) struct Bypass {
     format: Format,
@@ -13,8 +15,6 @@ pub(super) struct Bypass {
     decoded: Vec<Vec<f32>>,
     /// The position after the decoded block.
     end: u64,
-    pub history: History,
-    pub mismatches: u64,
     /// Flips a bit in the next packet.
     #[cfg(test)]
     pub inject_fault: bool,
@@ -29,53 +29,59 @@ impl Bypass {
             original: format.blocks(),
             decoded: format.blocks(),
             end: 0,
-            history: History::new(format),
-            mismatches: 0,
             #[cfg(test)]
             inject_fault: false,
         }
     }
 
     pub fn reset(&mut self) {
-        (self.end, self.history) = (0, History::new(self.format));
+        self.end = 0;
     }
 
-    /// Codes a block if one is due, and returns the frames that are ready.
-    pub fn prepare(&mut self, delay: &Delay, settings: &Settings, observe: &mut dyn FnMut(Packet<'_>)) -> usize {
-        let (position, frames) = (delay.position().unwrap_or(0), self.format.latency());
+    /// Codes a block if one is due at `position`, and returns the frames that are ready from there.
+    pub fn prepare(
+        &mut self,
+        delay: &Delay,
+        position: u64,
+        config: &Config,
+        metering: &mut Metering,
+        observe: Observer<'_>,
+    ) -> usize {
         if position >= self.end {
+            let frames = self.format.latency();
             delay.read(frames, &mut self.original);
-            let depth = self.encoder.encode(&self.original, frames, settings.coder());
-            let bytes = self.encoder.buffer.packet();
-            observe(Packet { bytes, frames, lossy: None });
-            let mut tally = Tally::of_packet(self.format, frames, bytes.len(), depth as u32);
-            #[cfg(test)]
-            if std::mem::take(&mut self.inject_fault) {
-                self.encoder.buffer.payload_mut()[100] ^= 4;
-            }
-            if self.decoder.decode(self.encoder.buffer.payload(), &mut self.decoded) == Ok(frames) && self.is_exact() {
-                tally.verified = 1;
-            } else {
-                self.mismatches += 1;
+            let is_silence = self.original.iter().flatten().all(|&sample| sample == 0.0);
+            let pcm_bits = self.encoder.encode(&self.original, frames, config.codec.coder) as u32;
+            observe(Packet { bytes: self.encoder.buffer.packet(), frames, lossy: None });
+
+            let is_exact = self.decodes_exactly();
+            if !is_exact {
                 std::mem::swap(&mut self.original, &mut self.decoded);
             }
-            self.history.add(position, tally);
-            if self.original.iter().flatten().any(|&sample| sample != 0.0) {
-                self.history.add_to_average(tally, settings);
-            }
+            let bytes = self.encoder.buffer.packet().len();
+            let packet = LosslessPacket { frames, bytes, pcm_bits, is_exact, is_silence };
+            metering.count_lossless(position, packet, config.codec.coder);
             self.end = position + frames as u64;
         }
         (self.end - position) as usize
     }
 
-    fn is_exact(&self) -> bool {
-        self.original.iter().zip(&self.decoded).all(|(original, decoded)| {
-            vectorized!(_ => original.iter().zip(decoded).fold(0, |any, (a, b)| any | (a.to_bits() ^ b.to_bits())) == 0)
-        })
+    fn decodes_exactly(&mut self) -> bool {
+        #[cfg(test)]
+        if std::mem::take(&mut self.inject_fault) {
+            self.encoder.buffer.payload_mut()[100] ^= 4;
+        }
+        let frames = self.decoder.decode(self.encoder.buffer.payload(), &mut self.decoded);
+        let mut channels = self.original.iter().zip(&self.decoded);
+        frames == Ok(self.format.latency()) && channels.all(|(original, decoded)| have_same_bits(original, decoded))
     }
 
     /// One channel's ready frames from `position` on; none while the bypass is idle.
     pub fn signal(&self, channel: usize, position: u64) -> &[f32] {
         &self.decoded[channel][self.format.latency() - self.end.saturating_sub(position) as usize..]
     }
+}
+
+fn have_same_bits(a: &[f32], b: &[f32]) -> bool {
+    vectorized!(_ => a.iter().zip(b).fold(0, |differences, (a, b)| differences | (a.to_bits() ^ b.to_bits())) == 0)
 }

@@ -1,8 +1,9 @@
 //! Listen, Mix, Output and the switch to bypass, each faded linearly.
 
-use crate::level::{gain_of_db, limited, tamed};
+use crate::Format;
+use crate::config::{Config, Listen};
+use crate::level::{limited, sanitized};
 use crate::simd::vectorized;
-use crate::{Format, Setting, Settings};
 
 /// A lone change is a step, and must land on time: half of it is done within 3 ms.
 const STEP_SECONDS: f32 = 0.005;
@@ -65,13 +66,13 @@ pub(super) struct Mixer {
     fades: Fades,
     /// Listen, Mix and Output.
     gains: [Ramp; 3],
-    output_db: f32,
     bypass: Ramp,
 }
 
 #[inline(always)]
-fn blend(dry: f32, wet: f32, limit: f32, [listen, mix, output]: [f32; 3]) -> f32 {
-    let effect = limited(wet + listen * (dry - 2.0 * wet), limit);
+fn blend(dry: f32, wet: f32, limit: f32, [difference, mix, output]: [f32; 3]) -> f32 {
+    // With `difference` at 1 this is `dry - wet`.
+    let effect = limited(wet + difference * (dry - 2.0 * wet), limit);
     (effect * mix + dry * (1.0 - mix)) * output
 }
 
@@ -80,21 +81,18 @@ impl Mixer {
         let frames = |seconds: f32| (seconds * format.sample_rate() as f32) as usize;
         let fades =
             Fades { step: frames(STEP_SECONDS), glide: frames(GLIDE_SECONDS), movement: frames(MOVEMENT_SECONDS) };
-        Self { fades, gains: Default::default(), output_db: f32::NAN, bypass: Ramp::default() }
+        Self { fades, gains: Default::default(), bypass: Ramp::default() }
     }
 
-    /// Heads for `settings`; `at_once` if nothing has been heard yet.
-    pub fn aim(&mut self, settings: &Settings, at_once: bool) {
+    /// Heads for `config`; `at_once` if nothing has been heard yet.
+    pub fn aim(&mut self, config: &Config, at_once: bool) {
         let fades = if at_once { Fades::default() } else { self.fades };
-        let output_db = settings.get(Setting::Output);
-        let output = if output_db == self.output_db { self.gains[2].target } else { gain_of_db(output_db) };
-        self.output_db = output_db;
-        for (ramp, target) in
-            self.gains.iter_mut().zip([settings.get(Setting::Listen), settings.share(Setting::Mix), output])
-        {
+        let difference_share = f32::from(config.mixer.listen == Listen::Difference);
+        let targets = [difference_share, config.mixer.wet_share, config.mixer.output_gain];
+        for (ramp, target) in self.gains.iter_mut().zip(targets) {
             ramp.aim(target, fades);
         }
-        self.bypass.aim(settings.get(Setting::Bypass), fades);
+        self.bypass.aim(config.is_bypassed.into(), fades);
     }
 
     pub fn is_bypassed(&self) -> bool {
@@ -131,7 +129,7 @@ impl Mixer {
         }
         if self.hears_bypass() {
             for (frame, (out, &bypassed)) in out.iter_mut().zip(bypassed).enumerate() {
-                *out += (tamed(bypassed) - *out) * self.bypass.after(frame);
+                *out += (sanitized(bypassed) - *out) * self.bypass.after(frame);
             }
         }
     }

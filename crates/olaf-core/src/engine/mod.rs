@@ -1,82 +1,38 @@
 //! The real-time engine: both codecs behind one fixed delay.
+//!
+//! ```text
+//!         ┌ effect:  sender → link → receiver → Auto Gain ┐
+//! delay ──┤                                               ├─ mixer → out
+//!         └ bypass:  encode → decode → compare ───────────┘
+//! ```
 
 mod auto_gain;
 mod bypass;
+mod delay;
 mod effect;
-mod meter;
+mod link;
+mod metering;
 mod mixer;
-mod network;
+mod peak_limit;
+mod receiver;
 mod schedule;
+mod sender;
+mod tally;
 
-pub(crate) use auto_gain::{k_weighting, weighted};
-pub use meter::{Meter, Tally};
-pub use network::Fate;
+pub use receiver::PacketStatus;
 pub use schedule::Timing;
+pub use tally::{Meter, Tally};
 
-use std::ops::{DerefMut, Range};
+use std::ops::Range;
 
-use crate::lossy::BlockMap;
+use crate::inspect::{Observer, Packet};
 use crate::{Format, Settings};
 use bypass::Bypass;
+use delay::Delay;
 use effect::Effect;
+use metering::Metering;
 use mixer::Mixer;
 use schedule::Schedule;
-
-/// A packet that the engine has just made.
-pub struct Packet<'a> {
-    /// The whole packet, as the meter counts it and before any damage.
-    pub bytes: &'a [u8],
-    /// The frames from its block to the next.
-    pub frames: usize,
-    /// For a lossy packet: what becomes of it, and a way to get a picture of its block.
-    pub lossy: Option<(Fate, &'a dyn Fn() -> BlockMap)>,
-}
-
-/// The last `latency` frames of input. A block is coded when its first frame is due out, and by
-/// then all of it is here.
-struct Delay {
-    rings: Vec<Vec<f32>>,
-    /// Frames taken since the reset.
-    taken: u64,
-}
-
-impl Delay {
-    fn length(&self) -> usize {
-        self.rings[0].len()
-    }
-
-    /// The place of the oldest frame, which the next input overwrites.
-    fn oldest(&self) -> usize {
-        (self.taken % self.length() as u64) as usize
-    }
-
-    /// The oldest frame's position in the input, once the delay has filled.
-    fn position(&self) -> Option<u64> {
-        self.taken.checked_sub(self.length() as u64)
-    }
-
-    /// Copies the oldest `size` frames.
-    fn read(&self, size: usize, blocks: &mut [impl DerefMut<Target = [f32]>]) {
-        for (ring, block) in self.rings.iter().zip(blocks) {
-            let (newer, older) = ring.split_at(self.oldest());
-            let first = older.len().min(size);
-            block[..first].copy_from_slice(&older[..first]);
-            block[first..size].copy_from_slice(&newer[..size - first]);
-        }
-    }
-
-    /// Takes frames that fit before the end of the ring. A channel that is not given is silent.
-    fn write(&mut self, channels: &[&mut [f32]], range: Range<usize>) {
-        let at = self.oldest();
-        for (index, ring) in self.rings.iter_mut().enumerate() {
-            match channels.get(index) {
-                Some(samples) => ring[at..][..range.len()].copy_from_slice(&samples[range.clone()]),
-                None => ring[at..][..range.len()].fill(0.0),
-            }
-        }
-        self.taken += range.len() as u64;
-    }
-}
 
 /// Runs the codecs over a stream, as the plugin does.
 ///
@@ -99,18 +55,23 @@ pub struct Engine {
     effect: Effect,
     bypass: Bypass,
     mixer: Mixer,
+    metering: Metering,
 }
 
 impl Engine {
+    /// The largest sample that the lossy codec has room for, 18 dB over full scale. Louder input saturates.
+    pub const LOSSY_CEILING: f32 = crate::lossy::LOSSY_CEILING;
+
     /// Allocates all that a stream of this format needs.
     pub fn new(format: Format) -> Self {
         Self {
             format,
             schedule: Schedule::new(format),
-            delay: Delay { rings: format.blocks(), taken: 0 },
+            delay: Delay::new(format),
             effect: Effect::new(format),
             bypass: Bypass::new(format),
             mixer: Mixer::new(format),
+            metering: Metering::new(format),
         }
     }
 
@@ -121,18 +82,18 @@ impl Engine {
 
     /// Says which audio the settings are meant for. It is [`Timing::Output`] in a new engine.
     pub fn set_timing(&mut self, timing: Timing) {
-        self.schedule.timing = timing;
+        self.schedule.set_timing(timing);
     }
 
     /// Starts [`Meter::average`] again.
     pub fn restart_average(&mut self) {
-        self.effect.history.restart_average();
-        self.bypass.history.restart_average();
+        self.metering.restart_average();
     }
 
     /// Forgets the stream so far. Only the count of mismatches stays, so that none goes unseen.
     pub fn reset(&mut self) {
-        self.delay.taken = 0;
+        self.delay.reset();
+        self.metering.reset();
         self.effect.reset();
         self.bypass.reset();
     }
@@ -157,52 +118,49 @@ impl Engine {
         self.run(&mut slices[..count], settings, observe);
     }
 
-    fn run(&mut self, channels: &mut [&mut [f32]], settings: &Settings, observe: &mut dyn FnMut(Packet<'_>)) {
+    fn run(&mut self, channels: &mut [&mut [f32]], settings: &Settings, observe: Observer<'_>) {
         let frames = channels.iter().map(|samples| samples.len()).min().unwrap_or(0);
+        self.schedule.give(settings, self.delay.taken());
         let mut done = 0;
-        self.schedule.give(settings, self.delay.taken);
         while done < frames {
-            let (settings, unchanged_for) = self.schedule.in_force(self.delay.taken);
-            let position = self.delay.position();
-            self.mixer.aim(settings, position.is_none_or(|position| position == 0));
-            let mut count = (frames - done).min(self.delay.length() - self.delay.oldest()).min(self.mixer.steady_for());
-            count = count.min(unchanged_for);
-            if position.is_some() && self.mixer.hears_effect() {
-                count = count.min(self.effect.prepare(&self.delay, settings, observe));
-            }
-            if position.is_some() && self.mixer.hears_bypass() {
-                count = count.min(self.bypass.prepare(&self.delay, settings, observe));
-            }
-            self.delay.write(channels, done..done + count);
-            for (index, samples) in channels.iter_mut().enumerate() {
-                let out = &mut samples[done..done + count];
-                match position {
-                    Some(position) => {
-                        self.mixer.mix(self.effect.signals(index, position), self.bypass.signal(index, position), out)
-                    }
-                    None => out.fill(0.0),
-                }
-            }
-            self.mixer.advance(count);
-            done += count;
+            done += self.run_stretch(channels, done..frames, observe);
         }
+    }
+
+    /// Processes the start of `frames`, as far as nothing changes and no block is due. Returns how far that is.
+    fn run_stretch(&mut self, channels: &mut [&mut [f32]], frames: Range<usize>, observe: Observer<'_>) -> usize {
+        let (config, unchanged_for) = self.schedule.in_force(self.delay.taken());
+        let position = self.delay.position();
+        let is_unheard = position.is_none_or(|position| position == 0);
+        self.mixer.aim(config, is_unheard);
+        let mut count = frames.len().min(unchanged_for).min(self.delay.room()).min(self.mixer.steady_for());
+
+        // A path runs only while it is heard.
+        if let Some(position) = position {
+            if self.mixer.hears_effect() {
+                count = count.min(self.effect.prepare(&self.delay, position, config, &mut self.metering, observe));
+            }
+            if self.mixer.hears_bypass() {
+                count = count.min(self.bypass.prepare(&self.delay, position, config, &mut self.metering, observe));
+            }
+        }
+
+        let stretch = frames.start..frames.start + count;
+        self.delay.write(channels, stretch.clone());
+        for (channel, samples) in channels.iter_mut().enumerate() {
+            let out = &mut samples[stretch.clone()];
+            match position {
+                Some(at) => self.mixer.mix(self.effect.signals(channel, at), self.bypass.signal(channel, at), out),
+                None => out.fill(0.0),
+            }
+        }
+        self.mixer.advance(count);
+        count
     }
 
     /// What the codec in use has done.
     pub fn meter(&self) -> Meter {
-        let lossless = self.mixer.is_bypassed();
-        let history = if lossless { &self.bypass.history } else { &self.effect.history };
-        let (recent, total) = history.tallies();
-        let threshold_db = self.effect.threshold_db.filter(|_| !lossless);
-        Meter {
-            lossless,
-            recent,
-            total,
-            average: history.average(),
-            threshold_db,
-            miss: recent.miss(),
-            mismatches: self.bypass.mismatches,
-        }
+        self.metering.meter(self.mixer.is_bypassed())
     }
 }
 

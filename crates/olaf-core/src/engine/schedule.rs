@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use crate::config::Config;
 use crate::{Format, Setting, Settings};
 
 /// Which audio the settings given to [`Engine::process`](super::Engine::process) are meant for.
@@ -23,10 +24,14 @@ struct Change {
 }
 
 pub(super) struct Schedule {
-    pub timing: Timing,
+    format: Format,
+    timing: Timing,
     latency: u64,
     newest: Settings,
     in_force: Settings,
+    /// `in_force`, as it was when it was last asked for.
+    configured: Settings,
+    config: Config,
     /// Oldest first. It never grows: with more than one change to a frame, the oldest come early.
     waiting: VecDeque<Change>,
 }
@@ -34,12 +39,19 @@ pub(super) struct Schedule {
 impl Schedule {
     pub fn new(format: Format) -> Self {
         Self {
+            format,
             timing: Timing::default(),
             latency: format.latency() as u64,
             newest: Settings::default(),
             in_force: Settings::default(),
+            configured: Settings::default(),
+            config: Config::new(&Settings::default(), format),
             waiting: VecDeque::with_capacity(format.latency()),
         }
+    }
+
+    pub fn set_timing(&mut self, timing: Timing) {
+        self.timing = timing;
     }
 
     /// Takes the settings that are given `now` frames after the reset.
@@ -66,11 +78,15 @@ impl Schedule {
         self.waiting.push_back(change);
     }
 
-    /// The settings for the frame that is due out `now`, and the frames for which they hold.
-    pub fn in_force(&mut self, now: u64) -> (&Settings, usize) {
+    /// The configuration for the frame that is due out `now`, and the frames for which it holds.
+    pub fn in_force(&mut self, now: u64) -> (&Config, usize) {
         while let Some(change) = self.waiting.pop_front_if(|change| change.due <= now) {
             self.in_force.set(change.setting, change.value);
         }
-        (&self.in_force, self.waiting.front().map_or(usize::MAX, |change| (change.due - now) as usize))
+        if self.in_force != self.configured {
+            self.configured = self.in_force;
+            self.config = Config::new(&self.in_force, self.format);
+        }
+        (&self.config, self.waiting.front().map_or(usize::MAX, |change| (change.due - now) as usize))
     }
 }

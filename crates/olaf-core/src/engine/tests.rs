@@ -2,32 +2,36 @@
 
 use super::*;
 use crate::entropy::take_payload;
-use crate::lossy::{Overlap, Synthesis, Unpacker, to_float};
-use crate::rng::Rng;
-use crate::signals::{self, Audio};
+use crate::lossy::{self, DecodedBlock, Overlap, to_float};
 use crate::simd::on_every_level;
-use crate::{Group, Setting};
+use crate::{Group, Preset, Setting};
+use olaf_signals::Rng;
+use olaf_signals::{self as signals, Audio};
 
 /// Plays a stream of lossy packets, knowing nothing but their format.
 fn decode(format: Format, mut stream: &[u8]) -> Audio {
-    let (mut unpacker, mut synthesis, mut overlap) =
-        (Unpacker::new(format), Synthesis::new(format), Overlap::new(format));
-    let (mut joined, mut audio) = (format.aligned_blocks(), vec![Vec::new(); format.channels()]);
+    let mut decoder = lossy::new_decoder(format);
+    let mut block = DecodedBlock::new(format);
+    let mut overlap = Overlap::new(format);
+    let mut joined = format.aligned_blocks();
+    let mut audio = vec![Vec::new(); format.channels()];
     while let Some(payload) = take_payload(&mut stream) {
-        let frame = unpacker.unpack(payload);
-        synthesis.decode(frame);
-        overlap.join(&synthesis.blocks, frame.shape, &mut joined, to_float);
+        decoder.decode(payload, &mut block);
+        overlap.join(&block.channels, block.span, &mut joined, to_float);
         for (samples, joined) in audio.iter_mut().zip(&joined) {
-            samples.extend(joined[..frame.shape.hop()].iter());
+            samples.extend(joined[..block.span.hop()].iter());
         }
     }
     audio
 }
 
+fn random_settings(rng: &mut Rng) -> Settings {
+    Preset::parse(signals::random_preset_text(rng).as_bytes()).unwrap().settings
+}
+
 fn random_codec_settings(rng: &mut Rng) -> Settings {
     let after_the_codec = Group::Network.settings().chain(Group::Output.settings());
-    after_the_codec
-        .fold(signals::random_settings(rng), |settings, setting| settings.with(setting, setting.spec().default))
+    after_the_codec.fold(random_settings(rng), |settings, setting| settings.with(setting, setting.spec().default))
 }
 
 #[test]
@@ -35,8 +39,9 @@ fn the_metered_packets_decode_to_exactly_what_was_played() {
     let mut rng = Rng::new(15);
     for case in 0..150 {
         let format = Format::new(1 + case % 3, [44_100, 8000, 96_000, 192_000][case % 4]).unwrap();
-        let (mut engine, mut stream, mut played) =
-            (Engine::new(format), Vec::new(), vec![Vec::new(); format.channels()]);
+        let mut engine = Engine::new(format);
+        let mut stream = Vec::new();
+        let mut played = vec![Vec::new(); format.channels()];
         for _ in 0..4 {
             let mut audio = signals::awkward(&mut rng, format.channels(), format.latency() + 333);
             engine.process_observed(&mut audio, &random_codec_settings(&mut rng), &mut |packet| {
@@ -53,12 +58,14 @@ fn the_metered_packets_decode_to_exactly_what_was_played() {
 #[test]
 fn any_bytes_are_a_lossy_packet() {
     let format = Format::new(2, 48_000).unwrap();
-    let (mut rng, mut unpacker, mut synthesis) = (Rng::new(16), Unpacker::new(format), Synthesis::new(format));
+    let mut rng = Rng::new(16);
+    let mut decoder = lossy::new_decoder(format);
+    let mut block = DecodedBlock::new(format);
     let mut audible = 0;
     for length in 0..3000 {
-        synthesis.decode(unpacker.unpack(&rng.bytes(length % 400)));
+        decoder.decode(&rng.bytes(length % 400), &mut block);
         let peak =
-            synthesis.blocks.iter().map(|block| crate::level::integer_peak(&block[..synthesis.size])).max().unwrap();
+            block.channels.iter().map(|samples| crate::level::integer_peak(&samples[..block.span.size])).max().unwrap();
         assert!(peak < 1 << 30);
         audible += usize::from(peak > 0);
     }
@@ -70,7 +77,8 @@ fn a_faulty_lossless_packet_is_counted_and_the_original_is_played() {
     let format = Format::new(2, 48_000).unwrap();
     let input = signals::on_grid(&signals::music(48_000, 4 * 2048), 16);
     for coder in [0.0, 1.0] {
-        let (mut engine, mut audio) = (Engine::new(format), input.clone());
+        let mut engine = Engine::new(format);
+        let mut audio = input.clone();
         engine.bypass.inject_fault = true;
         engine.process(&mut audio, &Settings::default().with(Setting::Bypass, 1.0).with(Setting::Coder, coder));
         assert!(signals::identical(&signals::cut(&audio, 2048..4 * 2048), &signals::cut(&input, 0..3 * 2048)));
@@ -82,13 +90,15 @@ fn a_faulty_lossless_packet_is_counted_and_the_original_is_played() {
 
 #[test]
 fn every_instruction_set_makes_the_same_packets_and_samples() {
-    let (mut rng, format) = (Rng::new(17), Format::new(2, 44_100).unwrap());
+    let mut rng = Rng::new(17);
+    let format = Format::new(2, 44_100).unwrap();
     for _ in 0..60 {
-        let settings = signals::random_settings(&mut rng);
+        let settings = random_settings(&mut rng);
         let input = signals::joined(&signals::music(44_100, 6000), &signals::awkward(&mut rng, 2, 5000));
         let mut results = Vec::new();
         on_every_level(|| {
-            let (mut audio, mut stream) = (input.clone(), Vec::<u8>::new());
+            let mut audio = input.clone();
+            let mut stream = Vec::<u8>::new();
             Engine::new(format).process_observed(&mut audio, &settings, &mut |packet| stream.extend(packet.bytes));
             results.push((audio, stream));
         });

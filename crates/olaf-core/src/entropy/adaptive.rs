@@ -30,12 +30,14 @@ impl Encoder {
 
     pub fn push(&mut self, model: Model, start: u32, values: &[i32]) {
         let tables = Tables::of(model);
-        let (fields, symbols) = (&mut self.fields[..], &mut self.symbols[..]);
+        let fields = &mut self.fields[..];
+        let symbols = &mut self.symbols[..];
         self.length = vectorized!(simd => {
             let mut length = self.length;
             model.walk(simd, start, values, #[inline(always)] |context, literal, folded| {
                 let (index, bits, count) = split(tables, context, literal, folded);
-                (symbols[length], fields[length]) = (index as u16, bits | u64::from(count) << COUNT_SHIFT);
+                symbols[length] = index as u16;
+                fields[length] = bits | u64::from(count) << COUNT_SHIFT;
                 length += 1;
             });
             length
@@ -46,13 +48,16 @@ impl Encoder {
     pub fn finish(&mut self, model: Model, writer: &mut BitWriter<'_>) {
         let tables = Tables::of(model);
         let length = std::mem::take(&mut self.length);
-        let (fields, symbols) = (&mut self.fields[..length], &self.symbols[..length]);
+        let fields = &mut self.fields[..length];
+        let symbols = &self.symbols[..length];
         vectorized!(_ => {
             let mut state = STATES as u32;
             for (field, &index) in fields.iter_mut().zip(symbols).rev() {
                 let symbol = tables.symbols[usize::from(index) % tables.symbols.len()];
                 let bits = (state + symbol.bits_offset) >> 16;
-                *field += ((u64::from(state) & mask(bits)) << (*field >> COUNT_SHIFT)) + (u64::from(bits) << COUNT_SHIFT);
+                // The state's low bits go above those that the field holds, and its length grows by them.
+                let shed = (u64::from(state) & mask(bits)) << (*field >> COUNT_SHIFT);
+                *field += shed + (u64::from(bits) << COUNT_SHIFT);
                 let slot = usize::from(symbol.state_offset) + (state >> bits) as usize;
                 state = tables.earlier_states[slot % tables.earlier_states.len()].into();
             }
@@ -92,7 +97,8 @@ static SHARE_COSTS: [u16; STATES] = {
 
 impl Model {
     /// Adds one to `counts[context][symbol]` for each symbol of `values`.
-    pub fn count(self, start: u32, values: &[i32], counts: &mut [[u64; SYMBOLS]; CONTEXTS]) {
+    #[cfg(feature = "training")]
+    pub(crate) fn count(self, start: u32, values: &[i32], counts: &mut [[u64; SYMBOLS]; CONTEXTS]) {
         vectorized!(simd => self.walk(simd, start, values, |context, literal, number| {
             counts[context][ESCAPE.min((number >> literal) as usize)] += 1;
         }));
@@ -100,7 +106,7 @@ impl Model {
 
     /// Calls `visit(plane, is_literal, cost in 256ths of a bit)` for the planes of each residual.
     /// A symbol's cost is divided among its planes by the chain rule, from the top plane down.
-    pub fn plane_costs(self, start: u32, values: &[i32], mut visit: impl FnMut(u32, bool, u32)) {
+    pub(crate) fn plane_costs(self, start: u32, values: &[i32], mut visit: impl FnMut(u32, bool, u32)) {
         let tables = Tables::of(self);
         let code = |context, literal, folded| {
             let (index, _, count) = split(tables, context, literal, folded);
@@ -134,25 +140,30 @@ impl Decoder {
     }
 
     pub fn read(&mut self, reader: &mut BitReader<'_>, start: u32, values: &mut [i32]) {
-        let (model, steps) = (self.model, &*Tables::of(self.model).steps);
+        let model = self.model;
+        let steps = &*Tables::of(self.model).steps;
         (*reader, self.state) = vectorized!(_ => {
-            let (mut reader, mut state) = (*reader, self.state);
+            let mut reader = *reader;
+            let mut state = self.state;
             if model == Model::Coefficients {
-                let (mut tracker, mut at) = (Tracker::new(Model::Coefficients, start), 0);
+                let mut tracker = Tracker::new(Model::Coefficients, start);
+                let mut at = 0;
                 values.fill(0);
                 while at < values.len() {
                     let (mut context, literal) = tracker.context();
                     if context < RUN_CONTEXTS {
                         let run = (next(steps, &mut state, &mut reader, context, 0) as usize).min(LONGEST_RUN);
                         tracker.skip_zeros(run);
-                        (at, context) = (at + run, context_after_run(context));
+                        at += run;
+                        context = context_after_run(context);
                         if run == LONGEST_RUN || at >= values.len() {
                             continue;
                         }
                     }
                     let folded = next(steps, &mut state, &mut reader, context, literal);
                     tracker.update(folded);
-                    (values[at], at) = (unzigzag(folded), at + 1);
+                    values[at] = unzigzag(folded);
+                    at += 1;
                 }
             } else {
                 let mut tracker = Tracker::new(model, start);
@@ -191,7 +202,7 @@ fn next(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rng::Rng;
+    use olaf_signals::Rng;
 
     fn encode(model: Model, start: u32, values: &[i32]) -> Vec<u8> {
         let mut bytes = vec![0; values.len() * Encoder::MAX_VALUE_BITS / 8 + 16];
@@ -227,7 +238,8 @@ mod tests {
     fn gaussian_noise_costs_its_entropy_and_the_planes_add_up_to_that() {
         let mut rng = Rng::new(8);
         let values: Vec<_> = (0..50_000).map(|_| (100.0 * rng.gaussian()).round() as i32).collect();
-        let (model, start) = (Model::SteadyResidual, Tracker::start_for(&values));
+        let model = Model::SteadyResidual;
+        let start = Tracker::start_for(&values);
         let bits = encode(model, start, &values).len() as f64 * 8.0;
         let entropy = (100.0 * (std::f64::consts::TAU * std::f64::consts::E).sqrt()).log2();
         assert!(bits / 50_000.0 < entropy + 0.05, "{} against {entropy}", bits / 50_000.0);

@@ -53,7 +53,9 @@ impl<'a> BitWriter<'a> {
     pub fn in_registers(&mut self, write: impl FnOnce(&mut BitWriter<'_>)) {
         let mut copy = BitWriter { bytes: &mut *self.bytes, ..*self };
         write(&mut copy);
-        (self.at, self.pending, self.pending_bits) = (copy.at, copy.pending, copy.pending_bits);
+        self.at = copy.at;
+        self.pending = copy.pending;
+        self.pending_bits = copy.pending_bits;
     }
 
     /// Bits written so far.
@@ -63,7 +65,8 @@ impl<'a> BitWriter<'a> {
 
     /// Forgets everything after an earlier position that was inside the buffer.
     pub fn rewind(&mut self, position: usize) {
-        (self.at, self.pending_bits) = (position / 8, position as u32 % 8);
+        self.at = position / 8;
+        self.pending_bits = position as u32 % 8;
         self.pending = u64::from(self.bytes[self.at]) & mask(self.pending_bits);
     }
 
@@ -162,7 +165,9 @@ pub(crate) const fn bit_length(value: u32) -> u32 {
 
 /// `256 log2(value)`, rounded down, for a value above zero. Each squaring gives a bit of the fraction.
 pub(crate) const fn log2_256ths(value: u64) -> i32 {
-    let (mut log, mut mantissa, mut bit) = (value.ilog2(), (value << value.leading_zeros()) >> 33, 0);
+    let mut log = value.ilog2();
+    let mut mantissa = (value << value.leading_zeros()) >> 33;
+    let mut bit = 0;
     while bit < 8 {
         mantissa = (mantissa * mantissa) >> 30;
         let carry = mantissa >> 31;
@@ -222,7 +227,7 @@ pub(crate) fn take_varint(bytes: &mut &[u8]) -> Option<u64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rng::Rng;
+    use olaf_signals::Rng;
 
     #[test]
     fn fields_of_any_width_come_back_and_then_zeros() {

@@ -25,7 +25,8 @@ impl PacketBuffer {
     /// Makes a packet of the first `length` bytes of [`Self::space`].
     pub fn seal(&mut self, length: usize) {
         let prefix = varint(length as u64);
-        (self.start, self.end) = (LENGTH_BYTES - prefix.len(), LENGTH_BYTES + length);
+        self.start = LENGTH_BYTES - prefix.len();
+        self.end = LENGTH_BYTES + length;
         self.bytes[self.start..].iter_mut().zip(prefix).for_each(|(slot, byte)| *slot = byte);
     }
 
@@ -43,6 +44,7 @@ impl PacketBuffer {
         &self.bytes[LENGTH_BYTES..self.end]
     }
 
+    #[cfg(test)]
     pub fn payload_mut(&mut self) -> &mut [u8] {
         &mut self.bytes[LENGTH_BYTES..self.end]
     }

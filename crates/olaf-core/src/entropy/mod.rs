@@ -1,4 +1,5 @@
 //! Numbers into bits and back, for both codecs.
+#![allow(missing_docs, reason = "what is public here is so for `training` alone")]
 #![deny(clippy::float_arithmetic, clippy::disallowed_types)]
 
 mod adaptive;
@@ -11,5 +12,9 @@ mod tables;
 pub(crate) use adaptive::{Decoder, Encoder};
 pub(crate) use bits::*;
 pub(crate) use framing::{PacketBuffer, take_payload};
-pub(crate) use model::{Model, RUN_CONTEXTS, Tracker};
-pub(crate) use tables::{CONTEXTS, ESCAPE, STATES, SYMBOLS, Tables};
+pub use model::Model;
+#[cfg(feature = "training")]
+pub use model::RUN_CONTEXTS;
+pub(crate) use model::Tracker;
+pub(crate) use tables::Tables;
+pub use tables::{CONTEXTS, ESCAPE, STATES, SYMBOLS};

@@ -10,7 +10,7 @@ use super::{ESCAPE, SYMBOLS, bit_length, mask, zigzag};
 
 /// How quickly the expected magnitude follows the values, and the tables that go with that.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Model {
+pub enum Model {
     Coefficients,
     SteadyResidual,
     MovingResidual,
@@ -18,6 +18,7 @@ pub(crate) enum Model {
 }
 
 impl Model {
+    #[cfg(any(test, feature = "training"))]
     pub const ALL: [Self; 4] = [Self::Coefficients, Self::SteadyResidual, Self::MovingResidual, Self::SpikyResidual];
 
     /// The fast and the slow average each forget 2^-n of themselves per value.
@@ -40,13 +41,14 @@ const FLOOR_BITS: u32 = FRACTION + 1 - 5;
 /// The octaves of expected magnitude that have contexts of their own.
 const OCTAVES: u32 = 7;
 /// Of coefficients, these contexts code a run of zeros. The value that ends it has one of the last four.
-pub(crate) const RUN_CONTEXTS: usize = 16;
+pub const RUN_CONTEXTS: usize = 16;
 /// A run this long is not ended by a value.
 pub(super) const LONGEST_RUN: usize = ESCAPE - 1;
 /// What a run of each length leaves of the two averages, in 65536ths.
 const RUN_DECAYS: [[u64; 2]; SYMBOLS] = {
     let (fast, slow) = Model::Coefficients.forgetting();
-    let (mut decays, mut run) = ([[1 << 16; 2]; SYMBOLS], 1);
+    let mut decays = [[1 << 16; 2]; SYMBOLS];
+    let mut run = 1;
     while run < SYMBOLS {
         let [a, b] = decays[run - 1];
         decays[run] = [a - (a >> fast), b - (b >> slow)];
@@ -91,7 +93,8 @@ impl Tracker {
     pub fn context(&self) -> (usize, u32) {
         let expected = self.fast + self.slow + (1 << FLOOR_BITS);
         let top = 63 - expected.leading_zeros();
-        let (octave, quarter) = (top - FLOOR_BITS, (expected >> (top - 2)) as usize & 3);
+        let octave = top - FLOOR_BITS;
+        let quarter = (expected >> (top - 2)) as usize & 3;
         let literal = octave.saturating_sub(OCTAVES - 2);
         (octave.min(OCTAVES - 1) as usize * 4 + quarter, literal.min(31))
     }
@@ -107,7 +110,8 @@ impl Tracker {
     #[inline(always)]
     pub(super) fn skip_zeros(&mut self, run: usize) {
         let [fast, slow] = RUN_DECAYS[run % SYMBOLS];
-        (self.fast, self.slow) = ((self.fast * fast) >> 16, (self.slow * slow) >> 16);
+        self.fast = (self.fast * fast) >> 16;
+        self.slow = (self.slow * slow) >> 16;
     }
 }
 
@@ -144,7 +148,8 @@ impl Model {
                 let run = zero_run(simd, values);
                 code(context, 0, run as u32);
                 tracker.skip_zeros(run);
-                (values, context) = (&values[run.min(values.len())..], context_after_run(context));
+                values = &values[run.min(values.len())..];
+                context = context_after_run(context);
                 if run == LONGEST_RUN {
                     continue;
                 }

@@ -8,11 +8,11 @@ use std::sync::LazyLock;
 use super::Model;
 
 pub(super) const STATE_BITS: u32 = 9;
-pub(crate) const STATES: usize = 1 << STATE_BITS;
-pub(crate) const SYMBOLS: usize = 32;
+pub const STATES: usize = 1 << STATE_BITS;
+pub const SYMBOLS: usize = 32;
 /// Stands for any value whose own symbol has no share.
-pub(crate) const ESCAPE: usize = SYMBOLS - 1;
-pub(crate) const CONTEXTS: usize = 32;
+pub const ESCAPE: usize = SYMBOLS - 1;
+pub const CONTEXTS: usize = 32;
 
 /// What a decoder does in one state.
 #[derive(Clone, Copy, Default)]
@@ -91,7 +91,8 @@ impl Tables {
         }
         spread.sort();
         for (state, packed) in spread.into_iter().enumerate() {
-            let (symbol, i) = ((packed >> STATE_BITS) % SYMBOLS, packed % STATES);
+            let symbol = (packed >> STATE_BITS) % SYMBOLS;
+            let i = packed % STATES;
             let rank = shares[symbol] + i;
             let bits = STATE_BITS - rank.ilog2();
             self.steps[context * STATES + state] =

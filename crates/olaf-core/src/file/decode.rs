@@ -5,13 +5,13 @@ use super::page::Page;
 use super::samples::push_frames;
 use super::{SampleType, Samples};
 use crate::entropy::take_payload;
-use crate::lossy::{Overlap, Synthesis, Unpacker, to_float};
+use crate::lossy::{self, BlockDecoder, DecodedBlock, Overlap, to_float};
 use crate::simd::Aligned;
 use crate::{DamagedPacket, Format, lossless};
 
 struct Lossy {
-    unpacker: Unpacker,
-    synthesis: Synthesis,
+    decoder: Box<dyn BlockDecoder>,
+    block: DecodedBlock,
     overlap: Overlap,
     joined: Vec<Aligned<f32>>,
 }
@@ -19,10 +19,9 @@ struct Lossy {
 impl Lossy {
     /// Returns the frames that are ready in `self.joined`.
     fn decode(&mut self, payload: &[u8]) -> usize {
-        let frame = self.unpacker.unpack(payload);
-        self.synthesis.decode(frame);
-        self.overlap.join(&self.synthesis.blocks, frame.shape, &mut self.joined, to_float);
-        frame.shape.hop()
+        self.decoder.decode(payload, &mut self.block);
+        self.overlap.join(&self.block.channels, self.block.span, &mut self.joined, to_float);
+        self.block.span.hop()
     }
 }
 
@@ -59,10 +58,9 @@ impl Worker {
             let layers = header.source.sample_type.layers();
             Codec::Lossless { decoder: Box::new(lossless::Decoder::new(format)), blocks: format.blocks(), layers }
         } else {
-            let (unpacker, synthesis) = (Unpacker::new(format), Synthesis::new(format));
             Codec::Lossy(Box::new(Lossy {
-                unpacker,
-                synthesis,
+                decoder: lossy::new_decoder(format),
+                block: DecodedBlock::new(format),
                 overlap: Overlap::new(format),
                 joined: format.aligned_blocks(),
             }))
@@ -89,7 +87,8 @@ impl Worker {
     }
 
     fn decode_page(&mut self, page: &Page, samples: &mut Samples) -> Result<(), DamagedPacket> {
-        let (mut bytes, mut left) = (&page.payload[..], page.frames);
+        let mut bytes = &page.payload[..];
+        let mut left = page.frames;
         let mut next = || take_payload(&mut bytes).ok_or(DamagedPacket);
         while left > 0 {
             match (&mut self.codec, &mut *samples) {

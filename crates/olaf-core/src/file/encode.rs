@@ -4,12 +4,14 @@ use std::ops::Range;
 
 use super::Samples;
 use super::header::Header;
-use crate::lossy::{self, Shape};
-use crate::{Settings, lossless};
+use crate::config::CodecConfig;
+use crate::lossless;
+use crate::lossy::{self, Span};
+use crate::simd::Aligned;
 
 enum Codec {
     Lossless { encoder: Box<lossless::Encoder>, blocks: Vec<Vec<f32>>, layers: usize },
-    Lossy(Box<lossy::Encoder>),
+    Lossy { encoder: lossy::Encoder, blocks: Vec<Aligned<f32>> },
 }
 
 pub(super) struct Worker {
@@ -20,13 +22,12 @@ pub(super) struct Worker {
     pub blocks: Vec<(usize, usize)>,
 }
 
-/// The shape of every block in a file. Of a lossless one, only the size and the hop count.
-pub(super) fn block_shape(header: Header, settings: &Settings) -> Shape {
-    let format = header.source.format;
+/// The span of every block in a file.
+pub(super) fn block_span(header: Header, config: &CodecConfig) -> Span {
     if header.lossless {
-        Shape { size: format.latency(), overlap: 0, ..Shape::usual(format) }
+        Span { size: header.source.format.latency(), overlap: 0 }
     } else {
-        lossy::shape(format, lossy::block_size(format, settings), settings)
+        Span::new(config.block_frames, config)
     }
 }
 
@@ -37,7 +38,7 @@ impl Worker {
             let layers = header.source.sample_type.layers();
             Codec::Lossless { encoder: Box::new(lossless::Encoder::new(format)), blocks: format.blocks(), layers }
         } else {
-            Codec::Lossy(Box::new(lossy::Encoder::new(format)))
+            Codec::Lossy { encoder: lossy::Encoder::new(format), blocks: format.aligned_blocks() }
         };
         Self { codec, bytes: Vec::new(), blocks: Vec::new() }
     }
@@ -48,26 +49,27 @@ impl Worker {
         samples: &Samples,
         held: Range<u64>,
         segment: Range<u64>,
-        shape: Shape,
-        settings: &Settings,
+        span: Span,
+        config: &CodecConfig,
     ) {
         self.bytes.clear();
         self.blocks.clear();
-        let hop = shape.hop();
+        let hop = span.hop();
         for position in (segment.start.next_multiple_of(hop as u64)..segment.end.min(held.end)).step_by(hop) {
-            let (first, frames) = ((position - held.start) as usize, hop.min((held.end - position) as usize));
+            let first = (position - held.start) as usize;
+            let frames = hop.min((held.end - position) as usize);
             match &mut self.codec {
                 Codec::Lossless { encoder, blocks, layers } => {
                     for layer in 0..*layers {
                         samples.read_layer(layer, first, frames, blocks);
-                        encoder.encode(blocks, frames, settings.coder());
+                        encoder.encode(blocks, frames, config.coder);
                         self.bytes.extend_from_slice(encoder.buffer.packet());
                     }
                 }
-                Codec::Lossy(encoder) => {
-                    samples.read_nearest(first, shape.size, &mut encoder.input);
-                    encoder.encode(shape, settings, position);
-                    self.bytes.extend_from_slice(encoder.buffer().packet());
+                Codec::Lossy { encoder, blocks } => {
+                    samples.read_nearest(first, span.size, blocks);
+                    encoder.encode(blocks, span, position, config);
+                    self.bytes.extend_from_slice(encoder.packet().packet());
                 }
             }
             self.blocks.push((self.bytes.len(), frames));

@@ -71,7 +71,8 @@ impl<R: Read> Scanner<R> {
     }
 
     fn consume(&mut self, count: usize) {
-        (self.at, self.offset) = (self.at + count, self.offset + count as u64);
+        self.at += count;
+        self.offset += count as u64;
     }
 
     pub fn is_at_end(&mut self) -> io::Result<bool> {

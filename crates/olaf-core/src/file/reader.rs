@@ -174,14 +174,18 @@ impl<R: Read> Reader<R> {
     fn decode_batch(&mut self) -> Result<(), Error> {
         let format = self.header.source.format;
         let run_frames = RUN_SAMPLES / format.channels();
-        let (mut runs, mut stop) = (Vec::new(), None);
+        let mut runs = Vec::new();
+        let mut stop = None;
         while stop.is_none() && runs.len() < worker_count(format, run_frames + FULL_FRAMES) {
-            let (mut run, mut frames, mut bytes) = (Run { primer: self.primer.clone(), pages: Vec::new() }, 0, 0);
+            let mut run = Run { primer: self.primer.clone(), pages: Vec::new() };
+            let mut frames = 0;
+            let mut bytes = 0;
             while stop.is_none() && frames < run_frames && bytes < RUN_BYTES {
                 match self.next()? {
                     Next::Page(page, offset) => {
                         self.count(&page);
-                        (frames, bytes) = (frames + page.frames, bytes + size_of::<Page>() + page.payload.len());
+                        frames += page.frames;
+                        bytes += size_of::<Page>() + page.payload.len();
                         run.pages.push((page, offset));
                     }
                     other => stop = Some(other),
@@ -215,7 +219,8 @@ impl<R: Read> Reader<R> {
     }
 
     fn next(&mut self) -> Result<Next, Error> {
-        let (offset, millis) = (self.scanner.offset, self.millis(self.expected));
+        let offset = self.scanner.offset;
+        let millis = self.millis(self.expected);
         let (page, offset) = match self.waiting.take() {
             Some(waiting) => waiting,
             None => match self.scanner.take()? {
@@ -253,7 +258,8 @@ impl<R: Read> Reader<R> {
             Some(gap) => {
                 let frames = gap.min(FREE_SILENCE + MOST_FRAMES_PER_BYTE * self.scanner.offset - self.silence_made);
                 self.ready.push_back(Ready::Silence(frames));
-                (self.expected, self.primer) = (page.position, None);
+                self.expected = page.position;
+                self.primer = None;
                 self.silence_made += frames;
             }
         }

@@ -142,7 +142,9 @@ impl Samples {
         let mut bytes = [0; 4096];
         with_vec!(self, samples => for samples in samples.chunks(512) {
             let width = size_of_val(&samples[0]);
-            bytes.chunks_exact_mut(width).zip(samples).for_each(|(bytes, sample)| bytes.copy_from_slice(&sample.to_le_bytes()));
+            for (bytes, sample) in bytes.chunks_exact_mut(width).zip(samples) {
+                bytes.copy_from_slice(&sample.to_le_bytes());
+            }
             hasher.update(&bytes[..size_of_val(samples)]);
         });
     }
@@ -167,8 +169,8 @@ impl Samples {
                 read_frames(samples, first, frames, blocks, |sample| f32::from_bits(narrowed(sample.to_bits())))
             }
             (Self::F64(samples), _) => read_frames(samples, first, frames, blocks, |sample| {
-                let (missed, (low, width)) =
-                    (sample.to_bits() ^ widened(narrowed(sample.to_bits())), F64_FIELDS[layer - 1]);
+                let missed = sample.to_bits() ^ widened(narrowed(sample.to_bits()));
+                let (low, width) = F64_FIELDS[layer - 1];
                 ((missed << (64 - low - width)) as i64 >> (64 - width)) as f32
             }),
         }
@@ -206,18 +208,23 @@ fn read_frames<T: Copy>(
     blocks: &mut [impl DerefMut<Target = [f32]>],
     convert: impl Fn(T) -> f32,
 ) {
-    let (channels, samples) = (blocks.len(), &samples[first * blocks.len()..]);
+    let channels = blocks.len();
+    let samples = &samples[first * blocks.len()..];
     let present = frames.min(samples.len() / channels);
     vectorized!(_ => match blocks {
         [only] => only[..present].iter_mut().zip(samples).for_each(|(out, &sample)| *out = convert(sample)),
         [left, right] => {
-            for ((left, right), frame) in left[..present].iter_mut().zip(&mut right[..]).zip(samples.as_chunks::<2>().0) {
-                (*left, *right) = (convert(frame[0]), convert(frame[1]));
+            let frames = samples.as_chunks::<2>().0;
+            for ((left, right), frame) in left[..present].iter_mut().zip(&mut right[..]).zip(frames) {
+                *left = convert(frame[0]);
+                *right = convert(frame[1]);
             }
         }
         _ => {
             for (channel, block) in blocks.iter_mut().enumerate() {
-                block[..present].iter_mut().zip(samples.chunks(channels)).for_each(|(out, frame)| *out = convert(frame[channel]));
+                for (out, frame) in block[..present].iter_mut().zip(samples.chunks(channels)) {
+                    *out = convert(frame[channel]);
+                }
             }
         }
     });
@@ -254,7 +261,9 @@ fn change_frames<T: Copy, U: Copy>(
         }
         _ => {
             for (channel, block) in blocks.iter().enumerate() {
-                samples.chunks_mut(blocks.len()).zip(&block[..]).for_each(|(frame, &new)| frame[channel] = combine(frame[channel], new));
+                for (frame, &new) in samples.chunks_mut(blocks.len()).zip(&block[..]) {
+                    frame[channel] = combine(frame[channel], new);
+                }
             }
         }
     });

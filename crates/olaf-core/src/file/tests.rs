@@ -1,8 +1,9 @@
 use super::header::HEADER_BYTES;
 use super::page::Page;
 use super::*;
-use crate::rng::Rng;
-use crate::{Group, Setting, Settings, signals};
+use crate::{Setting, Settings};
+use olaf_signals as signals;
+use olaf_signals::Rng;
 
 fn lossless() -> Settings {
     Settings::default().with(Setting::Bypass, 1.0)
@@ -74,31 +75,6 @@ fn any_samples_of_any_type_come_back() {
 }
 
 #[test]
-fn a_lossy_file_holds_the_engines_packets_on_any_number_of_threads() {
-    let mut rng = Rng::new(19);
-    for case in 0..24 {
-        let (channels, frames) = (1 + case % 3, [0, 1, 5000, 300_001][case % 4]);
-        let input: Vec<_> = signals::music(44_100, frames).into_iter().cycle().take(channels).collect();
-        let mut settings = signals::random_settings(&mut rng).with(Setting::Control, (case / 4 % 2) as f32);
-        Group::Network
-            .settings()
-            .chain(Group::Output.settings())
-            .for_each(|setting| settings.set(setting, setting.spec().default));
-        let source = Source::new(Format::new(channels, 44_100).unwrap(), SampleType::F32);
-        let (played, meter) = signals::render(&input, 44_100, &settings);
-        let files = [1, 3].map(|threads| {
-            rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
-                let (bytes, summary) = encode(source, &Samples::from_channels(&input), &settings);
-                assert_eq!((summary.packets, summary.packet_bytes), (meter.total.packets, meter.total.bytes));
-                assert!(decode(&bytes).unwrap() == Samples::from_channels(&played), "case {case}");
-                bytes
-            })
-        });
-        assert!(files[0] == files[1]);
-    }
-}
-
-#[test]
 fn pages_add_at_most_two_percent_and_64_bytes_at_64_kbps() {
     for (frames, block_size) in [(1, 5.0), (3000, 5.0), (400_000, 5.0), (100_000, 1.0)] {
         let (source, samples) = music(frames);
@@ -147,8 +123,9 @@ fn salvage_keeps_the_good_pages_in_their_places() {
         let (bytes, _) = encode(source, &samples, &settings);
         let whole = bits(&decode(&bytes).unwrap());
         for case in 0..30 {
-            let (mut damaged, at, count) =
-                (bytes.clone(), HEADER_BYTES + rng.below(bytes.len() - 1000), 1 + rng.below(500));
+            let mut damaged = bytes.clone();
+            let at = HEADER_BYTES + rng.below(bytes.len() - 1000);
+            let count = 1 + rng.below(500);
             let (removed, added) = [(count, count), (count, 0), (0, count)][case % 3];
             damaged.splice(at..at + removed, rng.bytes(added));
             let mut reader = Reader::new(&damaged[..]).unwrap().salvaging();
@@ -164,7 +141,8 @@ fn salvage_keeps_the_good_pages_in_their_places() {
 fn well_formed_lies_are_refused() {
     let (source, samples) = music(100);
     let (bytes, _) = encode(source, &samples, &lossless());
-    let (header, end) = (&bytes[..HEADER_BYTES], bytes.len() - 17);
+    let header = &bytes[..HEADER_BYTES];
+    let end = bytes.len() - 17;
     let page = |position, frames, payload: &[u8]| Page { position, frames, payload: payload.to_vec() }.to_bytes();
     let damage = |parts: &[&[u8]]| match decode(&parts.concat()) {
         Err(Error::Damaged(damage)) => damage,

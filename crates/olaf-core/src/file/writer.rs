@@ -5,19 +5,20 @@ use std::io::Write;
 use rayon::prelude::*;
 use xxhash_rust::xxh3::Xxh3;
 
-use super::encode::{Worker, block_shape};
+use super::encode::{Worker, block_span};
 use super::header::Header;
 use super::page::{FULL_BYTES, FULL_FRAMES, Page};
 use super::{Error, SampleType, Samples, Source, Summary, worker_count};
-use crate::lossy::{Shape, epoch_frames};
-use crate::{Setting, Settings};
+use crate::Settings;
+use crate::config::{CodecConfig, Config, Target};
+use crate::lossy::{Span, epoch_frames};
 
 /// Encodes audio into an `.olaf` stream. The stream is not whole until [`Self::finish`].
 pub struct Writer<W> {
     output: W,
     header: Header,
-    settings: Settings,
-    shape: Shape,
+    config: CodecConfig,
+    span: Span,
     /// Each worker takes the blocks that start within a segment of this many frames.
     segment_frames: usize,
     batch_segments: usize,
@@ -39,18 +40,19 @@ impl<W: Write> Writer<W> {
         if matches!(source.sample_type, SampleType::Int(0 | 33..)) {
             return Err(Error::Samples);
         }
-        let header = Header { source, lossless: settings.is_on(Setting::Bypass) };
+        let config = Config::new(settings, source.format);
+        let header = Header { source, lossless: config.is_bypassed };
         let bytes = header.to_bytes();
         output.write_all(&bytes)?;
         // Only bitrate control carries anything from block to block, and it does so within an epoch.
-        let shortened =
-            if settings.uses(Setting::Bitrate) { 1 } else { source.format.channels().div_ceil(2).next_power_of_two() };
+        let follows_bitrate = !header.lossless && matches!(config.codec.target, Target::Bitrate { .. });
+        let shortened = if follows_bitrate { 1 } else { source.format.channels().div_ceil(2).next_power_of_two() };
         let segment_frames = epoch_frames(source.format) as usize / shortened;
         Ok(Self {
             output,
             header,
-            settings: *settings,
-            shape: block_shape(header, settings),
+            config: config.codec,
+            span: block_span(header, &config.codec),
             segment_frames,
             batch_segments: worker_count(source.format, segment_frames),
             workers: Vec::new(),
@@ -78,7 +80,7 @@ impl<W: Write> Writer<W> {
             samples.hash(&mut self.hasher);
         }
         // The last block of a batch reaches beyond it.
-        let full = (self.batch_segments * self.segment_frames + self.shape.size) * format.channels();
+        let full = (self.batch_segments * self.segment_frames + self.span.size) * format.channels();
         let mut taken = 0;
         while taken < samples.len() {
             let count = (samples.len() - taken).min(full - self.pending.len());
@@ -115,10 +117,11 @@ impl<W: Write> Writer<W> {
         let frames = self.pending.len() / format.channels();
         let segments = frames.div_ceil(self.segment_frames).min(self.batch_segments);
         self.workers.resize_with(segments, || Worker::new(self.header));
-        let (held, length) = (self.pending_from..self.pending_from + frames as u64, self.segment_frames as u64);
+        let held = self.pending_from..self.pending_from + frames as u64;
+        let length = self.segment_frames as u64;
         self.workers.par_iter_mut().enumerate().for_each(|(index, worker)| {
             let start = held.start + index as u64 * length;
-            worker.encode(&self.pending, held.clone(), start..start + length, self.shape, &self.settings);
+            worker.encode(&self.pending, held.clone(), start..start + length, self.span, &self.config);
         });
         for worker in &self.workers {
             let mut start = 0;

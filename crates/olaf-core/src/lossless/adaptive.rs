@@ -105,7 +105,8 @@ impl Encoder {
     /// signals would agree on the bass, which prediction removes anyway.
     fn regressed_weight(&mut self, samples: &[i32]) -> i32 {
         let length = samples.len();
-        let (own, predictions) = (&mut self.differences[..length], &mut self.predictions[..length]);
+        let own = &mut self.differences[..length];
+        let predictions = &mut self.predictions[..length];
         own.iter_mut().zip(samples).for_each(|(own, &sample)| *own = difference(sample, 0));
         self.filter.predict(own, predictions);
         let steady = self.filter.order().min(length / 2)..length;
@@ -113,7 +114,8 @@ impl Encoder {
             for (own, (&sample, &prediction)) in own.iter_mut().zip(samples.iter().zip(predictions.iter())) {
                 *own = sample.wrapping_sub(predicted_sample(prediction, 0));
             }
-            let (own, other) = (&own[steady.clone()], &self.residuals[steady]);
+            let own = &own[steady.clone()];
+            let other = &self.residuals[steady];
             (lane_sum(own, other, |a, b| a as f32 * b as f32), lane_sum(other, other, |a, b| a as f32 * b as f32))
         });
         let limit = 1 << (WEIGHT_BITS - 1);
@@ -134,7 +136,8 @@ impl Encoder {
     }
 
     fn find_residuals(&mut self, samples: &[i32], partner: &[i32], weight: i32) {
-        let (length, max_order) = (samples.len(), MAX_ORDER.min(samples.len() / 2));
+        let length = samples.len();
+        let max_order = MAX_ORDER.min(samples.len() / 2);
         let fit = self.fit(samples, partner, weight, max_order);
         self.filter = fit.filter(best_order(&fit, max_order, length), PRECISION);
         self.filter.predict(&mut self.differences[..length], &mut self.predictions[..length]);
@@ -150,10 +153,13 @@ fn best_order(fit: &Fit, max_order: usize, length: usize) -> usize {
     // Half of log2(error) per sample and this much per coefficient, compared without logarithms.
     const COEFFICIENT_BITS: f64 = 5.0;
     let penalty = libm::exp2(2.0 * COEFFICIENT_BITS / length as f64);
-    let (mut best, mut lowest, mut factor) = (0, f64::INFINITY, 1.0);
+    let mut best = 0;
+    let mut lowest = f64::INFINITY;
+    let mut factor = 1.0;
     for (order, error) in fit.errors[..=max_order].iter().enumerate() {
         if error * factor < lowest {
-            (best, lowest) = (order, error * factor);
+            best = order;
+            lowest = error * factor;
         }
         factor *= penalty;
     }
@@ -165,14 +171,18 @@ fn best_model(residuals: &[i32]) -> usize {
     const SHORT: usize = 16;
     /// For the second and the third model. Steady Gaussian noise seems to save 0.025 by chance.
     const LEAST_SAVINGS: [f32; 2] = [0.035, 0.08];
-    let (mut saved, mut count) = (0.0, 1e-9);
+    let mut saved = 0.0;
+    let mut count = 1e-9;
     vectorized!(_ => for long in residuals.as_chunks::<SHORT>().0.chunks(SHORT) {
         let mut levels = [0.0; SHORT];
         for (level, short) in levels.iter_mut().zip(long) {
             *level = short.iter().fold(4u32, |sum, residual| sum.wrapping_add(residual.unsigned_abs())) as f32 + 1.0;
         }
-        let (levels, length) = (&levels[..long.len()], long.len() as f32);
-        saved += length * rough_log2(levels.iter().sum::<f32>() / length) - levels.iter().map(|&level| rough_log2(level)).sum::<f32>();
+        let levels = &levels[..long.len()];
+        let length = long.len() as f32;
+        let cost_together = length * rough_log2(levels.iter().sum::<f32>() / length);
+        let cost_apart = levels.iter().map(|&level| rough_log2(level)).sum::<f32>();
+        saved += cost_together - cost_apart;
         count += length;
     });
     LEAST_SAVINGS.iter().filter(|&&least| saved / count > least).count()

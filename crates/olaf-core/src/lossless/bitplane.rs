@@ -67,8 +67,8 @@ pub fn decode(stream: &Stream, length: usize) -> Result<Vec<i16>, DamagedPacket>
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rng::Rng;
     use crate::simd::on_every_level;
+    use olaf_signals::Rng;
 
     /// The stream one bit at a time, as its description reads.
     fn plain_bits(samples: &[i16], flags: u8) -> Vec<bool> {

@@ -38,7 +38,8 @@ impl Classic {
                 let (joint_flags, joint_bits) = self.planes.best_flags(difference, width);
                 writer.flag(joint_bits < bits);
                 if joint_bits < bits {
-                    (flags, chunk) = (joint_flags, difference);
+                    flags = joint_flags;
+                    chunk = difference;
                 }
             }
             writer.write(flags.0.into(), 2);

@@ -81,7 +81,8 @@ impl Grid {
             }
         }
         vectorized!(_ => {
-            let (mut any, mut magnitudes) = (0, 0);
+            let mut any = 0;
+            let mut magnitudes = 0;
             for integers in integers.iter() {
                 for &integer in &integers[..frames] {
                     any |= integer;
@@ -202,7 +203,8 @@ fn split_binary(channels: &[Vec<f32>], frames: usize, integers: &mut [Vec<i32>])
                 exponent = exponent.max(if own == NOT_FINITE { 0 } else { own });
             }
         }
-        let (mut low_bits, mut specials) = (0, 0);
+        let mut low_bits = 0;
+        let mut specials = 0;
         for (samples, integers) in channels.iter().zip(integers) {
             for (integer, sample) in integers.iter_mut().zip(&samples[..frames]) {
                 let bits = sample.to_bits();

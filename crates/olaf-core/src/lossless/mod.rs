@@ -10,9 +10,9 @@ mod report;
 pub(crate) use grid::Depth;
 pub use report::{PlaneCoding, PlaneReport};
 
+use crate::config::Coder;
 use crate::entropy::{BitReader, BitWriter, PacketBuffer, Tables, unzigzag, zigzag};
-use crate::settings::Coder;
-use crate::{DamagedPacket, Format, Settings};
+use crate::{DamagedPacket, Format};
 use classic::Classic;
 use grid::Grid;
 
@@ -34,7 +34,7 @@ fn partner(earlier: &[Vec<i32>], frames: usize) -> Option<&[i32]> {
 }
 
 /// Turns blocks into lossless packets.
-pub struct Encoder {
+pub(crate) struct Encoder {
     format: Format,
     integers: Vec<Vec<i32>>,
     classic: Classic,
@@ -59,12 +59,12 @@ impl Encoder {
         self.encode_reporting(channels, frames, coder, None)
     }
 
-    /// Packs a whole block with the Coder of `settings`, and tells where the bits went.
-    pub fn report(&mut self, channels: &[Vec<f32>], settings: &Settings) -> PlaneReport {
+    /// Packs a whole block and tells where the bits went.
+    pub fn report(&mut self, channels: &[Vec<f32>], coder: Coder) -> PlaneReport {
         let frames = self.format.latency();
         let mut report = PlaneReport::default();
         report.samples = frames * channels.len();
-        self.encode_reporting(channels, frames, settings.coder(), Some(&mut report));
+        self.encode_reporting(channels, frames, coder, Some(&mut report));
         report.packet_bits = 8 * self.buffer.packet().len();
         report
     }
@@ -98,7 +98,8 @@ impl Encoder {
         } else {
             let start = begin(&mut writer, if coder == Coder::Classic { CLASSIC } else { ADAPTIVE });
             for (index, integers) in self.integers.iter().enumerate() {
-                let (integers, partner) = (&integers[..frames], partner(&self.integers[..index], frames));
+                let integers = &integers[..frames];
+                let partner = partner(&self.integers[..index], frames);
                 let report = report.as_deref_mut();
                 match coder {
                     Coder::Classic => self.classic.write(integers, partner, grid.width, &mut writer, report),
@@ -154,7 +155,8 @@ impl Decoder {
                 let grid = Grid::read(&mut reader);
                 for index in 0..self.integers.len() {
                     let (earlier, later) = self.integers.split_at_mut(index);
-                    let (integers, partner) = (&mut later[0][..frames], partner(earlier, frames));
+                    let integers = &mut later[0][..frames];
+                    let partner = partner(earlier, frames);
                     match form {
                         CLASSIC => self.classic.read(&mut reader, partner, grid.width, integers)?,
                         ADAPTIVE => adaptive::read(&mut reader, partner, integers),

@@ -112,7 +112,8 @@ impl Planes {
         let mut start = 0;
         let mut end_run = |end: usize| {
             // Elias gamma: zeros, then the length from its top bit down.
-            let (run, zeros) = ((end - start) as u64, (end - start).ilog2());
+            let run = (end - start) as u64;
+            let zeros = (end - start).ilog2();
             writer.write(0, zeros);
             writer.write(run.reverse_bits() >> (63 - zeros), zeros + 1);
             start = end;
@@ -136,7 +137,8 @@ impl Planes {
         samples: &mut [i32],
     ) -> Result<(), DamagedPacket> {
         self.length = samples.len();
-        let (length, words) = (self.length, self.words());
+        let length = self.length;
+        let words = self.words();
         for plane in 0..width as usize {
             let plane = &mut self.planes[plane * words..][..words];
             match reader.read(2) {
@@ -195,12 +197,13 @@ impl Planes {
 
     fn join(&mut self, width: u32) {
         let words = self.words();
-        vectorized!(simd => for (index, lanes) in self.values[..64 * words].as_chunks_mut::<16>().0.iter_mut().enumerate() {
+        let groups = self.values[..64 * words].as_chunks_mut::<16>().0;
+        vectorized!(simd => for (index, lanes) in groups.iter_mut().enumerate() {
             let mut values = i32x16::splat(simd, 0);
             for plane in (0..width as usize).rev() {
                 let bits = self.planes[plane * words + index / 4] >> (16 * (index % 4));
                 // A set lane of a mask is -1.
-                values = values + values - mask32x16::from_bitmask(simd, bits & 0xFFFF).to_vector();
+                values += values - mask32x16::from_bitmask(simd, bits & 0xFFFF).to_vector();
             }
             values.store_array(lanes);
         });
@@ -239,8 +242,10 @@ impl Planes {
     /// Marks the first sample of every run in `starts`, and returns their number.
     #[inline(always)]
     fn find_starts(&mut self, plane: u32) -> usize {
-        let (words, used) = (self.words(), self.used(self.words() - 1));
-        let (plane, starts) = (&self.planes[plane as usize * words..][..words], &mut self.starts[..words]);
+        let words = self.words();
+        let used = self.used(self.words() - 1);
+        let plane = &self.planes[plane as usize * words..][..words];
+        let starts = &mut self.starts[..words];
         starts[0] = plane[0] ^ (plane[0] << 1) | 1;
         for (start, pair) in starts[1..].iter_mut().zip(plane.windows(2)) {
             *start = pair[1] ^ (pair[1] << 1 | pair[0] >> 63);
@@ -266,10 +271,12 @@ impl Planes {
         }
         let used = self.used(words - 1);
         // Bit n of `unbroken`: the `span` samples from n exist, and none of them starts a run.
-        let (starts, unbroken) = (&mut self.starts[..words], &mut self.unbroken[..words]);
+        let starts = &mut self.starts[..words];
+        let unbroken = &mut self.unbroken[..words];
         unbroken.iter_mut().zip(starts.iter()).for_each(|(unbroken, start)| *unbroken = !start);
         unbroken[words - 1] &= used;
-        let (mut bits, mut span) = (1 + runs, 1);
+        let mut bits = 1 + runs;
+        let mut span = 1;
         while runs > 0 && bits <= self.length {
             runs = 0;
             for word in 0..words {
@@ -280,7 +287,8 @@ impl Planes {
                 unbroken[word] &= later;
                 runs += starts[word].count_ones() as usize;
             }
-            (bits, span) = (bits + 2 * runs, 2 * span);
+            bits += 2 * runs;
+            span *= 2;
         }
         if bits > self.length { (PlaneType::Literal, 2 + self.length) } else { (PlaneType::Runs, 2 + bits) }
     }

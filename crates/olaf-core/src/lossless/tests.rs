@@ -1,7 +1,7 @@
 use super::*;
-use crate::rng::Rng;
-use crate::signals;
 use crate::simd::on_every_level;
+use olaf_signals as signals;
+use olaf_signals::Rng;
 
 const CODERS: [Coder; 2] = [Coder::Classic, Coder::Adaptive];
 
@@ -78,7 +78,8 @@ fn silence_takes_one_byte_and_a_copied_channel_almost_nothing() {
     let mono = signals::on_grid(&signals::music(48_000, 2048)[..1], 16);
     for coder in CODERS {
         assert_eq!(round_trip(&[vec![0.0; 2048], vec![0.0; 2048]], coder).0, [0]);
-        let (one, two) = (round_trip(&mono, coder).0, round_trip(&[mono[0].clone(), mono[0].clone()], coder).0);
+        let one = round_trip(&mono, coder).0;
+        let two = round_trip(&[mono[0].clone(), mono[0].clone()], coder).0;
         assert!(two.len() <= one.len() + 10);
     }
 }
@@ -88,8 +89,8 @@ fn the_plane_report_accounts_for_the_packet() {
     let format = Format::new(2, 48_000).unwrap();
     let music = signals::music(48_000, 2048);
     for block in [signals::on_grid(&music, 16), music] {
-        for coder in [0.0, 1.0] {
-            let report = Encoder::new(format).report(&block, &Settings::default().with(crate::Setting::Coder, coder));
+        for coder in [Coder::Classic, Coder::Adaptive] {
+            let report = Encoder::new(format).report(&block, coder);
             let codings = [PlaneCoding::Constant, PlaneCoding::Literal, PlaneCoding::Runs, PlaneCoding::Modelled];
             let planes: f32 =
                 (0..PlaneReport::PLANES).flat_map(|plane| codings.map(|coding| report.bits(plane, coding))).sum();
@@ -102,7 +103,9 @@ fn the_plane_report_accounts_for_the_packet() {
 #[test]
 fn any_bytes_decode_or_are_refused() {
     let format = Format::new(2, 48_000).unwrap();
-    let (mut rng, mut decoder, mut decoded) = (Rng::new(13), Decoder::new(format), format.blocks());
+    let mut rng = Rng::new(13);
+    let mut decoder = Decoder::new(format);
+    let mut decoded = format.blocks();
     let results: Vec<_> = (0..2000).map(|length| decoder.decode(&rng.bytes(length), &mut decoded)).collect();
     assert!(results.contains(&Err(DamagedPacket)) && results.contains(&Ok(2048)));
 }

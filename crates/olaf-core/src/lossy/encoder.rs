@@ -1,31 +1,13 @@
-//! Blocks of audio into lossy packets.
+//! Runs a codec over the blocks of a stream, at a threshold or at a bitrate.
 
-use super::analysis::Analysis;
-use super::frame::MIN_SIZE;
-use super::packet::Packer;
-use super::quantize::Quantizer;
-use super::rate::RateControl;
-use super::{BlockMap, Frame, Miss, Shape};
+use super::codec::BlockEncoder;
+use super::rate::{RateControl, Request};
+use super::{BlockMap, DecodedBlock, InputBlock, Miss, Span};
+use crate::Format;
+use crate::config::{CodecConfig, Target};
 use crate::entropy::PacketBuffer;
-use crate::level::DB_PER_OCTAVE;
-use crate::simd::Aligned;
-use crate::{Format, Setting, Settings};
-
-/// Block Size in frames at this rate.
-pub(crate) fn block_size(format: Format, settings: &Settings) -> usize {
-    MIN_SIZE << (settings.get(Setting::BlockSize) as u32 + format.doublings())
-}
-
-/// The shape of a block of `size` that is followed by one of the size in `settings`.
-pub(crate) fn shape(format: Format, size: usize, settings: &Settings) -> Shape {
-    let shorter = size.min(block_size(format, settings));
-    Shape {
-        size,
-        overlap: (settings.share(Setting::Overlap) * shorter as f32 + 0.5) as usize,
-        levels: (settings.get(Setting::Depth) as u32 + format.doublings()).min(size.ilog2()),
-        haar: !settings.is_on(Setting::Transform),
-    }
-}
+use crate::level::{DB_PER_OCTAVE, peak, sanitized};
+use crate::simd::{Aligned, vectorized};
 
 /// How a block was coded.
 #[derive(Clone, Copy, Debug)]
@@ -40,68 +22,74 @@ pub(crate) struct Outcome {
 }
 
 pub(crate) struct Encoder {
-    format: Format,
-    analysis: Analysis,
-    rate: RateControl,
-    packer: Packer,
-    /// The block to encode. Encoding makes its samples finite.
-    pub input: Vec<Aligned<f32>>,
-    /// What the last packet holds.
-    pub frame: Frame,
+    codec: Box<dyn BlockEncoder>,
+    rate_control: RateControl,
+    packet: PacketBuffer,
 }
 
 impl Encoder {
     pub fn new(format: Format) -> Self {
         Self {
-            format,
-            analysis: Analysis::new(format),
-            rate: RateControl::new(format),
-            packer: Packer::new(format),
-            input: format.aligned_blocks(),
-            frame: Frame::new(format),
+            codec: super::new_encoder(format),
+            rate_control: RateControl::new(format),
+            packet: PacketBuffer::new(super::max_payload_bytes(format)),
         }
     }
 
     /// The next block starts a stream.
     pub fn restart(&mut self) {
-        self.rate.restart();
+        self.rate_control.restart();
     }
 
-    /// Encodes `self.input`, which starts `position` frames into the stream.
-    pub fn encode(&mut self, shape: Shape, settings: &Settings, position: u64) -> Outcome {
-        (self.frame.shape, self.frame.coder) = (shape, settings.coder());
-        self.analysis.analyse(&mut self.input, settings, &mut self.frame);
-        let (quantizer, spectra) = (Quantizer::new(self.format, shape, settings), &self.analysis.spectra[..]);
-        let mut kept = 0;
-        let mut pack = |threshold| {
-            kept = quantizer.quantize(spectra, threshold, &mut self.frame);
-            self.packer.pack(&self.frame);
-            8 * self.packer.buffer.packet().len()
+    /// Encodes a block that starts `position` frames into the stream. Its samples are made finite in place.
+    pub fn encode(
+        &mut self,
+        channels: &mut [Aligned<f32>],
+        span: Span,
+        position: u64,
+        config: &CodecConfig,
+    ) -> Outcome {
+        let peak = sanitize(channels, span.size);
+        self.codec.analyse(InputBlock { span, channels, peak }, config);
+        let threshold_db = match config.target {
+            Target::KeepAll => f32::NEG_INFINITY,
+            Target::Threshold { db } => db,
+            Target::Bitrate { kbps } => {
+                let request = Request { kbps, position, span, coder: config.coder };
+                let choice = self.rate_control.steer(request, &mut *self.codec, &mut self.packet);
+                let threshold_db = choice.threshold * DB_PER_OCTAVE;
+                return Outcome { threshold_db, miss: choice.miss, kept: choice.kept, peak };
+            }
         };
-        let (threshold_db, miss) = if let Some(kbps) = settings.target_kbps() {
-            let (threshold, miss) = self.rate.steer((&quantizer, spectra), (kbps, position), settings.coder(), pack);
-            (threshold * DB_PER_OCTAVE, miss)
-        } else {
-            let threshold_db = settings.threshold_db().unwrap_or(f32::NEG_INFINITY);
-            pack(threshold_db / DB_PER_OCTAVE);
-            self.rate.restart();
-            (threshold_db, None)
-        };
-        Outcome { threshold_db, miss, kept, peak: self.analysis.peak }
+        self.rate_control.restart();
+        let kept = self.codec.pack(threshold_db / DB_PER_OCTAVE, &mut self.packet);
+        Outcome { threshold_db, miss: None, kept, peak }
     }
 
     /// Holds the last packet.
-    pub fn buffer(&self) -> &PacketBuffer {
-        &self.packer.buffer
+    pub fn packet(&self) -> &PacketBuffer {
+        &self.packet
     }
 
-    pub fn buffer_mut(&mut self) -> &mut PacketBuffer {
-        &mut self.packer.buffer
+    /// What a decoder would make of the last packet.
+    pub fn decode_locally(&mut self, block: &mut DecodedBlock) {
+        self.codec.decode_locally(block);
     }
 
     /// A picture of the last block.
-    pub fn map(&self, settings: &Settings, outcome: Outcome) -> BlockMap {
-        let quantizer = Quantizer::new(self.format, self.frame.shape, settings);
-        BlockMap::new(&quantizer, &self.analysis.spectra, &self.frame, outcome.threshold_db)
+    pub fn picture(&self, outcome: Outcome) -> BlockMap {
+        self.codec.picture(outcome.threshold_db)
     }
+}
+
+/// Makes the first `frames` of each channel safe to compute with, and returns their peak.
+fn sanitize(channels: &mut [Aligned<f32>], frames: usize) -> f32 {
+    let peaks = channels.iter_mut().map(|samples| {
+        let samples = &mut samples[..frames];
+        vectorized!(_ => {
+            samples.iter_mut().for_each(|sample| *sample = sanitized(*sample));
+            peak(samples)
+        })
+    });
+    peaks.fold(0.0, f32::max)
 }

@@ -1,51 +1,54 @@
-//! The lossy Olaf codec.
+//! Lossy coding, for the engine and for files alike.
 //!
-//! ```text
-//! block → stereo → envelope → transform → threshold, quantize → Frame ⇄ packet
-//! audio ← crossfade ← stereo ← envelope ← inverse ← dequantize ← Frame
-//! ```
-//! From packet to integer samples there is no floating point.
+//! `codec` is the interface that a codec implements, and `wavelet` is one. The rest serves any codec: [`Encoder`] runs
+//! one at a threshold or under rate control, and [`Overlap`] joins the blocks that it decodes.
 
-mod analysis;
+mod codec;
 mod encoder;
-mod masking;
-mod quantize;
-mod rate;
-mod view;
-
-#[deny(clippy::float_arithmetic, clippy::disallowed_types)]
-mod deflate;
-#[deny(clippy::float_arithmetic, clippy::disallowed_types)]
-mod frame;
 #[deny(clippy::float_arithmetic, clippy::disallowed_types)]
 mod overlap;
-#[deny(clippy::float_arithmetic, clippy::disallowed_types)]
-mod packet;
-#[deny(clippy::float_arithmetic, clippy::disallowed_types)]
-mod synthesis;
-#[deny(clippy::float_arithmetic, clippy::disallowed_types)]
-mod transform;
+mod picture;
+mod rate;
+mod wavelet;
 
-pub(crate) use encoder::{Encoder, Outcome, block_size, shape};
-pub(crate) use frame::{Frame, Shape};
+pub(crate) use codec::{BlockDecoder, DecodedBlock, InputBlock, Span};
+pub(crate) use encoder::{Encoder, Outcome};
 pub(crate) use overlap::Overlap;
-pub(crate) use packet::{Unpacker, tracker_start};
+pub use picture::{BlockMap, Row};
 pub use rate::Miss;
 pub(crate) use rate::epoch_frames;
-pub(crate) use synthesis::Synthesis;
-pub use transform::Transform;
-pub use view::{BlockMap, Row};
+#[cfg(feature = "training")]
+pub(crate) use wavelet::count_symbols;
+
+use crate::Format;
+use codec::BlockEncoder;
+
+/// The shortest block up to 48 kHz.
+pub(crate) const MIN_BLOCK_FRAMES: usize = 32;
 
 const FULL_SCALE_BITS: u32 = 25;
 /// A sample of 1.0 in fixed point.
 pub(crate) const FULL_SCALE: i32 = 1 << FULL_SCALE_BITS;
 /// Input is held within this, 18 dB over full scale. It leaves the transform's sums room in 32 bits.
-pub(crate) const SATURATION: i32 = 8 * FULL_SCALE;
-
-/// The largest sample that the lossy codec has room for.
-pub const LOSSY_CEILING: f32 = (SATURATION / FULL_SCALE) as f32;
+const SATURATION: i32 = 8 * FULL_SCALE;
+/// The same as a float.
+pub(crate) const LOSSY_CEILING: f32 = (SATURATION / FULL_SCALE) as f32;
 
 #[inline(always)]
 pub(crate) fn to_float(sample: i32) -> f32 {
     sample as f32 * (1.0 / FULL_SCALE as f32)
+}
+
+// These three are all that names a codec.
+
+fn new_encoder(format: Format) -> Box<dyn BlockEncoder> {
+    Box::new(wavelet::WaveletEncoder::new(format))
+}
+
+pub(crate) fn new_decoder(format: Format) -> Box<dyn BlockDecoder> {
+    Box::new(wavelet::WaveletDecoder::new(format))
+}
+
+pub(crate) fn max_payload_bytes(format: Format) -> usize {
+    wavelet::max_payload_bytes(format)
 }

@@ -1,6 +1,6 @@
 //! Joins decoded blocks, crossfading where they overlap with weights that sum to 1.
 
-use super::Shape;
+use super::Span;
 use crate::Format;
 use crate::simd::{Aligned, vectorized};
 
@@ -25,17 +25,12 @@ impl Overlap {
         self.tail = 0;
     }
 
-    /// Takes a block of `shape.size` frames, and writes the `shape.hop()` that are now final,
+    /// Takes a block of `span.size` frames, and writes the `span.hop()` that are now final,
     /// each through `convert`.
     #[inline(always)]
-    pub fn join<T>(
-        &mut self,
-        blocks: &[Aligned<i32>],
-        shape: Shape,
-        out: &mut [Aligned<T>],
-        convert: impl Fn(i32) -> T,
-    ) {
-        let (hop, fade) = (shape.hop(), self.tail.min(shape.hop()));
+    pub fn join<T>(&mut self, blocks: &[Aligned<i32>], span: Span, out: &mut [Aligned<T>], convert: impl Fn(i32) -> T) {
+        let hop = span.hop();
+        let fade = self.tail.min(span.hop());
         if fade != self.rise {
             self.rise = fade;
             for (index, weight) in self.weights[..fade].iter_mut().enumerate() {
@@ -52,8 +47,8 @@ impl Overlap {
                 }
                 plain.iter_mut().zip(&block[fade..]).for_each(|(out, &sample)| *out = convert(sample));
             });
-            tail[..shape.overlap].copy_from_slice(&block[hop..shape.size]);
+            tail[..span.overlap].copy_from_slice(&block[hop..span.size]);
         }
-        self.tail = shape.overlap;
+        self.tail = span.overlap;
     }
 }

@@ -1,10 +1,12 @@
-//! Bitrate control: the threshold follows a target, with a small reservoir.
+//! Bitrate control: the threshold follows a target, with a small bit reservoir.
+//!
+//! Debts and reservoirs are in seconds' worth of the target's bits, so that they mean the same at any bitrate.
 
-use super::analysis::Spectrum;
-use super::quantize::Quantizer;
+use super::Span;
+use super::codec::{BlockEncoder, Estimate, HIGHEST_THRESHOLD, LOWEST_THRESHOLD, OCTAVE};
 use crate::Format;
-use crate::settings::Coder;
-use crate::simd::{Aligned, vectorized};
+use crate::config::Coder;
+use crate::entropy::PacketBuffer;
 
 /// Why a stream is not at its target bitrate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,165 +18,217 @@ pub enum Miss {
     Below,
 }
 
-/// Levels and thresholds are counted in this many parts of an octave.
-const OCTAVE: i32 = 128;
-/// Low enough to keep all that 16-bit steps can, and high enough to drop everything.
-const LOWEST: i32 = -24 * OCTAVE;
-const HIGHEST: i32 = 16 * OCTAVE;
 /// The stream may run this far ahead of its target or behind it: under 2 % of any five seconds.
 const RESERVOIR_SECONDS: f32 = 0.045;
 /// What is left of that at the end of an epoch, where it is forgotten.
 const LAST_RESERVOIR_SECONDS: f32 = 0.008;
+/// Towards that end, the reservoir shrinks by this much each second.
+const RESERVOIR_TAPER: f32 = 0.15;
+/// An overshoot by the estimate is still owed, up to this.
+const MOST_DEBT_SECONDS: f32 = 2.0 * RESERVOIR_SECONDS;
+/// A block's size moves from what the last threshold would give to what is due over this time, so that the threshold
+/// does not pump.
 const FOLLOW_SECONDS: f32 = 0.08;
 const REPAY_SECONDS: f32 = 0.2;
-const PACKET_BITS: f32 = 24.0;
-const CHANNEL_BITS: f32 = 40.0;
-/// What DEFLATE takes for each zero.
-const CLASSIC_ZERO_BITS: f32 = 0.08;
+/// The aim keeps this share of a budget away from the reservoir's limits, for the estimate's error.
+const MARGIN_SHARE: f32 = 0.1;
+/// So that one block cannot take the whole reservoir, it aims at no more than these budgets and bits together.
+const MOST_BUDGETS: f32 = 2.0;
+const MOST_EXTRA_BITS: f32 = 200.0;
+/// An epoch's first block calibrates the estimate, and is packed again if it is further than this from its aim.
+const FIRST_TOLERANCE: f32 = 0.1;
+/// Real bits per estimated bit lie between these.
+const LEAST_CALIBRATION: f32 = 0.5;
+const MOST_CALIBRATION: f32 = 5.0;
+/// How far the calibration moves towards that of a packet which suited. After any other it moves all the way.
+const CALIBRATION_RATE: f32 = 0.5;
+const MOST_TRIES: usize = 3;
 
 /// The controller starts afresh this often, so that a file's epochs can be coded in parallel.
 pub(crate) fn epoch_frames(format: Format) -> u64 {
     64 * format.latency() as u64
 }
 
+/// The block to be coded, and its target.
 #[derive(Clone, Copy)]
-struct State {
+pub(super) struct Request {
+    pub kbps: f32,
+    pub position: u64,
+    pub span: Span,
+    pub coder: Coder,
+}
+
+/// How it was coded.
+pub(super) struct Choice {
+    /// In octaves.
+    pub threshold: f32,
+    pub kept: usize,
+    pub miss: Option<Miss>,
+}
+
+/// What one block may spend.
+struct Budget {
+    bits_per_second: f32,
+    seconds: f32,
+    /// Its even share of the target.
+    bits: f32,
+    reservoir_seconds: f32,
+    /// The sizes that keep the debt within the reservoir.
+    fewest_bits: f32,
+    most_bits: f32,
+}
+
+/// The last packet that was made of a block.
+#[derive(Default)]
+struct Attempt {
+    threshold: i32,
+    bits: f32,
+    kept: usize,
+}
+
+pub(super) struct RateControl {
+    format: Format,
     epoch: u64,
-    threshold: Option<i32>,
-    /// Seconds' worth of bits spent beyond the target.
-    debt: f32,
+    last_threshold: Option<i32>,
+    /// What has been spent beyond the target.
+    debt_seconds: f32,
     /// Real bits per estimated bit, for the values.
     calibration: f32,
 }
 
-pub(super) struct RateControl {
-    /// Per coefficient, the highest threshold that it survives.
-    levels: Vec<Aligned<i16>>,
-    state: Option<State>,
-}
-
 impl RateControl {
     pub fn new(format: Format) -> Self {
-        Self { levels: format.aligned_blocks(), state: None }
+        Self { format, epoch: 0, last_threshold: None, debt_seconds: 0.0, calibration: 1.0 }
     }
 
     pub fn restart(&mut self) {
-        self.state = None;
+        *self = Self::new(self.format);
     }
 
-    /// Calls `pack` with a threshold in octaves, at most three times, until the bits that it returns
-    /// suit the target. Returns the last threshold.
-    pub fn steer(
+    /// Packs the block that `codec` has analysed, at a threshold that suits the target.
+    pub fn steer(&mut self, request: Request, codec: &mut dyn BlockEncoder, packet: &mut PacketBuffer) -> Choice {
+        self.enter_epoch(request.position / epoch_frames(self.format));
+        codec.prepare_estimates();
+        let budget = self.budget(request);
+        let aim_bits = self.aim_bits(&budget, codec);
+        let attempt = self.pack_near(aim_bits, &budget, self.tries(request), codec, packet);
+        let miss = self.settle(&attempt, &budget, codec);
+        Choice { threshold: attempt.threshold as f32 / OCTAVE as f32, kept: attempt.kept, miss }
+    }
+
+    fn enter_epoch(&mut self, epoch: u64) {
+        if epoch != self.epoch {
+            *self = Self { epoch, ..Self::new(self.format) };
+        }
+    }
+
+    fn budget(&self, request: Request) -> Budget {
+        let sample_rate = self.format.sample_rate() as f32;
+        let bits_per_second = 1000.0 * request.kbps;
+        let seconds = request.span.hop() as f32 / sample_rate;
+        let bits = bits_per_second * seconds;
+
+        let epoch_end = (self.epoch + 1) * epoch_frames(self.format);
+        let block_end = request.position + request.span.hop() as u64;
+        let seconds_left = epoch_end.saturating_sub(block_end) as f32 / sample_rate;
+        let reservoir_seconds = RESERVOIR_SECONDS.min(LAST_RESERVOIR_SECONDS + RESERVOIR_TAPER * seconds_left);
+        let fewest_bits = bits - bits_per_second * (reservoir_seconds + self.debt_seconds);
+        let most_bits = bits + bits_per_second * (reservoir_seconds - self.debt_seconds);
+        Budget { bits_per_second, seconds, bits, reservoir_seconds, fewest_bits, most_bits }
+    }
+
+    /// Between the size that would leave the threshold where it is, and the size that repays the debt.
+    fn aim_bits(&self, budget: &Budget, codec: &dyn BlockEncoder) -> f32 {
+        let steady = self.last_threshold.map_or(budget.bits, |threshold| self.calibrated(codec.estimate(threshold)));
+        let repayment = budget.bits_per_second * self.debt_seconds * (budget.seconds / REPAY_SECONDS).min(1.0);
+        let due = budget.bits - repayment;
+        let aim = steady + (due - steady) * (budget.seconds / FOLLOW_SECONDS).min(1.0);
+
+        let margin = MARGIN_SHARE * (budget.most_bits - budget.fewest_bits).min(budget.bits);
+        let aim = aim.min(MOST_BUDGETS * budget.bits + MOST_EXTRA_BITS);
+        aim.min(budget.most_bits - margin).max(budget.fewest_bits + margin)
+    }
+
+    /// All tries fall in one audio callback, so DEFLATE and the longest block each get one fewer.
+    fn tries(&self, request: Request) -> usize {
+        let is_deflated = request.coder == Coder::Classic;
+        let is_longest = request.span.size == self.format.latency();
+        MOST_TRIES - usize::from(is_deflated) - usize::from(is_longest)
+    }
+
+    /// Packs until the real size suits, and calibrates the estimate by each packet.
+    fn pack_near(
         &mut self,
-        (quantizer, spectra): (&Quantizer, &[Spectrum]),
-        (kbps, position): (f32, u64),
-        coder: Coder,
-        mut pack: impl FnMut(f32) -> usize,
-    ) -> (f32, Option<Miss>) {
-        let (rate, epoch_frames) = (quantizer.format.sample_rate() as f32, epoch_frames(quantizer.format));
-        let (epoch, hop) = (position / epoch_frames, quantizer.shape.hop());
-        let fresh = State { epoch, threshold: None, debt: 0.0, calibration: 1.0 };
-        let mut state = self.state.filter(|state| state.epoch == epoch).unwrap_or(fresh);
-        self.measure(quantizer, spectra);
-        // All tries fall in one audio callback, so DEFLATE and the longest block each get one fewer.
-        let (tries, zero_bits) = if coder == Coder::Classic { (2, CLASSIC_ZERO_BITS) } else { (3, 0.0) };
-        let tries = tries - usize::from(quantizer.shape.size == quantizer.format.latency());
-        let estimate = |threshold| {
-            let (channels, value_bits) = self.estimate(quantizer, spectra, threshold);
-            (PACKET_BITS + channels * (CHANNEL_BITS + zero_bits * quantizer.shape.size as f32), value_bits)
-        };
-        let calibrated = |threshold, calibration: f32| {
-            let (side_bits, value_bits) = estimate(threshold);
-            side_bits + calibration * value_bits
-        };
-
-        let (per_second, seconds) = (1000.0 * kbps, hop as f32 / rate);
-        let budget = per_second * seconds;
-        let left = ((epoch + 1) * epoch_frames).saturating_sub(position + hop as u64) as f32 / rate;
-        let reservoir = RESERVOIR_SECONDS.min(LAST_RESERVOIR_SECONDS + 0.15 * left);
-        let (fewest, most) =
-            (budget - per_second * (reservoir + state.debt), budget + per_second * (reservoir - state.debt));
-        let steady = state.threshold.map_or(budget, |threshold| calibrated(threshold, state.calibration));
-        let due = budget - per_second * state.debt * (seconds / REPAY_SECONDS).min(1.0);
-        let aim = steady + (due - steady) * (seconds / FOLLOW_SECONDS).min(1.0);
-        // A margin leaves room for the estimate's error, and stops one block from taking the whole reservoir.
-        let margin = 0.1 * (most - fewest).min(budget);
-        let aim = aim.min(2.0 * budget + 200.0).min(most - margin).max(fewest + margin);
-
-        let (mut threshold, mut bits) = (HIGHEST, 0.0);
-        for attempt in 0..tries {
-            let found = lowest_where(|threshold| calibrated(threshold, state.calibration) <= aim);
-            if attempt > 0 && found == threshold {
+        aim_bits: f32,
+        budget: &Budget,
+        tries: usize,
+        codec: &mut dyn BlockEncoder,
+        packet: &mut PacketBuffer,
+    ) -> Attempt {
+        let mut attempt = Attempt::default();
+        for number in 0..tries {
+            let threshold = lowest_threshold_where(|threshold| self.calibrated(codec.estimate(threshold)) <= aim_bits);
+            if number > 0 && threshold == attempt.threshold {
                 break;
             }
-            (threshold, bits) = (found, pack(found as f32 / OCTAVE as f32) as f32);
-            let is_first = state.threshold.is_none() && attempt == 0;
-            let suits = (fewest..=most).contains(&bits) && !(is_first && (bits - aim).abs() > 0.1 * aim);
-            let (side_bits, value_bits) = estimate(threshold);
-            if value_bits > 0.0 {
-                let seen = ((bits - side_bits) / value_bits).clamp(0.5, 5.0);
-                state.calibration += (seen - state.calibration) * if suits && !is_first { 0.5 } else { 1.0 };
-            }
+            let kept = codec.pack(threshold as f32 / OCTAVE as f32, packet);
+            let bits = (8 * packet.packet().len()) as f32;
+            attempt = Attempt { threshold, bits, kept };
+
+            let is_first = self.last_threshold.is_none() && number == 0;
+            let is_bad_start = is_first && (bits - aim_bits).abs() > FIRST_TOLERANCE * aim_bits;
+            let suits = (budget.fewest_bits..=budget.most_bits).contains(&bits) && !is_bad_start;
+            let rate = if suits && !is_first { CALIBRATION_RATE } else { 1.0 };
+            self.calibrate(codec.estimate(threshold), bits, rate);
             if suits {
                 break;
             }
         }
+        attempt
+    }
 
-        let debt = state.debt + (bits - budget) / per_second;
-        let miss = match threshold {
-            LOWEST if debt < -reservoir => Some(Miss::Below),
-            _ if debt > reservoir && estimate(threshold).1 == 0.0 => Some(Miss::Above),
-            _ => None,
+    fn calibrated(&self, estimate: Estimate) -> f32 {
+        estimate.side_bits + self.calibration * estimate.value_bits
+    }
+
+    fn calibrate(&mut self, estimate: Estimate, real_bits: f32, rate: f32) {
+        if estimate.value_bits > 0.0 {
+            let seen = (real_bits - estimate.side_bits) / estimate.value_bits;
+            self.calibration += (seen.clamp(LEAST_CALIBRATION, MOST_CALIBRATION) - self.calibration) * rate;
+        }
+    }
+
+    /// Books the packet against the reservoir, and says whether the target is out of reach.
+    fn settle(&mut self, attempt: &Attempt, budget: &Budget, codec: &dyn BlockEncoder) -> Option<Miss> {
+        let debt_seconds = self.debt_seconds + (attempt.bits - budget.bits) / budget.bits_per_second;
+        let keeps_all = attempt.threshold == LOWEST_THRESHOLD;
+        let keeps_nothing = || codec.estimate(attempt.threshold).value_bits == 0.0;
+        let miss = if keeps_all && debt_seconds < -budget.reservoir_seconds {
+            Some(Miss::Below)
+        } else if debt_seconds > budget.reservoir_seconds && keeps_nothing() {
+            Some(Miss::Above)
+        } else {
+            None
         };
-        // A miss is forgiven. An overshoot by the estimate is still owed.
-        let owed = if miss.is_some() { reservoir } else { 2.0 * RESERVOIR_SECONDS };
-        state.debt = debt.clamp(-owed, owed);
-        state.threshold = if threshold > LOWEST { Some(threshold) } else { None };
-        self.state = Some(state);
-        (threshold as f32 / OCTAVE as f32, miss)
-    }
-
-    fn measure(&mut self, quantizer: &Quantizer, spectra: &[Spectrum]) {
-        for (levels, spectrum) in self.levels.iter_mut().zip(spectra).filter(|(_, spectrum)| !spectrum.is_silent) {
-            for (run, _, offset) in quantizer.runs(spectrum) {
-                // The top bits of a float are its logarithm, to within a tenth of an octave.
-                let zero = 127 * OCTAVE + (offset * OCTAVE as f32) as i32;
-                vectorized!(_ => for (level, coefficient) in levels[run.clone()].iter_mut().zip(&spectrum.coefficients[run]) {
-                    *level = ((((coefficient.wrapping_abs() | 1) as f32).to_bits() >> 16) as i32).wrapping_sub(zero) as i16;
-                });
-            }
-        }
-    }
-
-    /// The channels that are not silent, and roughly the bits of their values. A survivor costs its magnitude in
-    /// steps and a few bits more; what nearly survives costs one, as it stands among survivors.
-    fn estimate(&self, quantizer: &Quantizer, spectra: &[Spectrum], threshold: i32) -> (f32, f32) {
-        let (mut channels, mut bits) = (0.0, 0.0);
-        for (levels, spectrum) in self.levels.iter().zip(spectra).filter(|(_, spectrum)| !spectrum.is_silent) {
-            let fineness = (quantizer.step(spectrum, threshold as f32 / OCTAVE as f32).1 * OCTAVE as f32) as i32;
-            // What is below half a step is zero, wherever the threshold is.
-            let (least, fineness) = (threshold + (-OCTAVE - fineness).max(0), fineness.max(-OCTAVE));
-            let (least, extra) = (least.min(HIGHEST) as i16, (fineness.min(32 * OCTAVE) + 10 * OCTAVE / 3) as i16);
-            let (sum, highest) = vectorized!(_ => levels[..quantizer.passband].iter().fold((0i32, i16::MIN), |(sum, highest), &level| {
-                let above = level.wrapping_sub(least);
-                let near = if above > -3 * OCTAVE as i16 / 2 { OCTAVE as i16 } else { 0 };
-                (sum.wrapping_add(if above >= 0 { above.wrapping_add(extra) } else { near }.into()), highest.max(above))
-            }));
-            // The rough logarithm is low by up to a tenth of an octave.
-            if highest > -OCTAVE as i16 / 8 {
-                (channels, bits) = (channels + 1.0, bits + sum as f32 / OCTAVE as f32);
-            }
-        }
-        (channels, bits)
+        // What a miss adds to the debt is forgiven.
+        let limit = if miss.is_some() { budget.reservoir_seconds } else { MOST_DEBT_SECONDS };
+        self.debt_seconds = debt_seconds.clamp(-limit, limit);
+        self.last_threshold = (!keeps_all).then_some(attempt.threshold);
+        miss
     }
 }
 
 /// The lowest threshold that `fits`, by bisection. If none does, the highest.
-fn lowest_where(fits: impl Fn(i32) -> bool) -> i32 {
-    let (mut low, mut high) = (LOWEST - 1, HIGHEST);
-    while high - low > 1 {
-        let middle = (low + high) >> 1;
-        *(if fits(middle) { &mut high } else { &mut low }) = middle;
+fn lowest_threshold_where(fits: impl Fn(i32) -> bool) -> i32 {
+    let mut too_low = LOWEST_THRESHOLD - 1;
+    let mut high_enough = HIGHEST_THRESHOLD;
+    while high_enough - too_low > 1 {
+        let middle = (too_low + high_enough) >> 1;
+        if fits(middle) {
+            high_enough = middle;
+        } else {
+            too_low = middle;
+        }
     }
-    high
+    high_enough
 }

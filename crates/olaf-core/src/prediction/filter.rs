@@ -45,14 +45,16 @@ impl Filter {
 
     /// `t (2 - |t|)` with `t = index / 2^bits`: finest near ±1, where the filter is most sensitive.
     pub fn reflection(&self, stage: usize) -> i32 {
-        let (index, bits) = (i32::from(self.indices[stage]), self.precision.bits(stage));
+        let index = i32::from(self.indices[stage]);
+        let bits = self.precision.bits(stage);
         (index * ((2 << bits) - index.abs())) << (TAP_BITS - 2 * bits)
     }
 
     /// How much the stages from each of the first `N` on raise the power of white noise, in quarters of
     /// an octave.
     pub fn gains<const N: usize>(&self) -> [i32; N] {
-        let (mut gains, mut passed) = ([0; N], 1u64 << 60);
+        let mut gains = [0; N];
+        let mut passed = 1u64 << 60;
         for stage in (0..self.order).rev() {
             let reflection = u64::from(self.reflection(stage).unsigned_abs());
             passed = ((passed >> TAP_BITS) * ((1 << TAP_BITS) - ((reflection * reflection) >> TAP_BITS))).max(4);
@@ -135,16 +137,22 @@ impl Filter {
                 sample
             });
         }
-        let (taps, groups) = (&taps[..self.order], predictions[steady.clone()].as_chunks_mut().0);
+        let taps = &taps[..self.order];
+        let groups = predictions[steady.clone()].as_chunks_mut().0;
         vectorized!(simd => for (group, n) in groups.iter_mut().zip(steady.step_by(2 * GROUP)) {
-            // Seen as wide lanes, a window holds its even samples in their low halves. The next window holds the odd ones.
+            // Seen as wide lanes, a window holds its even samples in their low halves.
+            // The next window holds the odd ones.
             let wide = |window: &[i32]| i32x16::from_slice(simd, window).bitcast::<i64x8<_>>();
             let mut windows = signal[n - taps.len()..n + 2 * GROUP].windows(2 * GROUP);
-            let (mut even, mut odd) = (i64x8::splat(simd, HALF), i64x8::splat(simd, HALF));
+            let mut even = i64x8::splat(simd, HALF);
+            let mut odd = i64x8::splat(simd, HALF);
             let mut earlier = windows.next().map_or(even, wide);
             for (&tap, window) in taps.iter().rev().zip(windows) {
-                let (tap, later) = (i64x8::splat(simd, tap.into()), wide(window));
-                (even, odd, earlier) = (even + products_x8(earlier, tap), odd + products_x8(later, tap), later);
+                let tap = i64x8::splat(simd, tap.into());
+                let later = wide(window);
+                even += products_x8(earlier, tap);
+                odd += products_x8(later, tap);
+                earlier = later;
             }
             ((even >> TAP_BITS) & 0xFFFF_FFFF | (odd >> TAP_BITS) << 32).bitcast::<i32x16<_>>().store_array(group);
         });
@@ -187,7 +195,10 @@ impl Filter {
 pub(super) fn mirror_update<T: Copy>(taps: &mut [T], update: impl Fn(T, T) -> T) {
     for low in 0..taps.len().div_ceil(2) {
         let high = taps.len() - 1 - low;
-        (taps[low], taps[high]) = (update(taps[low], taps[high]), update(taps[high], taps[low]));
+        let old_low = taps[low];
+        let old_high = taps[high];
+        taps[low] = update(old_low, old_high);
+        taps[high] = update(old_high, old_low);
     }
 }
 
@@ -201,7 +212,8 @@ pub(crate) fn restore_pair(filters: [&Filter; 2], [first, second]: [&mut [i32]; 
     vectorized!(simd => {
         let pair = |a: i32, b: i32| i64x2::load_array(simd, [a.into(), b.into()]);
         // `pending[j]` is what the samples so far add to the prediction `j` samples on.
-        let (mut near, mut pending) = ([pair(0, 0); GROUP], [pair(0, 0) + HALF; GROUP + 1]);
+        let mut near = [pair(0, 0); GROUP];
+        let mut pending = [pair(0, 0) + HALF; GROUP + 1];
         for (j, near) in near.iter_mut().enumerate() {
             *near = pair(taps[0][j], taps[1][j]);
         }
@@ -220,7 +232,8 @@ pub(crate) fn restore_pair(filters: [&Filter; 2], [first, second]: [&mut [i32]; 
         pending = std::hint::black_box(pending);
         for (a, b) in first[GROUP..].iter_mut().zip(&mut second[GROUP..]) {
             let samples = (pending[0].bitcast::<u64x2<_>>() >> TAP_BITS).bitcast::<i64x2<_>>() + pair(*a, *b);
-            (*a, *b) = (samples[0] as i32, samples[1] as i32);
+            *a = samples[0] as i32;
+            *b = samples[1] as i32;
             take!(samples);
         }
     });
@@ -235,8 +248,8 @@ fn rounded(sum: i64) -> i32 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rng::Rng;
     use crate::simd::on_every_level;
+    use olaf_signals::Rng;
 
     fn random_filter(rng: &mut Rng, order: usize) -> Filter {
         Filter::read(&mut BitReader::new(&rng.bytes(64)), order, Precision([7, 7, 6, 5]))

@@ -76,7 +76,8 @@ impl Fit {
             // Rounding can push a nearly perfect prediction past 1.
             let reflection = ((lags[stage + 1] - predicted) / fit.errors[stage]).clamp(-0.999_999, 0.999_999);
             mirror_update(&mut fit.taps[..stage], |tap, mirror| tap - reflection * mirror);
-            (fit.taps[stage], fit.reflections[stage]) = (reflection, reflection);
+            fit.taps[stage] = reflection;
+            fit.reflections[stage] = reflection;
             fit.errors[stage + 1] = fit.errors[stage] * (1.0 - reflection * reflection);
         }
         fit
@@ -113,7 +114,8 @@ impl Filter {
     pub fn power_gain_at(&self, radians: f64) -> f64 {
         // The lattice's forward and backward responses, as complex numbers.
         let (sin, cos) = libm::sincos(radians);
-        let (mut forward, mut backward) = ((1.0, 0.0), (1.0, 0.0));
+        let mut forward = (1.0, 0.0);
+        let mut backward = (1.0, 0.0);
         for k in self.reflections() {
             let delayed = (backward.0 * cos + backward.1 * sin, backward.1 * cos - backward.0 * sin);
             backward = (delayed.0 - k * forward.0, delayed.1 - k * forward.1);
@@ -126,8 +128,8 @@ impl Filter {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rng::Rng;
     use crate::simd::on_every_level;
+    use olaf_signals::Rng;
 
     #[test]
     fn a_known_resonance_is_found_alike_by_every_instruction_set() {

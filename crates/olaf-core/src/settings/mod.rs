@@ -1,7 +1,6 @@
 //! The settings of the codecs and the effect.
 
 mod factory;
-pub mod library;
 mod preset;
 mod table;
 mod text;
@@ -57,12 +56,13 @@ impl Settings {
 
     /// Whether changing `setting` could change the output or the packets, given the others.
     pub fn uses(&self, setting: Setting) -> bool {
-        let has_threshold = self.target_kbps().is_some() || self.threshold_db().is_some();
+        let follows_bitrate = self.is_on(Setting::Control);
+        let has_threshold = follows_bitrate || self.unless_word(Setting::Threshold).is_some();
         match setting {
             Setting::Bypass | Setting::Coder => true,
             _ if self.is_on(Setting::Bypass) => false,
-            Setting::Threshold => self.target_kbps().is_none(),
-            Setting::Bitrate => self.target_kbps().is_some(),
+            Setting::Threshold => !follows_bitrate,
+            Setting::Bitrate => follows_bitrate,
             Setting::Quantize | Setting::Masking | Setting::Tilt => has_threshold,
             Setting::Burst | Setting::Conceal => self.is_on(Setting::PacketLoss),
             Setting::Seed => self.is_on(Setting::PacketLoss) || self.is_on(Setting::Corruption),
@@ -71,33 +71,12 @@ impl Settings {
         }
     }
 
-    /// A percentage as a share of 1.
-    pub(crate) fn share(&self, setting: Setting) -> f32 {
-        self.get(setting) / 100.0
+    /// A number, unless it is at the end of its range that means "Off" or "Full".
+    pub(crate) fn unless_word(&self, setting: Setting) -> Option<f32> {
+        let value = self.get(setting);
+        let is_word = matches!(setting.spec().kind, Kind::Number(Scale { word: Some((at, _)), .. }) if at == value);
+        (!is_word).then_some(value)
     }
-
-    pub(crate) fn threshold_db(&self) -> Option<f32> {
-        Some(self.get(Setting::Threshold)).filter(|&db| db > table::THRESHOLD_OFF)
-    }
-
-    pub(crate) fn target_kbps(&self) -> Option<f32> {
-        self.is_on(Setting::Control).then(|| self.get(Setting::Bitrate))
-    }
-
-    pub(crate) fn bandwidth_hz(&self) -> Option<f32> {
-        Some(self.get(Setting::Bandwidth)).filter(|&hz| hz < table::BANDWIDTH_FULL)
-    }
-
-    pub(crate) fn coder(&self) -> Coder {
-        if self.is_on(Setting::Coder) { Coder::Adaptive } else { Coder::Classic }
-    }
-}
-
-/// How a packet's numbers are turned into bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Coder {
-    Classic,
-    Adaptive,
 }
 
 #[cfg(test)]

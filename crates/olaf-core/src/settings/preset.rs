@@ -57,15 +57,20 @@ impl Preset {
     /// The built-in presets.
     pub fn factory() -> Vec<Self> {
         let preset = |&(name, description, values): &(&str, &str, &str)| {
-            let settings = Settings::from_pairs(values).unwrap_or_default();
+            let settings = from_pairs(values).unwrap_or_default();
             Self { description: description.to_owned(), ..Self::new(name, settings) }
         };
         FACTORY.iter().map(preset).collect()
     }
 
+    /// Whether this is its name, ignoring case, spaces and hyphens.
+    pub fn is_named(&self, name: &str) -> bool {
+        same_words(&self.name, name)
+    }
+
     /// The built-in preset of this name, ignoring case, spaces and hyphens.
     pub fn named(name: &str) -> Option<Self> {
-        Self::factory().into_iter().find(|preset| same_words(&preset.name, name))
+        Self::factory().into_iter().find(|preset| preset.is_named(name))
     }
 
     /// Reads a preset file in UTF-8, UTF-16 or Windows-1252, with any line endings. A `bitrate`
@@ -81,7 +86,8 @@ impl Preset {
             });
         }
         let text = decode_text(bytes).replace("\r\n", "\n");
-        let (mut preset, mut seen) = (Self::default(), Vec::new());
+        let mut preset = Self::default();
+        let mut seen = Vec::new();
         for (index, line) in text.split(['\n', '\r', '\u{85}', '\u{2028}']).enumerate() {
             let error = |cause| PresetError { line: Some(index + 1), cause };
             let line = line.trim_matches(is_blank);
@@ -126,12 +132,9 @@ impl Preset {
     }
 }
 
-impl Settings {
-    /// From `key=value` pairs with spaces between. Not part of the stable API.
-    #[doc(hidden)]
-    pub fn from_pairs(text: &str) -> Result<Self, PresetError> {
-        Preset::parse(format!("name= {text}").replace(' ', "\n").as_bytes()).map(|preset| preset.settings)
-    }
+/// From `key=value` pairs with spaces between.
+fn from_pairs(text: &str) -> Result<Settings, PresetError> {
+    Preset::parse(format!("name= {text}").replace(' ', "\n").as_bytes()).map(|preset| preset.settings)
 }
 
 /// The text of a preset file.
@@ -199,7 +202,7 @@ mod tests {
     #[test]
     fn every_factory_preset_parses_and_survives_being_a_file() {
         for (preset, (_, _, values)) in Preset::factory().into_iter().zip(FACTORY) {
-            assert_eq!(Settings::from_pairs(values), Ok(preset.settings));
+            assert_eq!(from_pairs(values), Ok(preset.settings));
             assert_eq!(Preset::parse(preset.to_string().as_bytes()).as_ref(), Ok(&preset));
             assert_eq!(Preset::named(&preset.name.to_lowercase().replace(' ', "-")), Some(preset));
         }

@@ -1,37 +1,6 @@
 //! Every setting's id, name, range, default and unit. The plugin's parameters, the command's flags
 //! and the keys of preset files all come from here.
 
-/// One of the product's controls.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "`Spec::help` describes each")]
-pub enum Setting {
-    Bypass,
-    Threshold,
-    Control,
-    Bitrate,
-    BlockSize,
-    Overlap,
-    Transform,
-    Depth,
-    Stereo,
-    Coder,
-    Quantize,
-    Masking,
-    Tilt,
-    Bandwidth,
-    PacketLoss,
-    Burst,
-    Conceal,
-    Corruption,
-    Freeze,
-    Seed,
-    Listen,
-    AutoGain,
-    Mix,
-    Output,
-}
-
 /// The section of the signal path that a setting belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -138,74 +107,86 @@ const BANDWIDTH: Kind =
     Kind::Number(Scale { skewed: true, word: Some((BANDWIDTH_FULL, "Full")), ..scale(200.0, BANDWIDTH_FULL, 0, "Hz") });
 const BLOCK_SIZES: Kind = Kind::Choice(&["32", "64", "128", "256", "512", "1024", "2048"]);
 
+/// Makes [`Setting`], its list and its specs from rows of `Variant => (id, name, group, kind, default, help)`.
+macro_rules! settings {
+    ($($variant:ident => $row:expr,)*) => {
+        /// One of the product's controls.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        #[allow(missing_docs, reason = "`Spec::help` describes each")]
+        pub enum Setting {
+            $($variant,)*
+        }
+
+        impl Setting {
+            /// Every setting, in the order that hosts list them.
+            pub const ALL: &[Self] = &[$(Self::$variant,)*];
+
+            /// Its id, name, range, default and description.
+            pub const fn spec(self) -> Spec {
+                use {Group::*, Kind::{Choice, Switch}};
+                let (id, name, group, kind, default, help) = match self {
+                    $(Self::$variant => $row,)*
+                };
+                Spec { id, name, group, kind, default, help }
+            }
+        }
+    };
+}
+
+// A new row goes at the end, as some hosts store a parameter's place in the list.
+settings! {
+    Bypass => ("bypass", "Bypass", Main, Switch, 0.0,
+        "Sends the audio through the lossless codec instead, and checks every bit."),
+    Threshold => ("threshold", "Threshold", Main, THRESHOLD, -30.0,
+        "Detail below this level is thrown away: higher means smaller and rougher."),
+    Control => ("control", "Control", Main, Choice(&["Threshold", "Bitrate"]), 0.0,
+        "Chooses whether you set the threshold, or a bitrate that the threshold follows."),
+    Bitrate => ("bitrate", "Bitrate", Main, BITRATE, 32.0,
+        "The target for all channels together, which the threshold follows."),
+    BlockSize => ("block-size", "Block Size", Codec, BLOCK_SIZES, 5.0,
+        "Samples coded at a time: short blocks are gritty, long ones smear and pre-echo."),
+    Overlap => ("overlap", "Overlap", Codec, number(0.0, 50.0, 1, "%"), 12.5,
+        "Crossfades neighbouring blocks, which removes the block-rate buzz and costs bits."),
+    Transform => ("transform", "Transform", Codec, Choice(&["Haar", "Olaf"]), 1.0,
+        "Haar rebuilds missing detail as stair-steps, Olaf as smooth slopes."),
+    Depth => ("depth", "Depth", Codec, number(1.0, 11.0, 0, ""), 11.0,
+        "How many times the block is split into finer bands, capped by the block size."),
+    Stereo => ("stereo", "Stereo", Codec, Choice(&["Left/Right", "Joint"]), 1.0,
+        "Joint codes mid and side, unless left and right are clearly cheaper."),
+    Coder => ("coder", "Coder", Codec, Choice(&["Classic", "Adaptive"]), 1.0,
+        "Classic packs the bytes as published; Adaptive packs the same audio smaller."),
+    Quantize => ("quantize", "Quantize", Shape, PERCENT, 100.0,
+        "Rounds what survives: 0 keeps 16-bit precision, 100 uses threshold-sized steps."),
+    Masking => ("masking", "Masking", Shape, PERCENT, 65.0,
+        "Lets each band's threshold follow its level, so quiet and high sounds survive."),
+    Tilt => ("tilt", "Tilt", Shape, number(-6.0, 6.0, 1, "dB/oct"), 0.0,
+        "Slopes the threshold about 1 kHz: positive drops more treble, negative more bass."),
+    Bandwidth => ("bandwidth", "Bandwidth", Shape, BANDWIDTH, BANDWIDTH_FULL,
+        "Drops every band above this frequency."),
+    PacketLoss => ("packet-loss", "Packet Loss", Network, PERCENT, 0.0,
+        "The share of packets that never arrive."),
+    Burst => ("burst", "Burst", Network, number(1.0, 32.0, 1, "packets"), 1.0,
+        "The mean length of a run of lost packets."),
+    Conceal => ("conceal", "Conceal", Network, Choice(&["Silence", "Repeat"]), 1.0,
+        "What replaces a lost packet: a dropout, or a stutter of the last one."),
+    Corruption => ("corruption", "Corruption", Network, PERCENT, 0.0,
+        "Flips bits in packets before they are decoded, from a rare chirp to wreckage."),
+    Freeze => ("freeze", "Freeze", Network, Switch, 0.0,
+        "Catches the next packet, and keeps repeating it."),
+    Seed => ("seed", "Seed", Network, number(0.0, 999_999.0, 0, ""), 0.0,
+        "Picks which packets are lost or damaged; the same seed repeats exactly."),
+    Listen => ("listen", "Listen", Output, Choice(&["Output", "Difference"]), 0.0,
+        "Difference plays the input minus the decoded signal: what was thrown away."),
+    AutoGain => ("auto-gain", "Auto Gain", Output, Switch, 0.0,
+        "Restores the loudness that the codec removed."),
+    Mix => ("mix", "Mix", Output, PERCENT, 100.0,
+        "Blends the effect with the time-aligned input."),
+    Output => ("output", "Output", Output, number(-24.0, 12.0, 1, "dB"), 0.0,
+        "The final gain of the lossy path."),
+}
+
 impl Setting {
-    /// Every setting, in the order that hosts list them.
-    #[rustfmt::skip]
-    pub const ALL: &[Self] = &[
-        Self::Bypass, Self::Threshold, Self::Control, Self::Bitrate,
-        Self::BlockSize, Self::Overlap, Self::Transform, Self::Depth, Self::Stereo, Self::Coder,
-        Self::Quantize, Self::Masking, Self::Tilt, Self::Bandwidth,
-        Self::PacketLoss, Self::Burst, Self::Conceal, Self::Corruption, Self::Freeze, Self::Seed,
-        Self::Listen, Self::AutoGain, Self::Mix, Self::Output,
-    ];
-
-    /// Its id, name, range, default and description.
-    #[rustfmt::skip]
-    pub const fn spec(self) -> Spec {
-        use {Group::*, Kind::{Choice, Switch}};
-        let (id, name, group, kind, default, help) = match self {
-            Self::Bypass => ("bypass", "Bypass", Main, Switch, 0.0,
-                "Sends the audio through the lossless codec instead, and checks every bit."),
-            Self::Threshold => ("threshold", "Threshold", Main, THRESHOLD, -30.0,
-                "Detail below this level is thrown away: higher means smaller and rougher."),
-            Self::Control => ("control", "Control", Main, Choice(&["Threshold", "Bitrate"]), 0.0,
-                "Chooses whether you set the threshold, or a bitrate that the threshold follows."),
-            Self::Bitrate => ("bitrate", "Bitrate", Main, BITRATE, 32.0,
-                "The target for all channels together, which the threshold follows."),
-            Self::BlockSize => ("block-size", "Block Size", Codec, BLOCK_SIZES, 5.0,
-                "Samples coded at a time: short blocks are gritty, long ones smear and pre-echo."),
-            Self::Overlap => ("overlap", "Overlap", Codec, number(0.0, 50.0, 1, "%"), 12.5,
-                "Crossfades neighbouring blocks, which removes the block-rate buzz and costs bits."),
-            Self::Transform => ("transform", "Transform", Codec, Choice(&["Haar", "Olaf"]), 1.0,
-                "Haar rebuilds missing detail as stair-steps, Olaf as smooth slopes."),
-            Self::Depth => ("depth", "Depth", Codec, number(1.0, 11.0, 0, ""), 11.0,
-                "How many times the block is split into finer bands, capped by the block size."),
-            Self::Stereo => ("stereo", "Stereo", Codec, Choice(&["Left/Right", "Joint"]), 1.0,
-                "Joint codes mid and side, unless left and right are clearly cheaper."),
-            Self::Coder => ("coder", "Coder", Codec, Choice(&["Classic", "Adaptive"]), 1.0,
-                "Classic packs the bytes as published; Adaptive packs the same audio smaller."),
-            Self::Quantize => ("quantize", "Quantize", Shape, PERCENT, 100.0,
-                "Rounds what survives: 0 keeps 16-bit precision, 100 uses threshold-sized steps."),
-            Self::Masking => ("masking", "Masking", Shape, PERCENT, 65.0,
-                "Lets each band's threshold follow its level, so quiet and high sounds survive."),
-            Self::Tilt => ("tilt", "Tilt", Shape, number(-6.0, 6.0, 1, "dB/oct"), 0.0,
-                "Slopes the threshold about 1 kHz: positive drops more treble, negative more bass."),
-            Self::Bandwidth => ("bandwidth", "Bandwidth", Shape, BANDWIDTH, BANDWIDTH_FULL,
-                "Drops every band above this frequency."),
-            Self::PacketLoss => ("packet-loss", "Packet Loss", Network, PERCENT, 0.0,
-                "The share of packets that never arrive."),
-            Self::Burst => ("burst", "Burst", Network, number(1.0, 32.0, 1, "packets"), 1.0,
-                "The mean length of a run of lost packets."),
-            Self::Conceal => ("conceal", "Conceal", Network, Choice(&["Silence", "Repeat"]), 1.0,
-                "What replaces a lost packet: a dropout, or a stutter of the last one."),
-            Self::Corruption => ("corruption", "Corruption", Network, PERCENT, 0.0,
-                "Flips bits in packets before they are decoded, from a rare chirp to wreckage."),
-            Self::Freeze => ("freeze", "Freeze", Network, Switch, 0.0,
-                "Catches the next packet, and keeps repeating it."),
-            Self::Seed => ("seed", "Seed", Network, number(0.0, 999_999.0, 0, ""), 0.0,
-                "Picks which packets are lost or damaged; the same seed repeats exactly."),
-            Self::Listen => ("listen", "Listen", Output, Choice(&["Output", "Difference"]), 0.0,
-                "Difference plays the input minus the decoded signal: what was thrown away."),
-            Self::AutoGain => ("auto-gain", "Auto Gain", Output, Switch, 0.0,
-                "Restores the loudness that the codec removed."),
-            Self::Mix => ("mix", "Mix", Output, PERCENT, 100.0,
-                "Blends the effect with the time-aligned input."),
-            Self::Output => ("output", "Output", Output, number(-24.0, 12.0, 1, "dB"), 0.0,
-                "The final gain of the lossy path."),
-        };
-        Spec { id, name, group, kind, default, help }
-    }
-
     /// Its lowest and highest value.
     pub fn range(self) -> (f32, f32) {
         match self.spec().kind {

@@ -123,7 +123,8 @@ impl ValueError {
 
 impl fmt::Display for ValueError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (name, accepted) = (self.setting.spec().name, self.setting.accepted());
+        let name = self.setting.spec().name;
+        let accepted = self.setting.accepted();
         write!(f, "{name} takes {accepted}, not {:?}", self.text)
     }
 }

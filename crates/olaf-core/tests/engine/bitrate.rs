@@ -20,7 +20,8 @@ fn any_five_seconds_are_within_three_percent_of_the_target() {
 
 #[test]
 fn on_steady_audio_the_threshold_does_not_pump() {
-    let (mut engine, settings) = (Engine::new(Format::new(2, RATE).unwrap()), with("bitrate=128"));
+    let mut engine = Engine::new(Format::new(2, RATE).unwrap());
+    let settings = with("bitrate=128");
     let thresholds: Vec<_> = (0..400)
         .filter_map(|seed| {
             engine.process(&mut signals::noise(seed, 2, 896, -20.0), &settings);

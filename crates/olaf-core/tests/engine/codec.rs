@@ -119,7 +119,8 @@ fn joint_stereo_is_cheap_on_centred_audio_and_no_dearer_on_one_side() {
         ["joint", "left-right"]
             .map(|stereo| render(&[mono.clone(), right.to_vec()], &format!("masking=0 stereo={stereo}")).1.total.kbps())
     };
-    let ([joint, apart], [sided_joint, sided_apart]) = (kbps(&mono), kbps(&vec![0.0; mono.len()]));
+    let [joint, apart] = kbps(&mono);
+    let [sided_joint, sided_apart] = kbps(&vec![0.0; mono.len()]);
     assert!(joint < 0.75 * apart && sided_joint == sided_apart, "{joint} {apart} {sided_joint} {sided_apart}");
 }
 
@@ -139,7 +140,8 @@ fn block_size_sets_the_packet_rate_and_depth_the_frequency_resolution() {
 
 #[test]
 fn listen_mix_and_output_do_their_arithmetic() {
-    let (input, wet) = (music(1), render(&music(1), "").0);
+    let input = music(1);
+    let wet = render(&music(1), "").0;
     let removed = signals::difference(&input, &wet);
     assert!(signals::snr_db(&removed, &render(&input, "listen=difference").0) > 100.0);
     assert!(
@@ -153,7 +155,7 @@ fn listen_mix_and_output_do_their_arithmetic() {
 
 #[test]
 fn eight_bit_audio_in_16_bits_takes_at_most_8_1_bits_a_sample() {
-    let mut rng = olaf_core::internals::Rng::new(3);
+    let mut rng = olaf_signals::Rng::new(3);
     let noise = vec![(0..20 * 2048).map(|_| f32::from(rng.bits() as i8) / 128.0).collect()];
     for coder in ["classic", "adaptive"] {
         let total = render(&noise, &format!("bypass=on coder={coder}")).1.total;

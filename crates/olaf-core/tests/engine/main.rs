@@ -2,19 +2,20 @@
 
 mod bitrate;
 mod codec;
+mod files;
 mod network;
 mod promises;
 mod shaping;
 
-use olaf_core::signals::{self, Audio};
 use olaf_core::{Meter, Preset, Settings};
+use olaf_signals::{self as signals, Audio};
 
 const RATE: u32 = 48_000;
 const SECOND: usize = RATE as usize;
 
 /// Settings from `key=value` pairs.
 fn with(text: &str) -> Settings {
-    Settings::from_pairs(text).unwrap()
+    olaf_signals::settings(text)
 }
 
 fn music(seconds: usize) -> Audio {

@@ -1,47 +1,57 @@
-use olaf_core::internals::Fate;
+use olaf_core::inspect::PacketStatus;
 use olaf_core::{Engine, Format};
 
 use super::*;
 
-fn fates(frames: usize, settings: &str) -> Vec<Fate> {
-    let (mut engine, mut fates) = (Engine::new(Format::new(1, RATE).unwrap()), Vec::new());
+fn statuses(frames: usize, settings: &str) -> Vec<PacketStatus> {
+    let mut engine = Engine::new(Format::new(1, RATE).unwrap());
+    let mut statuses = Vec::new();
     engine.process_observed(&mut signals::tone(1, frames, 0.01, 0.5), &with(settings), &mut |packet| {
-        fates.extend(packet.lossy.map(|(fate, _)| fate))
+        statuses.extend(packet.lossy.map(|lossy| lossy.status))
     });
-    fates
+    statuses
 }
 
 #[test]
 fn the_loss_rate_and_the_mean_burst_match_the_knobs() {
     // Bursts of 1 cannot lose more than every other packet, so at 80 % they have to be 4 long.
     for (loss, burst, expected_burst) in [(5.0, 1.0, 1.0), (20.0, 4.0, 4.0), (60.0, 16.0, 16.0), (80.0, 1.0, 4.0)] {
-        let fates = fates(
+        let statuses = statuses(
             30 * SECOND,
             &format!("block-size=32 overlap=50 threshold=12 masking=0 packet-loss={loss} burst={burst}"),
         );
-        let bursts: Vec<_> =
-            fates.chunk_by(|a, b| a == b).filter(|run| run[0] == Fate::Lost).map(<[Fate]>::len).collect();
+        let bursts: Vec<_> = statuses
+            .chunk_by(|a, b| a == b)
+            .filter(|run| run[0] == PacketStatus::Lost)
+            .map(<[PacketStatus]>::len)
+            .collect();
         let lost = bursts.iter().sum::<usize>() as f64;
-        assert!((100.0 * lost / fates.len() as f64 / loss - 1.0).abs() < 0.05, "{lost} of {} at {loss} %", fates.len());
+        assert!(
+            (100.0 * lost / statuses.len() as f64 / loss - 1.0).abs() < 0.05,
+            "{lost} of {} at {loss} %",
+            statuses.len()
+        );
         assert!(
             (lost / bursts.len() as f64 / expected_burst - 1.0).abs() < 0.05,
             "{} bursts at {loss} %",
             bursts.len()
         );
     }
-    assert!(fates(SECOND, "packet-loss=100").iter().all(|&fate| fate == Fate::Lost));
+    assert!(statuses(SECOND, "packet-loss=100").iter().all(|&status| status == PacketStatus::Lost));
 }
 
 #[test]
 fn a_lost_packet_is_silence_or_the_last_one_again() {
-    let (input, settings) = (signals::noise(9, 1, SECOND, -20.0), "threshold=-60 overlap=0 packet-loss=30 burst=2");
-    let (clean, fates) = (render(&input, "threshold=-60 overlap=0").0.remove(0), fates(SECOND, settings));
+    let input = signals::noise(9, 1, SECOND, -20.0);
+    let settings = "threshold=-60 overlap=0 packet-loss=30 burst=2";
+    let clean = render(&input, "threshold=-60 overlap=0").0.remove(0);
+    let statuses = statuses(SECOND, settings);
     let [silence, repeat] =
         ["silence", "repeat"].map(|conceal| render(&input, &format!("{settings} conceal={conceal}")).0.remove(0));
-    assert!(fates.contains(&Fate::Lost));
-    for (index, &fate) in fates.iter().enumerate().skip(1) {
+    assert!(statuses.contains(&PacketStatus::Lost));
+    for (index, &status) in statuses.iter().enumerate().skip(1) {
         let [earlier, block] = [index - 1, index].map(|index| index * 1024..(index + 1) * 1024);
-        let expected = if fate == Fate::Lost {
+        let expected = if status == PacketStatus::Lost {
             (&[0.0; 1024][..], &repeat[earlier])
         } else {
             (&clean[block.clone()], &clean[block.clone()])

@@ -1,8 +1,8 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-use olaf_core::internals::Rng;
 use olaf_core::{Engine, Format, Setting, Timing};
+use olaf_signals::Rng;
 
 use super::*;
 
@@ -37,14 +37,15 @@ fn automate(
     timeline: &[Settings],
     mut next_size: impl FnMut() -> usize,
 ) -> Audio {
-    let (mut audio, part) = (input.to_vec(), input[0].len().div_ceil(timeline.len()));
+    let mut audio = input.to_vec();
+    let part = input[0].len().div_ceil(timeline.len());
     let mut done = 0;
     while done < input[0].len() {
         let end = (done + next_size()).min((done / part + 1) * part).min(input[0].len());
         let mut buffer: Vec<_> = audio.iter_mut().map(|samples| &mut samples[done..end]).collect();
         let calls = ALLOCATOR_CALLS.get();
         engine.process_observed(&mut buffer, &timeline[done / part], &mut |packet| {
-            _ = packet.lossy.map(|(_, map)| map())
+            _ = packet.lossy.map(|lossy| (lossy.picture)())
         });
         std::hint::black_box(engine.meter());
         assert_eq!(ALLOCATOR_CALLS.get(), calls, "the engine allocated");
@@ -93,7 +94,8 @@ fn no_settings_or_automation_make_a_blast_and_silence_ends_in_zeros() {
     let mut engines = [1, 2].map(|channels| Engine::new(Format::new(channels, RATE).unwrap()));
     for case in 0..1500 {
         let engine = &mut engines[case % 2];
-        let (channels, gain) = (engine.format().channels(), [1e-4, 0.03, 1.0, 4.0][case / 2 % 4]);
+        let channels = engine.format().channels();
+        let gain = [1e-4, 0.03, 1.0, 4.0][case / 2 % 4];
         let start = rng.below(2 * SECOND);
         let source = if case % 3 == 0 {
             signals::awkward(&mut rng, channels, 6000)

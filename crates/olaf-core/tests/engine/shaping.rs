@@ -37,7 +37,8 @@ fn tilt_slopes_the_threshold_about_1_khz_at_every_rate() {
                 &signals::render(&noise, rate, &with(&format!("threshold=-45 masking=0 tilt={tilt}"))).0,
             )
         };
-        let (flat, tilted) = (error(0), error(2));
+        let flat = error(0);
+        let tilted = error(2);
         for octaves in [-2.0, 0.0, 2.0] {
             let hz = 1000.0 * f64::exp2(octaves);
             let rise_db = band_db(&tilted, rate, hz) - band_db(&flat, rate, hz);
@@ -95,7 +96,8 @@ fn auto_gain_is_bounded_and_stands_still_through_near_silence() {
 #[test]
 fn auto_gain_follows_a_change_of_settings_within_two_seconds() {
     let mut engine = olaf_core::Engine::new(olaf_core::Format::new(2, RATE).unwrap());
-    let (mut before, mut after) = (music(8), music(8));
+    let mut before = music(8);
+    let mut after = music(8);
     engine.process(&mut before, &with("auto-gain=on threshold=-12"));
     engine.process(&mut after, &with("auto-gain=on threshold=-60"));
     let change_db = signals::level_db(&signals::cut(&after, 2 * SECOND..4 * SECOND))
@@ -106,7 +108,9 @@ fn auto_gain_follows_a_change_of_settings_within_two_seconds() {
 #[test]
 fn auto_gain_does_not_overshoot_when_the_threshold_is_lowered() {
     let mut engine = olaf_core::Engine::new(olaf_core::Format::new(2, RATE).unwrap());
-    let (input, mut before, mut after) = (music(8), music(8), music(1));
+    let input = music(8);
+    let mut before = music(8);
+    let mut after = music(1);
     engine.process(&mut before, &with("auto-gain=on threshold=-10"));
     engine.process(&mut after, &with("auto-gain=on threshold=-54"));
     let over = signals::peak(&signals::cut(&after, 2048..SECOND)) / signals::peak(&input);

@@ -8,7 +8,7 @@ use clack_host::events::spaces::CoreEventSpace;
 use clack_host::events::{EventFlags, EventHeader};
 use clack_host::prelude::*;
 use clack_host::utils::{BeatTime, SecondsTime};
-use olaf_core::signals::Audio;
+use olaf_signals::Audio;
 
 use super::handlers::Handlers;
 use crate::backend::{Buffer, Change, Edit, Heard, Stream, Transport};

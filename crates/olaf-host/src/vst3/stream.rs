@@ -1,7 +1,7 @@
 //! A VST3's buffers and parameter queues.
 
 use anyhow::{Result, ensure};
-use olaf_core::signals::Audio;
+use olaf_signals::Audio;
 use vst3::Steinberg::Vst::ProcessContext_::StatesAndFlags_ as Flags;
 use vst3::Steinberg::Vst::{
     AudioBusBuffers, AudioBusBuffers__type0, IAudioProcessor, IAudioProcessorTrait, IParamValueQueue,

@@ -1,0 +1,174 @@
+//! [`Settings`] as the code inside reads them: enums and named units, worked out once for each change.
+//!
+//! A share runs from 0 to 1. A setting that has no effect, given the others, is neutral here. So two configurations
+//! differ only if they can sound different.
+
+use crate::level::gain_of_db;
+use crate::lossy::MIN_BLOCK_FRAMES;
+use crate::{Format, Setting, Settings};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Config {
+    pub is_bypassed: bool,
+    pub codec: CodecConfig,
+    pub link: LinkConfig,
+    pub receiver: ReceiverConfig,
+    pub mixer: MixerConfig,
+}
+
+/// What shapes the packets.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct CodecConfig {
+    pub target: Target,
+    /// At the stream's rate.
+    pub block_frames: usize,
+    pub overlap_share: f32,
+    pub transform: TransformKind,
+    /// The most levels of splitting, at the stream's rate.
+    pub depth: u32,
+    pub stereo: Stereo,
+    pub coder: Coder,
+    pub quantize_share: f32,
+    pub masking_share: f32,
+    pub tilt_db_per_octave: f32,
+    pub bandwidth_hz: Option<f32>,
+}
+
+/// What decides how much is thrown away.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Target {
+    /// Threshold is Off.
+    KeepAll,
+    Threshold {
+        db: f32,
+    },
+    Bitrate {
+        kbps: f32,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum TransformKind {
+    Haar,
+    Olaf,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stereo {
+    LeftRight,
+    Joint,
+}
+
+/// How a packet's numbers are turned into bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Coder {
+    Classic,
+    Adaptive,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct LinkConfig {
+    pub loss_share: f32,
+    pub burst_packets: f32,
+    pub corruption_share: f32,
+    pub seed: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct ReceiverConfig {
+    pub concealment: Concealment,
+    pub is_frozen: bool,
+    pub has_auto_gain: bool,
+}
+
+/// What stands in for a lost packet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Concealment {
+    Silence,
+    Repeat,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct MixerConfig {
+    pub listen: Listen,
+    pub wet_share: f32,
+    pub output_gain: f32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Listen {
+    Output,
+    Difference,
+}
+
+impl Config {
+    pub fn new(settings: &Settings, format: Format) -> Self {
+        // The lossy path plays on unchanged while the bypass fades in.
+        let values = Values(settings.with(Setting::Bypass, 0.0));
+        Self {
+            is_bypassed: settings.is_on(Setting::Bypass),
+            codec: CodecConfig::new(&values, format),
+            link: LinkConfig {
+                loss_share: values.share(Setting::PacketLoss),
+                burst_packets: values.number(Setting::Burst),
+                corruption_share: values.share(Setting::Corruption),
+                seed: values.number(Setting::Seed) as u64,
+            },
+            receiver: ReceiverConfig {
+                concealment: values.choice(Setting::Conceal, [Concealment::Silence, Concealment::Repeat]),
+                is_frozen: values.switch(Setting::Freeze),
+                has_auto_gain: values.switch(Setting::AutoGain),
+            },
+            mixer: MixerConfig {
+                listen: values.choice(Setting::Listen, [Listen::Output, Listen::Difference]),
+                wet_share: values.share(Setting::Mix),
+                output_gain: gain_of_db(values.number(Setting::Output)),
+            },
+        }
+    }
+}
+
+impl CodecConfig {
+    fn new(values: &Values, format: Format) -> Self {
+        let target = if values.0.uses(Setting::Bitrate) {
+            Target::Bitrate { kbps: values.number(Setting::Bitrate) }
+        } else {
+            values.0.unless_word(Setting::Threshold).map_or(Target::KeepAll, |db| Target::Threshold { db })
+        };
+        Self {
+            target,
+            block_frames: MIN_BLOCK_FRAMES << (values.number(Setting::BlockSize) as u32 + format.doublings()),
+            overlap_share: values.share(Setting::Overlap),
+            transform: values.choice(Setting::Transform, [TransformKind::Haar, TransformKind::Olaf]),
+            depth: values.number(Setting::Depth) as u32 + format.doublings(),
+            stereo: values.choice(Setting::Stereo, [Stereo::LeftRight, Stereo::Joint]),
+            coder: values.choice(Setting::Coder, [Coder::Classic, Coder::Adaptive]),
+            quantize_share: values.share(Setting::Quantize),
+            masking_share: values.share(Setting::Masking),
+            tilt_db_per_octave: values.number(Setting::Tilt),
+            bandwidth_hz: values.0.unless_word(Setting::Bandwidth),
+        }
+    }
+}
+
+/// Reads a setting that has no effect as zero, off, or its first choice.
+struct Values(Settings);
+
+impl Values {
+    fn number(&self, setting: Setting) -> f32 {
+        if self.0.uses(setting) { self.0.get(setting) } else { 0.0 }
+    }
+
+    fn share(&self, percentage: Setting) -> f32 {
+        self.number(percentage) / 100.0
+    }
+
+    fn switch(&self, setting: Setting) -> bool {
+        self.number(setting) != 0.0
+    }
+
+    /// `choices` are in the order of the setting's labels.
+    fn choice<T: Copy, const N: usize>(&self, setting: Setting, choices: [T; N]) -> T {
+        choices[(self.number(setting) as usize).min(N - 1)]
+    }
+}

@@ -1,0 +1,68 @@
+//! The delay that both paths read their blocks from.
+
+use std::ops::{DerefMut, Range};
+
+use crate::Format;
+
+/// The last `latency` frames of input. A block is coded when its first frame is due out, and by
+/// then all of it is here.
+pub(super) struct Delay {
+    rings: Vec<Vec<f32>>,
+    /// Frames taken since the reset.
+    taken: u64,
+}
+
+impl Delay {
+    pub fn new(format: Format) -> Self {
+        Self { rings: format.blocks(), taken: 0 }
+    }
+
+    pub fn reset(&mut self) {
+        self.taken = 0;
+    }
+
+    pub fn taken(&self) -> u64 {
+        self.taken
+    }
+
+    /// The most frames that one call of [`Self::write`] takes.
+    pub fn room(&self) -> usize {
+        self.length() - self.oldest()
+    }
+
+    fn length(&self) -> usize {
+        self.rings[0].len()
+    }
+
+    /// The place of the oldest frame, which the next input overwrites.
+    fn oldest(&self) -> usize {
+        (self.taken % self.length() as u64) as usize
+    }
+
+    /// The oldest frame's position in the input, once the delay has filled.
+    pub fn position(&self) -> Option<u64> {
+        self.taken.checked_sub(self.length() as u64)
+    }
+
+    /// Copies the oldest `size` frames.
+    pub fn read(&self, size: usize, blocks: &mut [impl DerefMut<Target = [f32]>]) {
+        for (ring, block) in self.rings.iter().zip(blocks) {
+            let (newer, older) = ring.split_at(self.oldest());
+            let first = older.len().min(size);
+            block[..first].copy_from_slice(&older[..first]);
+            block[first..size].copy_from_slice(&newer[..size - first]);
+        }
+    }
+
+    /// Takes frames that fit before the end of the ring. A channel that is not given is silent.
+    pub fn write(&mut self, channels: &[&mut [f32]], range: Range<usize>) {
+        let at = self.oldest();
+        for (index, ring) in self.rings.iter_mut().enumerate() {
+            match channels.get(index) {
+                Some(samples) => ring[at..][..range.len()].copy_from_slice(&samples[range.clone()]),
+                None => ring[at..][..range.len()].fill(0.0),
+            }
+        }
+        self.taken += range.len() as u64;
+    }
+}

@@ -1,0 +1,160 @@
+//! Counts each path's packets for the [`Meter`].
+
+use super::receiver::PacketStatus;
+use super::sender::Sent;
+use super::tally::{Meter, Tally};
+use crate::Format;
+use crate::config::{CodecConfig, Coder};
+use crate::level::energy;
+use crate::lossy::Miss;
+use crate::simd::{Aligned, lane_sum, vectorized};
+
+/// The recent tally is this many slots, which last half a second together.
+const SLOTS: usize = 10;
+/// Lossy sizes are compared with PCM of this depth.
+const LOSSY_PCM_BITS: u32 = 16;
+
+/// The energy of some input, and of what the lossy path changed in it.
+#[derive(Default)]
+pub(super) struct Noise {
+    signal: f64,
+    noise: f64,
+}
+
+impl Noise {
+    pub fn between(dry: &[Aligned<f32>], wet: &[Aligned<f32>], frames: usize) -> Self {
+        let mut sums = Self::default();
+        for (dry, wet) in dry.iter().zip(wet) {
+            vectorized!(_ => {
+                sums.signal += f64::from(energy(&dry[..frames]));
+                sums.noise += f64::from(lane_sum(&dry[..frames], wet, |dry, wet| (dry - wet) * (dry - wet)));
+            });
+        }
+        sums
+    }
+}
+
+/// A packet of the bypass.
+pub(super) struct LosslessPacket {
+    pub frames: usize,
+    pub bytes: usize,
+    pub pcm_bits: u32,
+    pub is_exact: bool,
+    pub is_silence: bool,
+}
+
+pub(super) struct Metering {
+    format: Format,
+    lossy: History<CodecConfig>,
+    lossless: History<Coder>,
+    threshold_db: Option<f32>,
+    mismatches: u64,
+}
+
+impl Metering {
+    pub fn new(format: Format) -> Self {
+        Self { format, lossy: History::new(format), lossless: History::new(format), threshold_db: None, mismatches: 0 }
+    }
+
+    /// Only the count of mismatches stays, so that none goes unseen.
+    pub fn reset(&mut self) {
+        *self = Self { mismatches: self.mismatches, ..Self::new(self.format) };
+    }
+
+    pub fn restart_average(&mut self) {
+        self.lossy.average = Tally::default();
+        self.lossless.average = Tally::default();
+    }
+
+    pub fn count_lossy(
+        &mut self,
+        position: u64,
+        sent: &Sent<'_>,
+        status: PacketStatus,
+        noise: Noise,
+        config: &CodecConfig,
+    ) {
+        let span = sent.input.span;
+        let tally = Tally {
+            lost: (status == PacketStatus::Lost).into(),
+            corrupted: (status == PacketStatus::Corrupted).into(),
+            coefficients: (span.size * self.format.channels()) as u64,
+            kept: sent.outcome.kept as u64,
+            above_target: (sent.outcome.miss == Some(Miss::Above)).into(),
+            below_target: (sent.outcome.miss == Some(Miss::Below)).into(),
+            signal: noise.signal,
+            noise: noise.noise,
+            ..Tally::of_packet(self.format, span.hop(), sent.bytes().len(), LOSSY_PCM_BITS)
+        };
+        self.lossy.add(position, &tally);
+        if sent.input.peak > 0.0 {
+            self.lossy.add_to_average(&tally, *config);
+        }
+        self.threshold_db = Some(sent.outcome.threshold_db).filter(|db| db.is_finite());
+    }
+
+    pub fn count_lossless(&mut self, position: u64, packet: LosslessPacket, coder: Coder) {
+        let tally = Tally {
+            verified: packet.is_exact.into(),
+            ..Tally::of_packet(self.format, packet.frames, packet.bytes, packet.pcm_bits)
+        };
+        self.lossless.add(position, &tally);
+        if !packet.is_silence {
+            self.lossless.add_to_average(&tally, coder);
+        }
+        self.mismatches += u64::from(!packet.is_exact);
+    }
+
+    pub fn meter(&self, lossless: bool) -> Meter {
+        let [recent, total, average] = if lossless { self.lossless.tallies() } else { self.lossy.tallies() };
+        let threshold_db = self.threshold_db.filter(|_| !lossless);
+        Meter { lossless, recent, total, average, threshold_db, miss: recent.miss(), mismatches: self.mismatches }
+    }
+}
+
+/// One codec's tallies. `C` is what shapes its packets.
+struct History<C> {
+    slot_frames: u64,
+    newest_slot: u64,
+    slots: [Tally; SLOTS],
+    total: Tally,
+    average: Tally,
+    averaged_config: Option<C>,
+}
+
+impl<C: Copy + PartialEq> History<C> {
+    fn new(format: Format) -> Self {
+        Self {
+            slot_frames: u64::from(format.sample_rate()) / (2 * SLOTS as u64),
+            newest_slot: 0,
+            slots: Default::default(),
+            total: Tally::default(),
+            average: Tally::default(),
+            averaged_config: None,
+        }
+    }
+
+    fn add(&mut self, position: u64, tally: &Tally) {
+        let slot = position / self.slot_frames;
+        for stale in (self.newest_slot + 1..=slot).take(SLOTS) {
+            self.slots[(stale % SLOTS as u64) as usize] = Tally::default();
+        }
+        self.newest_slot = slot;
+        self.slots[(slot % SLOTS as u64) as usize].add(tally);
+        self.total.add(tally);
+    }
+
+    fn add_to_average(&mut self, tally: &Tally, config: C) {
+        if self.averaged_config.replace(config) != Some(config) {
+            self.average = Tally::default();
+        }
+        self.average.add(tally);
+    }
+
+    /// The recent tally, the total and the average.
+    fn tallies(&self) -> [Tally; 3] {
+        let mut recent = Tally::default();
+        self.slots.iter().for_each(|slot| recent.add(slot));
+        [recent, self.total, self.average]
+    }
+}

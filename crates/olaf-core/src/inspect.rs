@@ -1,0 +1,52 @@
+//! The two ways in which the editor looks inside the codecs. They are not part of the stable API.
+//!
+//! - [`Engine::process_observed`](crate::Engine::process_observed) shows each [`Packet`] as it is made.
+//! - A [`PlaneAnalyser`] tells where the bits of a lossless packet go.
+
+pub use crate::engine::PacketStatus;
+pub use crate::lossless::{PlaneCoding, PlaneReport};
+pub use crate::lossy::{BlockMap, Row};
+
+use crate::config::Config;
+use crate::{Format, Miss, Settings, lossless};
+
+pub(crate) type Observer<'a> = &'a mut dyn FnMut(Packet<'_>);
+
+/// A packet that the engine has just made.
+pub struct Packet<'a> {
+    /// The whole packet, as the meter counts it and before any damage.
+    pub bytes: &'a [u8],
+    /// The frames from its block to the next.
+    pub frames: usize,
+    /// What more there is to know of a lossy one.
+    pub lossy: Option<LossyPacket<'a>>,
+}
+
+/// See [`Packet::lossy`].
+#[derive(Clone, Copy)]
+pub struct LossyPacket<'a> {
+    /// What became of it.
+    pub status: PacketStatus,
+    /// Why it missed the Bitrate target, if it did.
+    pub miss: Option<Miss>,
+    /// Makes a picture of its block.
+    pub picture: &'a dyn Fn() -> BlockMap,
+}
+
+/// Packs blocks losslessly, only to report on them.
+pub struct PlaneAnalyser {
+    format: Format,
+    encoder: lossless::Encoder,
+}
+
+impl PlaneAnalyser {
+    /// Makes room for blocks of `format.latency()` frames.
+    pub fn new(format: Format) -> Self {
+        Self { format, encoder: lossless::Encoder::new(format) }
+    }
+
+    /// Packs a whole block with the Coder of `settings`.
+    pub fn report(&mut self, channels: &[Vec<f32>], settings: &Settings) -> PlaneReport {
+        self.encoder.report(channels, Config::new(settings, self.format).codec.coder)
+    }
+}

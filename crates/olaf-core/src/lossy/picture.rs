@@ -1,0 +1,68 @@
+//! A picture of one block's coefficients against its threshold, for displays.
+
+use crate::prediction::Filter;
+
+/// The coefficients of a narrow range of frequencies.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Row {
+    /// The lowest and highest frequency, in Hz.
+    pub hz: (f32, f32),
+    /// The largest coefficient, in dB on the Threshold knob's scale.
+    pub level_db: f32,
+    /// Minus infinity for Off, and plus infinity above Bandwidth.
+    pub threshold_db: f32,
+    /// The share of them that survived.
+    pub kept: f32,
+}
+
+/// A row as a codec finds it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Cell {
+    /// The coefficient after its last one.
+    pub end: u16,
+    pub kept: u16,
+    pub peak: u32,
+}
+
+/// One channel of a block. It is cheap to make; [`Self::rows`] does the arithmetic, off the audio thread.
+#[derive(Clone, Copy, Debug)]
+pub struct BlockMap {
+    pub(super) cells: [Cell; Self::MAX_ROWS],
+    /// What was filtered out of the block before its transform.
+    pub(super) envelope: Filter,
+    pub(super) size: usize,
+    /// The coefficients within Bandwidth.
+    pub(super) passband: usize,
+    pub(super) nyquist_hz: f32,
+    /// From a coefficient to the knob's scale.
+    pub(super) scale_db: f32,
+    pub(super) threshold_db: f32,
+    pub(super) tilt_db: f32,
+}
+
+impl BlockMap {
+    const MAX_ROWS: usize = 144;
+
+    /// From the lowest frequency up to half the sample rate.
+    pub fn rows(&self) -> impl Iterator<Item = Row> {
+        let starts = std::iter::once(0).chain(self.cells.iter().map(|cell| cell.end));
+        self.cells.iter().zip(starts).take_while(|(cell, start)| cell.end > *start).map(|(cell, start)| {
+            let low = f32::from(start) / self.size as f32;
+            let high = f32::from(cell.end) / self.size as f32;
+            let centre = (low + high) / 2.0;
+            let envelope_db =
+                10.0 * libm::log10f(self.envelope.power_gain_at(std::f64::consts::PI * f64::from(centre)) as f32);
+            let tilt_db = self.tilt_db * libm::log2f(centre * self.nyquist_hz / 1000.0);
+            Row {
+                hz: (low * self.nyquist_hz, high * self.nyquist_hz),
+                level_db: 20.0 * libm::log10f(cell.peak as f32) + self.scale_db + envelope_db,
+                threshold_db: if usize::from(start) < self.passband {
+                    self.threshold_db + envelope_db + tilt_db
+                } else {
+                    f32::INFINITY
+                },
+                kept: f32::from(cell.kept) / f32::from(cell.end - start),
+            }
+        })
+    }
+}

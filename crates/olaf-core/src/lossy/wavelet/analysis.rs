@@ -1,0 +1,184 @@
+//! A block of audio into coefficients: all that the encoder does before it knows the threshold.
+
+use fearless_simd::{f32x16, i32x16, prelude::*};
+
+use super::frame::{Channel, MAX_WARMUP, ceiling};
+use super::masking::{Masking, whiten};
+use super::{FULL_SCALE, Frame, SATURATION, Shape, Transform};
+use crate::Format;
+use crate::config::{CodecConfig, Stereo};
+use crate::level::limited;
+use crate::lossy::InputBlock;
+use crate::prediction::Filter;
+use crate::simd::{Aligned, lane_sum, vectorized};
+
+/// A step of 16-bit audio, in octaves above a fixed-point step.
+const FINEST_STEP: f32 = 10.0;
+
+/// One channel, transformed.
+pub(super) struct Spectrum {
+    pub coefficients: Aligned<i32>,
+    pub warmup: [i32; MAX_WARMUP],
+    pub is_silent: bool,
+    pub is_joint: bool,
+    /// Octaves by which this channel's threshold stands above the knob.
+    pub threshold_offset: f32,
+    /// `log2` of the step whose noise, once decoded, is that of 16-bit audio.
+    pub finest_step: f32,
+}
+
+pub(super) struct Analysis {
+    format: Format,
+    transform: Transform,
+    masking: Masking,
+    /// The input on the fixed-point scale.
+    blocks: Vec<Aligned<f32>>,
+    /// What the transform takes, for a channel or a pair.
+    residuals: [Aligned<i32>; 2],
+    spectra: Vec<Spectrum>,
+}
+
+impl Analysis {
+    pub fn new(format: Format) -> Self {
+        let size = format.latency();
+        let spectra = format.aligned_blocks().into_iter().map(|coefficients| Spectrum {
+            coefficients,
+            warmup: [0; MAX_WARMUP],
+            is_silent: true,
+            is_joint: false,
+            threshold_offset: 0.0,
+            finest_step: 0.0,
+        });
+        Self {
+            format,
+            transform: Transform::new(size),
+            masking: Masking::new(format),
+            blocks: format.aligned_blocks(),
+            residuals: [Aligned::new(size), Aligned::new(size)],
+            spectra: spectra.collect(),
+        }
+    }
+
+    pub fn spectra(&self) -> &[Spectrum] {
+        &self.spectra
+    }
+
+    /// Fills the spectra, and sets the ceiling, pairs and envelopes of `frame`.
+    pub fn analyse(&mut self, input: InputBlock<'_>, config: &CodecConfig, frame: &mut Frame) {
+        let shape = frame.shape;
+        for (samples, block) in input.channels.iter().zip(&mut self.blocks) {
+            scale(&samples[..shape.size], block);
+        }
+        frame.ceiling = ceiling_code(input.peak);
+        let mut first = 0;
+        while first < self.blocks.len() {
+            let joint = first.is_multiple_of(2) && config.stereo == Stereo::Joint && self.make_joint(first, shape.size);
+            let unit = &mut frame.channels[first..=first + usize::from(joint)];
+            unit.iter_mut().for_each(|channel| channel.joint = false);
+            unit[0].joint = joint;
+            self.transform_unit(first, unit, shape, config.masking_share);
+            first += unit.len();
+        }
+    }
+
+    /// Turns a pair into mid and side, unless left and right differ so much in level that they are cheaper.
+    fn make_joint(&mut self, first: usize, size: usize) -> bool {
+        let [left, right, ..] = &mut self.blocks[first..] else { return false };
+        let left = &mut left[..size];
+        let right = &mut right[..size];
+        vectorized!(_ => {
+            // Keeps the cost of an empty channel finite: about what the threshold would drop.
+            const FLOOR: f32 = 1e-3;
+            let product = |a: f32, b: f32| a * b;
+            let left_energy = lane_sum(left, left, product);
+            let total_energy = left_energy + lane_sum(right, right, product) + 1.0;
+            let mid_share = 0.5 + lane_sum(left, right, product) / total_energy;
+            // Bits go with the logarithm of each energy, and so with that of their product.
+            let cost = |share: f32| (share + FLOOR) * (1.0 - share + FLOOR);
+            let joint = 2.0 * cost(left_energy / total_energy) >= cost(mid_share);
+            if joint {
+                for (left, right) in left.iter_mut().zip(right) {
+                    let mid = 0.5 * (*left + *right);
+                    let side = 0.5 * (*left - *right);
+                    *left = mid;
+                    *right = side;
+                }
+            }
+            joint
+        })
+    }
+
+    /// Transforms a channel, or a mid and side, which share one envelope.
+    fn transform_unit(&mut self, first: usize, unit: &mut [Channel], shape: Shape, masking: f32) {
+        let blocks = &self.blocks[first..][..unit.len()];
+        let spectra = &mut self.spectra[first..][..unit.len()];
+        for (spectrum, block) in spectra.iter_mut().zip(blocks) {
+            spectrum.is_silent = block[..shape.size].iter().all(|&sample| sample.abs() < 1.0);
+        }
+        let mut envelope = Filter::default();
+        let mut threshold_offset = 0.0;
+        if masking > 0.0 && spectra.iter().any(|spectrum| !spectrum.is_silent) {
+            let audible = blocks.iter().zip(spectra.iter()).filter(|(_, spectrum)| !spectrum.is_silent);
+            (envelope, threshold_offset) = self.masking.envelope(
+                audible.map(|(block, _)| &block[..shape.size]),
+                shape.envelope_order(self.format),
+                masking,
+            );
+            // Only input near saturation can leave more than the transform has room for.
+            if !blocks
+                .iter()
+                .zip(&mut self.residuals)
+                .all(|(block, residual)| whiten(&envelope, &block[..shape.size], residual))
+            {
+                envelope = Filter::default();
+            }
+        }
+        if envelope.order() == 0 {
+            blocks
+                .iter()
+                .zip(&mut self.residuals)
+                .for_each(|(block, residual)| to_integers(&block[..shape.size], residual));
+        }
+        // Mid and side are half the sum and difference: half an octave below the orthonormal scale.
+        let joint = if unit.len() == 2 { -0.5 } else { 0.0 };
+        for ((channel, spectrum), block) in unit.iter_mut().zip(spectra).zip(&mut self.residuals) {
+            channel.envelope = envelope;
+            spectrum.is_joint = joint < 0.0;
+            spectrum.threshold_offset = threshold_offset + joint + 0.5 * self.format.doublings() as f32;
+            spectrum.finest_step = FINEST_STEP + joint - envelope.gains::<1>()[0] as f32 / 8.0;
+            if !spectrum.is_silent {
+                // The decoder overwrites the warm-up samples, so they take the value that is cheapest to transform.
+                let count = channel.warmup_count();
+                let first_predicted = block[count];
+                spectrum.warmup[..count].copy_from_slice(&block[..count]);
+                block[..count].fill(first_predicted);
+                self.transform.forward(
+                    &mut block[..shape.size],
+                    shape.levels,
+                    shape.haar,
+                    &mut spectrum.coefficients[..shape.size],
+                );
+            }
+        }
+    }
+}
+
+/// Brings `samples` to the fixed-point scale, with saturation.
+fn scale(samples: &[f32], block: &mut [f32]) {
+    vectorized!(_ => for (sample, scaled) in samples.iter().zip(block) {
+        *scaled = limited(sample * FULL_SCALE as f32, SATURATION as f32);
+    });
+}
+
+fn to_integers(block: &[f32], integers: &mut [i32]) {
+    vectorized!(simd => for (lanes, integers) in block.as_chunks().0.iter().zip(integers.as_chunks_mut().0) {
+        f32x16::load_array_ref(simd, lanes).to_int::<i32x16<_>>().store_array(integers);
+    });
+}
+
+/// The highest ceiling under twice the peak. It is at least a quarter above the peak.
+fn ceiling_code(peak: f32) -> u32 {
+    let most = (1.9 * limited(peak * FULL_SCALE as f32, SATURATION as f32)).max(2.0) as i32;
+    let code = 2 * (most.ilog2() - 1);
+    code + u32::from(ceiling(code + 1) <= most)
+}

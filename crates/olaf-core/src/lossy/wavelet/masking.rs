@@ -1,0 +1,163 @@
+//! The envelope that the threshold follows.
+//!
+//! The transform's bands leak into one another, so a step per band would let the noise of loud bands
+//! flood quiet ones. Instead the block is filtered to take out part of its spectral envelope, and is
+//! thresholded flat. The decoder's inverse filter then gives the error exactly that envelope.
+
+use std::f64::consts::PI;
+
+use fearless_simd::{f32x16, i32x16, prelude::*};
+
+use super::frame::ENVELOPE_PRECISION;
+use super::{FULL_SCALE_BITS, SATURATION};
+use crate::Format;
+use crate::level::{DB_PER_OCTAVE, integer_peak, rough_exp2, rough_log2};
+use crate::prediction::{Filter, Fit, Lags};
+use crate::simd::{Aligned, lane_sum, vectorized};
+
+/// A band at this level has the threshold that the knob shows, at any Masking.
+const PIVOT_DB: f32 = -34.0;
+const MAX_ORDER: usize = 8;
+/// Points at which the envelope is sampled. They crowd towards 0 Hz, where its peaks are sharpest.
+const POINTS: usize = 64;
+/// The envelope's valleys are filled to this share of the mean power.
+const FLOOR: f64 = 1e-6;
+
+const LANES: usize = 16;
+
+type Points = [f32; POINTS];
+
+pub(super) struct Masking {
+    cosines: [Points; MAX_ORDER + 1],
+    sines: [Points; MAX_ORDER + 1],
+    /// The share of the spectrum that each point stands for.
+    widths: Points,
+    /// `log2` of the pivot's amplitude in fixed point.
+    pivot: f32,
+    /// Fades a block of `window_size` in and out, and has a mean square of 1.
+    window: Aligned<f32>,
+    window_size: usize,
+    differences: Aligned<f32>,
+}
+
+impl Masking {
+    pub fn new(format: Format) -> Self {
+        let place = |point: usize| (point as f64 + 0.5) / POINTS as f64;
+        let table = |wave: fn(f64) -> f64| {
+            std::array::from_fn(|lag| {
+                std::array::from_fn(|point| wave(lag as f64 * PI * place(point) * place(point)) as f32)
+            })
+        };
+        Self {
+            cosines: table(libm::cos),
+            sines: table(libm::sin),
+            widths: std::array::from_fn(|point| (2.0 * place(point) / POINTS as f64) as f32),
+            pivot: FULL_SCALE_BITS as f32 + PIVOT_DB / DB_PER_OCTAVE + 0.5 * format.doublings() as f32,
+            window: Aligned::new(format.latency()),
+            window_size: 0,
+            differences: Aligned::new(format.latency() + LANES),
+        }
+    }
+
+    /// Adds the autocorrelation of `block` to `lags`.
+    ///
+    /// It is found from that of the differences between samples. Single precision is then enough, where
+    /// otherwise the bass would drown the treble in rounding errors.
+    fn add_lags(&mut self, block: &[f32], lags: &mut Lags) {
+        let size = block.len();
+        if self.window_size != size {
+            // A smoothstep, whose mean square is 13/35, over each outer quarter.
+            let gain = (70.0f32 / 48.0).sqrt();
+            let slope = 4.0 / size as f32;
+            let rises = (0..size as i32).map(|n| ((n.min(size as i32 - 1 - n) as f32 + 0.5) * slope).min(1.0));
+            self.window.iter_mut().zip(rises).for_each(|(weight, t)| *weight = gain * t * t * (3.0 - 2.0 * t));
+            // The differences leave out the steps into and out of the block, so there must be none.
+            self.window[0] = 0.0;
+            self.window[size - 1] = 0.0;
+            self.window_size = size;
+        }
+        let window = &self.window[..size];
+        let differences = &mut self.differences[..size + LANES];
+        let (energy, sums) = vectorized!(simd => {
+            let pairs = block.iter().zip(window).zip(block[1..].iter().zip(&window[1..]));
+            differences.iter_mut().zip(pairs).for_each(|(out, ((a, u), (b, v)))| *out = b * v - a * u);
+            differences[size - 1..].fill(0.0);
+            let mut sums = [f32x16::splat(simd, 0.0); MAX_ORDER];
+            for span in differences.windows(LANES + MAX_ORDER).step_by(LANES) {
+                let early = f32x16::from_slice(simd, &span[..LANES]);
+                for (lag, sum) in sums.iter_mut().enumerate() {
+                    *sum += early * f32x16::from_slice(simd, &span[lag..lag + LANES]);
+                }
+            }
+            let mut totals = [0.0; MAX_ORDER];
+            for (total, sum) in totals.iter_mut().zip(sums) {
+                *total = sum.to_array().iter().map(|&lane| f64::from(lane)).sum();
+            }
+            (lane_sum(block, window, |sample, weight| (sample * weight) * (sample * weight)), totals)
+        });
+        let mut lag = f64::from(energy);
+        let mut fall = -sums[0] / 2.0;
+        for (total, sum) in lags[..=MAX_ORDER].iter_mut().zip(sums.into_iter().chain([0.0])) {
+            *total += lag / size as f64;
+            fall += sum;
+            lag -= fall;
+        }
+    }
+
+    /// The filter whose response is the envelope of `blocks` to the power `amount`, and the octaves by
+    /// which the flat threshold under that filter stands above the knob.
+    pub fn envelope<'a>(
+        &mut self,
+        blocks: impl Iterator<Item = &'a [f32]>,
+        order: usize,
+        amount: f32,
+    ) -> (Filter, f32) {
+        let mut lags = [0.0; _];
+        blocks.for_each(|block| self.add_lags(block, &mut lags));
+        lags[0] = lags[0] * (1.0 + FLOOR) + 1.0;
+        let whole = Fit::new(&lags, order);
+        vectorized!(_ => {
+            let mut real = [1.0; POINTS];
+            let mut imaginary = [0.0; POINTS];
+            for (lag, &tap) in whole.taps[..order].iter().enumerate() {
+                for point in 0..POINTS {
+                    real[point] -= tap as f32 * self.cosines[lag + 1][point];
+                    imaginary[point] += tap as f32 * self.sines[lag + 1][point];
+                }
+            }
+            let mut powers = [0.0; POINTS];
+            for point in 0..POINTS {
+                let response = real[point] * real[point] + imaginary[point] * imaginary[point] + 1e-12;
+                powers[point] = self.widths[point] * rough_exp2(-amount * rough_log2(response));
+            }
+            for (lag, cosines) in lags[..=order].iter_mut().zip(&self.cosines) {
+                *lag = lane_sum(&powers, cosines, |power, cosine| power * cosine).into();
+            }
+        });
+        lags[0] *= 1.0 + FLOOR;
+        let part = Fit::new(&lags, order);
+        let amplitude = |power: f64| 0.5 * libm::log2f(power as f32);
+        let threshold_offset = amount * (amplitude(whole.errors[order]) - self.pivot) + amplitude(part.errors[order]);
+        (part.filter(order, ENVELOPE_PRECISION), threshold_offset)
+    }
+}
+
+/// Takes the envelope out of `block`, and says whether the transform has room for what is left.
+pub(super) fn whiten(envelope: &Filter, block: &[f32], residual: &mut [i32]) -> bool {
+    let mut head = [0; LANES];
+    head.iter_mut().zip(block).for_each(|(head, &sample)| *head = sample as i32);
+    let taps: [f32; MAX_ORDER] = envelope.whiten_head(&mut head, residual);
+    vectorized!(simd => {
+        let mut peak = f32x16::splat(simd, 0.0);
+        let spans = block[LANES - MAX_ORDER..].windows(MAX_ORDER + LANES).step_by(LANES);
+        for (span, out) in spans.zip(residual[LANES..].as_chunks_mut::<LANES>().0) {
+            let mut left = f32x16::from_slice(simd, &span[MAX_ORDER..]);
+            for (back, &tap) in taps.iter().enumerate() {
+                left -= f32x16::from_slice(simd, &span[MAX_ORDER - 1 - back..][..LANES]) * tap;
+            }
+            peak = peak.max(left.abs());
+            left.to_int::<i32x16<_>>().store_array(out);
+        }
+        peak.reduce_max() <= SATURATION as f32 && integer_peak(&residual[..LANES]) <= SATURATION as u32
+    })
+}

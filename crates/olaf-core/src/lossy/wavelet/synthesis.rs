@@ -1,0 +1,94 @@
+//! Frames into blocks of fixed-point samples.
+
+use super::frame::{Channel, ceiling};
+use super::{Frame, SATURATION, Transform};
+use crate::Format;
+use crate::lossy::{DecodedBlock, Span};
+use crate::prediction::restore_pair;
+use crate::simd::{Aligned, vectorized};
+
+/// No coefficient of a saturated block is larger.
+const MAX_COEFFICIENT: u32 = 2 * SATURATION as u32;
+
+pub(super) struct Synthesis {
+    format: Format,
+    transform: Transform,
+    coefficients: Aligned<i32>,
+}
+
+#[inline(always)]
+fn dequantize(values: &[i32], step: u32, out: &mut [i32]) {
+    let most = (MAX_COEFFICIENT / step).max(1) as i32;
+    out.iter_mut().zip(values).for_each(|(out, &value)| *out = value.max(-most).min(most).wrapping_mul(step as i32));
+}
+
+impl Synthesis {
+    pub fn new(format: Format) -> Self {
+        let size = format.latency();
+        Self { format, transform: Transform::new(size), coefficients: Aligned::new(size) }
+    }
+
+    pub fn decode(&mut self, frame: &Frame, decoded: &mut DecodedBlock) {
+        let size = frame.shape.size;
+        decoded.span = Span { size, overlap: frame.shape.overlap };
+        decoded.is_silent = frame.is_silent();
+        for (channel, block) in frame.channels.iter().zip(&mut decoded.channels) {
+            self.decode_channel(frame, channel, &mut block[..size]);
+        }
+        let ceiling = ceiling(frame.ceiling);
+        for (blocks, channels) in decoded.channels.chunks_mut(2).zip(frame.channels.chunks(2)) {
+            apply_envelopes(blocks, channels, &mut self.coefficients[..size]);
+            match blocks {
+                [mid, side] if channels[0].joint => vectorized!(_ => unjoin(&mut mid[..size], side, ceiling)),
+                _ => blocks.iter_mut().for_each(|block| vectorized!(_ => cap(&mut block[..size], ceiling))),
+            }
+        }
+    }
+
+    fn decode_channel(&mut self, frame: &Frame, channel: &Channel, block: &mut [i32]) {
+        let shape = frame.shape;
+        if channel.end == 0 {
+            return block.fill(0);
+        }
+        let coefficients = &mut self.coefficients[..channel.end];
+        for (run, octaves) in shape.runs(self.format, frame.tilt != 0).take_while(|(run, _)| run.start < channel.end) {
+            let step = channel.coefficient_step(shape.levels, frame.tilt, octaves);
+            vectorized!(_ => dequantize(&channel.values[run.clone()], step, &mut coefficients[run.start..]));
+        }
+        self.transform.inverse(coefficients, shape.levels, shape.haar, block);
+        for (place, step) in channel.warmup_steps().enumerate() {
+            dequantize(&channel.warmup[place..=place], step, &mut block[place..]);
+        }
+    }
+}
+
+/// A channel without a partner is paired with `spare`.
+fn apply_envelopes(blocks: &mut [Aligned<i32>], channels: &[Channel], spare: &mut [i32]) {
+    let envelope =
+        |index| channels.get(index).filter(|channel: &&Channel| channel.end > 0).map(|channel| channel.envelope);
+    let envelopes = [0, 1].map(|index| envelope(index).unwrap_or_default());
+    let size = spare.len();
+    if envelopes.iter().any(|envelope| envelope.order() > 0) {
+        let (first, second) = blocks.split_at_mut(1);
+        restore_pair(
+            envelopes.each_ref(),
+            [&mut first[0][..size], second.first_mut().map_or(spare, |block| &mut block[..size])],
+        );
+    }
+}
+
+#[inline(always)]
+fn cap(block: &mut [i32], ceiling: i32) {
+    block.iter_mut().for_each(|sample| *sample = (*sample).max(-ceiling).min(ceiling));
+}
+
+#[inline(always)]
+fn unjoin(mid: &mut [i32], side: &mut [i32], ceiling: i32) {
+    let capped = |sample: i32| sample.max(-ceiling).min(ceiling);
+    for (mid, side) in mid.iter_mut().zip(side) {
+        let left = mid.wrapping_add(*side);
+        let right = mid.wrapping_sub(*side);
+        *mid = capped(left);
+        *side = capped(right);
+    }
+}

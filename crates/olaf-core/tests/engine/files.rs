@@ -1,0 +1,40 @@
+use olaf_core::file::{Reader, SampleType, Samples, Source, Writer};
+use olaf_core::{Format, Group, Setting};
+use olaf_signals::Rng;
+
+use super::*;
+
+fn decode(bytes: &[u8], channels: usize) -> Audio {
+    let mut reader = Reader::new(bytes).unwrap();
+    let parts = std::iter::from_fn(|| reader.read().unwrap());
+    parts.fold(vec![Vec::new(); channels], |audio, part| signals::joined(&audio, &part.to_channels(channels)))
+}
+
+#[test]
+fn a_lossy_file_holds_the_engines_packets_on_any_number_of_threads() {
+    let mut rng = Rng::new(19);
+    for case in 0..24 {
+        let channels = 1 + case % 3;
+        let frames = [0, 1, 5000, 300_001][case % 4];
+        let input: Vec<_> = signals::music(44_100, frames).into_iter().cycle().take(channels).collect();
+        let mut settings = signals::random_settings(&mut rng).with(Setting::Control, (case / 4 % 2) as f32);
+        Group::Network
+            .settings()
+            .chain(Group::Output.settings())
+            .for_each(|setting| settings.set(setting, setting.spec().default));
+        let source = Source::new(Format::new(channels, 44_100).unwrap(), SampleType::F32);
+        let (played, meter) = signals::render(&input, 44_100, &settings);
+        let files = [1, 3].map(|threads| {
+            rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+                let mut bytes = Vec::new();
+                let mut writer = Writer::new(&mut bytes, source, &settings).unwrap();
+                writer.write(&Samples::from_channels(&input)).unwrap();
+                let summary = writer.finish().unwrap();
+                assert_eq!((summary.packets, summary.packet_bytes), (meter.total.packets, meter.total.bytes));
+                assert!(decode(&bytes, channels) == played, "case {case}");
+                bytes
+            })
+        });
+        assert!(files[0] == files[1]);
+    }
+}

@@ -1,0 +1,88 @@
+//! The user's preset files, for the editor and the command.
+#![forbid(unsafe_code)]
+
+use std::fs;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use olaf_core::{Preset, Settings};
+
+/// Where the editor saves presets.
+pub fn user_folder() -> PathBuf {
+    dirs::config_dir().unwrap_or_else(std::env::temp_dir).join("olaf").join("presets")
+}
+
+/// The last part of a path, for showing.
+pub fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// A file that gives no name is called after itself.
+pub fn load(path: &Path) -> Result<Preset, String> {
+    let mut bytes = Vec::new();
+    let read = fs::File::open(path).and_then(|file| file.take(Preset::MAX_BYTES as u64 + 1).read_to_end(&mut bytes));
+    let parsed =
+        read.map_err(|error| error.to_string()).and_then(|_| Preset::parse(&bytes).map_err(|error| error.to_string()));
+    let mut preset = parsed.map_err(|cause| format!("{}: {cause}", file_name(path)))?;
+    if preset.name.is_empty() {
+        preset.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    }
+    Ok(preset)
+}
+
+/// What is in a folder, each kind by name.
+#[derive(Default)]
+pub struct Listing {
+    pub folders: Vec<PathBuf>,
+    pub files: Vec<PathBuf>,
+}
+
+/// The folders and the preset files in `folder`. Text editors like to add `.txt`.
+pub fn list(folder: &Path) -> Listing {
+    let is_preset = |path: &Path| {
+        path.is_file()
+            && path
+                .extension()
+                .is_some_and(|own| [Preset::EXTENSION, "txt"].iter().any(|known| own.eq_ignore_ascii_case(known)))
+    };
+    let paths = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    let mut paths: Vec<_> =
+        paths.filter(|path| !file_name(path).starts_with('.') && (path.is_dir() || is_preset(path))).collect();
+    paths.sort_by_cached_key(|path| file_name(path).to_lowercase());
+    let (folders, files) = paths.into_iter().partition(|path| path.is_dir());
+    Listing { folders, files }
+}
+
+/// Where a preset of this name goes. What some file system would refuse becomes a hyphen.
+pub fn path_for(folder: &Path, name: &str) -> PathBuf {
+    let stem = name.trim().trim_start_matches('.').replace(|c: char| c.is_control() || r#"<>:"/\|?*"#.contains(c), "-");
+    folder.join(format!("{}.{}", if stem.is_empty() { "-" } else { &stem }, Preset::EXTENSION))
+}
+
+/// The first of "My Preset 1", "My Preset 2"… that is free.
+pub fn free_name(folder: &Path) -> String {
+    (1..10_000)
+        .map(|number| format!("My Preset {number}"))
+        .find(|name| !path_for(folder, name).exists())
+        .unwrap_or_default()
+}
+
+/// Writes the whole file or nothing.
+pub fn save(folder: &Path, name: &str, settings: Settings) -> io::Result<Preset> {
+    let preset = Preset::new(name.trim(), settings);
+    let temporary = folder.join(format!(".saving-{}", std::process::id()));
+    fs::create_dir_all(folder)?;
+    let result =
+        fs::write(&temporary, preset.to_string()).and_then(|()| fs::rename(&temporary, path_for(folder, name)));
+    result.inspect_err(|_| drop(fs::remove_file(&temporary))).map(|()| preset)
+}
+
+/// The preset in `folder` with this name, or in a file of this name, ignoring case, spaces and hyphens.
+pub fn find(folder: &Path, name: &str) -> Option<Result<Preset, String>> {
+    list(folder).files.iter().find_map(|path| {
+        let loaded = load(path);
+        let has_name = loaded.as_ref().is_ok_and(|preset| preset.is_named(name));
+        let by_file_name = Preset::new(&path.file_stem()?.to_string_lossy(), Settings::default());
+        (has_name || by_file_name.is_named(name)).then_some(loaded)
+    })
+}
