@@ -1,9 +1,11 @@
-//! Olaf as a CLAP: nice-plug's wrapper, with four corrections between it and the host.
+//! Olaf as a CLAP: nice-plug's wrapper, with five corrections between it and the host.
 //!
 //! - The wrapper takes the host's GUI extension for granted. Here it always finds one.
 //! - It tells a host a parameter's value with the modulation added, which makes the host's own knob jump.
 //! - Its tail is 0 until audio has run.
 //! - It does not tell the plugin its host's name.
+//! - The editor's requests reach the main thread only through `request_callback`, which Qtractor 0.9 ignores. Here a
+//!   timer serves too.
 //!
 //! This module can go, for `nice_export_clap!(Olaf)`, once nice-plug has mended those.
 //!
@@ -19,11 +21,12 @@ use std::ptr::null;
 use std::sync::{Arc, LazyLock};
 
 use clap_sys::entry::clap_plugin_entry;
-use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui};
+use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui, clap_plugin_gui};
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_host_params, clap_plugin_params};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use clap_sys::ext::thread_check::{CLAP_EXT_THREAD_CHECK, clap_host_thread_check};
+use clap_sys::ext::timer_support::{CLAP_EXT_TIMER_SUPPORT, clap_host_timer_support, clap_plugin_timer_support};
 use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
@@ -33,12 +36,18 @@ use nice_plug::wrapper::clap::{PluginDescriptor, Wrapper};
 use crate::params::setting_with_host_id;
 use crate::{Olaf, Shared};
 
+const TIMER_MILLIS: u32 = 30;
+
 /// What stands between one wrapper and its host.
 struct Instance {
     /// What the host sees. The wrapper's functions work on it too, as they only read its `plugin_data`.
     plugin: clap_plugin,
     wrapped: clap_plugin,
     params_extension: clap_plugin_params,
+    gui_extension: clap_plugin_gui,
+    wrapped_gui: clap_plugin_gui,
+    /// While the editor is open. For the main thread.
+    timer: Cell<Option<u32>>,
     /// What the wrapper sees.
     proxy: clap_host,
     host: *const clap_host,
@@ -113,9 +122,12 @@ unsafe extern "C" fn host_extension(proxy: *const clap_host, id: *const c_char) 
 
 unsafe extern "C" fn plugin_extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
     static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
+    static TIMER: clap_plugin_timer_support = clap_plugin_timer_support { on_timer: Some(on_timer) };
     let instance = unsafe { of_plugin(plugin) };
     match (!id.is_null()).then(|| unsafe { CStr::from_ptr(id) }) {
         Some(id) if id == CLAP_EXT_TAIL => (&raw const TAIL).cast(),
+        Some(id) if id == CLAP_EXT_TIMER_SUPPORT => (&raw const TIMER).cast(),
+        Some(id) if id == CLAP_EXT_GUI => (&raw const instance.gui_extension).cast(),
         Some(id) if id == CLAP_EXT_PARAMS => (&raw const instance.params_extension).cast(),
         _ => instance.wrapped.get_extension.map_or(null(), |get| unsafe { get(plugin, id) }),
     }
@@ -134,8 +146,54 @@ unsafe extern "C" fn unmodulated_value(plugin: *const clap_plugin, id: u32, valu
     true
 }
 
+impl Instance {
+    fn host_timers(&self) -> Option<&clap_host_timer_support> {
+        let get_extension = unsafe { (*self.host).get_extension }?;
+        unsafe { get_extension(self.host, CLAP_EXT_TIMER_SUPPORT.as_ptr()).cast::<clap_host_timer_support>().as_ref() }
+    }
+
+    fn start_timer(&self) {
+        let mut id = 0;
+        let register = self.host_timers().and_then(|timers| timers.register_timer);
+        let is_started = register.is_some_and(|register| unsafe { register(self.host, TIMER_MILLIS, &mut id) });
+        self.timer.set(is_started.then_some(id));
+    }
+
+    fn stop_timer(&self) {
+        let Some(id) = self.timer.take() else { return };
+        if let Some(unregister) = self.host_timers().and_then(|timers| timers.unregister_timer) {
+            unsafe { unregister(self.host, id) };
+        }
+    }
+}
+
+unsafe extern "C" fn create_editor(plugin: *const clap_plugin, api: *const c_char, is_floating: bool) -> bool {
+    let instance = unsafe { of_plugin(plugin) };
+    let is_created = instance.wrapped_gui.create.is_some_and(|create| unsafe { create(plugin, api, is_floating) });
+    if is_created {
+        instance.start_timer();
+    }
+    is_created
+}
+
+unsafe extern "C" fn destroy_editor(plugin: *const clap_plugin) {
+    let instance = unsafe { of_plugin(plugin) };
+    instance.stop_timer();
+    if let Some(destroy) = instance.wrapped_gui.destroy {
+        unsafe { destroy(plugin) };
+    }
+}
+
+unsafe extern "C" fn on_timer(plugin: *const clap_plugin, _: u32) {
+    if let Some(on_main_thread) = unsafe { of_plugin(plugin) }.wrapped.on_main_thread {
+        unsafe { on_main_thread(plugin) };
+    }
+}
+
 unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
-    if let Some(destroy) = unsafe { of_plugin(plugin) }.wrapped.destroy {
+    let instance = unsafe { of_plugin(plugin) };
+    instance.stop_timer();
+    if let Some(destroy) = instance.wrapped.destroy {
         unsafe { destroy(plugin) };
     }
     drop(unsafe { Box::from_raw(plugin.byte_sub(offset_of!(Instance, plugin)).cast::<Instance>().cast_mut()) });
@@ -158,6 +216,9 @@ unsafe fn create(host: *const clap_host) -> *const clap_plugin {
         plugin: unsafe { std::mem::zeroed() },
         wrapped: unsafe { std::mem::zeroed() },
         params_extension: unsafe { std::mem::zeroed() },
+        gui_extension: unsafe { std::mem::zeroed() },
+        wrapped_gui: unsafe { std::mem::zeroed() },
+        timer: Cell::new(None),
         proxy,
         host,
         gui: Cell::new(null()),
@@ -170,8 +231,13 @@ unsafe fn create(host: *const clap_host) -> *const clap_plugin {
         let wrapper = Olaf::made_with(shared, || Wrapper::<Olaf>::new(&raw const (*instance).proxy));
         // The wrapper's `destroy` takes this reference back.
         let wrapped = *(*Arc::into_raw(wrapper)).clap_plugin.as_ptr();
-        let params = wrapped.get_extension.map_or(null(), |get| get(&wrapped, CLAP_EXT_PARAMS.as_ptr()));
-        if let Some(&params) = params.cast::<clap_plugin_params>().as_ref() {
+        let extension = |id: &CStr| wrapped.get_extension.map_or(null(), |get| get(&wrapped, id.as_ptr()));
+        if let Some(&gui) = extension(CLAP_EXT_GUI).cast::<clap_plugin_gui>().as_ref() {
+            (*instance).wrapped_gui = gui;
+            (*instance).gui_extension =
+                clap_plugin_gui { create: Some(create_editor), destroy: Some(destroy_editor), ..gui };
+        }
+        if let Some(&params) = extension(CLAP_EXT_PARAMS).cast::<clap_plugin_params>().as_ref() {
             (*instance).params_extension = clap_plugin_params { get_value: Some(unmodulated_value), ..params };
         }
         (*instance).wrapped = wrapped;
