@@ -5,6 +5,7 @@
 
 use std::error::Error;
 use std::sync::Arc;
+use std::time::Duration;
 
 use egui::ViewportCommand;
 use nice_plug::context::gui::GuiContext;
@@ -22,6 +23,10 @@ use super::size::{Sizing, logical};
 use crate::OlafParams;
 use crate::editor_state::WindowSize;
 use crate::taps::Outlet;
+
+/// For nice-plug-egui's polling, which asks for a frame as soon as it runs. On X11, baseview never draws again if a
+/// frame is asked for before the window is shown. The editor asks for its own frames, from the first one on.
+const NEVER: Duration = Duration::from_secs(24 * 60 * 60);
 
 #[derive(Clone)]
 pub struct Window {
@@ -90,10 +95,8 @@ impl Editor for Window {
         let logical_size = self.params.window_size.get();
         // A host keeps the window within its limits. baseview would do so at its own scale, not the host's.
         let resize_hint = if host.is_some() { ResizeHint::resizable() } else { self.resize_hint() };
-        let settings = EguiNiceSettings::new()
-            .with_tile("Olaf")
-            .with_resize_hint(resize_hint)
-            .with_repaint_poll_interval(super::REPAINT_EVERY);
+        let settings =
+            EguiNiceSettings::new().with_tile("Olaf").with_resize_hint(resize_hint).with_repaint_poll_interval(NEVER);
         let link = host.map(HostLink::new);
         let (watch, token) = ThreadWatch::new();
         let embedded = Embedded {

@@ -179,6 +179,8 @@ impl Backend for Clap {
         if let Some(scale) = scale {
             gui.set_scale(&handle, scale)?;
         }
+        // A busy host takes its time between the two.
+        std::thread::sleep(std::time::Duration::from_millis(if scale.is_some() { 200 } else { 0 }));
         // SAFETY: the caller keeps the parent for as long as the editor is open.
         unsafe { gui.set_parent(&handle, Window::from_generic_ptr(api_type, parent as *mut _)) }?;
         Ok(gui.show(&handle)?)
