@@ -8,6 +8,7 @@
 
 mod auto_gain;
 mod bypass;
+mod dc_blocker;
 mod delay;
 mod effect;
 mod link;
@@ -15,6 +16,7 @@ mod metering;
 mod mixer;
 mod peak_limit;
 mod receiver;
+mod replay;
 mod schedule;
 mod sender;
 mod tally;

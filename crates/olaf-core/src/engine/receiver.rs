@@ -1,11 +1,13 @@
 //! The receiver: decodes what arrives, conceals what does not, and holds a block for Freeze.
 
+use super::dc_blocker::DcBlocker;
 use super::link::Arrival;
+use super::replay::Replay;
 use super::sender::Sent;
 use crate::Format;
 use crate::config::{Concealment, ReceiverConfig};
 use crate::level::{energy, integer_peak};
-use crate::lossy::{self, BlockDecoder, DecodedBlock, FULL_SCALE, InputBlock, Overlap, Span, to_float};
+use crate::lossy::{self, BlockDecoder, DecodedBlock, FULL_SCALE, InputBlock, Overlap, to_float};
 use crate::simd::{Aligned, lane_sum, vectorized};
 
 /// A damaged block may be this much louder than its input, in peak and in RMS.
@@ -36,9 +38,11 @@ pub(super) struct Receiver {
     held: DecodedBlock,
     held_input_peak: f32,
     was_frozen: bool,
+    replay: Replay,
     /// A stand-in for a block that did not arrive, or arrived at the wrong size.
     stand_in: Vec<Aligned<i32>>,
     overlap: Overlap,
+    dc_blocker: DcBlocker,
 }
 
 impl Receiver {
@@ -48,8 +52,10 @@ impl Receiver {
             held: DecodedBlock::new(format),
             held_input_peak: 0.0,
             was_frozen: false,
+            replay: Replay::new(format),
             stand_in: format.aligned_blocks(),
             overlap: Overlap::new(format),
+            dc_blocker: DcBlocker::new(format),
         }
     }
 
@@ -57,6 +63,7 @@ impl Receiver {
     pub fn restart(&mut self) {
         self.held.is_silent = true;
         self.overlap.restart();
+        self.dc_blocker.restart();
     }
 
     /// Writes the next hop of audio to `output`. Unlike a real receiver it sees what was sent, and so can keep damage
@@ -73,12 +80,16 @@ impl Receiver {
         let plays_held = !self.held.is_silent && !is_dropout;
 
         let span = sent.input.span;
-        if plays_held && self.held.span.size == span.size {
+        let is_fresh = matches!(status, PacketStatus::Delivered | PacketStatus::Corrupted);
+        // The block that Freeze catches is the first turn of its loop.
+        let is_repeat = plays_held && (!is_fresh || config.is_frozen || self.held.span.size != span.size);
+        if plays_held && !is_repeat {
             self.overlap.join(&self.held.channels, span, output, to_float);
         } else {
-            self.conceal(plays_held, span);
+            self.conceal(is_repeat, span.size, span.hop());
             self.overlap.join(&self.stand_in, span, output, to_float);
         }
+        self.dc_blocker.process(output, span.hop(), is_repeat, sent.input.peak == 0.0);
         Reception { status, source_peak: if plays_held { self.held_input_peak } else { 0.0 } }
     }
 
@@ -92,6 +103,9 @@ impl Receiver {
 
     /// Makes the packet's block the held one, if it has arrived.
     fn decode(&mut self, arrival: Arrival<'_>, sent: &mut Sent<'_>) -> PacketStatus {
+        if !matches!(arrival, Arrival::Lost) {
+            self.replay.stop();
+        }
         match arrival {
             Arrival::Intact => {
                 sent.decode(&mut self.held);
@@ -112,20 +126,12 @@ impl Receiver {
         }
     }
 
-    /// Fills the stand-in with silence, or with the held block, going back and forth to make up the size.
-    fn conceal(&mut self, repeats: bool, span: Span) {
-        for (stand_in, held) in self.stand_in.iter_mut().zip(&self.held.channels) {
-            let stand_in = &mut stand_in[..span.size];
-            if !repeats {
-                stand_in.fill(0);
-                continue;
-            }
-            for (turn, part) in stand_in.chunks_mut(self.held.span.size).enumerate() {
-                part.copy_from_slice(&held[..part.len()]);
-                if turn % 2 == 1 {
-                    part.reverse();
-                }
-            }
+    /// Fills the stand-in with the held block's loop, or with silence.
+    fn conceal(&mut self, repeats: bool, size: usize, hop: usize) {
+        if repeats {
+            self.replay.play(&self.held, size, hop, &mut self.stand_in);
+        } else {
+            self.stand_in.iter_mut().for_each(|samples| samples[..size].fill(0));
         }
     }
 }

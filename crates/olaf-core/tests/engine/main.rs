@@ -5,6 +5,7 @@ mod codec;
 mod files;
 mod network;
 mod promises;
+mod repeats;
 mod shaping;
 
 use olaf_core::{Meter, Preset, Settings};

@@ -56,7 +56,9 @@ fn a_lost_packet_is_silence_or_the_last_one_again() {
         } else {
             (&clean[block.clone()], &clean[block.clone()])
         };
-        assert!((&silence[block.clone()], &repeat[block]) == expected, "block {index}");
+        // Around repeats, what lies under 10 Hz is taken out: a thousandth of white noise's power.
+        let snr_db = signals::snr_db(&[expected.1.to_vec()], &[repeat[block.clone()].to_vec()]);
+        assert!(&silence[block] == expected.0 && snr_db > 20.0, "block {index}: {snr_db} dB");
     }
 }
 
@@ -99,7 +101,8 @@ fn freeze_holds_the_next_packet_for_as_long_as_it_is_on() {
     let next_block = (SECOND - 2048).next_multiple_of(896);
     let caught = signals::cut(&music(1), next_block..next_block + 1024);
     let frozen = play(vec![vec![0.0; 10 * SECOND]; 2], "freeze=on");
-    assert!(signals::cut(&frozen, 2000..3000) == signals::cut(&frozen, 2000 + 500 * 896..3000 + 500 * 896));
+    let [early, late] = [40, 500].map(|turns| signals::cut(&frozen, turns * 896..turns * 896 + 1000));
+    assert!(signals::snr_db(&early, &late) > 120.0);
     assert!((signals::level_db(&frozen) - signals::level_db(&caught)).abs() < 4.0);
     assert_eq!(signals::peak(&signals::cut(&play(vec![vec![0.0; SECOND]; 2], ""), 2048..SECOND)), 0.0);
 }

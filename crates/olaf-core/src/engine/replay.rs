@@ -1,0 +1,58 @@
+//! A block played over and over, for Repeat and Freeze.
+//!
+//! The loop has the block's own length and phase. So neither Block Size nor a jump in the song can break it.
+
+use crate::Format;
+use crate::lossy::{DecodedBlock, Overlap};
+use crate::simd::Aligned;
+
+pub(super) struct Replay {
+    /// One period of each channel: the block with its end faded into its start, and without its mean.
+    periods: Vec<Aligned<i32>>,
+    period_frames: usize,
+    /// Where in the period the next block starts; `None` until a loop has been made.
+    phase: Option<usize>,
+    seam: Overlap,
+}
+
+impl Replay {
+    pub fn new(format: Format) -> Self {
+        Self { periods: format.aligned_blocks(), period_frames: 1, phase: None, seam: Overlap::new(format) }
+    }
+
+    /// The next call of [`Self::play`] starts a new loop.
+    pub fn stop(&mut self) {
+        self.phase = None;
+    }
+
+    /// Writes the loop's next `size` frames, and moves on by `hop`.
+    pub fn play(&mut self, block: &DecodedBlock, size: usize, hop: usize, output: &mut [Aligned<i32>]) {
+        let phase = self.phase.unwrap_or_else(|| {
+            self.make_loop(block);
+            0
+        });
+        for (output, period) in output.iter_mut().zip(&self.periods) {
+            let (earlier, later) = period[..self.period_frames].split_at(phase);
+            for (out, &sample) in output[..size].iter_mut().zip(later.iter().chain(earlier).cycle()) {
+                *out = sample;
+            }
+        }
+        self.phase = Some((phase + hop) % self.period_frames);
+    }
+
+    fn make_loop(&mut self, block: &DecodedBlock) {
+        // Joined to itself, the block's second turn has the seam.
+        self.seam.restart();
+        for _ in 0..2 {
+            self.seam.join(&block.channels, block.span, &mut self.periods, |sample| sample);
+        }
+        self.period_frames = block.span.hop();
+        // A block that is shorter than a cycle of the bass is mostly offset, which repeating would make into DC.
+        for period in &mut self.periods {
+            let period = &mut period[..self.period_frames];
+            let sum: i64 = period.iter().map(|&sample| i64::from(sample)).sum();
+            let mean = (sum / period.len() as i64) as i32;
+            period.iter_mut().for_each(|sample| *sample = sample.saturating_sub(mean));
+        }
+    }
+}

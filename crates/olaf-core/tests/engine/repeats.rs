@@ -1,0 +1,78 @@
+//! The sound of Repeat and Freeze.
+
+use olaf_core::{Engine, Format};
+
+use super::*;
+
+/// The largest Hann-weighted mean over a quarter of a second, in dBFS.
+fn worst_offset_db(samples: &[f32], rate: u32) -> f64 {
+    let size = rate as usize / 4;
+    let weight = |frame: usize| 2.0 * (std::f64::consts::PI * frame as f64 / size as f64).sin().powi(2) / size as f64;
+    let weights: Vec<_> = (0..size).map(weight).collect();
+    let mean = |window: &[f32]| window.iter().zip(&weights).map(|(&x, weight)| f64::from(x) * weight).sum::<f64>();
+    20.0 * samples.windows(size).step_by(size / 16).map(|window| mean(window).abs()).fold(0.0, f64::max).log10()
+}
+
+/// Plays `input` in equal parts, one for each of `settings`.
+fn play(engine: &mut Engine, input: &[Vec<f32>], settings: &[&str]) -> Audio {
+    let part = input[0].len() / settings.len();
+    let mut output = vec![Vec::new(); input.len()];
+    for (index, text) in settings.iter().enumerate() {
+        let mut audio = signals::cut(input, index * part..(index + 1) * part);
+        engine.process(&mut audio, &with(text));
+        output = signals::joined(&output, &audio);
+    }
+    output
+}
+
+fn mono(rate: u32) -> Engine {
+    Engine::new(Format::new(1, rate).unwrap())
+}
+
+#[test]
+fn repeating_the_bass_makes_no_dc() {
+    let cases = [
+        Preset::named("robot").unwrap().settings,
+        with("threshold=off packet-loss=20 burst=8"),
+        with("block-size=32 overlap=0 packet-loss=50 burst=32"),
+        with("block-size=2048 packet-loss=60 burst=2"),
+    ];
+    for (rate, hz) in [(48_000, 55.0), (44_100, 41.2), (96_000, 98.0)] {
+        let bass = signals::tone(1, 6 * rate as usize, hz / f64::from(rate), 0.5);
+        for settings in &cases {
+            // The tone's sudden start is an offset in the input too.
+            let offset_db = worst_offset_db(&signals::render(&bass, rate, settings).0[0][rate as usize / 4..], rate);
+            assert!(offset_db < -40.0, "{offset_db} dBFS from {hz} Hz with {settings:?}");
+        }
+    }
+}
+
+#[test]
+fn freezing_the_bass_makes_no_dc_at_any_phase() {
+    for (case, size) in (0..24).zip([32, 256, 1024].into_iter().cycle()) {
+        let bass = signals::tone(1, 3 * (SECOND / 2 + 173 * case), 55.0 / f64::from(RATE), 0.5);
+        let [live, frozen] = ["off", "on"].map(|state| format!("threshold=-42 block-size={size} freeze={state}"));
+        let output = play(&mut mono(RATE), &bass, &[&live, &frozen, &live]);
+        let offset_db = worst_offset_db(&output[0][SECOND / 10..], RATE);
+        assert!(offset_db < -40.0, "{offset_db} dBFS in case {case}");
+    }
+}
+
+#[test]
+fn threshold_off_nulls_again_after_a_freeze() {
+    let input = &music(3)[..1];
+    let output = play(&mut mono(RATE), input, &["threshold=off freeze=on", "threshold=off", "threshold=off"]);
+    let end = signals::cut(&output, 2 * SECOND..3 * SECOND);
+    let error = signals::difference(&end, &signals::cut(input, 2 * SECOND - 2048..3 * SECOND - 2048));
+    assert!(signals::level_db(&error) < -96.0);
+}
+
+#[test]
+fn changing_the_blocks_while_frozen_changes_nothing() {
+    let input = &music(3)[..1];
+    let still = play(&mut mono(RATE), input, &["", "freeze=on", "freeze=on", "freeze=on", "freeze=on", "freeze=on"]);
+    let sizes = ["block-size=32", "block-size=2048 overlap=50", "block-size=256 overlap=0", "transform=haar"];
+    let [a, b, c, d] = sizes.map(|text| format!("freeze=on {text}"));
+    let moved = play(&mut mono(RATE), input, &["", "freeze=on", &a, &b, &c, &d]);
+    assert!(signals::peak(&signals::difference(&still, &moved)) < 1e-6 && signals::level_db(&still) > -30.0);
+}
