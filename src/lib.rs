@@ -3,6 +3,7 @@
 mod clap;
 pub mod editor;
 mod editor_state;
+mod frozen;
 mod params;
 mod shared;
 mod state;
@@ -13,7 +14,7 @@ use std::cell::Cell;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use nice_plug::prelude::*;
-use olaf_core::{Engine, Format, Group, Settings};
+use olaf_core::{Engine, Format, Group, Setting, Settings};
 
 use editor::Window;
 pub use params::OlafParams;
@@ -63,6 +64,7 @@ impl Olaf {
         self.engine.take_if(|engine| engine.format() != format);
         let engine = self.engine.get_or_insert_with(|| Engine::new(format));
         engine.reset();
+        self.shared.params.frozen.prepare_for(engine);
         engine.set_timing(self.shared.timing());
         self.shared.set_latency_frames(format.latency());
         Some(format.latency())
@@ -82,7 +84,14 @@ impl Olaf {
 
     fn run_with(&mut self, channels: &mut [&mut [f32]], settings: &Settings) {
         if let Some(engine) = &mut self.engine {
+            let frozen = &self.shared.params.frozen;
+            let is_freeze_on = settings.is_on(Setting::Freeze);
+            if is_freeze_on {
+                frozen.give_to(engine);
+            }
             self.taps.process(engine, channels, settings);
+            // The parameter may be newer than `settings`, if a state has been loaded meanwhile.
+            frozen.take_from(engine, is_freeze_on || self.shared.params.value(Setting::Freeze) != 0.0);
         }
     }
 
@@ -141,7 +150,7 @@ impl Plugin for Olaf {
     }
 
     fn reset(&mut self) {
-        self.engine.iter_mut().for_each(Engine::reset);
+        self.engine.iter_mut().for_each(Engine::reset_but_stay_frozen);
     }
 
     fn process(

@@ -7,7 +7,10 @@ use nice_plug::prelude::*;
 use olaf_core::{Kind, Setting, Settings};
 
 use crate::editor_state::{EditorState, Fields, WindowSize};
+use crate::frozen::FrozenSlot;
 use crate::locked;
+
+const FROZEN_FIELD: &str = "frozen";
 
 /// The power that gives the low end of a skewed range most of a knob's travel.
 const SKEW: f32 = 0.3;
@@ -100,6 +103,7 @@ pub struct OlafParams {
     pub(crate) window_size: WindowSize,
     /// The audio thread never takes this lock.
     pub(crate) editor_state: Mutex<EditorState>,
+    pub(crate) frozen: FrozenSlot,
 }
 
 impl Default for OlafParams {
@@ -108,6 +112,7 @@ impl Default for OlafParams {
             parameters: Setting::ALL.iter().map(|&setting| Parameter::new(setting)).collect(),
             window_size: WindowSize::default(),
             editor_state: Mutex::default(),
+            frozen: FrozenSlot::default(),
         }
     }
 }
@@ -234,11 +239,15 @@ unsafe impl Params for OlafParams {
         let mut fields = Fields::new();
         self.window_size.write_fields(&mut fields);
         locked(&self.editor_state).write_fields(&mut fields);
+        if let Some(text) = self.frozen.text().filter(|_| self.value(Setting::Freeze) != 0.0) {
+            fields.insert(FROZEN_FIELD.to_owned(), text);
+        }
         fields
     }
 
     fn deserialize_fields(&self, fields: &Fields) {
         self.window_size.read_fields(fields);
         *locked(&self.editor_state) = EditorState::from_fields(fields);
+        self.frozen.load(fields.get(FROZEN_FIELD).map(String::as_str));
     }
 }

@@ -23,18 +23,24 @@ pub fn run(minutes: u64) -> Result<()> {
     twin.set_timing(Timing::Input);
     let mut rng = Rng::new(23);
     let music = signals::music(RATE, 8 * RATE as usize);
-    let mut states = vec![(plugin.save_state()?, settings); 16];
+    let mut states = vec![(plugin.save_state()?, settings, Vec::new()); 16];
     let mut frames = 0;
     let mut loads = 0;
     let mut settled_mb = None;
     while frames < minutes * 60 * u64::from(RATE) {
         let slot = &mut states[rng.below(16)];
         match rng.below(100) {
-            0 => *slot = (plugin.save_state()?, settings),
+            0 => {
+                let frozen = twin.frozen_sound().filter(|_| settings.is_on(Setting::Freeze));
+                *slot = (plugin.save_state()?, settings, frozen.unwrap_or_default().to_vec());
+            }
             1 => {
                 plugin.load_state(&slot.0)?;
                 settings = slot.1;
                 loads += 1;
+                if settings.is_on(Setting::Freeze) {
+                    twin.restore_frozen_sound(&slot.2);
+                }
             }
             2..=40 => {
                 let setting = Setting::ALL[rng.below(Setting::ALL.len())];

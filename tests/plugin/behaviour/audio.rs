@@ -38,6 +38,9 @@ fn the_plugin_plays_what_the_core_renders() {
             .map(|preset| preset.settings)
             .chain((0..15).map(|_| signals::random_settings(&mut rng)))
         {
+            // A frozen sound would outlast the reset.
+            plugin.set(Setting::Freeze, 0.0).unwrap();
+            plugin.bounce(&signals::cut(input, 0..1)).unwrap();
             plugin.apply(&settings).unwrap();
             assert!(
                 signals::identical(&plugin.bounce(input).unwrap(), &signals::render(input, rate, &settings).0),

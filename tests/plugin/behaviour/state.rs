@@ -28,7 +28,8 @@ fn random_states_restored_before_and_after_activation_give_the_same_audio() {
                 .process(&signals::joined(&music(8000), &[vec![0.0; LATENCY], vec![0.0; LATENCY]]), || 512)
                 .unwrap();
             assert!(signals::cut(&output, LATENCY..LATENCY + 8000) == expected);
-            assert_eq!((plugin.settings().unwrap(), plugin.save_state().unwrap()), (settings, state.clone()));
+            assert_eq!(plugin.settings().unwrap(), settings);
+            assert_eq!(plugin.save_state().unwrap(), original.save_state().unwrap());
         }
     }
 }
@@ -112,4 +113,48 @@ fn a_change_made_while_the_host_sends_no_audio_is_saved_and_then_played() {
     assert_eq!(reopened.settings().unwrap(), with("mix=0"));
     let output = plugin.process(&music(8000), || 512).unwrap();
     assert!(signals::cut(&output, LATENCY + 1000..8000) == signals::cut(&music(8000), 1000..8000 - LATENCY));
+}
+
+/// The level of each channel at the end of a second in which only the right one has input.
+fn levels_db(plugin: &mut Plugin) -> [f64; 2] {
+    let input = [vec![0.0; 48_000], signals::tone(1, 48_000, 0.02, 0.3).remove(0)];
+    let end = signals::cut(&plugin.process(&input, || 512).unwrap(), 48_000 - 10 * 896..48_000);
+    [0, 1].map(|channel| signals::level_db(&end[channel..=channel]).max(-150.0))
+}
+
+#[test]
+fn a_frozen_sound_stays_until_freeze_is_turned_off() {
+    let mut plugin = active(2, RATE, &with("freeze=on stereo=left-right"));
+    plugin.process(&[signals::tone(1, 8000, 0.01, 0.3).remove(0), vec![0.0; 8000]], || 512).unwrap();
+    let caught = levels_db(&mut plugin);
+    let is_held = |plugin: &mut Plugin| {
+        let levels = levels_db(plugin);
+        (levels[0] - caught[0]).abs() < 0.01 && levels[1] == -150.0
+    };
+    assert!(caught[0] > -16.0);
+    plugin.reset().unwrap();
+    assert!(is_held(&mut plugin), "after a reset");
+    plugin.activate(2, RATE.into()).unwrap();
+    assert!(is_held(&mut plugin), "after another activation");
+    plugin.set_at(0, Setting::Bypass, 1.0).unwrap();
+    plugin.set_at(9000, Setting::Bypass, 0.0).unwrap();
+    assert!(is_held(&mut plugin), "after a bypass");
+
+    let state = plugin.save_state().unwrap();
+    let mut early = load();
+    early.load_state(&state).unwrap();
+    early.activate(2, RATE.into()).unwrap();
+    assert!(is_held(&mut early), "in a project that is opened");
+    let mut late = active(2, RATE, &Settings::default());
+    levels_db(&mut late);
+    late.load_state(&state).unwrap();
+    assert!(is_held(&mut late), "in a state that is loaded while it plays");
+
+    let mut damaged = parsed(&state);
+    damaged["fields"]["frozen"] = "AgIA".into();
+    late.load_state(damaged.to_string().as_bytes()).unwrap();
+    assert_eq!(levels_db(&mut late)[0], -150.0);
+    plugin.set_at(0, Setting::Freeze, 0.0).unwrap();
+    plugin.set_at(100, Setting::Freeze, 1.0).unwrap();
+    assert_eq!(levels_db(&mut plugin)[0], -150.0);
 }

@@ -121,6 +121,17 @@ impl AutoGain {
         self.gain = 1.0;
     }
 
+    /// The gain that it is heading for.
+    pub fn target(&self) -> f32 {
+        self.target
+    }
+
+    /// Goes on from a gain that it had found earlier.
+    pub fn resume_at(&mut self, gain: f32) {
+        self.target = gain;
+        self.gain = gain;
+    }
+
     /// Drops all but the newest block, which says more about new settings than the older ones do.
     fn forget(&mut self) {
         self.keep_newest_block();

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::auto_gain::{AutoGain, Hop};
 use super::delay::Delay;
+use super::frozen::FrozenSound;
 use super::link::Link;
 use super::metering::{Metering, Noise};
 use super::mixer::Signals;
@@ -17,6 +18,7 @@ use crate::lossy::LOSSY_CEILING;
 use crate::simd::Aligned;
 
 pub(super) struct Effect {
+    format: Format,
     sender: Sender,
     link: Link,
     receiver: Receiver,
@@ -25,11 +27,14 @@ pub(super) struct Effect {
     wet: Vec<Aligned<f32>>,
     /// The positions that `wet` covers.
     ready: Range<u64>,
+    /// The sound that Freeze holds, as it is saved; empty if there is none.
+    frozen: Vec<u8>,
 }
 
 impl Effect {
     pub fn new(format: Format) -> Self {
         Self {
+            format,
             sender: Sender::new(format),
             link: Link::new(format),
             receiver: Receiver::new(format),
@@ -37,6 +42,7 @@ impl Effect {
             auto_gain: AutoGain::new(format),
             wet: format.aligned_blocks(),
             ready: 0..0,
+            frozen: Vec::with_capacity(FrozenSound::max_bytes(format)),
         }
     }
 
@@ -51,6 +57,34 @@ impl Effect {
         self.receiver.restart();
         self.peak_limit.restart();
         self.auto_gain.restart();
+        self.resume_frozen();
+    }
+
+    pub fn frozen_sound(&self) -> Option<&[u8]> {
+        Some(&self.frozen[..]).filter(|bytes| !bytes.is_empty())
+    }
+
+    /// Returns whether the bytes are a sound that can be held. If not, none is.
+    pub fn restore_frozen_sound(&mut self, bytes: &[u8]) -> bool {
+        self.unfreeze();
+        let is_whole = FrozenSound::read(bytes, self.format).is_some();
+        if is_whole {
+            self.frozen.extend_from_slice(bytes);
+            self.resume_frozen();
+        }
+        is_whole
+    }
+
+    pub fn unfreeze(&mut self) {
+        self.frozen.clear();
+        self.receiver.release();
+    }
+
+    fn resume_frozen(&mut self) {
+        if let Some(sound) = FrozenSound::read(&self.frozen, self.format) {
+            self.receiver.hold(sound);
+            self.auto_gain.resume_at(sound.auto_gain);
+        }
     }
 
     /// Codes a block if one is due at `position`, and returns the frames that are ready from there.
@@ -94,6 +128,11 @@ impl Effect {
         self.peak_limit.add(position, sent.input.peak.max(reception.source_peak));
         let is_typical = status == PacketStatus::Delivered && sent.input.peak <= LOSSY_CEILING;
         self.auto_gain.apply(Hop { dry, wet: &mut self.wet, frames, is_typical }, self.peak_limit.get(), config);
+        if self.frozen.is_empty()
+            && let Some(sound) = self.receiver.frozen_sound(self.auto_gain.target())
+        {
+            sound.write(self.format, &mut self.frozen);
+        }
         self.ready = position..position + frames as u64;
     }
 

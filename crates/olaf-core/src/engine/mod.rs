@@ -11,6 +11,7 @@ mod bypass;
 mod dc_blocker;
 mod delay;
 mod effect;
+mod frozen;
 mod link;
 mod metering;
 mod mixer;
@@ -94,10 +95,37 @@ impl Engine {
 
     /// Forgets the stream so far. Only the count of mismatches stays, so that none goes unseen.
     pub fn reset(&mut self) {
+        self.effect.unfreeze();
+        self.reset_but_stay_frozen();
+    }
+
+    /// [`Self::reset`] as a host means it: the sound that Freeze holds stays, until Freeze is turned off.
+    pub fn reset_but_stay_frozen(&mut self) {
         self.delay.reset();
         self.metering.reset();
         self.effect.reset();
         self.bypass.reset();
+    }
+
+    /// The sound that Freeze holds, to save with a project. It has at most [`Self::max_frozen_bytes`].
+    pub fn frozen_sound(&self) -> Option<&[u8]> {
+        self.effect.frozen_sound()
+    }
+
+    /// Room enough for any [`Self::frozen_sound`].
+    pub fn max_frozen_bytes(&self) -> usize {
+        frozen::FrozenSound::max_bytes(self.format)
+    }
+
+    /// Holds a saved sound again, for as long as the settings have Freeze on. Returns false if the bytes are damaged,
+    /// or are for other channels or block sizes; Freeze then catches a new sound.
+    pub fn restore_frozen_sound(&mut self, bytes: &[u8]) -> bool {
+        let is_restored = self.effect.restore_frozen_sound(bytes);
+        if is_restored {
+            // Settings from before it, with Freeze off, would drop it again.
+            self.schedule.hurry();
+        }
+        is_restored
     }
 
     /// Replaces each channel's samples with the output, as far as the shortest channel goes.
@@ -137,6 +165,9 @@ impl Engine {
         self.mixer.aim(config, is_unheard);
         let mut count = frames.len().min(unchanged_for).min(self.delay.room()).min(self.mixer.steady_for());
 
+        if !config.receiver.is_frozen {
+            self.effect.unfreeze();
+        }
         // A path runs only while it is heard.
         if let Some(position) = position {
             if self.mixer.hears_effect() {

@@ -1,6 +1,7 @@
 //! The receiver: decodes what arrives, conceals what does not, and holds a block for Freeze.
 
 use super::dc_blocker::DcBlocker;
+use super::frozen::FrozenSound;
 use super::link::Arrival;
 use super::replay::Replay;
 use super::sender::Sent;
@@ -37,6 +38,8 @@ pub(super) struct Receiver {
     /// The block that was decoded last, which Repeat and Freeze play again.
     held: DecodedBlock,
     held_input_peak: f32,
+    held_payload: Vec<u8>,
+    held_damage_gain: f32,
     was_frozen: bool,
     replay: Replay,
     /// A stand-in for a block that did not arrive, or arrived at the wrong size.
@@ -51,12 +54,45 @@ impl Receiver {
             decoder: lossy::new_decoder(format),
             held: DecodedBlock::new(format),
             held_input_peak: 0.0,
+            held_payload: Vec::with_capacity(lossy::max_payload_bytes(format)),
+            held_damage_gain: 1.0,
             was_frozen: false,
             replay: Replay::new(format),
             stand_in: format.aligned_blocks(),
             overlap: Overlap::new(format),
             dc_blocker: DcBlocker::new(format),
         }
+    }
+
+    /// The held block, if Freeze has caught it.
+    pub fn frozen_sound(&self, auto_gain: f32) -> Option<FrozenSound<'_>> {
+        (self.was_frozen && !self.held.is_silent).then_some(FrozenSound {
+            payload: &self.held_payload,
+            input_peak: self.held_input_peak,
+            damage_gain: self.held_damage_gain,
+            auto_gain,
+        })
+    }
+
+    /// Holds `sound` as if Freeze had caught it.
+    pub fn hold(&mut self, sound: FrozenSound<'_>) {
+        self.decoder.decode(sound.payload, &mut self.held);
+        turn_down(&mut self.held, sound.damage_gain);
+        self.note_held(sound.payload, sound.input_peak, sound.damage_gain);
+        self.was_frozen = true;
+    }
+
+    /// Freeze catches anew when it is next on.
+    pub fn release(&mut self) {
+        self.was_frozen = false;
+    }
+
+    fn note_held(&mut self, payload: &[u8], input_peak: f32, damage_gain: f32) {
+        self.held_payload.clear();
+        self.held_payload.extend_from_slice(payload);
+        self.held_input_peak = input_peak;
+        self.held_damage_gain = damage_gain;
+        self.replay.stop();
     }
 
     /// The next block starts a stream.
@@ -103,19 +139,17 @@ impl Receiver {
 
     /// Makes the packet's block the held one, if it has arrived.
     fn decode(&mut self, arrival: Arrival<'_>, sent: &mut Sent<'_>) -> PacketStatus {
-        if !matches!(arrival, Arrival::Lost) {
-            self.replay.stop();
-        }
         match arrival {
             Arrival::Intact => {
                 sent.decode(&mut self.held);
-                self.held_input_peak = sent.input.peak;
+                self.note_held(sent.payload(), sent.input.peak, 1.0);
                 PacketStatus::Delivered
             }
             Arrival::Corrupted { payload } => {
                 self.decoder.decode(payload, &mut self.held);
-                self.held_input_peak = sent.input.peak;
-                turn_down_damage(&mut self.held, sent.input);
+                let gain = damage_gain(&self.held, sent.input);
+                turn_down(&mut self.held, gain);
+                self.note_held(payload, sent.input.peak, gain);
                 PacketStatus::Corrupted
             }
             Arrival::Lost => {
@@ -136,8 +170,8 @@ impl Receiver {
     }
 }
 
-fn turn_down_damage(block: &mut DecodedBlock, input: InputBlock<'_>) {
-    const UNITY: i64 = 1 << 30;
+/// The gain that keeps a damaged block near its input's level.
+fn damage_gain(block: &DecodedBlock, input: InputBlock<'_>) -> f32 {
     let size = block.span.size;
     vectorized!(_ => {
         let mut input_energy = 0.0;
@@ -151,12 +185,16 @@ fn turn_down_damage(block: &mut DecodedBlock, input: InputBlock<'_>) {
         }
         let by_rms = (input_energy * size as f32 / input.span.size as f32).sqrt() / own_energy.sqrt();
         let by_peak = input.peak / own_peak as f32;
-        let gain = DAMAGE_HEADROOM * FULL_SCALE as f32 * by_rms.min(by_peak);
-        if gain < 1.0 {
-            let factor = (gain * UNITY as f32) as i64;
-            for samples in &mut block.channels {
-                samples[..size].iter_mut().for_each(|sample| *sample = (i64::from(*sample) * factor / UNITY) as i32);
-            }
+        (DAMAGE_HEADROOM * FULL_SCALE as f32 * by_rms.min(by_peak)).min(1.0)
+    })
+}
+
+fn turn_down(block: &mut DecodedBlock, gain: f32) {
+    const UNITY: i64 = 1 << 30;
+    let factor = (gain * UNITY as f32) as i64;
+    for samples in block.channels.iter_mut().filter(|_| gain < 1.0) {
+        for sample in &mut samples[..block.span.size] {
+            *sample = (i64::from(*sample) * factor / UNITY) as i32;
         }
-    });
+    }
 }

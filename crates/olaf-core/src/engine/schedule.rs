@@ -27,6 +27,7 @@ pub(super) struct Schedule {
     format: Format,
     timing: Timing,
     latency: u64,
+    is_hurried: bool,
     newest: Settings,
     in_force: Settings,
     /// `in_force`, as it was when it was last asked for.
@@ -42,6 +43,7 @@ impl Schedule {
             format,
             timing: Timing::default(),
             latency: format.latency() as u64,
+            is_hurried: false,
             newest: Settings::default(),
             in_force: Settings::default(),
             configured: Settings::default(),
@@ -54,9 +56,14 @@ impl Schedule {
         self.timing = timing;
     }
 
+    /// The next settings act at once.
+    pub fn hurry(&mut self) {
+        self.is_hurried = true;
+    }
+
     /// Takes the settings that are given `now` frames after the reset.
     pub fn give(&mut self, settings: &Settings, now: u64) {
-        if now == 0 || self.timing == Timing::Output {
+        if std::mem::take(&mut self.is_hurried) || now == 0 || self.timing == Timing::Output {
             self.waiting.clear();
             self.in_force = *settings;
         } else if *settings != self.newest {

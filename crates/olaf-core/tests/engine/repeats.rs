@@ -76,3 +76,27 @@ fn changing_the_blocks_while_frozen_changes_nothing() {
     let moved = play(&mut mono(RATE), input, &["", "freeze=on", &a, &b, &c, &d]);
     assert!(signals::peak(&signals::difference(&still, &moved)) < 1e-6 && signals::level_db(&still) > -30.0);
 }
+
+#[test]
+fn a_saved_sound_plays_the_same_and_any_damage_to_it_is_noticed() {
+    for others in ["", "corruption=100", "threshold=-12 auto-gain=on", "block-size=32 coder=classic packet-loss=70"] {
+        let frozen = format!("freeze=on {others}");
+        let mut engine = mono(RATE);
+        let held = play(&mut engine, &music(3)[..1], &[others, &frozen, &frozen]);
+        let saved = engine.frozen_sound().unwrap();
+
+        let mut reopened = mono(44_100);
+        assert!(reopened.restore_frozen_sound(saved) && !mono(96_000).restore_frozen_sound(saved));
+        let again = play(&mut reopened, &[vec![0.0; SECOND]], &[&frozen]);
+        let peak_of_end = |audio: &Audio| signals::peak(&signals::cut(audio, audio[0].len() - 9000..audio[0].len()));
+        assert!((peak_of_end(&again) / peak_of_end(&held) - 1.0).abs() < 0.01, "{others}");
+        assert_eq!(reopened.frozen_sound(), Some(saved));
+
+        for place in 0..saved.len() {
+            let mut damaged = saved.to_vec();
+            damaged[place] ^= 1 << (place % 8);
+            assert!(!reopened.restore_frozen_sound(&damaged) && !reopened.restore_frozen_sound(&saved[..place]));
+        }
+        assert_eq!(reopened.frozen_sound(), None);
+    }
+}
