@@ -70,6 +70,13 @@ impl Olaf {
         Some(format.latency())
     }
 
+    /// Says where in the song the next buffer starts, while the transport plays.
+    fn locate(&mut self, song_frame: Option<i64>) {
+        if let (Some(engine), Some(song_frame)) = (&mut self.engine, song_frame) {
+            engine.set_song_position(song_frame);
+        }
+    }
+
     /// Processes one buffer in place.
     pub fn run(&mut self, channels: &mut [&mut [f32]]) -> ProcessStatus {
         // Loading a state sends no notice, so the parameters are read every time.
@@ -157,8 +164,10 @@ impl Plugin for Olaf {
         &mut self,
         buffer: &mut Buffer,
         _: &mut AuxiliaryBuffers,
-        _: &mut impl ProcessContext<Self>,
+        context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
+        let transport = context.transport();
+        self.locate(transport.pos_samples().filter(|_| transport.playing));
         self.run(buffer.as_slice())
     }
 }

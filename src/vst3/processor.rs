@@ -7,7 +7,8 @@ use nice_plug::prelude::{AudioIOLayout, NonZeroU32, Plugin};
 use super::com::ComRef;
 use super::sdk::Vst::{
     AudioBusBuffers, IAudioProcessorTrait, IProcessContextRequirements_::Flags_, IProcessContextRequirementsTrait,
-    MediaTypes_, ProcessData, ProcessSetup, SpeakerArr, SpeakerArrangement, SymbolicSampleSizes_,
+    MediaTypes_, ProcessContext_::StatesAndFlags_, ProcessData, ProcessSetup, SpeakerArr, SpeakerArrangement,
+    SymbolicSampleSizes_,
 };
 use super::sdk::{TBool, kInvalidArgument, kResultFalse, kResultOk, tresult};
 use super::{Audio, Instance, answer, give};
@@ -15,6 +16,8 @@ use crate::{Olaf, locked};
 
 /// Of the widest layout.
 const MOST_CHANNELS: usize = 2;
+#[allow(clippy::unnecessary_cast, reason = "its type differs between platforms")]
+const PLAYING: u32 = StatesAndFlags_::kPlaying as u32;
 const FLOATS: i32 = SymbolicSampleSizes_::kSample32 as i32;
 
 impl IAudioProcessorTrait for Instance {
@@ -105,6 +108,10 @@ impl Instance {
             audio.automation.forget();
         }
         let frames = if count == 0 { 0 } else { frames };
+        // SAFETY: the host's pointer.
+        let context = unsafe { data.processContext.as_ref() };
+        let playing = context.filter(|context| frames > 0 && context.state & PLAYING != 0);
+        audio.olaf.locate(playing.map(|context| context.projectTimeSamples));
         audio.automation.split_buffer(&self.params, changes, frames, |range, settings| {
             let mut stretch = channels.each_mut().map(|samples| samples.get_mut(range.clone()).unwrap_or_default());
             audio.olaf.run_with(&mut stretch[..count], settings);

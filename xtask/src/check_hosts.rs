@@ -22,9 +22,8 @@ const CASES: [[&str; 4]; 3] = [
     ],
 ];
 
-/// Ardour runs a few cycles of silence through a plugin before the music, which moves the blocks against it.
-const ARDOUR_CYCLE: usize = 256;
-const MOST_CYCLES: usize = 64;
+/// Ardour plays silence through a plugin before the song, and its first blocks lead from there to the song's grid.
+const ARDOUR_LEAD_IN_FRAMES: usize = 4096;
 
 pub fn run(recording: Option<PathBuf>) -> Result<()> {
     let mut source = recording.map_or_else(|| Ok(Recording::demo()), |path| Recording::read(&path))?;
@@ -42,38 +41,28 @@ pub fn run(recording: Option<PathBuf>) -> Result<()> {
     Recording { bits: 32, ..source.clone() }.write(&floats)?;
     for [name, flags, texts, shares] in CASES {
         let against = if name == "bypass" { "the source" } else { "`olaf render`" };
-        let expected = |lead: usize| -> Result<_> {
-            if name == "bypass" {
-                return Ok(source.audio.clone());
-            }
-            let padded = scratch.path().join("padded.wav");
-            let rendered = scratch.path().join("rendered.wav");
-            let audio = signals::joined(&vec![vec![0.0; lead]; 2], &source.audio);
-            Recording { audio, ..source.clone() }.write(&padded)?;
-            command!(olaf, "render", "--float", "-f", padded, "-o", rendered).args(flags.split_whitespace()).bytes()?;
-            Ok(signals::cut(&Recording::read(&rendered)?.audio, lead..lead + source.frames()))
-        };
+        let mut expected = source.audio.clone();
+        if name != "bypass" {
+            command!(olaf, "render", "--float", "-f", input, "-o", output).args(flags.split_whitespace()).bytes()?;
+            expected = Recording::read(&output)?.audio;
+            std::fs::remove_file(&output)?;
+        }
+        let lead_in = if name == "bypass" { 0 } else { ARDOUR_LEAD_IN_FRAMES };
         let project = tempfile::tempdir()?;
         let pedalboard = command!(python, script("pedalboard_host.py"), "render", vst3, floats, output);
         let ardour = command!(python, script("ardour_host.py"), project.path(), vst3, input, output);
-        for (host, mut command, assignments, most_cycles) in
-            [("pedalboard", pedalboard, texts, 0), ("Ardour", ardour, shares, MOST_CYCLES)]
+        for (host, mut command, assignments, start) in
+            [("pedalboard", pedalboard, texts, 0), ("Ardour", ardour, shares, lead_in)]
         {
             command.args(assignments.split_terminator(',')).bytes()?;
             let played = Recording::read(&output)?.audio;
             std::fs::remove_file(&output)?;
-            let mut closest = (f32::INFINITY, 0);
-            for lead in (0..=most_cycles).map(|cycles| cycles * ARDOUR_CYCLE) {
-                let error = signals::peak(&signals::difference(&played, &expected(lead)?));
-                closest = if error < closest.0 { (error, lead) } else { closest };
-                if error == 0.0 {
-                    break;
-                }
-            }
-            let (error, lead) = closest;
+            let [played, expected] =
+                [played, expected.clone()].map(|audio| signals::cut(&audio, start..audio[0].len()));
+            let error = signals::peak(&signals::difference(&played, &expected));
             checks.expect(
-                played == expected(lead)?,
-                format!("{host}, {name}, saved and reloaded: off {against} by {error}, after {lead} frames of silence"),
+                played == expected,
+                format!("{host}, {name}, saved and reloaded: off {against} by {error}, from frame {start} on"),
             );
         }
     }

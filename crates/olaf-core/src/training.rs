@@ -4,7 +4,7 @@ pub use crate::entropy::{CONTEXTS, ESCAPE, Model, RUN_CONTEXTS, STATES, SYMBOLS}
 
 use crate::config::Config;
 use crate::entropy::Tracker;
-use crate::lossy::{self, Encoder, Span};
+use crate::lossy::{self, Encoder, grid};
 use crate::{Format, Settings};
 
 /// By context and symbol.
@@ -13,13 +13,14 @@ pub type Counts = [[u64; SYMBOLS]; CONTEXTS];
 /// Adds the symbols of the lossy block that starts at `start`.
 pub fn count_block(format: Format, audio: &[Vec<f32>], start: usize, settings: &Settings, counts: &mut Counts) {
     let config = Config::new(settings, format).codec;
-    let span = Span::new(config.block_frames, &config);
+    let place = grid::place(0, &config);
+    let size = place.span.size;
     let mut block = format.aligned_blocks();
     for (block, samples) in block.iter_mut().zip(audio) {
-        block[..span.size].copy_from_slice(&samples[start..][..span.size]);
+        block[..size].copy_from_slice(&samples[start..][..size]);
     }
     let mut encoder = Encoder::new(format);
-    encoder.encode(&mut block, span, 0, &config);
+    encoder.encode(&mut block, place, &config);
     lossy::count_symbols(format, encoder.packet().payload(), counts);
 }
 

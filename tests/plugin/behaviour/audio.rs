@@ -190,3 +190,18 @@ fn removing_an_instance_leaves_the_others_playing() {
         plugins.remove(0);
     }
 }
+
+#[test]
+fn dropouts_fall_in_the_same_places_wherever_playing_starts() {
+    const START: usize = 12_345;
+    let settings = with("packet-loss=30 burst=3 conceal=silence");
+    let song = music(48_000);
+    let bounce = signals::render(&song, RATE, &settings).0;
+    let mut plugin = active(2, RATE, &settings);
+    plugin.process(&music(5000), || 512).unwrap();
+    plugin.locate(Some(START as i64), 133.0);
+    let played = plugin.process(&signals::cut(&song, START..48_000), || 300).unwrap();
+    let settled = 4000;
+    let expected = signals::cut(&bounce, START + settled..48_000 - LATENCY);
+    assert!(signals::cut(&played, LATENCY + settled..48_000 - START) == expected);
+}

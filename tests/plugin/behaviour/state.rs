@@ -65,7 +65,6 @@ fn a_state_of_version_1_opens_whole_and_plays_the_same() {
     let preset = Preset::parse(include_bytes!("../../../crates/olaf-core/tests/golden/v1.olafpreset")).unwrap();
     assert_eq!(plugin.settings().unwrap(), preset.settings);
     assert_eq!(parsed(&plugin.save_state().unwrap())["fields"]["window-size"], "1200x800");
-    // The core's own test pins what this preset renders.
     let input = signals::music(44_100, 44_100);
     assert!(plugin.bounce(&input).unwrap() == signals::render(&input, 44_100, &preset.settings).0);
 }

@@ -48,7 +48,6 @@ impl Effect {
 
     pub fn reset(&mut self) {
         self.restart();
-        self.link.reset();
         self.ready = 0..0;
     }
 
@@ -92,6 +91,7 @@ impl Effect {
         &mut self,
         delay: &Delay,
         position: u64,
+        song_frame: i64,
         config: &Config,
         metering: &mut Metering,
         observe: Observer<'_>,
@@ -101,7 +101,7 @@ impl Effect {
             self.restart();
         }
         if position >= self.ready.end {
-            self.code_block(delay, position, config, metering, observe);
+            self.code_block(delay, position, song_frame, config, metering, observe);
         }
         (self.ready.end - position) as usize
     }
@@ -110,13 +110,14 @@ impl Effect {
         &mut self,
         delay: &Delay,
         position: u64,
+        song_frame: i64,
         config: &Config,
         metering: &mut Metering,
         observe: Observer<'_>,
     ) {
-        let mut sent = self.sender.send(delay, position, &config.codec);
+        let mut sent = self.sender.send(delay, song_frame, &config.codec);
         let frames = sent.input.span.hop();
-        let arrival = self.link.transmit(sent.payload(), frames, &config.link);
+        let arrival = self.link.transmit(sent.payload(), sent.place, &config.link);
         let reception = self.receiver.receive(arrival, &mut sent, &config.receiver, &mut self.wet);
 
         let status = reception.status;

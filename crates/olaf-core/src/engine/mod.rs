@@ -13,6 +13,7 @@ mod delay;
 mod effect;
 mod frozen;
 mod link;
+mod loss;
 mod metering;
 mod mixer;
 mod peak_limit;
@@ -20,6 +21,7 @@ mod receiver;
 mod replay;
 mod schedule;
 mod sender;
+mod song;
 mod tally;
 
 pub use receiver::PacketStatus;
@@ -36,11 +38,12 @@ use effect::Effect;
 use metering::Metering;
 use mixer::Mixer;
 use schedule::Schedule;
+use song::SongClock;
 
 /// Runs the codecs over a stream, as the plugin does.
 ///
-/// The output is [`Format::latency`] frames late. It depends on the input, the settings and the last
-/// reset, and not on how the stream is cut into buffers. Only [`Engine::new`] allocates.
+/// The output is [`Format::latency`] frames late. It depends on the input, the settings, the song's position and the
+/// last reset, and not on how the stream is cut into buffers. Only [`Engine::new`] allocates.
 ///
 /// ```
 /// use olaf_core::{Engine, Format, Setting, Settings, demo_loop};
@@ -54,6 +57,7 @@ use schedule::Schedule;
 pub struct Engine {
     format: Format,
     schedule: Schedule,
+    song: SongClock,
     delay: Delay,
     effect: Effect,
     bypass: Bypass,
@@ -70,6 +74,7 @@ impl Engine {
         Self {
             format,
             schedule: Schedule::new(format),
+            song: SongClock::new(),
             delay: Delay::new(format),
             effect: Effect::new(format),
             bypass: Bypass::new(format),
@@ -88,6 +93,14 @@ impl Engine {
         self.schedule.set_timing(timing);
     }
 
+    /// Says where in the song the next buffer starts, in frames, with the same [`Timing`] as the settings. Blocks,
+    /// losses and flipped bits are counted from the song's start, so that a bar sounds the same each time it is played.
+    ///
+    /// Without this call the position runs on, from 0 at a reset.
+    pub fn set_song_position(&mut self, song_frame: i64) {
+        self.song.set(self.schedule.stamped_position(self.delay.taken()), song_frame);
+    }
+
     /// Starts [`Meter::average`] again.
     pub fn restart_average(&mut self) {
         self.metering.restart_average();
@@ -102,6 +115,7 @@ impl Engine {
     /// [`Self::reset`] as a host means it: the sound that Freeze holds stays, until Freeze is turned off.
     pub fn reset_but_stay_frozen(&mut self) {
         self.delay.reset();
+        self.song.reset();
         self.metering.reset();
         self.effect.reset();
         self.bypass.reset();
@@ -170,8 +184,10 @@ impl Engine {
         }
         // A path runs only while it is heard.
         if let Some(position) = position {
+            let song_frame = self.song.frame_at(position);
             if self.mixer.hears_effect() {
-                count = count.min(self.effect.prepare(&self.delay, position, config, &mut self.metering, observe));
+                let ready = self.effect.prepare(&self.delay, position, song_frame, config, &mut self.metering, observe);
+                count = count.min(ready);
             }
             if self.mixer.hears_bypass() {
                 count = count.min(self.bypass.prepare(&self.delay, position, config, &mut self.metering, observe));

@@ -56,6 +56,14 @@ impl Schedule {
         self.timing = timing;
     }
 
+    /// The position in the stream that a buffer's stamps are meant for, if it starts `now` frames after the reset.
+    pub fn stamped_position(&self, now: u64) -> i64 {
+        match self.timing {
+            Timing::Input => now as i64,
+            Timing::Output => now as i64 - self.latency as i64,
+        }
+    }
+
     /// The next settings act at once.
     pub fn hurry(&mut self) {
         self.is_hurried = true;

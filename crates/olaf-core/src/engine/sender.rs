@@ -3,43 +3,40 @@
 use super::delay::Delay;
 use crate::Format;
 use crate::config::CodecConfig;
-use crate::lossy::{BlockMap, DecodedBlock, Encoder, InputBlock, Outcome, Span};
+use crate::lossy::{BlockMap, DecodedBlock, Encoder, InputBlock, Outcome, Place, grid};
 use crate::simd::Aligned;
 
 pub(super) struct Sender {
     encoder: Encoder,
     input: Vec<Aligned<f32>>,
-    /// Chosen a block ahead, because an overlap has to fit both of its blocks.
-    next_size: Option<usize>,
 }
 
 /// A packet that has just been made.
 pub(super) struct Sent<'a> {
     /// What it was made of.
     pub input: InputBlock<'a>,
+    pub place: Place,
     pub outcome: Outcome,
     encoder: &'a mut Encoder,
 }
 
 impl Sender {
     pub fn new(format: Format) -> Self {
-        Self { encoder: Encoder::new(format), input: format.aligned_blocks(), next_size: None }
+        Self { encoder: Encoder::new(format), input: format.aligned_blocks() }
     }
 
     /// The next block starts a stream.
     pub fn restart(&mut self) {
         self.encoder.restart();
-        self.next_size = None;
     }
 
-    /// Encodes the block that starts with the delay's oldest frame, at `position`.
-    pub fn send(&mut self, delay: &Delay, position: u64, config: &CodecConfig) -> Sent<'_> {
-        let size = self.next_size.replace(config.block_frames).unwrap_or(config.block_frames);
-        let span = Span::new(size, config);
-        delay.read(size, &mut self.input);
-        let outcome = self.encoder.encode(&mut self.input, span, position, config);
-        let input = InputBlock { span, channels: &self.input, peak: outcome.peak };
-        Sent { input, outcome, encoder: &mut self.encoder }
+    /// Encodes the block that starts with the delay's oldest frame, which is this one of the song.
+    pub fn send(&mut self, delay: &Delay, song_frame: i64, config: &CodecConfig) -> Sent<'_> {
+        let place = grid::place(song_frame, config);
+        delay.read(place.span.size, &mut self.input);
+        let outcome = self.encoder.encode(&mut self.input, place, config);
+        let input = InputBlock { span: place.span, channels: &self.input, peak: outcome.peak };
+        Sent { input, place, outcome, encoder: &mut self.encoder }
     }
 
     /// One channel of the last block's input.

@@ -6,7 +6,7 @@ use super::Samples;
 use super::header::Header;
 use crate::config::CodecConfig;
 use crate::lossless;
-use crate::lossy::{self, Span};
+use crate::lossy::{self, grid};
 use crate::simd::Aligned;
 
 enum Codec {
@@ -22,15 +22,6 @@ pub(super) struct Worker {
     pub blocks: Vec<(usize, usize)>,
 }
 
-/// The span of every block in a file.
-pub(super) fn block_span(header: Header, config: &CodecConfig) -> Span {
-    if header.lossless {
-        Span { size: header.source.format.latency(), overlap: 0 }
-    } else {
-        Span::new(config.block_frames, config)
-    }
-}
-
 impl Worker {
     pub fn new(header: Header) -> Self {
         let format = header.source.format;
@@ -44,35 +35,36 @@ impl Worker {
     }
 
     /// Encodes the blocks that start in `segment`. `samples` holds the frames in `held`.
-    pub fn encode(
-        &mut self,
-        samples: &Samples,
-        held: Range<u64>,
-        segment: Range<u64>,
-        span: Span,
-        config: &CodecConfig,
-    ) {
+    pub fn encode(&mut self, samples: &Samples, held: Range<u64>, segment: Range<u64>, config: &CodecConfig) {
         self.bytes.clear();
         self.blocks.clear();
-        let hop = span.hop();
-        for position in (segment.start.next_multiple_of(hop as u64)..segment.end.min(held.end)).step_by(hop) {
+        let mut position = match self.codec {
+            Codec::Lossless { .. } => segment.start,
+            Codec::Lossy { .. } => grid::first_start(segment.start, config),
+        };
+        while position < segment.end.min(held.end) {
             let first = (position - held.start) as usize;
-            let frames = hop.min((held.end - position) as usize);
-            match &mut self.codec {
+            let frames_left = (held.end - position) as usize;
+            let frames = match &mut self.codec {
                 Codec::Lossless { encoder, blocks, layers } => {
+                    let frames = blocks[0].len().min(frames_left);
                     for layer in 0..*layers {
                         samples.read_layer(layer, first, frames, blocks);
                         encoder.encode(blocks, frames, config.coder);
                         self.bytes.extend_from_slice(encoder.buffer.packet());
                     }
+                    frames
                 }
                 Codec::Lossy { encoder, blocks } => {
-                    samples.read_nearest(first, span.size, blocks);
-                    encoder.encode(blocks, span, position, config);
+                    let place = grid::place(position as i64, config);
+                    samples.read_nearest(first, place.span.size, blocks);
+                    encoder.encode(blocks, place, config);
                     self.bytes.extend_from_slice(encoder.packet().packet());
+                    place.span.hop().min(frames_left)
                 }
-            }
+            };
             self.blocks.push((self.bytes.len(), frames));
+            position += frames as u64;
         }
     }
 }

@@ -5,20 +5,19 @@ use std::io::Write;
 use rayon::prelude::*;
 use xxhash_rust::xxh3::Xxh3;
 
-use super::encode::{Worker, block_span};
+use super::encode::Worker;
 use super::header::Header;
 use super::page::{FULL_BYTES, FULL_FRAMES, Page};
 use super::{Error, SampleType, Samples, Source, Summary, worker_count};
 use crate::Settings;
 use crate::config::{CodecConfig, Config, Target};
-use crate::lossy::{Span, epoch_frames};
+use crate::lossy::epoch_frames;
 
 /// Encodes audio into an `.olaf` stream. The stream is not whole until [`Self::finish`].
 pub struct Writer<W> {
     output: W,
     header: Header,
     config: CodecConfig,
-    span: Span,
     /// Each worker takes the blocks that start within a segment of this many frames.
     segment_frames: usize,
     batch_segments: usize,
@@ -52,7 +51,6 @@ impl<W: Write> Writer<W> {
             output,
             header,
             config: config.codec,
-            span: block_span(header, &config.codec),
             segment_frames,
             batch_segments: worker_count(source.format, segment_frames),
             workers: Vec::new(),
@@ -80,7 +78,7 @@ impl<W: Write> Writer<W> {
             samples.hash(&mut self.hasher);
         }
         // The last block of a batch reaches beyond it.
-        let full = (self.batch_segments * self.segment_frames + self.span.size) * format.channels();
+        let full = (self.batch_segments * self.segment_frames + format.latency()) * format.channels();
         let mut taken = 0;
         while taken < samples.len() {
             let count = (samples.len() - taken).min(full - self.pending.len());
@@ -121,7 +119,7 @@ impl<W: Write> Writer<W> {
         let length = self.segment_frames as u64;
         self.workers.par_iter_mut().enumerate().for_each(|(index, worker)| {
             let start = held.start + index as u64 * length;
-            worker.encode(&self.pending, held.clone(), start..start + length, self.span, &self.config);
+            worker.encode(&self.pending, held.clone(), start..start + length, &self.config);
         });
         for worker in &self.workers {
             let mut start = 0;

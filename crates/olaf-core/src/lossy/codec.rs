@@ -12,21 +12,15 @@ use crate::config::CodecConfig;
 use crate::entropy::PacketBuffer;
 use crate::simd::Aligned;
 
-/// A block's place in the stream.
+/// A block's length, and how it meets the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Span {
     pub size: usize,
-    /// The frames at its end that the next block also holds; at most half of it.
+    /// The frames at its end that the next block also holds; at most three quarters of it.
     pub overlap: usize,
 }
 
 impl Span {
-    /// A block of `size` that is followed by one of the size in `config`. The overlap has to fit both.
-    pub fn new(size: usize, config: &CodecConfig) -> Self {
-        let shorter = size.min(config.block_frames);
-        Self { size, overlap: (config.overlap_share * shorter as f32 + 0.5) as usize }
-    }
-
     /// The frames from this block's start to the next one's.
     pub fn hop(self) -> usize {
         self.size - self.overlap

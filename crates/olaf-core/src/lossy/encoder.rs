@@ -2,7 +2,7 @@
 
 use super::codec::BlockEncoder;
 use super::rate::{RateControl, Request};
-use super::{BlockMap, DecodedBlock, InputBlock, Miss, Span};
+use super::{BlockMap, DecodedBlock, InputBlock, Miss, Place};
 use crate::Format;
 use crate::config::{CodecConfig, Target};
 use crate::entropy::PacketBuffer;
@@ -41,21 +41,16 @@ impl Encoder {
         self.rate_control.restart();
     }
 
-    /// Encodes a block that starts `position` frames into the stream. Its samples are made finite in place.
-    pub fn encode(
-        &mut self,
-        channels: &mut [Aligned<f32>],
-        span: Span,
-        position: u64,
-        config: &CodecConfig,
-    ) -> Outcome {
+    /// Encodes a block. Its samples are made finite in place.
+    pub fn encode(&mut self, channels: &mut [Aligned<f32>], place: Place, config: &CodecConfig) -> Outcome {
+        let span = place.span;
         let peak = sanitize(channels, span.size);
         self.codec.analyse(InputBlock { span, channels, peak }, config);
         let threshold_db = match config.target {
             Target::KeepAll => f32::NEG_INFINITY,
             Target::Threshold { db } => db,
             Target::Bitrate { kbps } => {
-                let request = Request { kbps, position, span, coder: config.coder };
+                let request = Request { kbps, song_frame: place.song_frame, span, coder: config.coder };
                 let choice = self.rate_control.steer(request, &mut *self.codec, &mut self.packet);
                 let threshold_db = choice.threshold * DB_PER_OCTAVE;
                 return Outcome { threshold_db, miss: choice.miss, kept: choice.kept, peak };

@@ -5,6 +5,7 @@
 
 mod codec;
 mod encoder;
+pub(crate) mod grid;
 #[deny(clippy::float_arithmetic, clippy::disallowed_types)]
 mod overlap;
 mod picture;
@@ -13,6 +14,7 @@ mod wavelet;
 
 pub(crate) use codec::{BlockDecoder, DecodedBlock, InputBlock, Span};
 pub(crate) use encoder::{Encoder, Outcome};
+pub(crate) use grid::Place;
 pub(crate) use overlap::Overlap;
 pub use picture::{BlockMap, Row};
 pub use rate::Miss;

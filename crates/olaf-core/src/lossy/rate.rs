@@ -53,7 +53,7 @@ pub(crate) fn epoch_frames(format: Format) -> u64 {
 #[derive(Clone, Copy)]
 pub(super) struct Request {
     pub kbps: f32,
-    pub position: u64,
+    pub song_frame: i64,
     pub span: Span,
     pub coder: Coder,
 }
@@ -88,7 +88,7 @@ struct Attempt {
 
 pub(super) struct RateControl {
     format: Format,
-    epoch: u64,
+    epoch: i64,
     last_threshold: Option<i32>,
     /// What has been spent beyond the target.
     debt_seconds: f32,
@@ -107,7 +107,7 @@ impl RateControl {
 
     /// Packs the block that `codec` has analysed, at a threshold that suits the target.
     pub fn steer(&mut self, request: Request, codec: &mut dyn BlockEncoder, packet: &mut PacketBuffer) -> Choice {
-        self.enter_epoch(request.position / epoch_frames(self.format));
+        self.enter_epoch(request.song_frame.div_euclid(epoch_frames(self.format) as i64));
         codec.prepare_estimates();
         let budget = self.budget(request);
         let aim_bits = self.aim_bits(&budget, codec);
@@ -116,7 +116,7 @@ impl RateControl {
         Choice { threshold: attempt.threshold as f32 / OCTAVE as f32, kept: attempt.kept, miss }
     }
 
-    fn enter_epoch(&mut self, epoch: u64) {
+    fn enter_epoch(&mut self, epoch: i64) {
         if epoch != self.epoch {
             *self = Self { epoch, ..Self::new(self.format) };
         }
@@ -128,9 +128,9 @@ impl RateControl {
         let seconds = request.span.hop() as f32 / sample_rate;
         let bits = bits_per_second * seconds;
 
-        let epoch_end = (self.epoch + 1) * epoch_frames(self.format);
-        let block_end = request.position + request.span.hop() as u64;
-        let seconds_left = epoch_end.saturating_sub(block_end) as f32 / sample_rate;
+        let epoch_end = (self.epoch + 1) * epoch_frames(self.format) as i64;
+        let block_end = request.song_frame + request.span.hop() as i64;
+        let seconds_left = (epoch_end - block_end).max(0) as f32 / sample_rate;
         let reservoir_seconds = RESERVOIR_SECONDS.min(LAST_RESERVOIR_SECONDS + RESERVOIR_TAPER * seconds_left);
         let fewest_bits = bits - bits_per_second * (reservoir_seconds + self.debt_seconds);
         let most_bits = bits + bits_per_second * (reservoir_seconds - self.debt_seconds);

@@ -7,6 +7,7 @@ mod network;
 mod promises;
 mod repeats;
 mod shaping;
+mod song;
 
 use olaf_core::{Meter, Preset, Settings};
 use olaf_signals::{self as signals, Audio};

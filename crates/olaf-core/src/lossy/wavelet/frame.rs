@@ -19,7 +19,7 @@ const TILT_PIVOT_HZ: u64 = 1000;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Shape {
     pub size: usize,
-    /// The frames at its end that the next block also holds; at most half of it.
+    /// The frames at its end that the next block also holds.
     pub overlap: usize,
     pub levels: u32,
     pub haar: bool,

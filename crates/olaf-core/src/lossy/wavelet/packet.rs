@@ -145,7 +145,7 @@ fn read_shape(reader: &mut BitReader<'_>, format: Format) -> Shape {
     let size = (MIN_BLOCK_FRAMES << format.doublings() << reader.read(SIZE_BITS)).min(format.latency());
     let levels = size.ilog2().saturating_sub(reader.read(LEVELS_BITS) as u32).max(1);
     let haar = reader.flag();
-    Shape { size, overlap: (reader.read(size.ilog2()) as usize).min(size / 2), levels, haar }
+    Shape { size, overlap: (reader.read(size.ilog2()) as usize).min(3 * size / 4), levels, haar }
 }
 
 /// Reads any bytes as some frame, in a time that the longest block bounds.
