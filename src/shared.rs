@@ -45,7 +45,7 @@ impl Shared {
         if is_on(Setting::Freeze) && !is_on(Setting::Bypass) {
             return ENDLESS;
         }
-        // The delay, and a block over which the last sound can spread.
-        2 * self.latency_frames()
+        // The delay, a block over which the last sound can spread, and one in which Bandwidth's filter can ring.
+        3 * self.latency_frames()
     }
 }

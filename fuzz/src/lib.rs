@@ -7,11 +7,12 @@ use std::io::Cursor;
 
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::{Params, Plugin, PluginState};
-use olaf_core::file::{Reader, SampleType, Samples, Source, Writer};
+use olaf_core::file::{Reader, SampleType, Samples, Source, VERSION, Writer};
 use olaf_core::{Engine, Format, Preset, Setting, Settings, bitplane};
 use olaf_signals as signals;
 
 const HEADER_BYTES: usize = 20;
+const VERSION_AT: usize = 4;
 /// Reading stops after this many samples, to keep each run short.
 const ENOUGH: usize = 1 << 20;
 const RATES: [u32; 4] = [44_100, 1000, 96_000, 768_000];
@@ -41,7 +42,15 @@ fn header(choice: usize, lossless: bool) -> Vec<u8> {
         &Settings::default().with(Setting::Bypass, lossless.into()),
     )
     .unwrap();
+    bytes[VERSION_AT] = 1 + (choice / 48) as u8 % VERSION;
+    mend_checksum(&mut bytes);
     bytes
+}
+
+fn mend_checksum(file: &mut [u8]) {
+    if let Some((fields, checksum)) = file.get_mut(..HEADER_BYTES).map(|header| header.split_at_mut(16)) {
+        checksum.copy_from_slice(&crc32fast::hash(fields).to_le_bytes());
+    }
 }
 
 /// A page that passes its checksum.
@@ -77,9 +86,7 @@ fn read_file(file: &[u8]) {
 pub fn container(mut bytes: &[u8]) {
     if bytes.starts_with(b"OLAF") {
         let mut file = bytes.to_vec();
-        if let Some((fields, checksum)) = file.get_mut(..HEADER_BYTES).map(|header| header.split_at_mut(16)) {
-            checksum.copy_from_slice(&crc32fast::hash(fields).to_le_bytes());
-        }
+        mend_checksum(&mut file);
         return read_file(&file);
     }
     let mut file = header(next(&mut bytes), next(&mut bytes).is_multiple_of(2));

@@ -4,7 +4,7 @@
 //! differ only if they can sound different.
 
 use crate::level::gain_of_db;
-use crate::lossy::MIN_BLOCK_FRAMES;
+use crate::lossy::{Cut, MIN_BLOCK_FRAMES};
 use crate::{Format, Setting, Settings};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,7 +31,8 @@ pub(crate) struct CodecConfig {
     pub quantize_share: f32,
     pub masking_share: f32,
     pub tilt_db_per_octave: f32,
-    pub bandwidth_hz: Option<f32>,
+    /// Bandwidth, unless that is full.
+    pub cut: Option<Cut>,
 }
 
 /// What decides how much is thrown away.
@@ -146,7 +147,7 @@ impl CodecConfig {
             quantize_share: values.share(Setting::Quantize),
             masking_share: values.share(Setting::Masking),
             tilt_db_per_octave: values.number(Setting::Tilt),
-            bandwidth_hz: values.0.unless_word(Setting::Bandwidth),
+            cut: values.0.unless_word(Setting::Bandwidth).and_then(|hz| Cut::near(hz, format)),
         }
     }
 }

@@ -64,6 +64,40 @@ pub(crate) fn rough_exp2(power: f32) -> f32 {
     f32::from_bits(near.to_bits().wrapping_add(whole.to_bits() << 23))
 }
 
+/// Holds the highest peak of the last one to two periods.
+pub(crate) struct PeakHold {
+    period_frames: u64,
+    period: u64,
+    earlier_peak: f32,
+    current_peak: f32,
+}
+
+impl PeakHold {
+    pub fn new(period_frames: usize) -> Self {
+        Self { period_frames: period_frames as u64, period: 0, earlier_peak: 0.0, current_peak: 0.0 }
+    }
+
+    pub fn restart(&mut self) {
+        self.earlier_peak = 0.0;
+        self.current_peak = 0.0;
+    }
+
+    /// Takes the peak of the block that starts at `position`.
+    pub fn add(&mut self, position: u64, peak: f32) {
+        let period = position / self.period_frames;
+        if period != self.period {
+            self.earlier_peak = if period == self.period + 1 { self.current_peak } else { 0.0 };
+            self.current_peak = 0.0;
+            self.period = period;
+        }
+        self.current_peak = self.current_peak.max(peak);
+    }
+
+    pub fn get(&self) -> f32 {
+        self.current_peak.max(self.earlier_peak)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -14,12 +14,12 @@ pub type Counts = [[u64; SYMBOLS]; CONTEXTS];
 pub fn count_block(format: Format, audio: &[Vec<f32>], start: usize, settings: &Settings, counts: &mut Counts) {
     let config = Config::new(settings, format).codec;
     let place = grid::place(0, &config);
-    let size = place.span.size;
+    let mut encoder = Encoder::new(format);
+    let size = encoder.reach(place.span, &config);
     let mut block = format.aligned_blocks();
     for (block, samples) in block.iter_mut().zip(audio) {
         block[..size].copy_from_slice(&samples[start..][..size]);
     }
-    let mut encoder = Encoder::new(format);
     encoder.encode(&mut block, place, &config);
     lossy::count_symbols(format, encoder.packet().payload(), counts);
 }

@@ -1,6 +1,6 @@
 //! `info` and `verify`. Both decode the whole file.
 
-use olaf_core::file::{Reader, VERSION};
+use olaf_core::file::Reader;
 use serde_json::json;
 
 use super::decode::with_advice;
@@ -16,21 +16,21 @@ pub fn inspect(args: &Inspect, in_detail: bool, console: &Console) -> bool {
         while reader.read().map_err(with_advice)?.is_some() {}
         let contents = Contents { source: reader.source(), lossless: reader.is_lossless(), summary: reader.summary() };
         let checked = if contents.lossless { "whole; the audio matches its hash" } else { "whole" };
-        let text =
-            format!("{}: {checked}{}", input_name(path), if in_detail { details(&contents) } else { String::new() });
-        let head = json!({ "input": path.to_string_lossy(), "whole": true, "version": VERSION });
+        let details = if in_detail { details(&contents, reader.version()) } else { String::new() };
+        let text = format!("{}: {checked}{details}", input_name(path));
+        let head = json!({ "input": path.to_string_lossy(), "whole": true, "version": reader.version() });
         Ok(Report::new(text, [head].into_iter().chain(contents.json()), Vec::new()))
     })
 }
 
-fn details(contents: &Contents) -> String {
+fn details(contents: &Contents, version: u8) -> String {
     let format = contents.source.format;
     let summary = contents.summary;
     let size = contents.size();
     let mask = Some(contents.source.channel_mask).filter(|&mask| mask != 0).map(|mask| format!(", mask {mask:#x}"));
     let kind = if contents.is_float() { "float" } else { "integer" };
     let rows = [
-        ("codec", format!("{}, format version {VERSION}", codec_name(contents.lossless))),
+        ("codec", format!("{}, format version {version}", codec_name(contents.lossless))),
         ("source", format!("{} Hz, {}-bit {kind}", format.sample_rate(), contents.valid_bits())),
         ("channels", format!("{}{}", format.channels(), mask.unwrap_or_default())),
         ("length", format!("{:.3} s, {} frames", size.seconds(), summary.frames)),

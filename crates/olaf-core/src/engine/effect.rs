@@ -8,21 +8,26 @@ use super::frozen::FrozenSound;
 use super::link::Link;
 use super::metering::{Metering, Noise};
 use super::mixer::Signals;
-use super::peak_limit::PeakLimit;
 use super::receiver::{PacketStatus, Receiver};
 use super::sender::Sender;
 use crate::Format;
 use crate::config::Config;
 use crate::inspect::{LossyPacket, Observer, Packet};
+use crate::level::PeakHold;
 use crate::lossy::LOSSY_CEILING;
 use crate::simd::Aligned;
+
+/// The output may peak this far above the recent input: just under 6 dB.
+const HEADROOM: f32 = 1.99;
 
 pub(super) struct Effect {
     format: Format,
     sender: Sender,
     link: Link,
     receiver: Receiver,
-    peak_limit: PeakLimit,
+    input_peaks: PeakHold,
+    /// The most that the output may peak at, so that nothing can make it blast.
+    peak_limit: f32,
     auto_gain: AutoGain,
     wet: Vec<Aligned<f32>>,
     /// The positions that `wet` covers.
@@ -38,7 +43,8 @@ impl Effect {
             sender: Sender::new(format),
             link: Link::new(format),
             receiver: Receiver::new(format),
-            peak_limit: PeakLimit::new(format),
+            input_peaks: PeakHold::new(format.latency()),
+            peak_limit: 0.0,
             auto_gain: AutoGain::new(format),
             wet: format.aligned_blocks(),
             ready: 0..0,
@@ -54,7 +60,7 @@ impl Effect {
     fn restart(&mut self) {
         self.sender.restart();
         self.receiver.restart();
-        self.peak_limit.restart();
+        self.input_peaks.restart();
         self.auto_gain.restart();
         self.resume_frozen();
     }
@@ -126,9 +132,10 @@ impl Effect {
         let lossy = LossyPacket { status, miss: sent.outcome.miss, picture: &|| sent.picture() };
         observe(Packet { bytes: sent.bytes(), frames, lossy: Some(lossy) });
 
-        self.peak_limit.add(position, sent.input.peak.max(reception.source_peak));
+        self.input_peaks.add(position, sent.input.peak.max(reception.source_peak));
+        self.peak_limit = HEADROOM * self.input_peaks.get();
         let is_typical = status == PacketStatus::Delivered && sent.input.peak <= LOSSY_CEILING;
-        self.auto_gain.apply(Hop { dry, wet: &mut self.wet, frames, is_typical }, self.peak_limit.get(), config);
+        self.auto_gain.apply(Hop { dry, wet: &mut self.wet, frames, is_typical }, self.peak_limit, config);
         if self.frozen.is_empty()
             && let Some(sound) = self.receiver.frozen_sound(self.auto_gain.target())
         {
@@ -144,7 +151,7 @@ impl Effect {
         Signals {
             dry: &self.sender.input(channel)[start..end],
             wet: &self.wet[channel][start..end],
-            limit: self.peak_limit.get(),
+            limit: self.peak_limit,
         }
     }
 }

@@ -37,13 +37,15 @@ impl Link {
         let mut rng = loss::generator(place.number, config);
         let _loss_draw = rng.unit();
         let flips = self.flip_count(place.span.hop(), rng.unit(), config);
-        if flips == 0 || payload.is_empty() {
+        // Bandwidth holds for the damage too, so the bits that tell it are spared.
+        let exposed_bits = lossy::preamble_bits(payload)..8 * payload.len();
+        if flips == 0 || exposed_bits.is_empty() {
             return Arrival::Intact;
         }
         let corrupted = &mut self.corrupted[..payload.len()];
         corrupted.copy_from_slice(payload);
         for _ in 0..flips {
-            let bit = rng.below(8 * corrupted.len());
+            let bit = exposed_bits.start + rng.below(exposed_bits.len());
             corrupted[bit / 8] ^= 1 << (bit % 8);
         }
         Arrival::Corrupted { payload: corrupted }

@@ -16,7 +16,6 @@ mod link;
 mod loss;
 mod metering;
 mod mixer;
-mod peak_limit;
 mod receiver;
 mod replay;
 mod schedule;

@@ -8,7 +8,7 @@ use super::sender::Sent;
 use crate::Format;
 use crate::config::{Concealment, ReceiverConfig};
 use crate::level::{energy, integer_peak};
-use crate::lossy::{self, BlockDecoder, DecodedBlock, FULL_SCALE, InputBlock, Overlap, to_float};
+use crate::lossy::{self, DecodedBlock, Decoder, FULL_SCALE, InputBlock, Overlap, PostFilter, Version, to_float};
 use crate::simd::{Aligned, lane_sum, vectorized};
 
 /// A damaged block may be this much louder than its input, in peak and in RMS.
@@ -34,7 +34,7 @@ pub(super) struct Reception {
 }
 
 pub(super) struct Receiver {
-    decoder: Box<dyn BlockDecoder>,
+    decoder: Decoder,
     /// The block that was decoded last, which Repeat and Freeze play again.
     held: DecodedBlock,
     held_input_peak: f32,
@@ -45,13 +45,14 @@ pub(super) struct Receiver {
     /// A stand-in for a block that did not arrive, or arrived at the wrong size.
     stand_in: Vec<Aligned<i32>>,
     overlap: Overlap,
+    post_filter: PostFilter,
     dc_blocker: DcBlocker,
 }
 
 impl Receiver {
     pub fn new(format: Format) -> Self {
         Self {
-            decoder: lossy::new_decoder(format),
+            decoder: Decoder::new(format, Version::LATEST),
             held: DecodedBlock::new(format),
             held_input_peak: 0.0,
             held_payload: Vec::with_capacity(lossy::max_payload_bytes(format)),
@@ -60,6 +61,7 @@ impl Receiver {
             replay: Replay::new(format),
             stand_in: format.aligned_blocks(),
             overlap: Overlap::new(format),
+            post_filter: PostFilter::new(format),
             dc_blocker: DcBlocker::new(format),
         }
     }
@@ -99,6 +101,7 @@ impl Receiver {
     pub fn restart(&mut self) {
         self.held.is_silent = true;
         self.overlap.restart();
+        self.post_filter.restart();
         self.dc_blocker.restart();
     }
 
@@ -124,6 +127,10 @@ impl Receiver {
         } else {
             self.conceal(is_repeat, span.size, span.hop());
             self.overlap.join(&self.stand_in, span, output, to_float);
+        }
+        self.post_filter.start_hop(self.held.band_limit, !plays_held, span.hop());
+        for (channel, samples) in output.iter_mut().enumerate() {
+            self.post_filter.filter(channel, samples[..span.hop()].iter_mut());
         }
         self.dc_blocker.process(output, span.hop(), is_repeat, sent.input.peak == 0.0);
         Reception { status, source_peak: if plays_held { self.held_input_peak } else { 0.0 } }

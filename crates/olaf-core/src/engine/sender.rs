@@ -33,7 +33,7 @@ impl Sender {
     /// Encodes the block that starts with the delay's oldest frame, which is this one of the song.
     pub fn send(&mut self, delay: &Delay, song_frame: i64, config: &CodecConfig) -> Sent<'_> {
         let place = grid::place(song_frame, config);
-        delay.read(place.span.size, &mut self.input);
+        delay.read(self.encoder.reach(place.span, config), &mut self.input);
         let outcome = self.encoder.encode(&mut self.input, place, config);
         let input = InputBlock { span: place.span, channels: &self.input, peak: outcome.peak };
         Sent { input, place, outcome, encoder: &mut self.encoder }

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::entropy::take_payload;
-use crate::lossy::{self, DecodedBlock, Overlap, to_float};
+use crate::lossy::{self, DecodedBlock, Overlap, PostFilter, to_float};
 use crate::simd::on_every_level;
 use crate::{Group, Preset, Setting};
 use olaf_signals::Rng;
@@ -10,16 +10,20 @@ use olaf_signals::{self as signals, Audio};
 
 /// Plays a stream of lossy packets, knowing nothing but their format.
 fn decode(format: Format, mut stream: &[u8]) -> Audio {
-    let mut decoder = lossy::new_decoder(format);
+    let mut decoder = lossy::Decoder::new(format, lossy::Version::LATEST);
     let mut block = DecodedBlock::new(format);
     let mut overlap = Overlap::new(format);
+    let mut post_filter = PostFilter::new(format);
     let mut joined = format.aligned_blocks();
     let mut audio = vec![Vec::new(); format.channels()];
     while let Some(payload) = take_payload(&mut stream) {
         decoder.decode(payload, &mut block);
         overlap.join(&block.channels, block.span, &mut joined, to_float);
-        for (samples, joined) in audio.iter_mut().zip(&joined) {
-            samples.extend(joined[..block.span.hop()].iter());
+        let hop = block.span.hop();
+        post_filter.start_hop(block.band_limit, block.is_silent, hop);
+        for (channel, joined) in joined.iter_mut().enumerate() {
+            post_filter.filter(channel, joined[..hop].iter_mut());
+            audio[channel].extend(&joined[..hop]);
         }
     }
     audio
@@ -59,7 +63,7 @@ fn the_metered_packets_decode_to_exactly_what_was_played() {
 fn any_bytes_are_a_lossy_packet() {
     let format = Format::new(2, 48_000).unwrap();
     let mut rng = Rng::new(16);
-    let mut decoder = lossy::new_decoder(format);
+    let mut decoder = lossy::Decoder::new(format, lossy::Version::LATEST);
     let mut block = DecodedBlock::new(format);
     let mut audible = 0;
     for length in 0..3000 {

@@ -5,12 +5,12 @@ use super::page::Page;
 use super::samples::push_frames;
 use super::{SampleType, Samples};
 use crate::entropy::take_payload;
-use crate::lossy::{self, BlockDecoder, DecodedBlock, Overlap, to_float};
+use crate::lossy::{self, BandLimit, DecodedBlock, Overlap, PostFilter, to_float};
 use crate::simd::Aligned;
 use crate::{DamagedPacket, Format, lossless};
 
 struct Lossy {
-    decoder: Box<dyn BlockDecoder>,
+    decoder: lossy::Decoder,
     block: DecodedBlock,
     overlap: Overlap,
     joined: Vec<Aligned<f32>>,
@@ -39,10 +39,47 @@ pub(super) struct Run {
     pub pages: Vec<(Page, u64)>,
 }
 
+/// What the post-filter needs to know of a lossy block.
+struct Hop {
+    frames: usize,
+    band_limit: Option<BandLimit>,
+    is_silent: bool,
+}
+
 pub(super) struct Decoded {
     pub samples: Samples,
+    /// Those of lossy samples, which have yet to be filtered.
+    hops: Vec<Hop>,
     /// The offset and position of each page that passed its checksum but does not decode. It is silent.
     pub bad_pages: Vec<(u64, u64)>,
+}
+
+impl Decoded {
+    /// A stretch that is missing from the file.
+    pub fn silence(header: Header, frames: usize) -> Self {
+        let mut decoded = Self { samples: decoded_type(header).empty(), hops: Vec::new(), bad_pages: Vec::new() };
+        decoded.push_silence(frames, header.source.format.channels());
+        decoded
+    }
+
+    fn push_silence(&mut self, frames: usize, channels: usize) {
+        self.samples.resize(self.samples.len() + frames * channels);
+        self.hops.push(Hop { frames, band_limit: None, is_silent: true });
+    }
+
+    /// The filter remembers all that came before. So this step cannot be shared among threads.
+    pub fn post_filter(&mut self, filter: &mut PostFilter, channels: usize) {
+        let Samples::F32(samples) = &mut self.samples else { return };
+        let mut start = 0;
+        for hop in &self.hops {
+            let samples = &mut samples[start..][..hop.frames * channels];
+            filter.start_hop(hop.band_limit, hop.is_silent, hop.frames);
+            for channel in 0..channels {
+                filter.filter(channel, samples.chunks_exact_mut(channels).map(|frame| &mut frame[channel]));
+            }
+            start += samples.len();
+        }
+    }
 }
 
 pub(super) struct Worker {
@@ -59,7 +96,7 @@ impl Worker {
             Codec::Lossless { decoder: Box::new(lossless::Decoder::new(format)), blocks: format.blocks(), layers }
         } else {
             Codec::Lossy(Box::new(Lossy {
-                decoder: lossy::new_decoder(format),
+                decoder: lossy::Decoder::new(format, header.version),
                 block: DecodedBlock::new(format),
                 overlap: Overlap::new(format),
                 joined: format.aligned_blocks(),
@@ -73,28 +110,32 @@ impl Worker {
             lossy.overlap.restart();
             run.primer.iter().for_each(|payload| _ = lossy.decode(payload));
         }
-        let mut decoded = Decoded { samples: self.sample_type.empty(), bad_pages: Vec::new() };
+        let mut decoded = Decoded { samples: self.sample_type.empty(), hops: Vec::new(), bad_pages: Vec::new() };
         decoded.samples.reserve(run.pages.iter().map(|(page, _)| page.frames).sum::<usize>() * self.format.channels());
         for (page, offset) in &run.pages {
             let start = decoded.samples.len();
-            if self.decode_page(page, &mut decoded.samples).is_err() {
+            let first_hop = decoded.hops.len();
+            if self.decode_page(page, &mut decoded).is_err() {
                 decoded.bad_pages.push((*offset, page.position));
                 decoded.samples.resize(start);
-                decoded.samples.resize(start + page.frames * self.format.channels());
+                decoded.hops.truncate(first_hop);
+                decoded.push_silence(page.frames, self.format.channels());
             }
         }
         decoded
     }
 
-    fn decode_page(&mut self, page: &Page, samples: &mut Samples) -> Result<(), DamagedPacket> {
+    fn decode_page(&mut self, page: &Page, decoded: &mut Decoded) -> Result<(), DamagedPacket> {
         let mut bytes = &page.payload[..];
         let mut left = page.frames;
         let mut next = || take_payload(&mut bytes).ok_or(DamagedPacket);
         while left > 0 {
-            match (&mut self.codec, &mut *samples) {
+            match (&mut self.codec, &mut decoded.samples) {
                 (Codec::Lossy(lossy), Samples::F32(samples)) => {
                     let frames = lossy.decode(next()?).min(left);
                     push_frames(samples, &lossy.joined, frames, |_, sample| sample);
+                    let DecodedBlock { band_limit, is_silent, .. } = lossy.block;
+                    decoded.hops.push(Hop { frames, band_limit, is_silent });
                     left -= frames;
                 }
                 (Codec::Lossless { decoder, blocks, layers }, samples) => {
@@ -115,6 +156,6 @@ impl Worker {
     }
 }
 
-pub(super) fn decoded_type(header: Header) -> SampleType {
+fn decoded_type(header: Header) -> SampleType {
     if header.lossless { header.source.sample_type } else { SampleType::F32 }
 }

@@ -11,7 +11,7 @@ use crate::simd::Aligned;
 
 enum Codec {
     Lossless { encoder: Box<lossless::Encoder>, blocks: Vec<Vec<f32>>, layers: usize },
-    Lossy { encoder: lossy::Encoder, blocks: Vec<Aligned<f32>> },
+    Lossy { encoder: Box<lossy::Encoder>, blocks: Vec<Aligned<f32>> },
 }
 
 pub(super) struct Worker {
@@ -29,7 +29,7 @@ impl Worker {
             let layers = header.source.sample_type.layers();
             Codec::Lossless { encoder: Box::new(lossless::Encoder::new(format)), blocks: format.blocks(), layers }
         } else {
-            Codec::Lossy { encoder: lossy::Encoder::new(format), blocks: format.aligned_blocks() }
+            Codec::Lossy { encoder: Box::new(lossy::Encoder::new(format)), blocks: format.aligned_blocks() }
         };
         Self { codec, bytes: Vec::new(), blocks: Vec::new() }
     }
@@ -57,7 +57,7 @@ impl Worker {
                 }
                 Codec::Lossy { encoder, blocks } => {
                     let place = grid::place(position as i64, config);
-                    samples.read_nearest(first, place.span.size, blocks);
+                    samples.read_nearest(first, encoder.reach(place.span, config), blocks);
                     encoder.encode(blocks, place, config);
                     self.bytes.extend_from_slice(encoder.packet().packet());
                     place.span.hop().min(frames_left)

@@ -4,11 +4,12 @@ use std::io::Read;
 
 use super::{Damage, Error, SampleType};
 use crate::Format;
+use crate::lossy::Version;
 
 /// The first bytes of every file.
 pub const MAGIC: &[u8; 4] = b"OLAF";
 /// The format version that is written, and the latest that is read.
-pub const VERSION: u8 = 1;
+pub const VERSION: u8 = Version::LATEST as u8;
 pub(super) const HEADER_BYTES: usize = 20;
 const FLOAT: u8 = 0x80;
 
@@ -36,6 +37,7 @@ impl Source {
 
 #[derive(Clone, Copy)]
 pub(super) struct Header {
+    pub version: Version,
     pub source: Source,
     pub lossless: bool,
 }
@@ -46,7 +48,7 @@ impl Header {
         let float = if matches!(sample_type, SampleType::Int(_)) { 0 } else { FLOAT };
         let mut bytes = MAGIC.to_vec();
         bytes.extend([
-            VERSION,
+            self.version as u8,
             padding_bits.min(31) << 1 | u8::from(!self.lossless),
             sample_type.bits() as u8 | float,
             format.channels() as u8,
@@ -67,15 +69,15 @@ impl Header {
             return Err(Error::Damaged(Damage::Header));
         };
         // A later version may have another header, so its number comes before the checksum. But a header
-        // that would pass with this version's number is damaged in just that byte.
-        let passes_with =
-            |version| crc32fast::hash(&[&bytes[..4], &[version], &bytes[5..16]].concat()).to_le_bytes() == checksum;
-        if version > VERSION && !passes_with(VERSION) {
-            return Err(Error::Newer(version));
-        }
-        if version != VERSION || !passes_with(VERSION) || codec >= 64 {
-            return Err(Error::Damaged(Damage::Header));
-        }
+        // that would pass with a known number is damaged in just that byte.
+        let passed_version = Version::ALL.into_iter().find(|&version| {
+            crc32fast::hash(&[&bytes[..4], &[version as u8], &bytes[5..16]].concat()).to_le_bytes() == checksum
+        });
+        let version = match passed_version {
+            None if version > VERSION => return Err(Error::Newer(version)),
+            Some(passed) if passed as u8 == version && codec < 64 => passed,
+            _ => return Err(Error::Damaged(Damage::Header)),
+        };
         let sample_type = match (bits & FLOAT, bits & !FLOAT) {
             (0, 1..=32) => SampleType::Int(bits),
             (FLOAT, 32) => SampleType::F32,
@@ -84,6 +86,7 @@ impl Header {
         };
         let format = Format::new(channels.into(), u32::from_le_bytes(rate)).map_err(Error::Format)?;
         Ok(Self {
+            version,
             source: Source { format, sample_type, channel_mask: u32::from_le_bytes(mask), padding_bits: codec >> 1 },
             lossless: codec & 1 == 0,
         })

@@ -6,11 +6,12 @@ use std::io::Read;
 use rayon::prelude::*;
 use xxhash_rust::xxh3::Xxh3;
 
-use super::decode::{Decoded, Run, Worker, decoded_type};
+use super::decode::{Decoded, Run, Worker};
 use super::header::Header;
 use super::page::{FULL_FRAMES, Found, Page, Scanner};
 use super::{Damage, Error, Samples, Source, Summary, worker_count};
 use crate::entropy::take_payload;
+use crate::lossy::PostFilter;
 
 /// A worker's run of pages ends once it has this many samples, or bytes.
 const RUN_SAMPLES: usize = 1 << 18;
@@ -41,6 +42,7 @@ pub struct Reader<R> {
     scanner: Scanner<R>,
     header: Header,
     workers: Vec<Worker>,
+    post_filter: PostFilter,
     /// A page that has been taken from the scanner but not yet placed.
     waiting: Option<(Page, u64)>,
     /// The position that the next page should have.
@@ -67,6 +69,7 @@ impl<R: Read> Reader<R> {
             scanner: Scanner::new(input),
             header,
             workers: Vec::new(),
+            post_filter: PostFilter::new(header.source.format),
             waiting: None,
             expected: 0,
             primer: None,
@@ -89,6 +92,11 @@ impl<R: Read> Reader<R> {
     /// What the audio was before it was encoded.
     pub fn source(&self) -> Source {
         self.header.source
+    }
+
+    /// The format version that the file was written in.
+    pub fn version(&self) -> u8 {
+        self.header.version as u8
     }
 
     /// Whether the file is lossless.
@@ -116,7 +124,7 @@ impl<R: Read> Reader<R> {
             if let Some(&damage) = self.damage.first().filter(|_| !self.salvage) {
                 return Err(Error::Damaged(damage));
             }
-            let samples = match self.ready.pop_front() {
+            let mut decoded = match self.ready.pop_front() {
                 None if self.is_drained => return Ok(None),
                 None => {
                     self.decode_batch()?;
@@ -139,17 +147,17 @@ impl<R: Read> Reader<R> {
                     if now < frames {
                         self.ready.push_front(Ready::Silence(frames - now));
                     }
-                    let mut silence = decoded_type(self.header).empty();
-                    silence.resize(now as usize * channels);
-                    silence
+                    Decoded::silence(self.header, now as usize)
                 }
-                Some(Ready::Audio(Decoded { samples, bad_pages })) => {
-                    for (offset, position) in bad_pages {
-                        self.note(Damage::Page { offset, millis: self.millis(position) });
-                    }
-                    samples
-                }
+                Some(Ready::Audio(decoded)) => decoded,
             };
+            for &(offset, position) in &decoded.bad_pages {
+                self.note(Damage::Page { offset, millis: self.millis(position) });
+            }
+            if !self.header.lossless {
+                decoded.post_filter(&mut self.post_filter, channels);
+            }
+            let samples = decoded.samples;
             if self.salvage || self.damage.is_empty() {
                 if self.header.lossless {
                     samples.hash(&mut self.hasher);

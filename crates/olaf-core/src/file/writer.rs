@@ -11,7 +11,7 @@ use super::page::{FULL_BYTES, FULL_FRAMES, Page};
 use super::{Error, SampleType, Samples, Source, Summary, worker_count};
 use crate::Settings;
 use crate::config::{CodecConfig, Config, Target};
-use crate::lossy::epoch_frames;
+use crate::lossy::{Version, epoch_frames};
 
 /// Encodes audio into an `.olaf` stream. The stream is not whole until [`Self::finish`].
 pub struct Writer<W> {
@@ -40,7 +40,7 @@ impl<W: Write> Writer<W> {
             return Err(Error::Samples);
         }
         let config = Config::new(settings, source.format);
-        let header = Header { source, lossless: config.is_bypassed };
+        let header = Header { version: Version::LATEST, source, lossless: config.is_bypassed };
         let bytes = header.to_bytes();
         output.write_all(&bytes)?;
         // Only bitrate control carries anything from block to block, and it does so within an epoch.

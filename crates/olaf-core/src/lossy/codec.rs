@@ -6,10 +6,10 @@
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
-use super::BlockMap;
+use super::{BandLimit, BlockMap};
 use crate::Format;
 use crate::config::CodecConfig;
-use crate::entropy::PacketBuffer;
+use crate::entropy::{BitReader, PacketBuffer};
 use crate::simd::Aligned;
 
 /// A block's length, and how it meets the next.
@@ -43,11 +43,14 @@ pub(crate) struct DecodedBlock {
     /// In fixed point, with 1.0 at [`FULL_SCALE`](super::FULL_SCALE).
     pub channels: Vec<Aligned<i32>>,
     pub is_silent: bool,
+    /// What the audio is to pass through once the blocks are joined.
+    pub band_limit: Option<BandLimit>,
 }
 
 impl DecodedBlock {
     pub fn new(format: Format) -> Self {
-        Self { span: Span { size: format.latency(), overlap: 0 }, channels: format.aligned_blocks(), is_silent: true }
+        let span = Span { size: format.latency(), overlap: 0 };
+        Self { span, channels: format.aligned_blocks(), is_silent: true, band_limit: None }
     }
 }
 
@@ -70,8 +73,9 @@ pub(crate) struct Estimate {
 ///
 /// Thresholds are in octaves above full scale, on the Threshold knob's scale. Minus infinity is Off.
 pub(crate) trait BlockEncoder: Send + Sync + RefUnwindSafe + UnwindSafe {
-    /// Does all that does not depend on the threshold.
-    fn analyse(&mut self, block: InputBlock<'_>, config: &CodecConfig);
+    /// Does all that does not depend on the threshold. Each packet is to start with `band_limit`, or with none if it is
+    /// silent.
+    fn analyse(&mut self, block: InputBlock<'_>, band_limit: Option<BandLimit>, config: &CodecConfig);
 
     /// Gets ready for [`Self::estimate`], which only rate control calls.
     fn prepare_estimates(&mut self);
@@ -90,6 +94,6 @@ pub(crate) trait BlockEncoder: Send + Sync + RefUnwindSafe + UnwindSafe {
 }
 
 pub(crate) trait BlockDecoder: Send + Sync + RefUnwindSafe + UnwindSafe {
-    /// Reads any bytes as some block, in a time that the longest block bounds.
-    fn decode(&mut self, payload: &[u8], block: &mut DecodedBlock);
+    /// Reads whatever follows the band limit as some block, in a time that the longest block bounds.
+    fn decode(&mut self, reader: &mut BitReader<'_>, block: &mut DecodedBlock);
 }

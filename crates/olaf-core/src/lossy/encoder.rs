@@ -1,8 +1,10 @@
 //! Runs a codec over the blocks of a stream, at a threshold or at a bitrate.
 
+use super::band_limit::PreFilter;
+use super::ceiling::Ceiling;
 use super::codec::BlockEncoder;
 use super::rate::{RateControl, Request};
-use super::{BlockMap, DecodedBlock, InputBlock, Miss, Place};
+use super::{BandLimit, BlockMap, DecodedBlock, InputBlock, Miss, Place, Span};
 use crate::Format;
 use crate::config::{CodecConfig, Target};
 use crate::entropy::PacketBuffer;
@@ -17,11 +19,14 @@ pub(crate) struct Outcome {
     pub miss: Option<Miss>,
     /// Coefficients that are not zero.
     pub kept: usize,
-    /// The largest magnitude in the input.
+    /// The largest magnitude in the input that was read.
     pub peak: f32,
 }
 
 pub(crate) struct Encoder {
+    pre_filter: PreFilter,
+    /// That of the last block.
+    band_limit: Option<BandLimit>,
     codec: Box<dyn BlockEncoder>,
     rate_control: RateControl,
     packet: PacketBuffer,
@@ -30,6 +35,8 @@ pub(crate) struct Encoder {
 impl Encoder {
     pub fn new(format: Format) -> Self {
         Self {
+            pre_filter: PreFilter::new(format),
+            band_limit: None,
             codec: super::new_encoder(format),
             rate_control: RateControl::new(format),
             packet: PacketBuffer::new(super::max_payload_bytes(format)),
@@ -41,11 +48,16 @@ impl Encoder {
         self.rate_control.restart();
     }
 
-    /// Encodes a block. Its samples are made finite in place.
+    /// The frames of input that a block needs, from its start on; at most the latency.
+    pub fn reach(&self, span: Span, config: &CodecConfig) -> usize {
+        config.cut.map_or(span.size, |cut| self.pre_filter.reach(span.size, cut))
+    }
+
+    /// Encodes a block, of which `channels` hold [`Self::reach`] frames. They are made finite in place.
     pub fn encode(&mut self, channels: &mut [Aligned<f32>], place: Place, config: &CodecConfig) -> Outcome {
         let span = place.span;
-        let peak = sanitize(channels, span.size);
-        self.codec.analyse(InputBlock { span, channels, peak }, config);
+        let peak = sanitize(channels, self.reach(span, config));
+        self.analyse(InputBlock { span, channels, peak }, config);
         let threshold_db = match config.target {
             Target::KeepAll => f32::NEG_INFINITY,
             Target::Threshold { db } => db,
@@ -61,6 +73,13 @@ impl Encoder {
         Outcome { threshold_db, miss: None, kept, peak }
     }
 
+    fn analyse(&mut self, input: InputBlock<'_>, config: &CodecConfig) {
+        let cut = config.cut.filter(|_| input.peak > 0.0);
+        self.band_limit = cut.map(|cut| BandLimit { cut, ceiling: Ceiling::above(input.peak) });
+        let block = cut.map_or(input, |cut| self.pre_filter.filter(input, cut));
+        self.codec.analyse(block, self.band_limit, config);
+    }
+
     /// Holds the last packet.
     pub fn packet(&self) -> &PacketBuffer {
         &self.packet
@@ -69,11 +88,13 @@ impl Encoder {
     /// What a decoder would make of the last packet.
     pub fn decode_locally(&mut self, block: &mut DecodedBlock) {
         self.codec.decode_locally(block);
+        block.band_limit = self.band_limit.filter(|_| !block.is_silent);
     }
 
     /// A picture of the last block.
     pub fn picture(&self, outcome: Outcome) -> BlockMap {
-        self.codec.picture(outcome.threshold_db)
+        let passband = self.band_limit.map_or(1.0, |limit| limit.cut.share_of_spectrum());
+        BlockMap { passband, ..self.codec.picture(outcome.threshold_db) }
     }
 }
 

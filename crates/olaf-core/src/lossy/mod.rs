@@ -1,9 +1,13 @@
 //! Lossy coding, for the engine and for files alike.
 //!
 //! `codec` is the interface that a codec implements, and `wavelet` is one. The rest serves any codec: [`Encoder`] runs
-//! one at a threshold or under rate control, and [`Overlap`] joins the blocks that it decodes.
+//! one at a threshold or under rate control, [`Decoder`] reads its packets, [`Overlap`] joins their blocks, and
+//! `band_limit` filters on both sides.
 
+mod band_limit;
+mod ceiling;
 mod codec;
+mod decoder;
 mod encoder;
 pub(crate) mod grid;
 #[deny(clippy::float_arithmetic, clippy::disallowed_types)]
@@ -12,7 +16,9 @@ mod picture;
 mod rate;
 mod wavelet;
 
-pub(crate) use codec::{BlockDecoder, DecodedBlock, InputBlock, Span};
+pub(crate) use band_limit::{BandLimit, Cut, PostFilter};
+pub(crate) use codec::{DecodedBlock, InputBlock, Span};
+pub(crate) use decoder::{Decoder, preamble_bits};
 pub(crate) use encoder::{Encoder, Outcome};
 pub(crate) use grid::Place;
 pub(crate) use overlap::Overlap;
@@ -23,7 +29,19 @@ pub(crate) use rate::epoch_frames;
 pub(crate) use wavelet::count_symbols;
 
 use crate::Format;
-use codec::BlockEncoder;
+use codec::{BlockDecoder, BlockEncoder};
+
+/// Of the `.olaf` format. Packets are written in the latest, and read in all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Version {
+    One = 1,
+    Two = 2,
+}
+
+impl Version {
+    pub const ALL: [Self; 2] = [Self::One, Self::Two];
+    pub const LATEST: Self = Self::Two;
+}
 
 /// The shortest block up to 48 kHz.
 pub(crate) const MIN_BLOCK_FRAMES: usize = 32;
@@ -47,8 +65,8 @@ fn new_encoder(format: Format) -> Box<dyn BlockEncoder> {
     Box::new(wavelet::WaveletEncoder::new(format))
 }
 
-pub(crate) fn new_decoder(format: Format) -> Box<dyn BlockDecoder> {
-    Box::new(wavelet::WaveletDecoder::new(format))
+fn new_decoder(format: Format, version: Version) -> Box<dyn BlockDecoder> {
+    Box::new(wavelet::WaveletDecoder::new(format, version))
 }
 
 pub(crate) fn max_payload_bytes(format: Format) -> usize {

@@ -31,8 +31,8 @@ pub struct BlockMap {
     /// What was filtered out of the block before its transform.
     pub(super) envelope: Filter,
     pub(super) size: usize,
-    /// The coefficients within Bandwidth.
-    pub(super) passband: usize,
+    /// The share of the spectrum that lies within Bandwidth.
+    pub(super) passband: f32,
     pub(super) nyquist_hz: f32,
     /// From a coefficient to the knob's scale.
     pub(super) scale_db: f32,
@@ -56,7 +56,7 @@ impl BlockMap {
             Row {
                 hz: (low * self.nyquist_hz, high * self.nyquist_hz),
                 level_db: 20.0 * libm::log10f(cell.peak as f32) + self.scale_db + envelope_db,
-                threshold_db: if usize::from(start) < self.passband {
+                threshold_db: if low < self.passband {
                     self.threshold_db + envelope_db + tilt_db
                 } else {
                     f32::INFINITY

@@ -43,6 +43,10 @@ impl Filter {
         self.order
     }
 
+    pub fn precision(&self) -> Precision {
+        self.precision
+    }
+
     /// `t (2 - |t|)` with `t = index / 2^bits`: finest near ±1, where the filter is most sensitive.
     pub fn reflection(&self, stage: usize) -> i32 {
         let index = i32::from(self.indices[stage]);
@@ -192,7 +196,7 @@ impl Filter {
 
 /// Replaces each tap with `update(tap, mirror)`, where the mirror is as far from the other end.
 #[inline(always)]
-pub(super) fn mirror_update<T: Copy>(taps: &mut [T], update: impl Fn(T, T) -> T) {
+pub(crate) fn mirror_update<T: Copy>(taps: &mut [T], update: impl Fn(T, T) -> T) {
     for low in 0..taps.len().div_ceil(2) {
         let high = taps.len() - 1 - low;
         let old_low = taps[low];

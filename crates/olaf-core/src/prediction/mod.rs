@@ -4,5 +4,5 @@
 mod filter;
 mod fit;
 
-pub(crate) use filter::{Filter, MAX_ORDER, Precision, restore_pair};
+pub(crate) use filter::{Filter, MAX_ORDER, Precision, mirror_update, restore_pair};
 pub(crate) use fit::{Correlator, Fit, Lags};

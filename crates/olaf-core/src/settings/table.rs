@@ -163,7 +163,7 @@ settings! {
     Tilt => ("tilt", "Tilt", Shape, number(-6.0, 6.0, 1, "dB/oct"), 0.0,
         "Slopes the threshold about 1 kHz: positive drops more treble, negative more bass."),
     Bandwidth => ("bandwidth", "Bandwidth", Shape, BANDWIDTH, BANDWIDTH_FULL,
-        "Drops every band above this frequency."),
+        "Cuts everything above this frequency, the codec's own noise too."),
     PacketLoss => ("packet-loss", "Packet Loss", Network, PERCENT, 0.0,
         "The share of packets that never arrive."),
     Burst => ("burst", "Burst", Network, number(1.0, 32.0, 1, "packets"), 1.0,

@@ -65,7 +65,8 @@ fn at_the_same_bitrate_olaf_beats_haar() {
 
 #[test]
 fn haar_without_its_details_makes_stair_steps() {
-    let (output, _) = render(&music(1), "threshold=off transform=haar depth=3 bandwidth=3000 overlap=0");
+    let slow_tone = signals::tone(1, SECOND, 0.002, 0.5);
+    let (output, _) = render(&slow_tone, "threshold=-24 masking=0 transform=haar depth=3 overlap=0");
     assert!(
         output[0].chunks(8).all(|step| step.iter().all(|&sample| sample == step[0]))
             && signals::level_db(&output) > -30.0

@@ -117,7 +117,7 @@ fn no_settings_or_automation_make_a_blast_and_silence_ends_in_zeros() {
             signals::peak(&output)
         );
         let end =
-            signals::cut(&automate(engine, &silence, &[timeline[3].with(Setting::Freeze, 0.0)], || 1000), 1024..4096);
+            signals::cut(&automate(engine, &silence, &[timeline[3].with(Setting::Freeze, 0.0)], || 1000), 2048..4096);
         assert_eq!(signals::peak(&end), 0.0, "case {case}");
     }
 }

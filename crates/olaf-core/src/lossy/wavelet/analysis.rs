@@ -2,13 +2,14 @@
 
 use fearless_simd::{f32x16, i32x16, prelude::*};
 
-use super::frame::{Channel, MAX_WARMUP, ceiling};
+use super::frame::{Channel, MAX_WARMUP};
 use super::masking::{Masking, whiten};
 use super::{FULL_SCALE, Frame, SATURATION, Shape, Transform};
 use crate::Format;
 use crate::config::{CodecConfig, Stereo};
 use crate::level::limited;
 use crate::lossy::InputBlock;
+use crate::lossy::ceiling::Ceiling;
 use crate::prediction::Filter;
 use crate::simd::{Aligned, lane_sum, vectorized};
 
@@ -69,7 +70,7 @@ impl Analysis {
         for (samples, block) in input.channels.iter().zip(&mut self.blocks) {
             scale(&samples[..shape.size], block);
         }
-        frame.ceiling = ceiling_code(input.peak);
+        frame.ceiling = Ceiling::above(input.peak);
         let mut first = 0;
         while first < self.blocks.len() {
             let joint = first.is_multiple_of(2) && config.stereo == Stereo::Joint && self.make_joint(first, shape.size);
@@ -174,11 +175,4 @@ fn to_integers(block: &[f32], integers: &mut [i32]) {
     vectorized!(simd => for (lanes, integers) in block.as_chunks().0.iter().zip(integers.as_chunks_mut().0) {
         f32x16::load_array_ref(simd, lanes).to_int::<i32x16<_>>().store_array(integers);
     });
-}
-
-/// The highest ceiling under twice the peak. It is at least a quarter above the peak.
-fn ceiling_code(peak: f32) -> u32 {
-    let most = (1.9 * limited(peak * FULL_SCALE as f32, SATURATION as f32)).max(2.0) as i32;
-    let code = 2 * (most.ilog2() - 1);
-    code + u32::from(ceiling(code + 1) <= most)
 }

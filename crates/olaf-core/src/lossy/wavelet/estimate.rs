@@ -52,7 +52,8 @@ impl Estimator {
             // What is below half a step is zero, wherever the threshold is.
             let least = (threshold + (-OCTAVE - fineness).max(0)).min(HIGHEST_THRESHOLD);
             let extra = fineness.clamp(-OCTAVE, 32 * OCTAVE) + SURVIVOR_COST;
-            let (cost, highest) = vectorized!(_ => cost_of(&levels[..quantizer.passband], least as i16, extra as i16));
+            let (cost, highest) =
+                vectorized!(_ => cost_of(&levels[..quantizer.shape.size], least as i16, extra as i16));
             if highest > -LOGARITHM_ERROR {
                 channels += 1.0;
                 value_bits += cost as f32 / OCTAVE as f32;

@@ -5,12 +5,15 @@ use std::ops::Range;
 use crate::Format;
 use crate::config::Coder;
 use crate::entropy::log2_256ths;
+use crate::lossy::ceiling::Ceiling;
 use crate::prediction::{Filter, Precision};
 use crate::simd::Aligned;
 
 /// A block's first samples have too little past for the envelope filter, and are stored directly as warm-up samples.
 pub(super) const MAX_WARMUP: usize = 3;
-pub(super) const ENVELOPE_PRECISION: Precision = Precision([5, 5, 4, 3]);
+pub(super) const COARSE_ENVELOPE: Precision = Precision([5, 5, 4, 3]);
+/// For a peak in the treble, which a coarse envelope misses by hundreds of hertz.
+pub(super) const FINE_ENVELOPE: Precision = Precision([8, 8, 7, 6]);
 /// Tilt is counted in this many parts of an octave of level per octave of frequency.
 pub(super) const TILT_UNITS: i32 = 64;
 const TILT_PIVOT_HZ: u64 = 1000;
@@ -79,11 +82,6 @@ pub(super) fn step_size(code: i32) -> u32 {
     (((EIGHTHS[code % 8] << (code / 8)) + (1 << 14)) >> 15) as u32
 }
 
-/// The largest magnitude that a block may decode to: 2, 3, 4, 6, 8, 12…
-pub(super) fn ceiling(code: u32) -> i32 {
-    (2 + code as i32 % 2) << (code / 2).min(28)
-}
-
 /// One channel of a block, quantized.
 pub(super) struct Channel {
     /// This channel is the mid of a pair, and the next its side.
@@ -124,8 +122,7 @@ impl Channel {
 pub(super) struct Frame {
     pub shape: Shape,
     pub coder: Coder,
-    /// A code for [`ceiling`].
-    pub ceiling: u32,
+    pub ceiling: Ceiling,
     /// The slope of the steps, in [`TILT_UNITS`].
     pub tilt: i32,
     pub channels: Vec<Channel>,
@@ -143,7 +140,7 @@ impl Frame {
             values,
         };
         let channels = format.aligned_blocks().into_iter().map(channel).collect();
-        Self { shape: Shape::usual(format), coder: Coder::Adaptive, ceiling: 0, tilt: 0, channels }
+        Self { shape: Shape::usual(format), coder: Coder::Adaptive, ceiling: Ceiling::default(), tilt: 0, channels }
     }
 
     pub fn is_silent(&self) -> bool {

@@ -8,7 +8,7 @@ use std::f64::consts::PI;
 
 use fearless_simd::{f32x16, i32x16, prelude::*};
 
-use super::frame::ENVELOPE_PRECISION;
+use super::frame::COARSE_ENVELOPE;
 use super::{FULL_SCALE_BITS, SATURATION};
 use crate::Format;
 use crate::level::{DB_PER_OCTAVE, integer_peak, rough_exp2, rough_log2};
@@ -138,7 +138,7 @@ impl Masking {
         let part = Fit::new(&lags, order);
         let amplitude = |power: f64| 0.5 * libm::log2f(power as f32);
         let threshold_offset = amount * (amplitude(whole.errors[order]) - self.pivot) + amplitude(part.errors[order]);
-        (part.filter(order, ENVELOPE_PRECISION), threshold_offset)
+        (part.filter(order, COARSE_ENVELOPE), threshold_offset)
     }
 }
 

@@ -28,10 +28,10 @@ mod transform_tests;
 pub(super) use packet::max_payload_bytes;
 
 use super::codec::{BlockDecoder, BlockEncoder, DecodedBlock, Estimate, InputBlock};
-use super::{BlockMap, FULL_SCALE, FULL_SCALE_BITS, SATURATION};
+use super::{BandLimit, BlockMap, FULL_SCALE, FULL_SCALE_BITS, SATURATION, Version};
 use crate::Format;
 use crate::config::{CodecConfig, TransformKind};
-use crate::entropy::PacketBuffer;
+use crate::entropy::{BitReader, PacketBuffer};
 use analysis::Analysis;
 use estimate::Estimator;
 use frame::{Frame, Shape};
@@ -46,6 +46,7 @@ pub(super) struct WaveletEncoder {
     estimator: Estimator,
     /// What the last packet holds.
     frame: Frame,
+    band_limit: Option<BandLimit>,
     packer: Packer,
     synthesis: Synthesis,
 }
@@ -57,6 +58,7 @@ impl WaveletEncoder {
             quantizer: Quantizer::new(format),
             estimator: Estimator::new(format),
             frame: Frame::new(format),
+            band_limit: None,
             packer: Packer::new(format),
             synthesis: Synthesis::new(format),
         }
@@ -64,7 +66,8 @@ impl WaveletEncoder {
 }
 
 impl BlockEncoder for WaveletEncoder {
-    fn analyse(&mut self, block: InputBlock<'_>, config: &CodecConfig) {
+    fn analyse(&mut self, block: InputBlock<'_>, band_limit: Option<BandLimit>, config: &CodecConfig) {
+        self.band_limit = band_limit;
         self.frame.shape = Shape {
             size: block.span.size,
             overlap: block.span.overlap,
@@ -81,12 +84,14 @@ impl BlockEncoder for WaveletEncoder {
     }
 
     fn estimate(&self, threshold: i32) -> Estimate {
-        self.estimator.estimate(&self.quantizer, self.analysis.spectra(), self.frame.coder, threshold)
+        let estimate = self.estimator.estimate(&self.quantizer, self.analysis.spectra(), self.frame.coder, threshold);
+        let band_limit = self.band_limit.filter(|_| estimate.value_bits > 0.0);
+        Estimate { side_bits: estimate.side_bits + BandLimit::bits(band_limit) as f32, ..estimate }
     }
 
     fn pack(&mut self, threshold: f32, packet: &mut PacketBuffer) -> usize {
         let kept = self.quantizer.quantize(self.analysis.spectra(), threshold, &mut self.frame);
-        self.packer.pack(&self.frame, packet);
+        self.packer.pack(&self.frame, self.band_limit, packet);
         kept
     }
 
@@ -105,21 +110,23 @@ pub(super) struct WaveletDecoder {
 }
 
 impl WaveletDecoder {
-    pub fn new(format: Format) -> Self {
-        Self { unpacker: Unpacker::new(format), synthesis: Synthesis::new(format) }
+    pub fn new(format: Format, version: Version) -> Self {
+        Self { unpacker: Unpacker::new(format, version), synthesis: Synthesis::new(format) }
     }
 }
 
 impl BlockDecoder for WaveletDecoder {
-    fn decode(&mut self, payload: &[u8], block: &mut DecodedBlock) {
-        self.synthesis.decode(self.unpacker.unpack(payload), block);
+    fn decode(&mut self, reader: &mut BitReader<'_>, block: &mut DecodedBlock) {
+        self.synthesis.decode(self.unpacker.unpack(reader), block);
     }
 }
 
 /// Adds the symbols that the Adaptive coder writes for one packet.
 #[cfg(feature = "training")]
 pub(crate) fn count_symbols(format: Format, payload: &[u8], counts: &mut crate::training::Counts) {
-    for channel in &Unpacker::new(format).unpack(payload).channels {
+    let mut reader = BitReader::new(payload);
+    BandLimit::read(&mut reader);
+    for channel in &Unpacker::new(format, Version::LATEST).unpack(&mut reader).channels {
         let values = &channel.values[..channel.end];
         crate::entropy::Model::Coefficients.count(packet::tracker_start(values), values, counts);
     }

@@ -1,17 +1,17 @@
 //! Frames into packets and back. docs/format.md gives the layout.
 
 use super::deflate::{Deflater, Inflater};
-use super::frame::{Channel, ENVELOPE_PRECISION, edge, edge_index};
+use super::frame::{COARSE_ENVELOPE, Channel, FINE_ENVELOPE, edge, edge_index};
 use super::{Frame, Shape};
 use crate::Format;
 use crate::config::Coder;
 use crate::entropy::{self, BitReader, BitWriter, Model, PacketBuffer, Tables, Tracker, mask, unzigzag, zigzag};
-use crate::lossy::MIN_BLOCK_FRAMES;
+use crate::lossy::ceiling::Ceiling;
+use crate::lossy::{BandLimit, MIN_BLOCK_FRAMES, Version};
 use crate::prediction::Filter;
 
 const SIZE_BITS: u32 = 3;
 const LEVELS_BITS: u32 = 4;
-const CEILING_BITS: u32 = 6;
 const TILT_BITS: u32 = 7;
 const STEP_BITS: u32 = 8;
 const END_BITS: u32 = 6;
@@ -28,6 +28,10 @@ pub(super) fn tracker_start(values: &[i32]) -> u32 {
 /// The side of a joint pair has the step and the envelope of its mid, unless that is silent.
 fn shared_with(earlier: &[Channel]) -> Option<&Channel> {
     earlier.last().filter(|mid| mid.joint && mid.end > 0)
+}
+
+fn has_fine_envelope(channel: &Channel) -> bool {
+    channel.envelope.precision() == FINE_ENVELOPE
 }
 
 fn starts_pair(index: usize, channels: usize) -> bool {
@@ -59,18 +63,19 @@ impl Packer {
         }
     }
 
-    pub fn pack(&mut self, frame: &Frame, buffer: &mut PacketBuffer) {
+    pub fn pack(&mut self, frame: &Frame, band_limit: Option<BandLimit>, buffer: &mut PacketBuffer) {
         let mut writer = BitWriter::new(buffer.space());
+        BandLimit::write(band_limit.filter(|_| !frame.is_silent()), &mut writer);
         write_shape(frame.shape, self.format, &mut writer);
         if frame.is_silent() {
             let length = writer.finish();
             return buffer.seal_trimmed(length);
         }
         writer.flag(true);
-        writer.write(frame.ceiling.into(), CEILING_BITS);
+        frame.ceiling.write(&mut writer);
         let has_options = frame.coder == Coder::Classic
             || frame.tilt != 0
-            || frame.channels.iter().any(|channel| channel.fine_bits > 0);
+            || frame.channels.iter().any(|channel| channel.fine_bits > 0 || has_fine_envelope(channel));
         writer.flag(has_options);
         if has_options {
             writer.flag(frame.coder == Coder::Classic);
@@ -87,6 +92,9 @@ impl Packer {
             if shared_with(&frame.channels[..index]).is_none() {
                 writer.write(channel.step as u64, STEP_BITS);
                 writer.flag(channel.envelope.order() > 0);
+                if has_options {
+                    writer.flag(has_fine_envelope(channel));
+                }
                 channel.envelope.write(&mut writer);
             }
             channel.warmup[..channel.warmup_count()].iter().for_each(|&sample| writer.exp_golomb(zigzag(sample)));
@@ -138,38 +146,39 @@ fn write_shape(shape: Shape, format: Format, writer: &mut BitWriter<'_>) {
     }
 }
 
-fn read_shape(reader: &mut BitReader<'_>, format: Format) -> Shape {
+fn read_shape(reader: &mut BitReader<'_>, format: Format, version: Version) -> Shape {
     if !reader.flag() {
         return Shape::usual(format);
     }
     let size = (MIN_BLOCK_FRAMES << format.doublings() << reader.read(SIZE_BITS)).min(format.latency());
     let levels = size.ilog2().saturating_sub(reader.read(LEVELS_BITS) as u32).max(1);
     let haar = reader.flag();
-    Shape { size, overlap: (reader.read(size.ilog2()) as usize).min(3 * size / 4), levels, haar }
+    let most_overlap = if version == Version::One { size / 2 } else { 3 * size / 4 };
+    Shape { size, overlap: (reader.read(size.ilog2()) as usize).min(most_overlap), levels, haar }
 }
 
 /// Reads any bytes as some frame, in a time that the longest block bounds.
 pub(super) struct Unpacker {
     format: Format,
+    version: Version,
     inflater: Inflater,
     frame: Frame,
 }
 
 impl Unpacker {
-    pub fn new(format: Format) -> Self {
+    pub fn new(format: Format, version: Version) -> Self {
         Tables::prepare();
-        Self { format, inflater: Inflater::new(format), frame: Frame::new(format) }
+        Self { format, version, inflater: Inflater::new(format), frame: Frame::new(format) }
     }
 
-    pub fn unpack(&mut self, payload: &[u8]) -> &Frame {
+    pub fn unpack(&mut self, reader: &mut BitReader<'_>) -> &Frame {
         let frame = &mut self.frame;
-        let reader = &mut BitReader::new(payload);
-        frame.shape = read_shape(reader, self.format);
+        frame.shape = read_shape(reader, self.format, self.version);
         if !reader.flag() {
             frame.channels.iter_mut().for_each(|channel| channel.end = 0);
             return frame;
         }
-        frame.ceiling = reader.read(CEILING_BITS) as u32;
+        frame.ceiling = Ceiling::read(reader);
         let has_options = reader.flag();
         frame.coder = if has_options && reader.flag() { Coder::Classic } else { Coder::Adaptive };
         frame.tilt = if has_options { unzigzag(reader.read(TILT_BITS) as u32) } else { 0 };
@@ -187,7 +196,8 @@ impl Unpacker {
                 None => {
                     let step = reader.read(STEP_BITS) as i32;
                     let order = if reader.flag() { frame.shape.envelope_order(self.format) } else { 0 };
-                    (step, Filter::read(reader, order, ENVELOPE_PRECISION))
+                    let is_fine = has_options && self.version != Version::One && reader.flag();
+                    (step, Filter::read(reader, order, if is_fine { FINE_ENVELOPE } else { COARSE_ENVELOPE }))
                 }
             };
             let count = channel.warmup_count();

@@ -21,7 +21,7 @@ pub(super) fn draw(quantizer: &Quantizer, spectra: &[Spectrum], frame: &Frame, t
         cells: [Cell::default(); _],
         envelope: Default::default(),
         size: shape.size,
-        passband: quantizer.passband,
+        passband: 1.0,
         nyquist_hz: quantizer.format.sample_rate() as f32 / 2.0,
         scale_db: 0.0,
         threshold_db,

@@ -23,33 +23,25 @@ pub(super) struct Quantizer {
     coarseness: f32,
     /// Octaves of threshold per octave of frequency.
     pub slope: f32,
-    /// The coefficients within Bandwidth.
-    pub passband: usize,
 }
 
 impl Quantizer {
     pub fn new(format: Format) -> Self {
-        Self { format, shape: Shape::usual(format), coarseness: 0.0, slope: 0.0, passband: 0 }
+        Self { format, shape: Shape::usual(format), coarseness: 0.0, slope: 0.0 }
     }
 
     pub fn configure(&mut self, shape: Shape, config: &CodecConfig) {
-        let bands = 1 << shape.levels;
-        let bands_below = |hz: f32| (2.0 * hz / self.format.sample_rate() as f32 * bands as f32 + 0.5) as usize;
-        let passed_bands = config.bandwidth_hz.map_or(bands, |hz| bands_below(hz).clamp(1, bands));
         self.shape = shape;
         self.coarseness = config.quantize_share;
         self.slope = config.tilt_db_per_octave / DB_PER_OCTAVE;
-        self.passband = passed_bands * (shape.size / bands);
     }
 
-    /// The runs within the passband: each with its distance from 1 kHz as `Shape::runs` gives it, and
+    /// The runs of coefficients: each with its distance from 1 kHz as `Shape::runs` gives it, and
     /// the octaves from a threshold on the knob to the same in this spectrum's coefficients.
     pub fn runs(&self, spectrum: &Spectrum) -> impl Iterator<Item = (Range<usize>, i32, f32)> {
         let flat = FULL_SCALE_BITS as f32 + spectrum.threshold_offset - 0.5 * self.shape.levels as f32;
-        let runs = self.shape.runs(self.format, self.slope != 0.0).take_while(|(run, _)| run.start < self.passband);
-        runs.map(move |(run, octaves)| {
-            (run.start..run.end.min(self.passband), octaves, flat + self.slope * octaves as f32 / 256.0)
-        })
+        let runs = self.shape.runs(self.format, self.slope != 0.0);
+        runs.map(move |(run, octaves)| (run, octaves, flat + self.slope * octaves as f32 / 256.0))
     }
 
     /// `log2` of a spectrum's step, and the octaves by which that is below its threshold.
@@ -92,7 +84,6 @@ impl Quantizer {
             });
         }
         if kept > 0 {
-            channel.values[self.passband..self.shape.size].fill(0);
             channel.end = edge(edge_index(vectorized!(_ => used_length(&channel.values[..self.shape.size]))));
             if self.coarseness < 1.0 {
                 let magnitudes = channel.values[..channel.end].iter().map(|value| value.unsigned_abs().wrapping_sub(1));

@@ -1,6 +1,6 @@
 //! Frames into blocks of fixed-point samples.
 
-use super::frame::{Channel, ceiling};
+use super::frame::Channel;
 use super::{Frame, SATURATION, Transform};
 use crate::Format;
 use crate::lossy::{DecodedBlock, Span};
@@ -35,7 +35,7 @@ impl Synthesis {
         for (channel, block) in frame.channels.iter().zip(&mut decoded.channels) {
             self.decode_channel(frame, channel, &mut block[..size]);
         }
-        let ceiling = ceiling(frame.ceiling);
+        let ceiling = frame.ceiling.magnitude();
         for (blocks, channels) in decoded.channels.chunks_mut(2).zip(frame.channels.chunks(2)) {
             apply_envelopes(blocks, channels, &mut self.coefficients[..size]);
             match blocks {

@@ -1,0 +1,61 @@
+use super::*;
+
+/// Blocks with input to look ahead into, blocks with none, and blocks whose own damage is wide and loud.
+const SHAPES: [&str; 3] =
+    ["", "block-size=2048 overlap=0 threshold=off", "block-size=32 overlap=0 transform=haar threshold=-36"];
+const CUTS: [(u32, f64); 4] = [(48_000, 3400.0), (44_100, 200.0), (96_000, 900.0), (44_100, 11_000.0)];
+
+/// The steady part of a tone at −12 dBFS, before and after.
+fn tone_through(rate: u32, hz: f64, settings: &str) -> (Audio, Audio) {
+    let frames = rate as usize / 2;
+    let input = signals::tone(1, frames, hz / f64::from(rate), 0.25);
+    let (output, _) = signals::render(&input, rate, &with(settings));
+    let steady = frames / 4..3 * frames / 4;
+    (signals::cut(&input, steady.clone()), signals::cut(&output, steady))
+}
+
+#[test]
+fn a_tone_passes_below_the_cut_and_is_gone_above_it() {
+    for ((rate, cut), shape) in CUTS.into_iter().flat_map(|cut| SHAPES.map(|shape| (cut, shape))) {
+        let [below, above] = [0.7, 1.5].map(|factor| {
+            let (input, output) = tone_through(rate, factor * cut, &format!("bandwidth={cut} {shape}"));
+            signals::level_db(&output) - signals::level_db(&input)
+        });
+        assert!(below.abs() < 1.5 && above < -55.0, "{below} and {above} dB around {cut} Hz at {rate} Hz, {shape}");
+    }
+}
+
+#[test]
+fn the_codecs_own_images_and_noise_are_cut_too_even_when_packets_are_damaged() {
+    let noise = signals::noise(5, 1, SECOND, -20.0);
+    for shape in SHAPES.into_iter().chain(["corruption=80 packet-loss=30", "bitrate=8"]) {
+        let (output, _) = render(&noise, &format!("bandwidth=3400 {shape}"));
+        for hz in [5400.0, 8000.0, 12_000.0, 20_000.0] {
+            let gain_db = band_db(&output, RATE, hz) - band_db(&noise, RATE, hz);
+            assert!(gain_db < -55.0, "{gain_db} dB at {hz} Hz, {shape}");
+        }
+    }
+}
+
+#[test]
+fn what_passes_lines_up_with_the_input() {
+    for ((rate, cut), size) in CUTS.into_iter().flat_map(|cut| [(cut, 64), (cut, 1024), (cut, 2048)]) {
+        let (input, output) =
+            tone_through(rate, 0.6 * cut, &format!("bandwidth={cut} threshold=off block-size={size}"));
+        let null_db = signals::level_db(&signals::difference(&input, &output)) - signals::level_db(&input);
+        assert!(null_db < -45.0, "{null_db} dB under {cut} Hz at {rate} Hz, in blocks of {size}");
+    }
+}
+
+#[test]
+fn moving_the_cut_does_not_click() {
+    let mut engine = olaf_core::Engine::new(olaf_core::Format::new(1, RATE).unwrap());
+    let mut audio = signals::tone(1, 2 * SECOND, 150.0 / f64::from(RATE), 0.25);
+    let cuts = ["full", "3400", "full", "20000", "12000", "2000", "8000"].iter().cycle();
+    for (samples, cut) in audio[0].chunks_mut(3000).zip(cuts) {
+        engine.process(&mut [samples], &with(&format!("threshold=off bandwidth={cut}")));
+    }
+    // The tone's own steepest step is 0.005.
+    let step = audio[0].windows(2).map(|pair| (pair[1] - pair[0]).abs()).skip(SECOND / 10).fold(0.0, f32::max);
+    assert!(step < 0.012, "{step}");
+}
