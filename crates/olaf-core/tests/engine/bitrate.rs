@@ -64,3 +64,14 @@ fn the_average_leaves_out_silence_and_starts_again_with_a_setting_of_the_codec()
     let changed = play(music(2), "threshold=-50").average;
     assert!((changed.kbps() / render(&music(2), "threshold=-50").1.total.kbps() - 1.0).abs() < 0.03);
 }
+
+#[test]
+fn a_high_bitrate_keeps_any_tone_clean() {
+    // The transform spreads tones near a third and a sixth of the rate the most.
+    for hz in [440.0, 4990.0, 8000.0, 10_000.0, 13_700.0, 16_007.0, 16_750.0, 19_000.0] {
+        let tone = signals::tone(1, 3 * SECOND, hz / f64::from(RATE), 0.25);
+        let error = signals::difference(&tone, &render(&tone, "bitrate=320").0);
+        let peak_db = 20.0 * signals::peak(&signals::cut(&error, 0..3 * SECOND - 2048)).log10();
+        assert!(peak_db < -50.0, "{peak_db} dBFS at {hz} Hz");
+    }
+}

@@ -8,11 +8,11 @@ use std::f64::consts::PI;
 
 use fearless_simd::{f32x16, i32x16, prelude::*};
 
-use super::frame::COARSE_ENVELOPE;
+use super::frame::{COARSE_ENVELOPE, FINE_ENVELOPE};
 use super::{FULL_SCALE_BITS, SATURATION};
 use crate::Format;
 use crate::level::{DB_PER_OCTAVE, integer_peak, rough_exp2, rough_log2};
-use crate::prediction::{Filter, Fit, Lags};
+use crate::prediction::{Correlator, Filter, Fit, Lags};
 use crate::simd::{Aligned, lane_sum, vectorized};
 
 /// A band at this level has the threshold that the knob shows, at any Masking.
@@ -23,9 +23,36 @@ const POINTS: usize = 64;
 /// The envelope's valleys are filled to this share of the mean power.
 const FLOOR: f64 = 1e-6;
 
+/// A fit that leaves less than this share of the differences' power is peaked. Single precision may have decided it.
+const PEAKED_ERROR: f64 = 1e-3;
+/// The differences between samples have this share of the power at about a ninth of the sample rate.
+const TREBLE_SHARE: f64 = 0.5;
+/// At Masking 100, a whistle's peak gets this many times the power of the sampled envelope.
+const WHISTLE_SHARE: f64 = 8.0;
+
 const LANES: usize = 16;
 
 type Points = [f32; POINTS];
+
+/// A block's autocorrelation and its predictor.
+struct Measured {
+    lags: Lags,
+    fit: Fit,
+    is_peaked: bool,
+    /// The peak is in the treble. The transform spreads such a tone over most bands, so only the envelope can catch it.
+    is_whistle: bool,
+}
+
+impl Measured {
+    fn new(mut lags: Lags, order: usize) -> Self {
+        let difference_power = 2.0 * (lags[0] - lags[1]);
+        lags[0] = lags[0] * (1.0 + FLOOR) + 1.0;
+        let fit = Fit::new(&lags, order);
+        let is_peaked = fit.errors[order] < PEAKED_ERROR * difference_power;
+        let is_whistle = is_peaked && difference_power > TREBLE_SHARE * lags[0];
+        Self { lags, fit, is_peaked, is_whistle }
+    }
+}
 
 pub(super) struct Masking {
     cosines: [Points; MAX_ORDER + 1],
@@ -38,6 +65,8 @@ pub(super) struct Masking {
     window: Aligned<f32>,
     window_size: usize,
     differences: Aligned<f32>,
+    correlator: Correlator,
+    integers: Vec<i32>,
 }
 
 impl Masking {
@@ -56,6 +85,8 @@ impl Masking {
             window: Aligned::new(format.latency()),
             window_size: 0,
             differences: Aligned::new(format.latency() + LANES),
+            correlator: Correlator::new(format.latency()),
+            integers: vec![0; format.latency()],
         }
     }
 
@@ -104,18 +135,38 @@ impl Masking {
         }
     }
 
+    /// The same in double precision, which is slower.
+    fn add_precise_lags(&mut self, block: &[f32], lags: &mut Lags) {
+        let integers = &mut self.integers[..block.len()];
+        integers.iter_mut().zip(block).for_each(|(integer, &sample)| *integer = sample as i32);
+        let own = self.correlator.lags(integers, block.len() / 4, MAX_ORDER);
+        lags.iter_mut().zip(own).for_each(|(total, lag)| *total += lag);
+    }
+
+    /// Only a peaked spectrum needs double precision.
+    fn measure<'a>(&mut self, blocks: impl Iterator<Item = &'a [f32]> + Clone, order: usize) -> Measured {
+        let mut lags = [0.0; _];
+        blocks.clone().for_each(|block| self.add_lags(block, &mut lags));
+        let rough = Measured::new(lags, order);
+        if !rough.is_peaked {
+            return rough;
+        }
+        lags.fill(0.0);
+        blocks.for_each(|block| self.add_precise_lags(block, &mut lags));
+        Measured::new(lags, order)
+    }
+
     /// The filter whose response is the envelope of `blocks` to the power `amount`, and the octaves by
     /// which the flat threshold under that filter stands above the knob.
     pub fn envelope<'a>(
         &mut self,
-        blocks: impl Iterator<Item = &'a [f32]>,
+        blocks: impl Iterator<Item = &'a [f32]> + Clone,
         order: usize,
         amount: f32,
     ) -> (Filter, f32) {
-        let mut lags = [0.0; _];
-        blocks.for_each(|block| self.add_lags(block, &mut lags));
-        lags[0] = lags[0] * (1.0 + FLOOR) + 1.0;
-        let whole = Fit::new(&lags, order);
+        let measured = self.measure(blocks, order);
+        let whole = &measured.fit;
+        let mut lags: Lags = [0.0; _];
         vectorized!(_ => {
             let mut real = [1.0; POINTS];
             let mut imaginary = [0.0; POINTS];
@@ -134,11 +185,17 @@ impl Masking {
                 *lag = lane_sum(&powers, cosines, |power, cosine| power * cosine).into();
             }
         });
+        if measured.is_whistle {
+            // Its peak falls between the points, and is added as it is.
+            let scale = WHISTLE_SHARE * amount as f64 * lags[0] / measured.lags[0];
+            lags.iter_mut().zip(measured.lags).for_each(|(lag, own)| *lag += scale * own);
+        }
         lags[0] *= 1.0 + FLOOR;
         let part = Fit::new(&lags, order);
         let amplitude = |power: f64| 0.5 * libm::log2f(power as f32);
         let threshold_offset = amount * (amplitude(whole.errors[order]) - self.pivot) + amplitude(part.errors[order]);
-        (part.filter(order, COARSE_ENVELOPE), threshold_offset)
+        let precision = if measured.is_whistle { FINE_ENVELOPE } else { COARSE_ENVELOPE };
+        (part.filter(order, precision), threshold_offset)
     }
 }
 
