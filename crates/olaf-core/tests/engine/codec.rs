@@ -126,6 +126,21 @@ fn joint_stereo_is_cheap_on_centred_audio_and_no_dearer_on_one_side() {
 }
 
 #[test]
+fn joint_stereo_keeps_a_panned_source_in_its_place() {
+    let source = music(1).remove(0);
+    for (pan_db, polarity) in [(1.0, 1.0), (3.0, 1.0), (-6.0, 1.0), (9.0, 1.0), (6.0, -1.0), (18.0, 1.0)] {
+        let gain = polarity * 10f32.powf(-pan_db / 20.0);
+        let input = [source.clone(), source.iter().map(|sample| gain * sample).collect()];
+        for settings in ["", "bitrate=32", "threshold=-15 block-size=128"] {
+            let (output, _) = render(&input, settings);
+            let heard_db = signals::level_db(&output[..1]) - signals::level_db(&output[1..]);
+            assert!((heard_db - f64::from(pan_db)).abs() < 1.0, "{heard_db} for {pan_db} dB, {settings}");
+            assert!(signals::snr_db(&input[1..], &output[1..]) > 2.0, "{pan_db} dB, {settings}");
+        }
+    }
+}
+
+#[test]
 fn block_size_sets_the_packet_rate_and_depth_the_frequency_resolution() {
     for size in [32, 256, 2048] {
         assert_eq!(

@@ -4,14 +4,15 @@ use fearless_simd::{f32x16, i32x16, prelude::*};
 
 use super::frame::{Channel, MAX_WARMUP};
 use super::masking::{Masking, whiten};
+use super::pair::Joint;
 use super::{FULL_SCALE, Frame, SATURATION, Shape, Transform};
 use crate::Format;
-use crate::config::{CodecConfig, Stereo};
+use crate::config::{CodecConfig, Stereo, Target};
 use crate::level::limited;
 use crate::lossy::InputBlock;
 use crate::lossy::ceiling::Ceiling;
 use crate::prediction::Filter;
-use crate::simd::{Aligned, lane_sum, vectorized};
+use crate::simd::{Aligned, vectorized};
 
 /// A step of 16-bit audio, in octaves above a fixed-point step.
 const FINEST_STEP: f32 = 10.0;
@@ -73,40 +74,25 @@ impl Analysis {
         frame.ceiling = Ceiling::above(input.peak);
         let mut first = 0;
         while first < self.blocks.len() {
-            let joint = first.is_multiple_of(2) && config.stereo == Stereo::Joint && self.make_joint(first, shape.size);
-            let unit = &mut frame.channels[first..=first + usize::from(joint)];
-            unit.iter_mut().for_each(|channel| channel.joint = false);
+            let joint = self.join_pair(first, shape.size, config);
+            let unit = &mut frame.channels[first..=first + usize::from(joint.is_some())];
+            unit.iter_mut().for_each(|channel| channel.joint = None);
             unit[0].joint = joint;
             self.transform_unit(first, unit, shape, config.masking_share);
             first += unit.len();
         }
     }
 
-    /// Turns a pair into mid and side, unless left and right differ so much in level that they are cheaper.
-    fn make_joint(&mut self, first: usize, size: usize) -> bool {
-        let [left, right, ..] = &mut self.blocks[first..] else { return false };
-        let left = &mut left[..size];
-        let right = &mut right[..size];
-        vectorized!(_ => {
-            // Keeps the cost of an empty channel finite: about what the threshold would drop.
-            const FLOOR: f32 = 1e-3;
-            let product = |a: f32, b: f32| a * b;
-            let left_energy = lane_sum(left, left, product);
-            let total_energy = left_energy + lane_sum(right, right, product) + 1.0;
-            let mid_share = 0.5 + lane_sum(left, right, product) / total_energy;
-            // Bits go with the logarithm of each energy, and so with that of their product.
-            let cost = |share: f32| (share + FLOOR) * (1.0 - share + FLOOR);
-            let joint = 2.0 * cost(left_energy / total_energy) >= cost(mid_share);
-            if joint {
-                for (left, right) in left.iter_mut().zip(right) {
-                    let mid = 0.5 * (*left + *right);
-                    let side = 0.5 * (*left - *right);
-                    *left = mid;
-                    *right = side;
-                }
-            }
-            joint
-        })
+    /// Turns the pair that starts at `first` into mid and side, if there is one and it pays.
+    fn join_pair(&mut self, first: usize, size: usize, config: &CodecConfig) -> Option<Joint> {
+        let [left, right, ..] = &mut self.blocks[first..] else { return None };
+        if !first.is_multiple_of(2) || config.stereo != Stereo::Joint {
+            return None;
+        }
+        // With Threshold Off the side survives anyway, and predicting would add the mid's rounding to its own.
+        let joint = Joint::choose(&left[..size], &right[..size], config.target != Target::KeepAll)?;
+        joint.join(&mut left[..size], &mut right[..size]);
+        Some(joint)
     }
 
     /// Transforms a channel, or a mid and side, which share one envelope.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::pair::Joint;
 use crate::Format;
 use crate::config::Coder;
 use crate::entropy::log2_256ths;
@@ -84,8 +85,8 @@ pub(super) fn step_size(code: i32) -> u32 {
 
 /// One channel of a block, quantized.
 pub(super) struct Channel {
-    /// This channel is the mid of a pair, and the next its side.
-    pub joint: bool,
+    /// Set if this channel is the mid of a pair, and the next its side.
+    pub joint: Option<Joint>,
     /// The quantizer's step on the orthonormal scale, as a code for [`step_size`].
     pub step: i32,
     /// The spectral envelope that was taken out before the transform. Order 0 is none.
@@ -131,7 +132,7 @@ pub(super) struct Frame {
 impl Frame {
     pub fn new(format: Format) -> Self {
         let channel = |values| Channel {
-            joint: false,
+            joint: None,
             step: 0,
             envelope: Filter::default(),
             warmup: [0; MAX_WARMUP],

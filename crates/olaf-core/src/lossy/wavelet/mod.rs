@@ -9,6 +9,7 @@
 mod analysis;
 mod estimate;
 mod masking;
+mod pair;
 mod picture;
 mod quantize;
 

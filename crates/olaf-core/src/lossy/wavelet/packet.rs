@@ -2,6 +2,7 @@
 
 use super::deflate::{Deflater, Inflater};
 use super::frame::{COARSE_ENVELOPE, Channel, FINE_ENVELOPE, edge, edge_index};
+use super::pair::Joint;
 use super::{Frame, Shape};
 use crate::Format;
 use crate::config::Coder;
@@ -27,7 +28,7 @@ pub(super) fn tracker_start(values: &[i32]) -> u32 {
 
 /// The side of a joint pair has the step and the envelope of its mid, unless that is silent.
 fn shared_with(earlier: &[Channel]) -> Option<&Channel> {
-    earlier.last().filter(|mid| mid.joint && mid.end > 0)
+    earlier.last().filter(|mid| mid.joint.is_some() && mid.end > 0)
 }
 
 fn has_fine_envelope(channel: &Channel) -> bool {
@@ -83,7 +84,7 @@ impl Packer {
         }
         for (index, channel) in frame.channels.iter().enumerate() {
             if starts_pair(index, frame.channels.len()) {
-                writer.flag(channel.joint);
+                Joint::write(channel.joint, &mut writer);
             }
             writer.flag(channel.end > 0);
             if channel.end == 0 {
@@ -186,7 +187,8 @@ impl Unpacker {
         for (index, start) in starts[..self.format.channels()].iter_mut().enumerate() {
             let (earlier, later) = frame.channels.split_at_mut(index);
             let channel = &mut later[0];
-            channel.joint = starts_pair(index, self.format.channels()) && reader.flag();
+            let has_partner = starts_pair(index, self.format.channels());
+            channel.joint = if has_partner { Joint::read(reader, self.version) } else { None };
             channel.end = if reader.flag() { frame.shape.size } else { 0 };
             if channel.end == 0 {
                 continue;

@@ -38,9 +38,9 @@ impl Synthesis {
         let ceiling = frame.ceiling.magnitude();
         for (blocks, channels) in decoded.channels.chunks_mut(2).zip(frame.channels.chunks(2)) {
             apply_envelopes(blocks, channels, &mut self.coefficients[..size]);
-            match blocks {
-                [mid, side] if channels[0].joint => vectorized!(_ => unjoin(&mut mid[..size], side, ceiling)),
-                _ => blocks.iter_mut().for_each(|block| vectorized!(_ => cap(&mut block[..size], ceiling))),
+            match (blocks, channels[0].joint) {
+                ([mid, side], Some(joint)) => joint.split(&mut mid[..size], side, ceiling),
+                (blocks, _) => blocks.iter_mut().for_each(|block| vectorized!(_ => cap(&mut block[..size], ceiling))),
             }
         }
     }
@@ -80,15 +80,4 @@ fn apply_envelopes(blocks: &mut [Aligned<i32>], channels: &[Channel], spare: &mu
 #[inline(always)]
 fn cap(block: &mut [i32], ceiling: i32) {
     block.iter_mut().for_each(|sample| *sample = (*sample).max(-ceiling).min(ceiling));
-}
-
-#[inline(always)]
-fn unjoin(mid: &mut [i32], side: &mut [i32], ceiling: i32) {
-    let capped = |sample: i32| sample.max(-ceiling).min(ceiling);
-    for (mid, side) in mid.iter_mut().zip(side) {
-        let left = mid.wrapping_add(*side);
-        let right = mid.wrapping_sub(*side);
-        *mid = capped(left);
-        *side = capped(right);
-    }
 }
