@@ -205,7 +205,7 @@ impl RateControl {
         let keeps_nothing = || codec.estimate(attempt.threshold).value_bits == 0.0;
         let miss = if keeps_all && debt_seconds < -budget.reservoir_seconds {
             Some(Miss::Below)
-        } else if debt_seconds > budget.reservoir_seconds && keeps_nothing() {
+        } else if debt_seconds > budget.reservoir_seconds && attempt.bits > budget.bits && keeps_nothing() {
             Some(Miss::Above)
         } else {
             None

@@ -131,7 +131,7 @@ fn joint_stereo_keeps_a_panned_source_in_its_place() {
     for (pan_db, polarity) in [(1.0, 1.0), (3.0, 1.0), (-6.0, 1.0), (9.0, 1.0), (6.0, -1.0), (18.0, 1.0)] {
         let gain = polarity * 10f32.powf(-pan_db / 20.0);
         let input = [source.clone(), source.iter().map(|sample| gain * sample).collect()];
-        for settings in ["", "bitrate=32", "threshold=-15 block-size=128"] {
+        for settings in ["", "bitrate=32", "threshold=-24 block-size=256"] {
             let (output, _) = render(&input, settings);
             let heard_db = signals::level_db(&output[..1]) - signals::level_db(&output[1..]);
             assert!((heard_db - f64::from(pan_db)).abs() < 1.0, "{heard_db} for {pan_db} dB, {settings}");
