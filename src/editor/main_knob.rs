@@ -73,8 +73,12 @@ fn dial(canvas: &mut Canvas, mut area: Rect, face: &Face, controller: &mut Contr
 /// Two lines: what is happening, and what to do about it.
 fn advice(in_charge: Setting, settings: &Settings, meter: Option<Meter>) -> [String; 2] {
     const FOLLOWS: &str = "The threshold follows the target.";
+    let follows_level = settings.is_on(Setting::Follow) && settings.uses(Setting::Follow);
     let lines = match meter {
         _ if settings.is_on(Setting::Bypass) => ["Nothing is thrown away.", "Choose Lossy to use this knob."],
+        Some(Meter { threshold_db: Some(db), .. }) if follows_level => {
+            ["The threshold follows the track.", &format!("It is now {db:.1} dB.")]
+        }
         _ if in_charge == Setting::Threshold => ["Detail below this is thrown away.", "Turn up to compress harder."],
         None => [FOLLOWS, "Turn down to compress harder."],
         Some(Meter { miss: Some(Miss::Above), .. }) => ["The target cannot be met.", "Raise it, or the Block Size."],

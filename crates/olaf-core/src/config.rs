@@ -20,6 +20,8 @@ pub(crate) struct Config {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct CodecConfig {
     pub target: Target,
+    /// The threshold is relative to the track's level.
+    pub follows_level: bool,
     /// At the stream's rate.
     pub block_frames: usize,
     pub overlap_share: f32,
@@ -138,6 +140,7 @@ impl CodecConfig {
         };
         Self {
             target,
+            follows_level: values.switch(Setting::Follow),
             block_frames: MIN_BLOCK_FRAMES << (values.number(Setting::BlockSize) as u32 + format.doublings()),
             overlap_share: values.share(Setting::Overlap),
             transform: values.choice(Setting::Transform, [TransformKind::Haar, TransformKind::Olaf]),

@@ -70,7 +70,7 @@ fn a_state_of_version_1_opens_whole_and_plays_the_same() {
 }
 
 #[test]
-fn the_ids_ranges_and_defaults_are_those_of_version_1() {
+fn the_ids_ranges_and_defaults_are_those_that_were_released() {
     use nice_plug::prelude::Params;
     let plugin = load();
     // Windows orders the bytes of a class id as those of a GUID.
@@ -88,7 +88,8 @@ fn the_ids_ranges_and_defaults_are_those_of_version_1() {
             format!("{id} | {} | {} | {}", parameter.id, parameter.name, texts.join(" | "))
         };
     let lines: Vec<_> = params.param_map().iter().zip(&plugin.parameters).map(describe).collect();
-    assert_eq!(lines, include_str!("../../golden/parameters-v1.txt").lines().collect::<Vec<_>>());
+    let released = [include_str!("../../golden/parameters-v1.txt"), include_str!("../../golden/parameters-v2.txt")];
+    assert_eq!(lines, released.concat().lines().collect::<Vec<_>>());
 }
 
 #[test]

@@ -3,10 +3,11 @@
 use super::delay::Delay;
 use crate::Format;
 use crate::config::CodecConfig;
-use crate::lossy::{BlockMap, DecodedBlock, Encoder, InputBlock, Outcome, Place, grid};
+use crate::lossy::{BlockMap, DecodedBlock, Encoder, Follower, InputBlock, Outcome, Place, grid};
 use crate::simd::Aligned;
 
 pub(super) struct Sender {
+    follower: Follower,
     encoder: Encoder,
     input: Vec<Aligned<f32>>,
 }
@@ -22,11 +23,12 @@ pub(super) struct Sent<'a> {
 
 impl Sender {
     pub fn new(format: Format) -> Self {
-        Self { encoder: Encoder::new(format), input: format.aligned_blocks() }
+        Self { follower: Follower::new(format), encoder: Encoder::new(format), input: format.aligned_blocks() }
     }
 
     /// The next block starts a stream.
     pub fn restart(&mut self) {
+        self.follower.restart();
         self.encoder.restart();
     }
 
@@ -34,7 +36,8 @@ impl Sender {
     pub fn send(&mut self, delay: &Delay, song_frame: i64, config: &CodecConfig) -> Sent<'_> {
         let place = grid::place(song_frame, config);
         delay.read(self.encoder.reach(place.span, config), &mut self.input);
-        let outcome = self.encoder.encode(&mut self.input, place, config);
+        let target = self.follower.target(&self.input, place, config);
+        let outcome = self.encoder.encode(&mut self.input, place, &CodecConfig { target, ..*config });
         let input = InputBlock { span: place.span, channels: &self.input, peak: outcome.peak };
         Sent { input, place, outcome, encoder: &mut self.encoder }
     }

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::Samples;
 use super::header::Header;
-use crate::config::CodecConfig;
+use crate::config::{CodecConfig, Target};
 use crate::lossless;
-use crate::lossy::{self, grid};
+use crate::lossy::{self, Follower, grid};
 use crate::simd::Aligned;
 
 enum Codec {
@@ -14,8 +14,19 @@ enum Codec {
     Lossy { encoder: Box<lossy::Encoder>, blocks: Vec<Aligned<f32>> },
 }
 
+/// A worker's part of the audio.
+pub(super) struct Segment<'a> {
+    /// Its blocks start within these.
+    pub frames: Range<u64>,
+    /// The frames in `held`, which reach beyond it unless the file ends.
+    pub samples: &'a Samples,
+    pub held: Range<u64>,
+}
+
 pub(super) struct Worker {
     codec: Codec,
+    /// With Follow, the target of each block of the next segment.
+    targets: Vec<Target>,
     /// The packets of the last segment.
     pub bytes: Vec<u8>,
     /// For each of its blocks: where its packets end in `bytes`, and its frames.
@@ -31,18 +42,32 @@ impl Worker {
         } else {
             Codec::Lossy { encoder: Box::new(lossy::Encoder::new(format)), blocks: format.aligned_blocks() }
         };
-        Self { codec, bytes: Vec::new(), blocks: Vec::new() }
+        Self { codec, targets: Vec::new(), bytes: Vec::new(), blocks: Vec::new() }
     }
 
-    /// Encodes the blocks that start in `segment`. `samples` holds the frames in `held`.
-    pub fn encode(&mut self, samples: &Samples, held: Range<u64>, segment: Range<u64>, config: &CodecConfig) {
+    /// Finds the targets for [`Self::encode`]. The follower must hear the segments in their order.
+    pub fn follow(&mut self, follower: &mut Follower, segment: &Segment<'_>, config: &CodecConfig) {
+        let Codec::Lossy { blocks, .. } = &mut self.codec else { return };
+        self.targets.clear();
+        let mut position = grid::first_start(segment.frames.start, config);
+        while position < segment.frames.end {
+            let place = grid::place(position as i64, config);
+            segment.samples.read_nearest((position - segment.held.start) as usize, place.span.hop(), blocks);
+            self.targets.push(follower.target(blocks, place, config));
+            position += place.span.hop() as u64;
+        }
+    }
+
+    /// Encodes the blocks that start in `segment`.
+    pub fn encode(&mut self, segment: &Segment<'_>, config: &CodecConfig) {
+        let Segment { samples, held, frames: segment } = segment;
         self.bytes.clear();
         self.blocks.clear();
         let mut position = match self.codec {
             Codec::Lossless { .. } => segment.start,
             Codec::Lossy { .. } => grid::first_start(segment.start, config),
         };
-        while position < segment.end.min(held.end) {
+        while position < segment.end {
             let first = (position - held.start) as usize;
             let frames_left = (held.end - position) as usize;
             let frames = match &mut self.codec {
@@ -58,7 +83,8 @@ impl Worker {
                 Codec::Lossy { encoder, blocks } => {
                     let place = grid::place(position as i64, config);
                     samples.read_nearest(first, encoder.reach(place.span, config), blocks);
-                    encoder.encode(blocks, place, config);
+                    let target = self.targets.get(self.blocks.len()).copied().unwrap_or(config.target);
+                    encoder.encode(blocks, place, &CodecConfig { target, ..*config });
                     self.bytes.extend_from_slice(encoder.packet().packet());
                     place.span.hop().min(frames_left)
                 }

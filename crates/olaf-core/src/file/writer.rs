@@ -5,19 +5,20 @@ use std::io::Write;
 use rayon::prelude::*;
 use xxhash_rust::xxh3::Xxh3;
 
-use super::encode::Worker;
+use super::encode::{Segment, Worker};
 use super::header::Header;
 use super::page::{FULL_BYTES, FULL_FRAMES, Page};
 use super::{Error, SampleType, Samples, Source, Summary, worker_count};
 use crate::Settings;
 use crate::config::{CodecConfig, Config, Target};
-use crate::lossy::{Version, epoch_frames};
+use crate::lossy::{Follower, Version, epoch_frames};
 
 /// Encodes audio into an `.olaf` stream. The stream is not whole until [`Self::finish`].
 pub struct Writer<W> {
     output: W,
     header: Header,
     config: CodecConfig,
+    follower: Follower,
     /// Each worker takes the blocks that start within a segment of this many frames.
     segment_frames: usize,
     batch_segments: usize,
@@ -43,7 +44,7 @@ impl<W: Write> Writer<W> {
         let header = Header { version: Version::LATEST, source, lossless: config.is_bypassed };
         let bytes = header.to_bytes();
         output.write_all(&bytes)?;
-        // Only bitrate control carries anything from block to block, and it does so within an epoch.
+        // Among the workers, only bitrate control carries anything from block to block, within an epoch.
         let follows_bitrate = !header.lossless && matches!(config.codec.target, Target::Bitrate { .. });
         let shortened = if follows_bitrate { 1 } else { source.format.channels().div_ceil(2).next_power_of_two() };
         let segment_frames = epoch_frames(source.format) as usize / shortened;
@@ -51,6 +52,7 @@ impl<W: Write> Writer<W> {
             output,
             header,
             config: config.codec,
+            follower: Follower::new(source.format),
             segment_frames,
             batch_segments: worker_count(source.format, segment_frames),
             workers: Vec::new(),
@@ -117,10 +119,19 @@ impl<W: Write> Writer<W> {
         self.workers.resize_with(segments, || Worker::new(self.header));
         let held = self.pending_from..self.pending_from + frames as u64;
         let length = self.segment_frames as u64;
-        self.workers.par_iter_mut().enumerate().for_each(|(index, worker)| {
+        let segment = |index: usize| {
             let start = held.start + index as u64 * length;
-            worker.encode(&self.pending, held.clone(), start..start + length, &self.config);
-        });
+            Segment { frames: start..held.end.min(start + length), samples: &self.pending, held: held.clone() }
+        };
+        if self.config.follows_level {
+            for (index, worker) in self.workers.iter_mut().enumerate() {
+                worker.follow(&mut self.follower, &segment(index), &self.config);
+            }
+        }
+        self.workers
+            .par_iter_mut()
+            .enumerate()
+            .for_each(|(index, worker)| worker.encode(&segment(index), &self.config));
         for worker in &self.workers {
             let mut start = 0;
             for &(end, frames) in &worker.blocks {

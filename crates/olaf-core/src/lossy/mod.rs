@@ -9,6 +9,7 @@ mod ceiling;
 mod codec;
 mod decoder;
 mod encoder;
+mod follow;
 pub(crate) mod grid;
 #[deny(clippy::float_arithmetic, clippy::disallowed_types)]
 mod overlap;
@@ -20,6 +21,7 @@ pub(crate) use band_limit::{BandLimit, Cut, PostFilter};
 pub(crate) use codec::{DecodedBlock, InputBlock, Span};
 pub(crate) use decoder::{Decoder, preamble_bits};
 pub(crate) use encoder::{Encoder, Outcome};
+pub(crate) use follow::Follower;
 pub(crate) use grid::Place;
 pub(crate) use overlap::Overlap;
 pub use picture::{BlockMap, Row};

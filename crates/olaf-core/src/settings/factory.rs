@@ -11,20 +11,24 @@ pub(super) const FACTORY: &[(&str, &str, &str)] = &[
     (
         "Published Heavy",
         "The published codec at high compression: plings, and the block-rate buzz.",
-        "threshold=-14 overlap=0 quantize=0 masking=0 coder=classic",
+        "threshold=-14 follow=on overlap=0 quantize=0 masking=0 coder=classic",
     ),
     (
         "Buzz Cured",
         "Published Heavy with overlapping blocks, which remove the buzz.",
-        "threshold=-14 overlap=25 quantize=0 masking=0 coder=classic",
+        "threshold=-14 follow=on overlap=25 quantize=0 masking=0 coder=classic",
     ),
     (
         "Greeting Card",
         "Haar stair-steps from a few coarse bands, like a cheap sound chip.",
-        "threshold=-26 transform=haar depth=4 block-size=256 overlap=0 masking=0 bandwidth=2800 stereo=left-right",
+        "threshold=-29 follow=on transform=haar depth=3 block-size=256 overlap=0 masking=0 tilt=6 stereo=left-right",
     ),
     ("Quarter CD", "A quarter of the bitrate of a stereo CD.", "control=bitrate bitrate=352.8"),
-    ("Web Radio", "A steady 64 kbit/s stream.", "control=bitrate bitrate=64 bandwidth=15000"),
+    (
+        "Web Radio",
+        "An early 28 kbit/s stream: dull on top, with smeared attacks.",
+        "control=bitrate bitrate=28 block-size=2048 masking=75 bandwidth=10500",
+    ),
     (
         "Dial-Up",
         "Music through a 12 kbit/s modem.",
@@ -37,30 +41,30 @@ pub(super) const FACTORY: &[(&str, &str, &str)] = &[
     ),
     (
         "Underwater",
-        "Only the strongest low partials survive, in long, smeared blocks.",
-        "threshold=-12 block-size=2048 overlap=50 masking=35 tilt=3 bandwidth=900 auto-gain=on",
+        "A few low partials come and go, in long, smeared blocks.",
+        "threshold=-11 follow=on block-size=2048 overlap=50 masking=40 tilt=-1 bandwidth=1800 auto-gain=on",
     ),
     (
         "Stutter",
         "Long runs of lost packets, filled by repeating the last one.",
-        "threshold=-48 block-size=2048 overlap=6 packet-loss=45 burst=5",
+        "threshold=-48 follow=on block-size=2048 overlap=6 packet-loss=45 burst=5",
     ),
-    ("Dropouts", "A clean stream with holes in it.", "threshold=-54 packet-loss=22 burst=4 conceal=silence"),
+    ("Dropouts", "A clean stream with holes in it.", "threshold=-54 follow=on packet-loss=22 burst=4 conceal=silence"),
     (
         "Robot",
         "Short packets repeated until they become a pitch.",
-        "threshold=-42 block-size=256 overlap=4 packet-loss=85 burst=24",
+        "threshold=-42 follow=on block-size=256 overlap=4 packet-loss=85 burst=24",
     ),
-    ("Bit Rot", "Flipped bits in most packets: chirps, bursts and wreckage.", "threshold=-40 corruption=72"),
+    ("Bit Rot", "Flipped bits in most packets: chirps, bursts and wreckage.", "threshold=-40 follow=on corruption=72"),
     (
         "Gravel",
         "Tiny blocks and coarse steps turn the signal to grit.",
-        "threshold=-17 block-size=32 overlap=0 masking=50 auto-gain=on output=-2",
+        "threshold=-20 follow=on block-size=32 overlap=0 masking=50 auto-gain=on output=-2",
     ),
     (
         "Glass",
         "The threshold slopes against the bass, and leaves thin, ringing treble.",
-        "threshold=-14 masking=45 tilt=-6 overlap=30 quantize=60 auto-gain=on output=-4",
+        "threshold=-14 follow=on masking=45 tilt=-6 overlap=30 quantize=60 auto-gain=on output=-4",
     ),
     ("Artifacts Only", "The input minus the decoded signal: what the codec throws away.", "listen=difference"),
 ];

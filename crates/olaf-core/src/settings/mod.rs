@@ -64,6 +64,7 @@ impl Settings {
             Setting::Threshold => !follows_bitrate,
             Setting::Bitrate => follows_bitrate,
             Setting::Quantize | Setting::Masking | Setting::Tilt => has_threshold,
+            Setting::Follow => has_threshold && !follows_bitrate && self.get(Setting::Masking) < 100.0,
             Setting::Burst | Setting::Conceal => self.is_on(Setting::PacketLoss),
             Setting::Seed => self.is_on(Setting::PacketLoss) || self.is_on(Setting::Corruption),
             Setting::AutoGain => !self.is_on(Setting::Listen),

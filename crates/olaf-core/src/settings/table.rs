@@ -184,6 +184,8 @@ settings! {
         "Blends the effect with the time-aligned input."),
     Output => ("output", "Output", Output, number(-24.0, 12.0, 1, "dB"), 0.0,
         "The final gain of the lossy path."),
+    Follow => ("follow", "Follow", Shape, Switch, 0.0,
+        "Moves the threshold with the track's level, so quiet and loud tracks are treated alike."),
 }
 
 impl Setting {

@@ -4,6 +4,7 @@ mod bandwidth;
 mod bitrate;
 mod codec;
 mod files;
+mod follow;
 mod network;
 mod promises;
 mod repeats;
