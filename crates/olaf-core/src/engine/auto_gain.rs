@@ -185,11 +185,16 @@ impl AutoGain {
         let seconds = frames as f32 / self.sample_rate;
         let from = self.gain;
         self.gain += (target - from) * (1.0 - libm::expf(-seconds / GLIDE_SECONDS));
-        let ramp_frames = if self.gain > most_gain { frames.div_ceil(QUICK_RAMP_DIVISOR) } else { frames };
+        let mut ramp_frames = if self.gain > most_gain { frames.div_ceil(QUICK_RAMP_DIVISOR) } else { frames };
         self.gain = self.gain.min(most_gain);
         let wet_peak = wet.iter().map(|wet| peak(&wet[..frames])).fold(0.0, f32::max);
         if self.gain * wet_peak > limit {
             self.gain = limit / wet_peak;
+        }
+        if from * wet_peak > limit {
+            // The ramp ends before the old gain would be clipped.
+            let first_over = |wet: &Aligned<f32>| wet[..frames].iter().position(|sample| from * sample.abs() > limit);
+            ramp_frames = wet.iter().filter_map(first_over).fold(ramp_frames, usize::min).max(1);
         }
         let slope = (self.gain - from) / ramp_frames as f32;
         for wet in wet {
