@@ -1,4 +1,4 @@
-//! What users stored with version 1 must open, unchanged, for ever. These files and hashes never change.
+//! What users stored with a release must open, unchanged, for ever. These files and hashes never change.
 
 use olaf_core::Preset;
 use olaf_core::file::{Reader, Samples};
@@ -24,12 +24,22 @@ const START: u64 = 0xCBF2_9CE4_8422_2325;
 
 #[test]
 fn files_of_version_1_decode_to_their_hashes() {
+    assert_folder_decodes_to("", 1, include_str!("golden/v1.txt"));
+}
+
+#[test]
+fn files_of_version_2_decode_to_their_hashes() {
+    assert_folder_decodes_to("v2/", 2, include_str!("golden/v2.txt"));
+}
+
+fn assert_folder_decodes_to(folder: &str, version: u8, expected: &str) {
     let mut names: Vec<_> =
-        std::fs::read_dir(path("")).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        std::fs::read_dir(path(folder)).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
     names.retain(|name| name.ends_with(".olaf"));
     names.sort();
     let describe = |name: &String| {
-        let mut reader = Reader::new(std::fs::File::open(path(name)).unwrap()).unwrap();
+        let mut reader = Reader::new(std::fs::File::open(path(folder) + name).unwrap()).unwrap();
+        assert_eq!(reader.version(), version);
         let mut sum = START;
         while let Some(samples) = reader.read().unwrap() {
             sum = hash(&samples, sum);
@@ -45,7 +55,7 @@ fn files_of_version_1_decode_to_their_hashes() {
     };
     assert_eq!(
         names.iter().map(describe).collect::<Vec<_>>(),
-        include_str!("golden/v1.txt").lines().collect::<Vec<_>>()
+        expected.lines().collect::<Vec<_>>()
     );
 }
 
