@@ -150,7 +150,7 @@ fn a_minute_of_silence_is_exact_zeros_from_the_end_of_the_reported_tail() {
 
 #[test]
 fn the_tail_is_known_before_any_audio() {
-    assert_eq!(active(2, 96_000, &Settings::default()).tail().unwrap(), 2 * 4096);
+    assert_eq!(active(2, 96_000, &Settings::default()).tail().unwrap(), 3 * 4096);
     assert!(active(2, RATE, &with("freeze=on")).tail().unwrap() >= i32::MAX as u32);
 }
 

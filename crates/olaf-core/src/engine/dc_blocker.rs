@@ -15,6 +15,8 @@ const HOLD_SECONDS: f64 = 0.3;
 const RELEASE_SECONDS: f64 = 0.1;
 /// Keeps the integrators from becoming denormal.
 const BIAS: f64 = 1e-20;
+/// About a fixed-point step. Less counts as none, so that a silent channel ends in exact zeros.
+const LEAST_RUMBLE: f64 = 3e-8;
 
 /// The two integrators of a Butterworth state-variable filter.
 #[derive(Clone, Copy, Default)]
@@ -30,7 +32,8 @@ impl Filter {
         let band = self.band + gain * high;
         self.band = band + gain * high;
         self.low += 2.0 * gain * band;
-        sample - high
+        let rumble = sample - high;
+        if rumble.abs() < LEAST_RUMBLE { 0.0 } else { rumble }
     }
 }
 
