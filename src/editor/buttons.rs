@@ -2,6 +2,7 @@
 
 use egui::{Rect, vec2};
 use olaf_core::Setting;
+use olaf_core::inspect::Transform;
 
 use super::canvas::Canvas;
 use super::controller::Controller;
@@ -21,6 +22,24 @@ pub fn choice(
         let response = canvas.button(area, label, &name, Some(controller.settings.get(setting) == value));
         if explain(response, setting, controller).clicked() {
             controller.set(setting, value);
+        }
+        if controller.modulation(setting) == Some(value) {
+            mark_corner(canvas, area, setting, value);
+        }
+    }
+}
+
+/// Haar, Olaf and Cosine as one choice, though hosts see two parameters.
+pub fn transform(canvas: &Canvas, areas: impl IntoIterator<Item = Rect>, controller: &mut Controller) {
+    for (area, transform) in areas.into_iter().zip(Transform::ALL) {
+        let (setting, value) = match transform {
+            Transform::Cosine => (Setting::Cosine, 1.0),
+            wavelet => (Setting::Transform, f32::from(wavelet == Transform::Olaf)),
+        };
+        let name = format!("Transform: {}", transform.name());
+        let is_chosen = Transform::of(&controller.settings) == transform;
+        if explain(canvas.button(area, transform.name(), &name, Some(is_chosen)), setting, controller).clicked() {
+            controller.set_all(&transform.applied_to(controller.settings));
         }
         if controller.modulation(setting) == Some(value) {
             mark_corner(canvas, area, setting, value);

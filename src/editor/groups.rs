@@ -3,6 +3,7 @@
 use std::hash::{BuildHasher, RandomState};
 
 use egui::{Align2, Rect, vec2};
+use olaf_core::inspect::Transform;
 use olaf_core::{Group, Kind, Setting};
 
 use super::buttons;
@@ -12,8 +13,9 @@ use super::knob::{self, explain};
 use super::layout::{Cut, GroupPanel, band, rows};
 use super::theme;
 
-/// These are in the header and on the large knob.
-const PLACED_ELSEWHERE: [Setting; 4] = [Setting::Bypass, Setting::Threshold, Setting::Control, Setting::Bitrate];
+/// These are in the header, on the large knob, and among Transform's buttons.
+const PLACED_ELSEWHERE: [Setting; 5] =
+    [Setting::Cosine, Setting::Bypass, Setting::Threshold, Setting::Control, Setting::Bitrate];
 /// A longer list of choices is a knob.
 const MOST_BUTTONS: usize = 3;
 
@@ -42,7 +44,9 @@ impl Groups {
             canvas.panel(panel.area);
             title(canvas, panel.title.shrink2(vec2(12.0, 0.0)), *group);
             for (&setting, &cell) in settings.iter().zip(&panel.cells) {
-                canvas.dimmed(controller.settings.uses(setting), |canvas| control(canvas, cell, setting, controller));
+                let is_used =
+                    controller.settings.uses(if setting == Setting::Transform { Setting::Cosine } else { setting });
+                canvas.dimmed(is_used, |canvas| control(canvas, cell, setting, controller));
             }
         }
     }
@@ -65,6 +69,9 @@ fn control(canvas: &mut Canvas, mut cell: Rect, setting: Setting, controller: &m
     let width = WIDEST_CONTROL.min(cell.width() - 2.0 * CELL_MARGIN);
     let mut body = Rect::from_center_size(cell.center(), vec2(width, cell.height()));
     match spec.kind {
+        _ if setting == Setting::Transform => {
+            buttons::transform(canvas, rows(body, Transform::ALL.len(), 2.0), controller)
+        }
         Kind::Switch => buttons::switch(canvas, band(body, BUTTON_HEIGHT), setting, controller),
         Kind::Choice(labels) if labels.len() <= MOST_BUTTONS => {
             let areas = rows(body.shrink2(vec2(0.0, 5.0)), labels.len(), CELL_MARGIN);

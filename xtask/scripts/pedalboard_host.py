@@ -1,7 +1,7 @@
 """Runs the VST3 in pedalboard, a JUCE host.
 
 render VST3 IN.wav OUT.wav [NAME=TEXT...]   sets parameters, moves the state to a new instance, and renders
-time VST3 IN.wav...                         prints the least CPU seconds of Olaf, its bypass and MP3Compressor
+time VST3 IN.wav...                         prints the least CPU seconds of Olaf, Cosine, the bypass and MP3Compressor
 """
 
 import json
@@ -31,7 +31,8 @@ def render(bundle: str, source: str, output: str, assignments: list[str]) -> Non
 
 
 def least_seconds(bundle: str, sources: list[str]) -> dict[str, float]:
-    plugins = {"lossy": load_plugin(bundle), "bypass": load_plugin(bundle), "mp3": MP3Compressor(2)}
+    plugins = {name: load_plugin(bundle) for name in ("lossy", "cosine", "bypass")} | {"mp3": MP3Compressor(2)}
+    plugins["cosine"].cosine = True  # type: ignore[attr-defined]
     plugins["bypass"].bypass = True  # type: ignore[attr-defined]
     totals = dict.fromkeys(plugins, 0.0)
     for source in sources:

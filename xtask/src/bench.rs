@@ -64,6 +64,7 @@ pub fn run(folder: &Path) -> Result<()> {
         "`MP3Compressor(2)`",
         [number(&hosted, "lossy")?, number(&hosted, "mp3")?],
     );
+    row("The same with Cosine", "the same", [number(&hosted, "cosine")?, number(&hosted, "mp3")?]);
     row("The same in bypass", "the same", [number(&hosted, "bypass")?, number(&hosted, "mp3")?]);
     let encode = command!(olaf, "encode", "-f", "--bitrate", "128", wav, "-o", file("a.olaf"));
     row(

@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
+use olaf_core::inspect::Transform;
+
 use crate::flags::SettingFlags;
 
 /// Hear, see and measure audio compression, with the codecs of the Olaf plugin.
@@ -72,6 +74,7 @@ Examples:
     #[command(after_help = "\
 Examples:
   olaf sweep song.wav --plot sweep.svg
+  olaf sweep song.wav --transforms haar,olaf,cosine --masking 0 --plot three.svg
   olaf sweep song.wav --masking 0 --transform haar --thresholds -50,-40,-30")]
     Sweep(Sweep),
     /// Write the demo loop at rising thresholds, then lossless
@@ -155,6 +158,10 @@ pub struct Sweep {
           default_value = "-72,-66,-60,-54,-48,-42,-36,-30,-24,-18,-12,-6",
           value_parser = |text: &str| olaf_core::Setting::Threshold.parse(text))]
     pub thresholds: Vec<f32>,
+    /// Compare these transforms: any of haar, olaf and cosine
+    #[arg(long, value_name = "LIST", value_delimiter = ',', conflicts_with_all = ["transform", "cosine"],
+          value_parser = Transform::parse)]
+    pub transforms: Vec<Transform>,
     #[command(flatten)]
     pub settings: SettingFlags<false>,
 }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use olaf_core::inspect::Transform;
 use olaf_core::{Group, Kind, Preset, Setting, Settings};
 
 /// Arguments that make no sense together.
@@ -23,7 +24,9 @@ impl std::error::Error for Usage {}
 /// `EFFECTS` says whether the command plays audio, and so has use for the Network and Output settings.
 pub struct SettingFlags<const EFFECTS: bool> {
     preset: Option<PathBuf>,
+    /// All but `--transform`, which stands for two settings.
     given: Vec<(Setting, f32)>,
+    transform: Option<Transform>,
 }
 
 /// Whether a setting acts after the packets are made.
@@ -63,12 +66,15 @@ fn flag(setting: Setting) -> Arg {
         .long(setting.flag())
         .action(ArgAction::Set)
         .overrides_with(setting.flag())
-        .help_heading(format!("{} settings", spec.group.name()))
-        .value_parser(move |text: &str| setting.parse(text));
+        .help_heading(format!("{} settings", spec.group.name()));
+    let (arg, accepted) = match setting {
+        Setting::Transform => (arg.value_parser(Transform::parse), Transform::ACCEPTED.to_owned()),
+        _ => (arg.value_parser(move |text: &str| setting.parse(text)), setting.accepted()),
+    };
     let described = format!(
         "{} [{}; default {}]",
         spec.help,
-        setting.accepted(),
+        accepted,
         setting.text(spec.default).to_lowercase().replace("db", "dB")
     );
     match spec.kind {
@@ -98,8 +104,10 @@ impl<const EFFECTS: bool> clap::Args for SettingFlags<EFFECTS> {
 
 impl<const EFFECTS: bool> clap::FromArgMatches for SettingFlags<EFFECTS> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let given = Setting::ALL.iter().filter_map(|&setting| Some((setting, *matches.get_one(setting.flag())?)));
-        Ok(Self { preset: matches.get_one("preset").cloned(), given: given.collect() })
+        let plain = Setting::ALL.iter().filter(|&&setting| setting != Setting::Transform);
+        let given = plain.filter_map(|&setting| Some((setting, *matches.get_one(setting.flag())?)));
+        let transform = matches.get_one(Setting::Transform.flag()).copied();
+        Ok(Self { preset: matches.get_one("preset").cloned(), given: given.collect(), transform })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
@@ -109,7 +117,12 @@ impl<const EFFECTS: bool> clap::FromArgMatches for SettingFlags<EFFECTS> {
 
 impl<const EFFECTS: bool> SettingFlags<EFFECTS> {
     pub fn has(&self, setting: Setting) -> bool {
-        self.given.iter().any(|&(given, _)| given == setting)
+        self.named().any(|named| named == setting)
+    }
+
+    /// The settings whose flags were given.
+    fn named(&self) -> impl Iterator<Item = Setting> {
+        self.given.iter().map(|&(setting, _)| setting).chain(self.transform.map(|_| Setting::Transform))
     }
 
     /// The preset, or else `base`, changed by the flags.
@@ -127,13 +140,17 @@ impl<const EFFECTS: bool> SettingFlags<EFFECTS> {
             [] if self.has(Setting::Control) => settings.set(Setting::Bypass, 0.0),
             [] => {}
         }
+        settings = self.transform.map_or(settings, |transform| transform.applied_to(settings));
         self.given.iter().for_each(|&(setting, value)| settings.set(setting, value));
+        if self.transform == Some(Transform::Cosine) && !settings.is_on(Setting::Cosine) {
+            return usage("give --transform cosine or --cosine off, not both".to_owned());
+        }
         let idle = if settings.is_on(Setting::Control) { Setting::Threshold } else { Setting::Bitrate };
         let other = if idle == Setting::Bitrate { Setting::Threshold } else { Setting::Bitrate };
         if self.has(idle) && !self.has(other) {
             return usage(format!("--{} has no effect with that --control; leave one of them out", idle.flag()));
         }
-        for &(setting, _) in &self.given {
+        for setting in self.named() {
             let flag = setting.flag();
             if is_effect(setting) && !EFFECTS {
                 return usage(format!(

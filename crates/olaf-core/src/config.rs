@@ -5,6 +5,7 @@
 
 use crate::level::gain_of_db;
 use crate::lossy::{Cut, MIN_BLOCK_FRAMES};
+use crate::settings::Transform;
 use crate::{Format, Setting, Settings};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,13 +26,14 @@ pub(crate) struct CodecConfig {
     /// At the stream's rate.
     pub block_frames: usize,
     pub overlap_share: f32,
-    pub transform: TransformKind,
+    pub transform: Transform,
     /// The most levels of splitting, at the stream's rate.
     pub depth: u32,
     pub stereo: Stereo,
     pub coder: Coder,
     pub quantize_share: f32,
     pub masking_share: f32,
+    pub fill_share: f32,
     pub tilt_db_per_octave: f32,
     /// Bandwidth, unless that is full.
     pub cut: Option<Cut>,
@@ -48,12 +50,6 @@ pub(crate) enum Target {
     Bitrate {
         kbps: f32,
     },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum TransformKind {
-    Haar,
-    Olaf,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -143,12 +139,13 @@ impl CodecConfig {
             follows_level: values.switch(Setting::Follow),
             block_frames: MIN_BLOCK_FRAMES << (values.number(Setting::BlockSize) as u32 + format.doublings()),
             overlap_share: values.share(Setting::Overlap),
-            transform: values.choice(Setting::Transform, [TransformKind::Haar, TransformKind::Olaf]),
+            transform: Transform::of(&values.0),
             depth: values.number(Setting::Depth) as u32 + format.doublings(),
             stereo: values.choice(Setting::Stereo, [Stereo::LeftRight, Stereo::Joint]),
             coder: values.choice(Setting::Coder, [Coder::Classic, Coder::Adaptive]),
             quantize_share: values.share(Setting::Quantize),
             masking_share: values.share(Setting::Masking),
+            fill_share: values.share(Setting::Fill),
             tilt_db_per_octave: values.number(Setting::Tilt),
             cut: values.0.unless_word(Setting::Bandwidth).and_then(|hz| Cut::near(hz, format)),
         }

@@ -6,6 +6,7 @@
 pub use crate::engine::PacketStatus;
 pub use crate::lossless::{PlaneCoding, PlaneReport};
 pub use crate::lossy::{BlockMap, Row};
+pub use crate::settings::Transform;
 
 use crate::config::Config;
 use crate::{Format, Miss, Settings, lossless};

@@ -4,7 +4,7 @@ pub use crate::entropy::{CONTEXTS, ESCAPE, Model, RUN_CONTEXTS, STATES, SYMBOLS}
 
 use crate::config::Config;
 use crate::entropy::Tracker;
-use crate::lossy::{self, Encoder, grid};
+use crate::lossy::{self, Encoder, Grid};
 use crate::{Format, Settings};
 
 /// By context and symbol.
@@ -13,7 +13,7 @@ pub type Counts = [[u64; SYMBOLS]; CONTEXTS];
 /// Adds the symbols of the lossy block that starts at `start`.
 pub fn count_block(format: Format, audio: &[Vec<f32>], start: usize, settings: &Settings, counts: &mut Counts) {
     let config = Config::new(settings, format).codec;
-    let place = grid::place(0, &config);
+    let place = Grid::default().next(0, &config);
     let mut encoder = Encoder::new(format);
     let size = encoder.reach(place.span, &config);
     let mut block = format.aligned_blocks();

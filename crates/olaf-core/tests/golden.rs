@@ -33,8 +33,10 @@ fn files_of_version_2_decode_to_their_hashes() {
 }
 
 fn assert_folder_decodes_to(folder: &str, version: u8, expected: &str) {
-    let mut names: Vec<_> =
-        std::fs::read_dir(path(folder)).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    let mut names: Vec<_> = std::fs::read_dir(path(folder))
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+        .collect();
     names.retain(|name| name.ends_with(".olaf"));
     names.sort();
     let describe = |name: &String| {
@@ -53,10 +55,7 @@ fn assert_folder_decodes_to(folder: &str, version: u8, expected: &str) {
             source.sample_type, source.padding_bits, source.channel_mask
         )
     };
-    assert_eq!(
-        names.iter().map(describe).collect::<Vec<_>>(),
-        expected.lines().collect::<Vec<_>>()
-    );
+    assert_eq!(names.iter().map(describe).collect::<Vec<_>>(), expected.lines().collect::<Vec<_>>());
 }
 
 #[test]

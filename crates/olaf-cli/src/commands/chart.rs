@@ -2,24 +2,38 @@
 
 use anyhow::Result;
 use olaf_core::Setting;
+use olaf_core::inspect::Transform;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::render::Reading;
+use super::sweep::Point;
 
-const LOSSY: RGBColor = RGBColor(196, 88, 0);
+/// For each transform. They stay apart for the colour-blind.
+const LOSSY: [RGBColor; 3] = [RGBColor(110, 110, 110), RGBColor(196, 88, 0), RGBColor(125, 60, 170)];
 const LOSSLESS: RGBColor = RGBColor(0, 110, 140);
 
-/// SNR against bitrate as SVG, with each point's threshold beside it.
-pub fn draw(name: &str, rows: &[(f32, Reading)], lossless: &Reading) -> Result<String> {
-    let point = |(db, reading): &(f32, Reading)| Some(((reading.size.kbps(), reading.meter.total.snr_db()?), *db));
-    let mut points: Vec<_> = rows.iter().filter_map(point).collect();
-    points.sort_by(|a, b| a.1.total_cmp(&b.1));
+/// A point that has an SNR.
+struct Mark {
+    transform: Transform,
+    threshold_db: f32,
+    /// Its kbit/s and its SNR.
+    at: (f64, f64),
+}
+
+/// SNR against bitrate as SVG, with a curve for each transform. The last has its thresholds beside it.
+pub fn draw(name: &str, points: &[Point], lossless: &Reading) -> Result<String> {
+    let mark = |point: &Point| {
+        let at = (point.reading.size.kbps(), point.reading.meter.total.snr_db()?);
+        Some(Mark { transform: point.transform, threshold_db: point.threshold_db, at })
+    };
+    let mut marks: Vec<_> = points.iter().filter_map(mark).collect();
+    marks.sort_by(|a, b| (a.transform as u8).cmp(&(b.transform as u8)).then(a.threshold_db.total_cmp(&b.threshold_db)));
     let exact = lossless.size.kbps().max(0.1);
-    let rates = || points.iter().map(|((kbps, _), _)| *kbps);
+    let rates = || marks.iter().map(|mark| mark.at.0);
     let left = rates().fold(exact, f64::min) / 2.2;
     let right = rates().fold(exact, f64::max) * 1.3;
-    let snrs = || points.iter().map(|((_, snr), _)| *snr);
+    let snrs = || marks.iter().map(|mark| mark.at.1);
     let bottom = snrs().fold(0.0, f64::min) - 2.0;
     let top = snrs().fold(10.0, f64::max) + 5.0;
 
@@ -41,13 +55,17 @@ pub fn draw(name: &str, rows: &[(f32, Reading)], lossless: &Reading) -> Result<S
         .y_max_light_lines(1);
     mesh.x_label_formatter(&plain).y_label_formatter(&plain).draw()?;
     let key = |colour: RGBColor| move |(x, y)| PathElement::new([(x, y), (x + 20, y)], colour.stroke_width(2));
-    let curve = LineSeries::new(points.iter().map(|(point, _)| *point), LOSSY.stroke_width(2));
-    chart.draw_series(curve)?.label("lossy, with its threshold at each point").legend(key(LOSSY));
+    let labelled = marks.last().map(|mark| mark.transform);
+    for curve in marks.chunk_by(|a, b| a.transform == b.transform) {
+        let transform = curve[0].transform;
+        let colour = LOSSY[transform as usize];
+        let remark = if labelled == Some(transform) { ", with its threshold at each point" } else { "" };
+        let line = LineSeries::new(curve.iter().map(|mark| mark.at), colour.filled().stroke_width(2)).point_size(4);
+        chart.draw_series(line)?.label(format!("{}{remark}", transform.name())).legend(key(colour));
+    }
     let above_left = TextStyle::from(("sans-serif", 14)).pos(Pos::new(HPos::Right, VPos::Bottom));
-    chart.draw_series(points.iter().map(|&(point, db)| {
-        EmptyElement::at(point)
-            + Circle::new((0, 0), 4, LOSSY.filled())
-            + Text::new(Setting::Threshold.text(db), (-6, -4), above_left.clone())
+    chart.draw_series(marks.iter().filter(|mark| Some(mark.transform) == labelled).map(|mark| {
+        EmptyElement::at(mark.at) + Text::new(Setting::Threshold.text(mark.threshold_db), (-6, -4), above_left.clone())
     }))?;
     let wall = LineSeries::new([(exact, bottom), (exact, top)], LOSSLESS.stroke_width(2));
     chart

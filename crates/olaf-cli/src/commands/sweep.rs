@@ -1,6 +1,7 @@
 use std::io::Write;
 
 use anyhow::{Context, Result, ensure};
+use olaf_core::inspect::Transform;
 use olaf_core::{Setting, Settings};
 use rayon::prelude::*;
 use serde_json::{Value, json};
@@ -16,6 +17,12 @@ use crate::output::Output;
 use crate::report::{Console, Report, input_name};
 
 const MOST_THRESHOLDS: usize = 128;
+
+pub struct Point {
+    pub transform: Transform,
+    pub threshold_db: f32,
+    pub reading: Reading,
+}
 
 pub fn sweep(args: &Sweep, console: &Console) -> Result<()> {
     for setting in [Setting::Bypass, Setting::Threshold, Setting::Control, Setting::Bitrate] {
@@ -42,41 +49,54 @@ pub fn sweep(args: &Sweep, console: &Console) -> Result<()> {
         plot = Some(Output::create(path, args.force)?);
     }
 
-    let lossy = args.thresholds.iter().map(|&db| base.with(Setting::Threshold, db));
+    let is_chosen = |transform: &Transform| match args.transforms[..] {
+        [] => *transform == Transform::of(&base),
+        _ => args.transforms.contains(transform),
+    };
+    let transforms = Transform::ALL.into_iter().filter(is_chosen);
+    let cases: Vec<_> =
+        transforms.flat_map(|transform| args.thresholds.iter().map(move |&db| (transform, db))).collect();
+    let lossy = cases.iter().map(|&(transform, db)| transform.applied_to(base).with(Setting::Threshold, db));
     let (mut readings, mut warnings) = measure(args, lossy.chain([base.with(Setting::Bypass, 1.0)]), console)
         .with_context(|| input_name(&args.input))?;
     warnings.extend(unused_effects(&chosen));
     let lossless = readings.pop().context("no readings")?;
-    let rows: Vec<_> = args.thresholds.iter().copied().zip(readings).collect();
+    let point = |((transform, threshold_db), reading)| Point { transform, threshold_db, reading };
+    let points: Vec<_> = cases.into_iter().zip(readings).map(point).collect();
     if let Some(mut plot) = plot {
-        plot.write_all(chart::draw(&input_name(&args.input), &rows, &lossless)?.as_bytes())?;
+        plot.write_all(chart::draw(&input_name(&args.input), &points, &lossless)?.as_bytes())?;
         plot.commit()?;
     }
 
-    let mut text = format!(
-        "{:>9} {:>9} {:>9} {:>9} {:>8} {:>8}\n",
-        "threshold", "kbit/s", "% of PCM", "ratio", "SNR dB", "kept %"
-    );
+    let text = table(&points, &lossless, !args.transforms.is_empty());
+    let object = |head: Value, reading: &Reading| {
+        Report::new(String::new(), [head].into_iter().chain(reading.json()), Vec::new()).json
+    };
+    let point_object = |point: &Point| {
+        let transform = point.transform.name().to_lowercase();
+        object(json!({ "transform": transform, "threshold_db": point.reading.meter.threshold_db }), &point.reading)
+    };
+    let points: Vec<_> = points.iter().map(point_object).collect();
+    let json =
+        json!({ "input": args.input.to_string_lossy(), "points": points, "lossless": object(json!({}), &lossless) });
+    console.report(Some(&args.input), Report { text, json, warnings })
+}
+
+fn table(points: &[Point], lossless: &Reading, names_transforms: bool) -> String {
+    let first_column = |name: &str| if names_transforms { format!("{name:<9} ") } else { String::new() };
     let line = |name: &str, reading: &Reading, snr: &str, kept: &str| {
         let size = reading.size;
         format!("{name:>9} {:>9.1} {:>9.1} {:>7.1}:1 {snr:>8} {kept:>8}\n", size.kbps(), size.percent(), size.ratio())
     };
-    for (db, reading) in &rows {
-        let snr = reading.meter.total.snr_db().map_or_else(|| "-".to_owned(), |snr| format!("{snr:.1}"));
-        text +=
-            &line(&Setting::Threshold.text(*db), reading, &snr, &format!("{:.1}", reading.meter.total.kept_percent()));
+    let mut text = first_column("transform");
+    text += "threshold    kbit/s  % of PCM     ratio   SNR dB   kept %\n";
+    for Point { transform, threshold_db, reading } in points {
+        let total = reading.meter.total;
+        let snr = total.snr_db().map_or_else(|| "-".to_owned(), |snr| format!("{snr:.1}"));
+        text += &first_column(transform.name());
+        text += &line(&Setting::Threshold.text(*threshold_db), reading, &snr, &format!("{:.1}", total.kept_percent()));
     }
-    text += &line("lossless", &lossless, "exact", "-");
-    let object = |head: Value, reading: &Reading| {
-        Report::new(String::new(), [head].into_iter().chain(reading.json()), Vec::new()).json
-    };
-    let points: Vec<_> = rows
-        .iter()
-        .map(|(_, reading)| object(json!({ "threshold_db": reading.meter.threshold_db }), reading))
-        .collect();
-    let json =
-        json!({ "input": args.input.to_string_lossy(), "points": points, "lossless": object(json!({}), &lossless) });
-    console.report(Some(&args.input), Report { text, json, warnings })
+    text + &first_column("") + &line("lossless", lossless, "exact", "-")
 }
 
 /// Runs an engine for each of `settings` side by side, so that the input is read once.

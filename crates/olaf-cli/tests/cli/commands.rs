@@ -193,3 +193,19 @@ fn input_beyond_the_lossy_codec_s_headroom_gets_a_warning() {
     }
     assert!(desk.json("encode c.wav -f")["warnings"][0].is_null());
 }
+
+#[test]
+fn the_transform_flag_is_one_choice_of_three() {
+    let desk = Desk::new();
+    let kbps = |flags: &str| desk.json(&format!("render a.wav -f {flags}"))["kbps"].clone();
+    assert_eq!(kbps("--transform cosine"), kbps("--cosine"));
+    assert_ne!(kbps("--transform cosine"), kbps(""));
+    assert_eq!(kbps("--preset swirl --transform olaf"), kbps("--preset swirl --cosine off"));
+
+    let sweep = desk.json("sweep a.wav --transforms cosine,haar,olaf --thresholds -30 --plot s.svg");
+    for (point, name) in sweep["points"].as_array().unwrap().iter().zip(["Haar", "Olaf", "Cosine"]) {
+        assert_eq!(point["transform"], name.to_lowercase());
+        assert_eq!(point["kbps"], kbps(&format!("--transform {name}")));
+        assert!(text(&desk.read("s.svg")).contains(name));
+    }
+}

@@ -3,7 +3,8 @@
 use super::loss::{self, Loss};
 use crate::Format;
 use crate::config::LinkConfig;
-use crate::lossy::{self, Place};
+use crate::entropy::BitReader;
+use crate::lossy::{self, Place, Preamble, Version};
 
 /// Bits flipped per second at the two ends of Corruption, which is exponential between them.
 const FEWEST_FLIPS: f32 = 0.25;
@@ -37,8 +38,9 @@ impl Link {
         let mut rng = loss::generator(place.number, config);
         let _loss_draw = rng.unit();
         let flips = self.flip_count(place.span.hop(), rng.unit(), config);
-        // Bandwidth holds for the damage too, so the bits that tell it are spared.
-        let exposed_bits = lossy::preamble_bits(payload)..8 * payload.len();
+        // The transform and Bandwidth hold for the damage too, so the bits that tell them are spared.
+        let preamble = Preamble::read(&mut BitReader::new(payload), Version::LATEST);
+        let exposed_bits = preamble.bits() as usize..8 * payload.len();
         if flips == 0 || exposed_bits.is_empty() {
             return Arrival::Intact;
         }

@@ -78,7 +78,7 @@ impl Metering {
         let tally = Tally {
             lost: (status == PacketStatus::Lost).into(),
             corrupted: (status == PacketStatus::Corrupted).into(),
-            coefficients: (span.size * self.format.channels()) as u64,
+            coefficients: (span.coefficients() * self.format.channels()) as u64,
             kept: sent.outcome.kept as u64,
             above_target: (sent.outcome.miss == Some(Miss::Above)).into(),
             below_target: (sent.outcome.miss == Some(Miss::Below)).into(),

@@ -8,7 +8,7 @@ use super::sender::Sent;
 use crate::Format;
 use crate::config::{Concealment, ReceiverConfig};
 use crate::level::{energy, integer_peak};
-use crate::lossy::{self, DecodedBlock, Decoder, FULL_SCALE, InputBlock, Overlap, PostFilter, Version, to_float};
+use crate::lossy::{self, DecodedBlock, Decoder, FULL_SCALE, InputBlock, Overlap, PostFilter, Span, Version, to_float};
 use crate::simd::{Aligned, lane_sum, vectorized};
 
 /// A damaged block may be this much louder than its input, in peak and in RMS.
@@ -42,8 +42,8 @@ pub(super) struct Receiver {
     held_damage_gain: f32,
     was_frozen: bool,
     replay: Replay,
-    /// A stand-in for a block that did not arrive, or arrived at the wrong size.
-    stand_in: Vec<Aligned<i32>>,
+    /// A stand-in for a block that did not arrive, or arrived in the wrong shape.
+    stand_in: DecodedBlock,
     overlap: Overlap,
     post_filter: PostFilter,
     dc_blocker: DcBlocker,
@@ -59,7 +59,7 @@ impl Receiver {
             held_damage_gain: 1.0,
             was_frozen: false,
             replay: Replay::new(format),
-            stand_in: format.aligned_blocks(),
+            stand_in: DecodedBlock::new(format),
             overlap: Overlap::new(format),
             post_filter: PostFilter::new(format),
             dc_blocker: DcBlocker::new(format),
@@ -121,12 +121,12 @@ impl Receiver {
         let span = sent.input.span;
         let is_fresh = matches!(status, PacketStatus::Delivered | PacketStatus::Corrupted);
         // The block that Freeze catches is the first turn of its loop.
-        let is_repeat = plays_held && (!is_fresh || config.is_frozen || self.held.span.size != span.size);
+        let is_repeat = plays_held && (!is_fresh || config.is_frozen || self.held.span != span);
         if plays_held && !is_repeat {
-            self.overlap.join(&self.held.channels, span, output, to_float);
+            self.overlap.join(&self.held, output, to_float);
         } else {
-            self.conceal(is_repeat, span.size, span.hop());
-            self.overlap.join(&self.stand_in, span, output, to_float);
+            self.conceal(is_repeat, span);
+            self.overlap.join(&self.stand_in, output, to_float);
         }
         self.post_filter.start_hop(self.held.band_limit, !plays_held, span.hop());
         for (channel, samples) in output.iter_mut().enumerate() {
@@ -168,11 +168,13 @@ impl Receiver {
     }
 
     /// Fills the stand-in with the held block's loop, or with silence.
-    fn conceal(&mut self, repeats: bool, size: usize, hop: usize) {
+    fn conceal(&mut self, repeats: bool, span: Span) {
+        self.stand_in.span = Span::faded(span.size, span.overlap);
+        self.stand_in.ceiling = if repeats { self.held.ceiling } else { 0 };
         if repeats {
-            self.replay.play(&self.held, size, hop, &mut self.stand_in);
+            self.replay.play(&self.held, span.size, span.hop(), &mut self.stand_in.channels);
         } else {
-            self.stand_in.iter_mut().for_each(|samples| samples[..size].fill(0));
+            self.stand_in.channels.iter_mut().for_each(|samples| samples[..span.size].fill(0));
         }
     }
 }

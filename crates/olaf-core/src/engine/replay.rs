@@ -44,7 +44,7 @@ impl Replay {
         // Joined to itself, the block's second turn has the seam.
         self.seam.restart();
         for _ in 0..2 {
-            self.seam.join(&block.channels, block.span, &mut self.periods, |sample| sample);
+            self.seam.join(block, &mut self.periods, |sample| sample);
         }
         self.period_frames = block.span.hop();
         // A block that is shorter than a cycle of the bass is mostly offset, which repeating would make into DC.

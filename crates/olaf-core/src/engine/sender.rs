@@ -3,10 +3,11 @@
 use super::delay::Delay;
 use crate::Format;
 use crate::config::CodecConfig;
-use crate::lossy::{BlockMap, DecodedBlock, Encoder, Follower, InputBlock, Outcome, Place, grid};
+use crate::lossy::{BlockMap, DecodedBlock, Encoder, Follower, Grid, InputBlock, Outcome, Place};
 use crate::simd::Aligned;
 
 pub(super) struct Sender {
+    grid: Grid,
     follower: Follower,
     encoder: Encoder,
     input: Vec<Aligned<f32>>,
@@ -23,18 +24,24 @@ pub(super) struct Sent<'a> {
 
 impl Sender {
     pub fn new(format: Format) -> Self {
-        Self { follower: Follower::new(format), encoder: Encoder::new(format), input: format.aligned_blocks() }
+        Self {
+            grid: Grid::default(),
+            follower: Follower::new(format),
+            encoder: Encoder::new(format),
+            input: format.aligned_blocks(),
+        }
     }
 
     /// The next block starts a stream.
     pub fn restart(&mut self) {
+        self.grid = Grid::default();
         self.follower.restart();
         self.encoder.restart();
     }
 
     /// Encodes the block that starts with the delay's oldest frame, which is this one of the song.
     pub fn send(&mut self, delay: &Delay, song_frame: i64, config: &CodecConfig) -> Sent<'_> {
-        let place = grid::place(song_frame, config);
+        let place = self.grid.next(song_frame, config);
         delay.read(self.encoder.reach(place.span, config), &mut self.input);
         let target = self.follower.target(&self.input, place, config);
         let outcome = self.encoder.encode(&mut self.input, place, &CodecConfig { target, ..*config });

@@ -18,7 +18,7 @@ fn decode(format: Format, mut stream: &[u8]) -> Audio {
     let mut audio = vec![Vec::new(); format.channels()];
     while let Some(payload) = take_payload(&mut stream) {
         decoder.decode(payload, &mut block);
-        overlap.join(&block.channels, block.span, &mut joined, to_float);
+        overlap.join(&block, &mut joined, to_float);
         let hop = block.span.hop();
         post_filter.start_hop(block.band_limit, block.is_silent, hop);
         for (channel, joined) in joined.iter_mut().enumerate() {

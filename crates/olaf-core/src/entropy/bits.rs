@@ -75,6 +75,20 @@ impl<'a> BitWriter<'a> {
         self.write(0, 0);
         self.position().div_ceil(8)
     }
+
+    /// That length without the zeros at the end, which a [`BitReader`] supplies by itself.
+    pub fn finish_trimmed(mut self) -> usize {
+        self.write(0, 0);
+        let written = &self.bytes[..self.position().div_ceil(8)];
+        written.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)
+    }
+
+    /// That length, and the space that follows.
+    pub fn into_rest(mut self) -> (usize, &'a mut [u8]) {
+        self.write(0, 0);
+        let length = self.position().div_ceil(8);
+        (length, &mut self.bytes[length..])
+    }
 }
 
 /// Reads zeros beyond the end of its bytes, so that any input decodes in bounded time.

@@ -20,7 +20,7 @@ impl Lossy {
     /// Returns the frames that are ready in `self.joined`.
     fn decode(&mut self, payload: &[u8]) -> usize {
         self.decoder.decode(payload, &mut self.block);
-        self.overlap.join(&self.block.channels, self.block.span, &mut self.joined, to_float);
+        self.overlap.join(&self.block, &mut self.joined, to_float);
         self.block.span.hop()
     }
 }

@@ -6,7 +6,7 @@ use super::Samples;
 use super::header::Header;
 use crate::config::{CodecConfig, Target};
 use crate::lossless;
-use crate::lossy::{self, Follower, grid};
+use crate::lossy::{self, Follower, Grid};
 use crate::simd::Aligned;
 
 enum Codec {
@@ -49,9 +49,9 @@ impl Worker {
     pub fn follow(&mut self, follower: &mut Follower, segment: &Segment<'_>, config: &CodecConfig) {
         let Codec::Lossy { blocks, .. } = &mut self.codec else { return };
         self.targets.clear();
-        let mut position = grid::first_start(segment.frames.start, config);
+        let (mut position, mut grid) = Grid::resume(segment.frames.start, config);
         while position < segment.frames.end {
-            let place = grid::place(position as i64, config);
+            let place = grid.next(position as i64, config);
             segment.samples.read_nearest((position - segment.held.start) as usize, place.span.hop(), blocks);
             self.targets.push(follower.target(blocks, place, config));
             position += place.span.hop() as u64;
@@ -63,9 +63,9 @@ impl Worker {
         let Segment { samples, held, frames: segment } = segment;
         self.bytes.clear();
         self.blocks.clear();
-        let mut position = match self.codec {
-            Codec::Lossless { .. } => segment.start,
-            Codec::Lossy { .. } => grid::first_start(segment.start, config),
+        let (mut position, mut grid) = match self.codec {
+            Codec::Lossless { .. } => (segment.start, Grid::default()),
+            Codec::Lossy { .. } => Grid::resume(segment.start, config),
         };
         while position < segment.end {
             let first = (position - held.start) as usize;
@@ -81,7 +81,7 @@ impl Worker {
                     frames
                 }
                 Codec::Lossy { encoder, blocks } => {
-                    let place = grid::place(position as i64, config);
+                    let place = grid.next(position as i64, config);
                     samples.read_nearest(first, encoder.reach(place.span, config), blocks);
                     let target = self.targets.get(self.blocks.len()).copied().unwrap_or(config.target);
                     encoder.encode(blocks, place, &CodecConfig { target, ..*config });

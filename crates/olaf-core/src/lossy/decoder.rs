@@ -1,32 +1,27 @@
-//! Reads the start of a payload, which is the same for every codec, and hands the rest to the codec.
+//! Reads a payload's preamble, and hands the rest to the codec that it names.
 
 use super::codec::BlockDecoder;
-use super::{BandLimit, DecodedBlock, Version};
+use super::values::ValueReader;
+use super::{DecodedBlock, PerFamily, Preamble, Version};
 use crate::Format;
 use crate::entropy::BitReader;
 
 pub(crate) struct Decoder {
     version: Version,
-    codec: Box<dyn BlockDecoder>,
+    codecs: PerFamily<Box<dyn BlockDecoder>>,
+    values: ValueReader,
 }
 
 impl Decoder {
     pub fn new(format: Format, version: Version) -> Self {
-        Self { version, codec: super::new_decoder(format, version) }
+        Self { version, codecs: super::new_decoders(format, version), values: ValueReader::new(format) }
     }
 
     /// Reads any bytes as some block, in a time that the longest block bounds.
     pub fn decode(&mut self, payload: &[u8], block: &mut DecodedBlock) {
         let mut reader = BitReader::new(payload);
-        block.band_limit = match self.version {
-            Version::One => None,
-            Version::Two => BandLimit::read(&mut reader),
-        };
-        self.codec.decode(&mut reader, block);
+        let preamble = Preamble::read(&mut reader, self.version);
+        block.band_limit = preamble.band_limit;
+        self.codecs[preamble.family as usize].decode(&mut reader, &mut self.values, block);
     }
-}
-
-/// The bits at the start of a payload that are not the codec's own.
-pub(crate) fn preamble_bits(payload: &[u8]) -> usize {
-    BandLimit::bits(BandLimit::read(&mut BitReader::new(payload))) as usize
 }

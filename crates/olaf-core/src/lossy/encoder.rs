@@ -2,9 +2,10 @@
 
 use super::band_limit::PreFilter;
 use super::ceiling::Ceiling;
-use super::codec::BlockEncoder;
+use super::codec::{BlockEncoder, Task};
+use super::packet::Packer;
 use super::rate::{RateControl, Request};
-use super::{BandLimit, BlockMap, DecodedBlock, InputBlock, Miss, Place, Span};
+use super::{BandLimit, BlockMap, DecodedBlock, InputBlock, Miss, PerFamily, Place, Preamble, Span};
 use crate::Format;
 use crate::config::{CodecConfig, Target};
 use crate::entropy::PacketBuffer;
@@ -26,20 +27,20 @@ pub(crate) struct Outcome {
 pub(crate) struct Encoder {
     pre_filter: PreFilter,
     /// That of the last block.
-    band_limit: Option<BandLimit>,
-    codec: Box<dyn BlockEncoder>,
+    preamble: Preamble,
+    codecs: PerFamily<Box<dyn BlockEncoder>>,
     rate_control: RateControl,
-    packet: PacketBuffer,
+    packer: Packer,
 }
 
 impl Encoder {
     pub fn new(format: Format) -> Self {
         Self {
             pre_filter: PreFilter::new(format),
-            band_limit: None,
-            codec: super::new_encoder(format),
+            preamble: Preamble::default(),
+            codecs: super::new_encoders(format),
             rate_control: RateControl::new(format),
-            packet: PacketBuffer::new(super::max_payload_bytes(format)),
+            packer: Packer::new(format),
         }
     }
 
@@ -57,44 +58,43 @@ impl Encoder {
     pub fn encode(&mut self, channels: &mut [Aligned<f32>], place: Place, config: &CodecConfig) -> Outcome {
         let span = place.span;
         let peak = sanitize(channels, self.reach(span, config));
-        self.analyse(InputBlock { span, channels, peak }, config);
+        let input = InputBlock { span, channels, peak };
+        let cut = config.cut.filter(|_| peak > 0.0);
+        let band_limit = cut.map(|cut| BandLimit { cut, ceiling: Ceiling::above(peak) });
+        self.preamble = Preamble { family: place.family, band_limit };
+        let block = cut.map_or(input, |cut| self.pre_filter.filter(input, cut));
+        let codec = &mut *self.codecs[place.family as usize];
+        codec.analyse(Task { block, unfiltered: channels, preamble: self.preamble }, config);
         let threshold_db = match config.target {
             Target::KeepAll => f32::NEG_INFINITY,
             Target::Threshold { db } => db,
             Target::Bitrate { kbps } => {
                 let request = Request { kbps, song_frame: place.song_frame, span, coder: config.coder };
-                let choice = self.rate_control.steer(request, &mut *self.codec, &mut self.packet);
+                let choice = self.rate_control.steer(request, codec, &mut self.packer);
                 let threshold_db = choice.threshold * DB_PER_OCTAVE;
                 return Outcome { threshold_db, miss: choice.miss, kept: choice.kept, peak };
             }
         };
         self.rate_control.restart();
-        let kept = self.codec.pack(threshold_db / DB_PER_OCTAVE, &mut self.packet);
+        let kept = codec.pack(threshold_db / DB_PER_OCTAVE, &mut self.packer);
         Outcome { threshold_db, miss: None, kept, peak }
-    }
-
-    fn analyse(&mut self, input: InputBlock<'_>, config: &CodecConfig) {
-        let cut = config.cut.filter(|_| input.peak > 0.0);
-        self.band_limit = cut.map(|cut| BandLimit { cut, ceiling: Ceiling::above(input.peak) });
-        let block = cut.map_or(input, |cut| self.pre_filter.filter(input, cut));
-        self.codec.analyse(block, self.band_limit, config);
     }
 
     /// Holds the last packet.
     pub fn packet(&self) -> &PacketBuffer {
-        &self.packet
+        self.packer.buffer()
     }
 
     /// What a decoder would make of the last packet.
     pub fn decode_locally(&mut self, block: &mut DecodedBlock) {
-        self.codec.decode_locally(block);
-        block.band_limit = self.band_limit.filter(|_| !block.is_silent);
+        self.codecs[self.preamble.family as usize].decode_locally(block);
+        block.band_limit = self.preamble.for_packet(block.is_silent).band_limit;
     }
 
     /// A picture of the last block.
     pub fn picture(&self, outcome: Outcome) -> BlockMap {
-        let passband = self.band_limit.map_or(1.0, |limit| limit.cut.share_of_spectrum());
-        BlockMap { passband, ..self.codec.picture(outcome.threshold_db) }
+        let passband = self.preamble.band_limit.map_or(1.0, |limit| limit.cut.share_of_spectrum());
+        BlockMap { passband, ..self.codecs[self.preamble.family as usize].picture(outcome.threshold_db) }
     }
 }
 

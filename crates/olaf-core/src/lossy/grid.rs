@@ -1,31 +1,67 @@
 //! Where blocks lie in the song.
 //!
-//! They start at whole hops from the song's start. So a bar is cut into the same blocks, with the same numbers,
-//! wherever playing began. After a jump or a change of Block Size or Overlap, one or two blocks with other hops lead
-//! back to that grid.
+//! They lie at whole hops from the song's start. So a bar is cut into the same blocks, with the same numbers, wherever
+//! playing began. After a jump or a change of Block Size, Overlap or transform, a few blocks with other hops and faded
+//! ends lead back to that grid.
 
-use super::Span;
+use super::{Family, Span};
 use crate::config::CodecConfig;
+use crate::settings::Transform;
 
 /// A block's place in the song.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Place {
     pub span: Span,
+    pub family: Family,
     /// Where it starts.
     pub song_frame: i64,
     /// Hops from the song's start.
     pub number: i64,
 }
 
-/// The span of a block that starts on the grid.
-fn usual_span(config: &CodecConfig) -> Span {
-    let size = config.block_frames;
-    Span { size, overlap: (config.overlap_share * size as f32 + 0.5) as usize }
+/// Lays out one block after another.
+#[derive(Default)]
+pub(crate) struct Grid {
+    /// The last block's span, if its end is folded. Only a cosine block of its size can complete that.
+    open: Option<Span>,
 }
 
-/// Lays out the block that starts at `song_frame`.
-pub(crate) fn place(song_frame: i64, config: &CodecConfig) -> Place {
-    let usual = usual_span(config);
+impl Grid {
+    /// For a stream that has kept to `config` since the song's start: its first block that does not start before
+    /// `song_frame`, and the grid as it is then.
+    pub fn resume(song_frame: u64, config: &CodecConfig) -> (u64, Self) {
+        if config.transform != Transform::Cosine {
+            return (song_frame.next_multiple_of(wavelet_span(config).hop() as u64), Self::default());
+        }
+        if song_frame == 0 {
+            return (0, Self::default());
+        }
+        let span = cosine_span(config);
+        let lead = span.head_fold as u64 / 2;
+        let start = (song_frame + lead).next_multiple_of(span.hop() as u64) - lead;
+        (start, Self { open: Some(span) })
+    }
+
+    /// The next block, which starts at `song_frame`.
+    pub fn next(&mut self, song_frame: i64, config: &CodecConfig) -> Place {
+        let open = self.open.take().filter(|span| span.tail_fold > 0);
+        if open.is_none() && config.transform != Transform::Cosine {
+            return place_wavelet(song_frame, config);
+        }
+        let place = place_cosine(song_frame, open, config);
+        self.open = Some(place.span);
+        place
+    }
+}
+
+/// Of a block on the grid.
+fn wavelet_span(config: &CodecConfig) -> Span {
+    let size = config.block_frames;
+    Span::faded(size, (config.overlap_share * size as f32 + 0.5) as usize)
+}
+
+fn place_wavelet(song_frame: i64, config: &CodecConfig) -> Place {
+    let usual = wavelet_span(config);
     let period = usual.hop() as i64;
     let mut span = usual;
     if song_frame % period != 0 {
@@ -33,12 +69,34 @@ pub(crate) fn place(song_frame: i64, config: &CodecConfig) -> Place {
         let longest_hop = usual.size - usual.overlap / 2;
         span.overlap = usual.size - hop_towards_grid(song_frame, period, longest_hop);
     }
-    Place { span, song_frame, number: song_frame.div_euclid(period) }
+    Place { span, family: Family::Wavelet, song_frame, number: song_frame.div_euclid(period) }
 }
 
-/// The first start on the grid that is not before `song_frame`.
-pub(crate) fn first_start(song_frame: u64, config: &CodecConfig) -> u64 {
-    song_frame.next_multiple_of(usual_span(config).hop() as u64)
+/// Of a block on the grid. It has half of Block Size in coefficients, and all of it in frames at full overlap.
+fn cosine_span(config: &CodecConfig) -> Span {
+    let count = config.block_frames / 2;
+    let fold = 2 * (config.overlap_share * count as f32 + 0.5) as usize;
+    Span { size: count + fold, overlap: fold, head_fold: fold, tail_fold: fold }
+}
+
+/// It is the middles of the folds that lie on the grid.
+fn place_cosine(song_frame: i64, open: Option<Span>, config: &CodecConfig) -> Place {
+    let usual = cosine_span(config);
+    let count = open.unwrap_or(usual).coefficients();
+    let head_fold = open.map_or(0, |span| span.tail_fold);
+    let first_frame = song_frame + head_fold as i64 / 2;
+    let period = count as i64;
+    let goes_on = config.transform == Transform::Cosine && count == usual.coefficients();
+    let size = head_fold / 2 + count;
+    let span = if goes_on && first_frame % period == 0 {
+        Span { size: size + usual.tail_fold / 2, head_fold, ..usual }
+    } else if head_fold > 0 {
+        Span { size, overlap: head_fold / 2, head_fold, tail_fold: 0 }
+    } else {
+        let longest_hop = size - usual.overlap / 4;
+        Span::faded(size, size - hop_towards_grid(song_frame, period, longest_hop))
+    };
+    Place { span, family: Family::Cosine, song_frame, number: first_frame.div_euclid(period) }
 }
 
 /// A hop that reaches the grid, or else half the way there.
@@ -61,10 +119,10 @@ mod tests {
         for overlap in [0.0, 3.0, 12.5, 33.3, 50.0] {
             let settings = Settings::default().with(Setting::BlockSize, 2.0).with(Setting::Overlap, overlap);
             let config = Config::new(&settings, Format::new(1, 48_000).unwrap()).codec;
-            let usual = usual_span(&config);
+            let usual = wavelet_span(&config);
             for mut song_frame in -300..300 {
                 for _ in 0..2 {
-                    let span = place(song_frame, &config).span;
+                    let span = place_wavelet(song_frame, &config).span;
                     assert!(span.overlap.min(span.hop()) >= usual.overlap / 2 && span.overlap <= 3 * span.size / 4);
                     song_frame += span.hop() as i64;
                 }

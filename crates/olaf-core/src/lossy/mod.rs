@@ -1,29 +1,34 @@
 //! Lossy coding, for the engine and for files alike.
 //!
-//! `codec` is the interface that a codec implements, and `wavelet` is one. The rest serves any codec: [`Encoder`] runs
-//! one at a threshold or under rate control, [`Decoder`] reads its packets, [`Overlap`] joins their blocks, and
+//! `codec` is the interface that a codec implements, as `wavelet` and `cosine` do. The rest serves both: [`Encoder`] runs
+//! them at a threshold or under rate control, [`Decoder`] reads their packets, [`Overlap`] joins their blocks, and
 //! `band_limit` filters on both sides.
 
 mod band_limit;
 mod ceiling;
 mod codec;
+mod cosine;
 mod decoder;
 mod encoder;
 mod follow;
-pub(crate) mod grid;
+mod grid;
 #[deny(clippy::float_arithmetic, clippy::disallowed_types)]
 mod overlap;
+mod packet;
+mod pair;
 mod picture;
 mod rate;
+mod values;
 mod wavelet;
 
 pub(crate) use band_limit::{BandLimit, Cut, PostFilter};
 pub(crate) use codec::{DecodedBlock, InputBlock, Span};
-pub(crate) use decoder::{Decoder, preamble_bits};
+pub(crate) use decoder::Decoder;
 pub(crate) use encoder::{Encoder, Outcome};
 pub(crate) use follow::Follower;
-pub(crate) use grid::Place;
+pub(crate) use grid::{Grid, Place};
 pub(crate) use overlap::Overlap;
+pub(crate) use packet::{Preamble, max_payload_bytes};
 pub use picture::{BlockMap, Row};
 pub use rate::Miss;
 pub(crate) use rate::epoch_frames;
@@ -31,6 +36,8 @@ pub(crate) use rate::epoch_frames;
 pub(crate) use wavelet::count_symbols;
 
 use crate::Format;
+use crate::level::limited;
+use crate::simd::vectorized;
 use codec::{BlockDecoder, BlockEncoder};
 
 /// Of the `.olaf` format. Packets are written in the latest, and read in all.
@@ -44,6 +51,17 @@ impl Version {
     pub const ALL: [Self; 2] = [Self::One, Self::Two];
     pub const LATEST: Self = Self::Two;
 }
+
+/// The codec that makes a packet.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Family {
+    #[default]
+    Wavelet,
+    Cosine,
+}
+
+/// Indexed by [`Family`].
+type PerFamily<T> = [T; 2];
 
 /// The shortest block up to 48 kHz.
 pub(crate) const MIN_BLOCK_FRAMES: usize = 32;
@@ -61,16 +79,19 @@ pub(crate) fn to_float(sample: i32) -> f32 {
     sample as f32 * (1.0 / FULL_SCALE as f32)
 }
 
-// These three are all that names a codec.
-
-fn new_encoder(format: Format) -> Box<dyn BlockEncoder> {
-    Box::new(wavelet::WaveletEncoder::new(format))
+/// Brings `samples` to the fixed-point scale, with saturation.
+fn scale(samples: &[f32], block: &mut [f32]) {
+    vectorized!(_ => for (sample, scaled) in samples.iter().zip(block) {
+        *scaled = limited(sample * FULL_SCALE as f32, SATURATION as f32);
+    });
 }
 
-fn new_decoder(format: Format, version: Version) -> Box<dyn BlockDecoder> {
-    Box::new(wavelet::WaveletDecoder::new(format, version))
+// These two are all that names a codec.
+
+fn new_encoders(format: Format) -> PerFamily<Box<dyn BlockEncoder>> {
+    [Box::new(wavelet::WaveletEncoder::new(format)), Box::new(cosine::CosineEncoder::new(format))]
 }
 
-pub(crate) fn max_payload_bytes(format: Format) -> usize {
-    wavelet::max_payload_bytes(format)
+fn new_decoders(format: Format, version: Version) -> PerFamily<Box<dyn BlockDecoder>> {
+    [Box::new(wavelet::WaveletDecoder::new(format, version)), Box::new(cosine::CosineDecoder::new(format))]
 }

@@ -1,6 +1,6 @@
-//! Joins decoded blocks, crossfading where they overlap with weights that sum to 1.
+//! Joins decoded blocks: faded ends are crossfaded with weights that sum to 1, and folded ends are added.
 
-use super::Span;
+use super::DecodedBlock;
 use crate::Format;
 use crate::simd::{Aligned, vectorized};
 
@@ -10,6 +10,8 @@ pub(crate) struct Overlap {
     /// The end of the last block, which is `tail` long.
     tails: Vec<Aligned<i32>>,
     tail: usize,
+    is_tail_folded: bool,
+    ceiling: i32,
     /// A smoothstep over `rise` samples.
     weights: Aligned<i32>,
     rise: usize,
@@ -17,7 +19,14 @@ pub(crate) struct Overlap {
 
 impl Overlap {
     pub fn new(format: Format) -> Self {
-        Self { tails: format.aligned_blocks(), tail: 0, weights: Aligned::new(format.latency()), rise: 0 }
+        Self {
+            tails: format.aligned_blocks(),
+            tail: 0,
+            is_tail_folded: false,
+            ceiling: 0,
+            weights: Aligned::new(format.latency()),
+            rise: 0,
+        }
     }
 
     /// The next block starts a stream.
@@ -25,12 +34,42 @@ impl Overlap {
         self.tail = 0;
     }
 
-    /// Takes a block of `span.size` frames, and writes the `span.hop()` that are now final,
-    /// each through `convert`.
+    /// Writes the `span.hop()` frames that `block` makes final, each through `convert`.
     #[inline(always)]
-    pub fn join<T>(&mut self, blocks: &[Aligned<i32>], span: Span, out: &mut [Aligned<T>], convert: impl Fn(i32) -> T) {
+    pub fn join<T>(&mut self, block: &DecodedBlock, out: &mut [Aligned<T>], convert: impl Fn(i32) -> T) {
+        let span = block.span;
         let hop = span.hop();
-        let fade = self.tail.min(span.hop());
+        let fade = self.tail.min(hop);
+        self.prepare_weights(fade);
+        // A folded end has been faded by its own window, unless it has to be cut short.
+        let keeps_old = self.is_tail_folded && self.tail <= hop;
+        let keeps_new = span.head_fold > 0;
+        let ceiling = self.ceiling.max(block.ceiling);
+        for ((samples, tail), out) in block.channels.iter().zip(&mut self.tails).zip(out) {
+            let (faded, plain) = out[..hop].split_at_mut(fade);
+            let ends = faded.iter_mut().zip(tail.iter().zip(samples)).zip(&self.weights);
+            vectorized!(_ => {
+                if keeps_old || keeps_new {
+                    for ((out, (&old, &new)), &weight) in ends {
+                        let old = if keeps_old { old } else { old.wrapping_sub(weighted(old, weight)) };
+                        let new = if keeps_new { new } else { weighted(new, weight) };
+                        *out = convert(old.wrapping_add(new).max(-ceiling).min(ceiling));
+                    }
+                } else {
+                    for ((out, (&old, &new)), &weight) in ends {
+                        *out = convert(old.wrapping_add(weighted(new.wrapping_sub(old), weight)));
+                    }
+                }
+                plain.iter_mut().zip(&samples[fade..]).for_each(|(out, &sample)| *out = convert(sample));
+            });
+            tail[..span.overlap].copy_from_slice(&samples[hop..span.size]);
+        }
+        self.tail = span.overlap;
+        self.is_tail_folded = span.tail_fold > 0;
+        self.ceiling = block.ceiling;
+    }
+
+    fn prepare_weights(&mut self, fade: usize) {
         if fade != self.rise {
             self.rise = fade;
             for (index, weight) in self.weights[..fade].iter_mut().enumerate() {
@@ -38,17 +77,10 @@ impl Overlap {
                 *weight = ((t * t * ((3 << WEIGHT_BITS) - 2 * t)) >> (2 * WEIGHT_BITS)) as i32;
             }
         }
-        for ((block, tail), out) in blocks.iter().zip(&mut self.tails).zip(out) {
-            let (faded, plain) = out[..hop].split_at_mut(fade);
-            vectorized!(_ => {
-                for ((out, (&old, &new)), &weight) in faded.iter_mut().zip(tail.iter().zip(block)).zip(&self.weights) {
-                    let change = i64::from(new.wrapping_sub(old)) * i64::from(weight);
-                    *out = convert(old.wrapping_add(((change + (1 << (WEIGHT_BITS - 1))) >> WEIGHT_BITS) as i32));
-                }
-                plain.iter_mut().zip(&block[fade..]).for_each(|(out, &sample)| *out = convert(sample));
-            });
-            tail[..span.overlap].copy_from_slice(&block[hop..span.size]);
-        }
-        self.tail = span.overlap;
     }
+}
+
+#[inline(always)]
+fn weighted(sample: i32, weight: i32) -> i32 {
+    ((i64::from(sample) * i64::from(weight) + (1 << (WEIGHT_BITS - 1))) >> WEIGHT_BITS) as i32
 }

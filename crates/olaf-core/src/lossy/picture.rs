@@ -1,5 +1,8 @@
 //! A picture of one block's coefficients against its threshold, for displays.
 
+use std::ops::Range;
+
+use crate::Format;
 use crate::prediction::Filter;
 
 /// The coefficients of a narrow range of frequencies.
@@ -21,7 +24,9 @@ pub(super) struct Cell {
     /// The coefficient after its last one.
     pub end: u16,
     pub kept: u16,
-    pub peak: u32,
+    pub peak: f32,
+    /// The part of its level and its threshold that was taken out before they were compared.
+    pub shape_db: f32,
 }
 
 /// One channel of a block. It is cheap to make; [`Self::rows`] does the arithmetic, off the audio thread.
@@ -40,8 +45,39 @@ pub struct BlockMap {
     pub(super) tilt_db: f32,
 }
 
+/// A row is at most this part of its own frequency wide, which makes about twelve rows to an octave.
+const ROW_DIVISOR: usize = 16;
+
 impl BlockMap {
     const MAX_ROWS: usize = 144;
+
+    /// With no rows yet, and a flat threshold.
+    pub(super) fn new(format: Format, size: usize, threshold_db: f32) -> Self {
+        Self {
+            cells: [Cell::default(); _],
+            envelope: Filter::default(),
+            size,
+            passband: 1.0,
+            nyquist_hz: format.sample_rate() as f32 / 2.0,
+            scale_db: 0.0,
+            threshold_db,
+            tilt_db: 0.0,
+        }
+    }
+
+    /// Cuts the coefficients into rows of whole groups, and has each described.
+    pub(super) fn fill_rows(&mut self, group: usize, describe: impl Fn(Range<usize>) -> Cell) {
+        let mut start = 0;
+        for cell in &mut self.cells {
+            let groups = (start / group / ROW_DIVISOR).max(1);
+            let end = (start + group * groups).min(self.size);
+            if end == start {
+                break;
+            }
+            *cell = describe(start..end);
+            start = end;
+        }
+    }
 
     /// From the lowest frequency up to half the sample rate.
     pub fn rows(&self) -> impl Iterator<Item = Row> {
@@ -50,12 +86,12 @@ impl BlockMap {
             let low = f32::from(start) / self.size as f32;
             let high = f32::from(cell.end) / self.size as f32;
             let centre = (low + high) / 2.0;
-            let envelope_db =
-                10.0 * libm::log10f(self.envelope.power_gain_at(std::f64::consts::PI * f64::from(centre)) as f32);
+            let envelope_db = cell.shape_db
+                + 10.0 * libm::log10f(self.envelope.power_gain_at(std::f64::consts::PI * f64::from(centre)) as f32);
             let tilt_db = self.tilt_db * libm::log2f(centre * self.nyquist_hz / 1000.0);
             Row {
                 hz: (low * self.nyquist_hz, high * self.nyquist_hz),
-                level_db: 20.0 * libm::log10f(cell.peak as f32) + self.scale_db + envelope_db,
+                level_db: 20.0 * libm::log10f(cell.peak) + self.scale_db + envelope_db,
                 threshold_db: if low < self.passband {
                     self.threshold_db + envelope_db + tilt_db
                 } else {

@@ -4,9 +4,9 @@
 
 use super::Span;
 use super::codec::{BlockEncoder, Estimate, HIGHEST_THRESHOLD, LOWEST_THRESHOLD, OCTAVE};
+use super::packet::Packer;
 use crate::Format;
 use crate::config::Coder;
-use crate::entropy::PacketBuffer;
 
 /// Why a stream is not at its target bitrate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,12 +106,12 @@ impl RateControl {
     }
 
     /// Packs the block that `codec` has analysed, at a threshold that suits the target.
-    pub fn steer(&mut self, request: Request, codec: &mut dyn BlockEncoder, packet: &mut PacketBuffer) -> Choice {
+    pub fn steer(&mut self, request: Request, codec: &mut dyn BlockEncoder, packer: &mut Packer) -> Choice {
         self.enter_epoch(request.song_frame.div_euclid(epoch_frames(self.format) as i64));
         codec.prepare_estimates();
         let budget = self.budget(request);
-        let aim_bits = self.aim_bits(&budget, codec);
-        let attempt = self.pack_near(aim_bits, &budget, self.tries(request), codec, packet);
+        let aim_bits = self.aim_bits(request.span, &budget, codec);
+        let attempt = self.pack_near(aim_bits, &budget, self.tries(request), codec, packer);
         let miss = self.settle(&attempt, &budget, codec);
         Choice { threshold: attempt.threshold as f32 / OCTAVE as f32, kept: attempt.kept, miss }
     }
@@ -138,8 +138,11 @@ impl RateControl {
     }
 
     /// Between the size that would leave the threshold where it is, and the size that repays the debt.
-    fn aim_bits(&self, budget: &Budget, codec: &dyn BlockEncoder) -> f32 {
-        let steady = self.last_threshold.map_or(budget.bits, |threshold| self.calibrated(codec.estimate(threshold)));
+    fn aim_bits(&self, span: Span, budget: &Budget, codec: &dyn BlockEncoder) -> f32 {
+        // A block that opens a run of folded ones has a short hop for its size, and a hard start to code.
+        let is_opening = span.head_fold < span.tail_fold;
+        let first_bits = if is_opening { MOST_BUDGETS * budget.bits } else { budget.bits };
+        let steady = self.last_threshold.map_or(first_bits, |threshold| self.calibrated(codec.estimate(threshold)));
         let repayment = budget.bits_per_second * self.debt_seconds * (budget.seconds / REPAY_SECONDS).min(1.0);
         let due = budget.bits - repayment;
         let aim = steady + (due - steady) * (budget.seconds / FOLLOW_SECONDS).min(1.0);
@@ -152,7 +155,7 @@ impl RateControl {
     /// All tries fall in one audio callback, so DEFLATE and the longest block each get one fewer.
     fn tries(&self, request: Request) -> usize {
         let is_deflated = request.coder == Coder::Classic;
-        let is_longest = request.span.size == self.format.latency();
+        let is_longest = request.span.coefficients() == self.format.latency();
         MOST_TRIES - usize::from(is_deflated) - usize::from(is_longest)
     }
 
@@ -163,7 +166,7 @@ impl RateControl {
         budget: &Budget,
         tries: usize,
         codec: &mut dyn BlockEncoder,
-        packet: &mut PacketBuffer,
+        packer: &mut Packer,
     ) -> Attempt {
         let mut attempt = Attempt::default();
         for number in 0..tries {
@@ -171,8 +174,8 @@ impl RateControl {
             if number > 0 && threshold == attempt.threshold {
                 break;
             }
-            let kept = codec.pack(threshold as f32 / OCTAVE as f32, packet);
-            let bits = (8 * packet.packet().len()) as f32;
+            let kept = codec.pack(threshold as f32 / OCTAVE as f32, packer);
+            let bits = (8 * packer.buffer().packet().len()) as f32;
             attempt = Attempt { threshold, bits, kept };
 
             let is_first = self.last_threshold.is_none() && number == 0;

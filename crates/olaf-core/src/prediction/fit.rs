@@ -110,6 +110,16 @@ impl Filter {
         std::array::from_fn(|j| taps[j] as f32 / (1 << TAP_BITS) as f32)
     }
 
+    /// The first `N` taps, for an order of at most `N`.
+    pub fn taps<const N: usize>(&self) -> [f32; N] {
+        self.whiten_head(&mut [0; N], &mut [0; N])
+    }
+
+    /// How much [`Self::restore`] raises the power of white noise.
+    pub fn noise_gain(&self) -> f64 {
+        1.0 / self.reflections().map(|reflection| 1.0 - reflection * reflection).product::<f64>()
+    }
+
     /// How much [`Self::restore`] raises the power at `radians` per sample.
     pub fn power_gain_at(&self, radians: f64) -> f64 {
         // The lattice's forward and backward responses, as complex numbers.

@@ -67,4 +67,29 @@ pub(super) const FACTORY: &[(&str, &str, &str)] = &[
         "threshold=-14 follow=on masking=45 tilt=-6 overlap=30 quantize=60 auto-gain=on output=-4",
     ),
     ("Artifacts Only", "The input minus the decoded signal: what the codec throws away.", "listen=difference"),
+    (
+        "Swirl",
+        "The watery holes of a bad MP3.",
+        "cosine=on threshold=-24 follow=on block-size=2048 overlap=50 masking=60 quantize=85 bandwidth=11000",
+    ),
+    (
+        "Hi-Fi",
+        "The best sound that Olaf can fit into a bitrate.",
+        "cosine=on control=bitrate bitrate=128 overlap=50 masking=75 tilt=3 fill=73",
+    ),
+    (
+        "Whisper",
+        "Every band is dropped, and comes back as noise.",
+        "cosine=on threshold=12 overlap=50 masking=100 fill=100",
+    ),
+    (
+        "Birdies",
+        "Only the tips of the spectrum survive, as short chirping tones.",
+        "cosine=on threshold=-25 block-size=2048 overlap=50 masking=100 quantize=30 auto-gain=on",
+    ),
+    (
+        "Pre-Echo",
+        "Long blocks put a breath of noise before every attack.",
+        "cosine=on threshold=-33 block-size=2048 overlap=50 masking=100 fill=100",
+    ),
 ];

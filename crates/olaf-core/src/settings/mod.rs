@@ -4,10 +4,12 @@ mod factory;
 mod preset;
 mod table;
 mod text;
+mod transform;
 
 pub use preset::{Preset, PresetError};
 pub use table::{Group, Kind, Scale, Setting, Spec};
 pub use text::ValueError;
+pub use transform::Transform;
 
 /// A value for every [`Setting`], always within its range.
 ///
@@ -65,6 +67,8 @@ impl Settings {
             Setting::Bitrate => follows_bitrate,
             Setting::Quantize | Setting::Masking | Setting::Tilt => has_threshold,
             Setting::Follow => has_threshold && !follows_bitrate && self.get(Setting::Masking) < 100.0,
+            Setting::Transform | Setting::Depth => !self.is_on(Setting::Cosine),
+            Setting::Fill => has_threshold && self.is_on(Setting::Cosine),
             Setting::Burst | Setting::Conceal => self.is_on(Setting::PacketLoss),
             Setting::Seed => self.is_on(Setting::PacketLoss) || self.is_on(Setting::Corruption),
             Setting::AutoGain => !self.is_on(Setting::Listen),

@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use super::factory::FACTORY;
 use super::text::same_words;
-use super::{Setting, Settings};
+use super::{Setting, Settings, Transform};
 
 /// Settings with a name.
 ///
@@ -127,6 +127,10 @@ impl Preset {
         let by_flag = Setting::ALL.iter().copied().find(|setting| same_words(setting.flag(), key));
         let setting = Setting::named(key).or(by_flag).ok_or_else(|| format!("there is no setting called {key:?}"))?;
         let value = unquoted(value.split(['#', ';']).next().unwrap_or_default());
+        if setting == Setting::Transform && Transform::parse(value)? == Transform::Cosine {
+            self.settings.set(Setting::Cosine, 1.0);
+            return Ok(Setting::Cosine.spec().id);
+        }
         self.settings.set(setting, setting.parse(value).map_err(|error| error.to_string())?);
         Ok(setting.spec().id)
     }
@@ -234,6 +238,8 @@ mod tests {
             ("\noverlap = 75", "line 2: Overlap takes 0 to 50 %, not \"75\""),
             ("mix = 5\nMix = 6", "line 2: mix is already set on line 1"),
             ("output = 1\noutput-gain = 2", "line 2: output is already set on line 1"),
+            ("transform = cosine\ncosine = off", "line 2: cosine is already set on line 1"),
+            ("transform = fft", "line 1: Transform takes haar, olaf or cosine, not \"fft\""),
             ("freeze", "line 1: expected key = value, not \"freeze\""),
             ("\u{FEFF}\n# nothing\n", "it holds no settings"),
             ("RIFF\u{1}\u{2}", "line 1: this is not text"),

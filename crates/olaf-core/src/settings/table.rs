@@ -149,7 +149,7 @@ settings! {
     Overlap => ("overlap", "Overlap", Codec, number(0.0, 50.0, 1, "%"), 12.5,
         "Crossfades neighbouring blocks, which removes the block-rate buzz and costs bits."),
     Transform => ("transform", "Transform", Codec, Choice(&["Haar", "Olaf"]), 1.0,
-        "Haar rebuilds missing detail as stair-steps, Olaf as smooth slopes."),
+        "Haar rebuilds missing detail as stair-steps, Olaf as smooth slopes; Cosine leaves holes."),
     Depth => ("depth", "Depth", Codec, number(1.0, 11.0, 0, ""), 11.0,
         "How many times the block is split into finer bands, capped by the block size."),
     Stereo => ("stereo", "Stereo", Codec, Choice(&["Left/Right", "Joint"]), 1.0,
@@ -186,6 +186,10 @@ settings! {
         "The final gain of the lossy path."),
     Follow => ("follow", "Follow", Shape, Switch, 0.0,
         "Moves the threshold with the track's level, so quiet and loud tracks are treated alike."),
+    Cosine => ("cosine", "Cosine", Codec, Switch, 0.0,
+        "Codes with an MDCT, as MP3 and Opus do: it leaves holes where a wavelet adds noise."),
+    Fill => ("fill", "Fill", Shape, PERCENT, 0.0,
+        "With Cosine, how much of the dropped energy returns as noise."),
 }
 
 impl Setting {

@@ -1,8 +1,12 @@
 use super::*;
 
 /// Blocks with input to look ahead into, blocks with none, and blocks whose own damage is wide and loud.
-const SHAPES: [&str; 3] =
-    ["", "block-size=2048 overlap=0 threshold=off", "block-size=32 overlap=0 transform=haar threshold=-36"];
+const SHAPES: [&str; 4] = [
+    "",
+    "cosine=on fill=100",
+    "block-size=2048 overlap=0 threshold=off",
+    "block-size=32 overlap=0 transform=haar threshold=-36",
+];
 const CUTS: [(u32, f64); 4] = [(48_000, 3400.0), (44_100, 200.0), (96_000, 900.0), (44_100, 11_000.0)];
 
 /// The steady part of a tone at −12 dBFS, before and after.

@@ -9,9 +9,16 @@ fn any_five_seconds_are_within_three_percent_of_the_target() {
         &at_level(&music(4), -45.0),
     );
     for kbps in [16, 48, 128, 320] {
-        for others in
-            ["", "masking=0", "coder=classic", "block-size=2048 quantize=0", "block-size=256 tilt=3 overlap=50"]
-        {
+        for others in [
+            "",
+            "masking=0",
+            "coder=classic",
+            "block-size=2048 quantize=0",
+            "block-size=256 tilt=3 overlap=50",
+            "cosine=on",
+            "cosine=on overlap=50 fill=70",
+            "cosine=on block-size=2048 coder=classic",
+        ] {
             let error = signals::worst_bitrate_error(&jumpy, RATE, &with(&format!("bitrate={kbps} {others}")));
             assert!(error.unwrap() <= 0.03, "{error:?} at {kbps} kbit/s with {others}");
         }
@@ -70,8 +77,10 @@ fn a_high_bitrate_keeps_any_tone_clean() {
     // The transform spreads tones near a third and a sixth of the rate the most.
     for hz in [440.0, 4990.0, 8000.0, 10_000.0, 13_700.0, 16_007.0, 16_750.0, 19_000.0] {
         let tone = signals::tone(1, 3 * SECOND, hz / f64::from(RATE), 0.25);
-        let error = signals::difference(&tone, &render(&tone, "bitrate=320").0);
-        let peak_db = 20.0 * signals::peak(&signals::cut(&error, 0..3 * SECOND - 2048)).log10();
-        assert!(peak_db < -50.0, "{peak_db} dBFS at {hz} Hz");
+        for codec in CODECS {
+            let error = signals::difference(&tone, &render(&tone, &format!("bitrate=320 {codec}")).0);
+            let peak_db = 20.0 * signals::peak(&signals::cut(&error, 0..3 * SECOND - 2048)).log10();
+            assert!(peak_db < -50.0, "{peak_db} dBFS at {hz} Hz with {codec}");
+        }
     }
 }

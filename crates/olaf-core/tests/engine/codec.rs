@@ -9,6 +9,10 @@ fn threshold_off_nulls_below_minus_96_dbfs_in_every_shape_and_up_to_18_db_over_f
         (48_000, "block-size=32 overlap=50"),
         (96_000, "depth=1 transform=haar"),
         (192_000, "block-size=2048 stereo=left-right"),
+        (44_100, "cosine=on"),
+        (48_000, "cosine=on overlap=50"),
+        (96_000, "cosine=on block-size=32 overlap=0 coder=classic"),
+        (192_000, "cosine=on block-size=2048 overlap=50 stereo=left-right"),
     ] {
         let loud = signals::map(&signals::tone(2, 30_000, 0.013, 1.0), |sample| 7.95f32.copysign(sample));
         for input in [signals::music(rate, 30_000), signals::noise(1, 2, 30_000, -10.0), loud] {
@@ -28,7 +32,7 @@ fn input_beyond_the_headroom_saturates_and_does_not_wrap() {
 
 #[test]
 fn raising_the_threshold_steadily_lowers_bitrate_and_snr() {
-    for others in ["", "masking=0", "quantize=0 masking=0 coder=classic"] {
+    for others in ["", "masking=0", "quantize=0 masking=0 coder=classic", "cosine=on"] {
         let tallies: Vec<_> =
             (-27..=-4).map(|step| render(&music(2), &format!("threshold={} {others}", 3 * step)).1.total).collect();
         for pair in tallies.windows(2) {
@@ -41,7 +45,14 @@ fn raising_the_threshold_steadily_lowers_bitrate_and_snr() {
 fn the_threshold_is_on_an_orthonormal_scale() {
     // Of Gaussian coefficients, 31.7 % exceed their RMS. 1.5 dB either way makes that 23.5 to 40 %.
     let noise = signals::noise(2, 2, SECOND, -30.0);
-    for shape in ["", "block-size=32", "block-size=2048 depth=3", "transform=haar stereo=left-right"] {
+    for shape in [
+        "",
+        "block-size=32",
+        "block-size=2048 depth=3",
+        "transform=haar stereo=left-right",
+        "cosine=on",
+        "cosine=on block-size=64 overlap=50",
+    ] {
         let kept = render(&noise, &format!("masking=0 {shape}")).1.total.kept_percent();
         assert!((23.5..40.0).contains(&kept), "{kept} % with {shape}");
     }
@@ -93,7 +104,13 @@ fn overlap_takes_ten_db_off_the_buzz() {
 #[test]
 fn the_coder_changes_the_bytes_and_not_the_samples() {
     // The fine bits of precise survivors are noise to either coder.
-    for (others, most) in [("", 0.7), ("masking=0", 0.7), ("masking=0 quantize=0", 0.8), ("quantize=60 tilt=2", 0.8)] {
+    for (others, most) in [
+        ("", 0.7),
+        ("masking=0", 0.7),
+        ("masking=0 quantize=0", 0.8),
+        ("quantize=60 tilt=2", 0.8),
+        ("cosine=on fill=50 quantize=70", 0.8),
+    ] {
         let [(adaptive, small), (classic, large)] =
             ["adaptive", "classic"].map(|coder| render(&music(2), &format!("coder={coder} {others}")));
         assert!(signals::identical(&adaptive, &classic));
@@ -108,9 +125,12 @@ fn the_coder_changes_the_bytes_and_not_the_samples() {
 
 #[test]
 fn quantize_0_keeps_the_same_survivors_more_precisely() {
-    let [fine, coarse] = [0, 100].map(|amount| render(&music(1), &format!("masking=0 quantize={amount}")).1.total);
-    assert_eq!(fine.kept_percent(), coarse.kept_percent());
-    assert!(fine.kbps() > 1.5 * coarse.kbps() && fine.snr_db() > coarse.snr_db());
+    for codec in CODECS {
+        let [fine, coarse] =
+            [0, 100].map(|amount| render(&music(1), &format!("{codec} masking=0 quantize={amount}")).1.total);
+        assert_eq!(fine.kept_percent(), coarse.kept_percent());
+        assert!(fine.kbps() > 1.5 * coarse.kbps() && fine.snr_db() > coarse.snr_db());
+    }
 }
 
 #[test]
@@ -131,7 +151,8 @@ fn joint_stereo_keeps_a_panned_source_in_its_place() {
     for (pan_db, polarity) in [(1.0, 1.0), (3.0, 1.0), (-6.0, 1.0), (9.0, 1.0), (6.0, -1.0), (18.0, 1.0)] {
         let gain = polarity * 10f32.powf(-pan_db / 20.0);
         let input = [source.clone(), source.iter().map(|sample| gain * sample).collect()];
-        for settings in ["", "bitrate=32", "threshold=-24 block-size=256"] {
+        for settings in ["", "bitrate=32", "threshold=-24 block-size=256", "cosine=on", "cosine=on bitrate=32 fill=70"]
+        {
             let (output, _) = render(&input, settings);
             let heard_db = signals::level_db(&output[..1]) - signals::level_db(&output[1..]);
             assert!((heard_db - f64::from(pan_db)).abs() < 1.0, "{heard_db} for {pan_db} dB, {settings}");

@@ -38,7 +38,12 @@ fn every_preset_treats_a_quiet_track_like_a_loud_one() {
 
 #[test]
 fn four_seconds_after_a_change_of_level_it_has_followed() {
-    for (settings, level_db) in [("masking=0 threshold=-20", -40.0), ("threshold=-20", -40.0), ("masking=0", -6.0)] {
+    for (settings, level_db) in [
+        ("masking=0 threshold=-20", -40.0),
+        ("threshold=-20", -40.0),
+        ("masking=0", -6.0),
+        ("cosine=on threshold=-20", -40.0),
+    ] {
         let [steady, changed] = [-18.0, level_db].map(|level_db| {
             let input = signals::joined(&at_level(&music(4), -18.0), &at_level(&music(5), level_db));
             character_db(&input, &render(&input, &format!("follow=on {settings}")).0, 8 * SECOND..9 * SECOND)

@@ -3,6 +3,7 @@
 mod bandwidth;
 mod bitrate;
 mod codec;
+mod cosine;
 mod files;
 mod follow;
 mod network;
@@ -16,6 +17,8 @@ use olaf_signals::{self as signals, Audio};
 
 const RATE: u32 = 48_000;
 const SECOND: usize = RATE as usize;
+
+const CODECS: [&str; 2] = ["transform=olaf", "transform=cosine"];
 
 /// Settings from `key=value` pairs.
 fn with(text: &str) -> Settings {

@@ -36,6 +36,8 @@ fn repeating_the_bass_makes_no_dc() {
         with("threshold=off packet-loss=20 burst=8"),
         with("block-size=32 overlap=0 packet-loss=50 burst=32"),
         with("block-size=2048 packet-loss=60 burst=2"),
+        with("cosine=on block-size=256 packet-loss=85 burst=24"),
+        with("cosine=on overlap=50 packet-loss=30 burst=4"),
     ];
     for (rate, hz) in [(48_000, 55.0), (44_100, 41.2), (96_000, 98.0)] {
         let bass = signals::tone(1, 6 * rate as usize, hz / f64::from(rate), 0.5);
@@ -71,7 +73,7 @@ fn threshold_off_nulls_again_after_a_freeze() {
 fn changing_the_blocks_while_frozen_changes_nothing() {
     let input = &music(3)[..1];
     let still = play(&mut mono(RATE), input, &["", "freeze=on", "freeze=on", "freeze=on", "freeze=on", "freeze=on"]);
-    let sizes = ["block-size=32", "block-size=2048 overlap=50", "block-size=256 overlap=0", "transform=haar"];
+    let sizes = ["block-size=32", "block-size=2048 overlap=50", "block-size=256 overlap=0", "transform=cosine"];
     let [a, b, c, d] = sizes.map(|text| format!("freeze=on {text}"));
     let moved = play(&mut mono(RATE), input, &["", "freeze=on", &a, &b, &c, &d]);
     assert!(signals::peak(&signals::difference(&still, &moved)) < 1e-6 && signals::level_db(&still) > -30.0);

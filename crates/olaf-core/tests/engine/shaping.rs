@@ -10,6 +10,11 @@ fn the_default_threshold_bites_on_loud_and_on_quiet_tracks() {
 
 #[test]
 fn masking_lets_quiet_passages_and_high_bands_survive() {
+    CODECS.into_iter().for_each(check_masking);
+}
+
+fn check_masking(codec: &str) {
+    let render = |input: &Audio, settings: &str| render(input, &format!("{codec} {settings}"));
     let quiet = at_level(&music(2), -55.0);
     let [flat, full] =
         [0, 100].map(|amount| render(&quiet, &format!("threshold=-36 masking={amount}")).1.total.snr_db().unwrap());
@@ -28,13 +33,13 @@ fn masking_lets_quiet_passages_and_high_bands_survive() {
 
 #[test]
 fn tilt_slopes_the_threshold_about_1_khz_at_every_rate() {
-    for rate in [44_100, 48_000, 96_000] {
+    for (rate, codec) in [44_100, 48_000, 96_000].into_iter().flat_map(|rate| CODECS.map(|codec| (rate, codec))) {
         // Far above the threshold, the error is the quantizer's, and so has the threshold's shape.
         let noise = signals::noise(4, 1, 3 * rate as usize, -10.0);
         let error = |tilt: i32| {
             signals::difference(
                 &noise,
-                &signals::render(&noise, rate, &with(&format!("threshold=-45 masking=0 tilt={tilt}"))).0,
+                &signals::render(&noise, rate, &with(&format!("threshold=-45 masking=0 tilt={tilt} {codec}"))).0,
             )
         };
         let flat = error(0);
@@ -42,7 +47,7 @@ fn tilt_slopes_the_threshold_about_1_khz_at_every_rate() {
         for octaves in [-2.0, 0.0, 2.0] {
             let hz = 1000.0 * f64::exp2(octaves);
             let rise_db = band_db(&tilted, rate, hz) - band_db(&flat, rate, hz);
-            assert!((rise_db - 2.0 * octaves).abs() < 1.2, "{rise_db} dB at {hz} Hz and {rate} Hz");
+            assert!((rise_db - 2.0 * octaves).abs() < 1.2, "{rise_db} dB at {hz} Hz and {rate} Hz, {codec}");
         }
     }
 }

@@ -27,7 +27,14 @@ fn play(input: &[Vec<f32>], settings: &str, timing: Timing, song_frame: impl Fn(
 #[test]
 fn a_bar_comes_out_the_same_from_any_starting_point() {
     let song = music(4);
-    for damage in ["packet-loss=30", "packet-loss=50 burst=32 block-size=128", "packet-loss=50", "corruption=70"] {
+    for damage in [
+        "packet-loss=30",
+        "packet-loss=50 burst=32 block-size=128",
+        "packet-loss=50",
+        "corruption=70",
+        "cosine=on packet-loss=30",
+        "cosine=on overlap=50 corruption=70 fill=50",
+    ] {
         let settings = format!("{damage} conceal=silence");
         let bounce = render(&song, &settings).0;
         for (start, timing) in [(31_337, Timing::Input), (70_001, Timing::Output)] {
@@ -60,7 +67,7 @@ fn loops_and_jumps_do_not_click() {
         let steps = audio[0][LATENCY..SECOND].windows(2).map(|pair| (pair[1] - pair[0]).abs());
         steps.fold(0.0, f32::max)
     };
-    for shape in ["", "overlap=50", "block-size=2048 overlap=5"] {
+    for shape in ["", "overlap=50", "block-size=2048 overlap=5", "cosine=on", "cosine=on overlap=50"] {
         let exact = play(&tone, &format!("threshold=off {shape}"), Timing::Input, looped);
         assert!(signals::level_db(&signals::difference(&tone, &exact)) < -96.0);
         for damage in ["packet-loss=40", "packet-loss=40 conceal=silence"] {

@@ -64,22 +64,15 @@ pub(crate) struct BandLimit {
 }
 
 impl BandLimit {
-    /// The bits that [`Self::write`] takes.
-    pub fn bits(limit: Option<Self>) -> u32 {
-        1 + limit.map_or(0, |_| CUT_BITS + Ceiling::BITS)
+    pub const BITS: u32 = CUT_BITS + Ceiling::BITS;
+
+    pub(super) fn write(self, writer: &mut BitWriter<'_>) {
+        writer.write(self.cut.0.into(), CUT_BITS);
+        self.ceiling.write(writer);
     }
 
-    /// Every payload starts with this.
-    pub(super) fn write(limit: Option<Self>, writer: &mut BitWriter<'_>) {
-        writer.flag(limit.is_some());
-        if let Some(limit) = limit {
-            writer.write(limit.cut.0.into(), CUT_BITS);
-            limit.ceiling.write(writer);
-        }
-    }
-
-    pub(crate) fn read(reader: &mut BitReader<'_>) -> Option<Self> {
-        reader.flag().then(|| Self { cut: Cut(reader.read(CUT_BITS) as u32), ceiling: Ceiling::read(reader) })
+    pub(super) fn read(reader: &mut BitReader<'_>) -> Self {
+        Self { cut: Cut(reader.read(CUT_BITS) as u32), ceiling: Ceiling::read(reader) }
     }
 }
 

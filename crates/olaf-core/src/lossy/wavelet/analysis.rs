@@ -4,18 +4,15 @@ use fearless_simd::{f32x16, i32x16, prelude::*};
 
 use super::frame::{Channel, MAX_WARMUP};
 use super::masking::{Masking, whiten};
-use super::pair::Joint;
-use super::{FULL_SCALE, Frame, SATURATION, Shape, Transform};
+use super::{Frame, Shape, Transform};
 use crate::Format;
-use crate::config::{CodecConfig, Stereo, Target};
-use crate::level::limited;
-use crate::lossy::InputBlock;
+use crate::config::CodecConfig;
 use crate::lossy::ceiling::Ceiling;
+use crate::lossy::pair::Joint;
+use crate::lossy::values::FINEST_STEP;
+use crate::lossy::{InputBlock, scale};
 use crate::prediction::Filter;
 use crate::simd::{Aligned, vectorized};
-
-/// A step of 16-bit audio, in octaves above a fixed-point step.
-const FINEST_STEP: f32 = 10.0;
 
 /// One channel, transformed.
 pub(super) struct Spectrum {
@@ -74,25 +71,13 @@ impl Analysis {
         frame.ceiling = Ceiling::above(input.peak);
         let mut first = 0;
         while first < self.blocks.len() {
-            let joint = self.join_pair(first, shape.size, config);
+            let joint = Joint::join_pair(&mut self.blocks, first, shape.size, config);
             let unit = &mut frame.channels[first..=first + usize::from(joint.is_some())];
             unit.iter_mut().for_each(|channel| channel.joint = None);
             unit[0].joint = joint;
             self.transform_unit(first, unit, shape, config.masking_share);
             first += unit.len();
         }
-    }
-
-    /// Turns the pair that starts at `first` into mid and side, if there is one and it pays.
-    fn join_pair(&mut self, first: usize, size: usize, config: &CodecConfig) -> Option<Joint> {
-        let [left, right, ..] = &mut self.blocks[first..] else { return None };
-        if !first.is_multiple_of(2) || config.stereo != Stereo::Joint {
-            return None;
-        }
-        // With Threshold Off the side survives anyway, and predicting would add the mid's rounding to its own.
-        let joint = Joint::choose(&left[..size], &right[..size], config.target != Target::KeepAll)?;
-        joint.join(&mut left[..size], &mut right[..size]);
-        Some(joint)
     }
 
     /// Transforms a channel, or a mid and side, which share one envelope.
@@ -148,13 +133,6 @@ impl Analysis {
             }
         }
     }
-}
-
-/// Brings `samples` to the fixed-point scale, with saturation.
-fn scale(samples: &[f32], block: &mut [f32]) {
-    vectorized!(_ => for (sample, scaled) in samples.iter().zip(block) {
-        *scaled = limited(sample * FULL_SCALE as f32, SATURATION as f32);
-    });
 }
 
 fn to_integers(block: &[f32], integers: &mut [i32]) {

@@ -2,22 +2,19 @@
 
 use std::ops::Range;
 
-use super::pair::Joint;
 use crate::Format;
 use crate::config::Coder;
 use crate::entropy::log2_256ths;
 use crate::lossy::ceiling::Ceiling;
+use crate::lossy::pair::Joint;
+use crate::lossy::values::{TILT_PIVOT_HZ, TILT_UNITS, Values, edge, step_size};
 use crate::prediction::{Filter, Precision};
-use crate::simd::Aligned;
 
 /// A block's first samples have too little past for the envelope filter, and are stored directly as warm-up samples.
 pub(super) const MAX_WARMUP: usize = 3;
 pub(super) const COARSE_ENVELOPE: Precision = Precision([5, 5, 4, 3]);
 /// For a peak in the treble, which a coarse envelope misses by hundreds of hertz.
 pub(super) const FINE_ENVELOPE: Precision = Precision([8, 8, 7, 6]);
-/// Tilt is counted in this many parts of an octave of level per octave of frequency.
-pub(super) const TILT_UNITS: i32 = 64;
-const TILT_PIVOT_HZ: u64 = 1000;
 
 /// How a block is cut and transformed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,25 +61,6 @@ impl Shape {
     }
 }
 
-/// 1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20…: four to an octave.
-pub(super) const fn edge(index: u32) -> usize {
-    let n = index as usize + 1;
-    if n < 4 { n } else { (4 + n % 4) << (n / 4 - 1) }
-}
-
-/// The first index whose [`edge`] is at least `count`, which is above zero.
-pub(super) fn edge_index(count: usize) -> u32 {
-    let shift = count.ilog2().saturating_sub(2);
-    4 * shift + count.div_ceil(1 << shift) as u32 - 1
-}
-
-/// `2^(code / 8)`, rounded, from 1 to 2^30.
-pub(super) fn step_size(code: i32) -> u32 {
-    const EIGHTHS: [u64; 8] = [32_768, 35_734, 38_968, 42_495, 46_341, 50_535, 55_109, 60_097];
-    let code = code.clamp(0, 30 * 8) as usize;
-    (((EIGHTHS[code % 8] << (code / 8)) + (1 << 14)) >> 15) as u32
-}
-
 /// One channel of a block, quantized.
 pub(super) struct Channel {
     /// Set if this channel is the mid of a pair, and the next its side.
@@ -92,13 +70,20 @@ pub(super) struct Channel {
     /// The spectral envelope that was taken out before the transform. Order 0 is none.
     pub envelope: Filter,
     pub warmup: [i32; MAX_WARMUP],
-    /// Every value that is not zero has a magnitude of at least 2 to this power, as it does when steps
-    /// are finer than the threshold. The Adaptive coder stores that many low bits apart.
-    pub fine_bits: u32,
-    /// Values from here on are zero, whatever `values` holds. A channel that ends at 0 is silent.
-    pub end: usize,
-    /// Lowest frequency first.
-    pub values: Aligned<i32>,
+    /// A channel without any is silent.
+    pub values: Values,
+}
+
+impl AsRef<Values> for Channel {
+    fn as_ref(&self) -> &Values {
+        &self.values
+    }
+}
+
+impl AsMut<Values> for Channel {
+    fn as_mut(&mut self) -> &mut Values {
+        &mut self.values
+    }
 }
 
 impl Channel {
@@ -131,35 +116,25 @@ pub(super) struct Frame {
 
 impl Frame {
     pub fn new(format: Format) -> Self {
-        let channel = |values| Channel {
+        let channel = |_| Channel {
             joint: None,
             step: 0,
             envelope: Filter::default(),
             warmup: [0; MAX_WARMUP],
-            fine_bits: 0,
-            end: 0,
-            values,
+            values: Values::new(format),
         };
-        let channels = format.aligned_blocks().into_iter().map(channel).collect();
+        let channels = (0..format.channels()).map(channel).collect();
         Self { shape: Shape::usual(format), coder: Coder::Adaptive, ceiling: Ceiling::default(), tilt: 0, channels }
     }
 
     pub fn is_silent(&self) -> bool {
-        self.channels.iter().all(|channel| channel.end == 0)
+        self.channels.iter().all(|channel| channel.values.is_empty())
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn each_count_finds_the_first_edge_that_holds_it() {
-        assert_eq!([0, 3, 7, 8, 11, 47].map(edge), [1, 4, 8, 10, 16, 8192]);
-        for count in 1..=8192 {
-            assert_eq!(Some(edge_index(count)), (0..).find(|&index| edge(index) >= count));
-        }
-    }
 
     #[test]
     fn runs_cover_a_block_once_and_cross_zero_at_the_pivot() {

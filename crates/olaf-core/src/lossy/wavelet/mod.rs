@@ -9,12 +9,9 @@
 mod analysis;
 mod estimate;
 mod masking;
-mod pair;
 mod picture;
 mod quantize;
 
-#[deny(clippy::float_arithmetic, clippy::disallowed_types)]
-mod deflate;
 #[deny(clippy::float_arithmetic, clippy::disallowed_types)]
 mod frame;
 #[deny(clippy::float_arithmetic, clippy::disallowed_types)]
@@ -26,17 +23,17 @@ mod transform;
 #[cfg(test)]
 mod transform_tests;
 
-pub(super) use packet::max_payload_bytes;
-
-use super::codec::{BlockDecoder, BlockEncoder, DecodedBlock, Estimate, InputBlock};
-use super::{BandLimit, BlockMap, FULL_SCALE, FULL_SCALE_BITS, SATURATION, Version};
+use super::codec::{BlockDecoder, BlockEncoder, DecodedBlock, Estimate, Task};
+use super::packet::{Packer, Preamble};
+use super::values::ValueReader;
+use super::{BlockMap, FULL_SCALE_BITS, SATURATION, Version};
 use crate::Format;
-use crate::config::{CodecConfig, TransformKind};
-use crate::entropy::{BitReader, PacketBuffer};
+use crate::config::CodecConfig;
+use crate::entropy::BitReader;
+use crate::settings;
 use analysis::Analysis;
 use estimate::Estimator;
 use frame::{Frame, Shape};
-use packet::{Packer, Unpacker};
 use quantize::Quantizer;
 use synthesis::Synthesis;
 use transform::Transform;
@@ -47,8 +44,7 @@ pub(super) struct WaveletEncoder {
     estimator: Estimator,
     /// What the last packet holds.
     frame: Frame,
-    band_limit: Option<BandLimit>,
-    packer: Packer,
+    preamble: Preamble,
     synthesis: Synthesis,
 }
 
@@ -59,21 +55,20 @@ impl WaveletEncoder {
             quantizer: Quantizer::new(format),
             estimator: Estimator::new(format),
             frame: Frame::new(format),
-            band_limit: None,
-            packer: Packer::new(format),
+            preamble: Preamble::default(),
             synthesis: Synthesis::new(format),
         }
     }
 }
 
 impl BlockEncoder for WaveletEncoder {
-    fn analyse(&mut self, block: InputBlock<'_>, band_limit: Option<BandLimit>, config: &CodecConfig) {
-        self.band_limit = band_limit;
+    fn analyse(&mut self, Task { block, preamble, .. }: Task<'_>, config: &CodecConfig) {
+        self.preamble = preamble;
         self.frame.shape = Shape {
             size: block.span.size,
             overlap: block.span.overlap,
             levels: config.depth.min(block.span.size.ilog2()),
-            haar: config.transform == TransformKind::Haar,
+            haar: config.transform == settings::Transform::Haar,
         };
         self.frame.coder = config.coder;
         self.quantizer.configure(self.frame.shape, config);
@@ -86,13 +81,13 @@ impl BlockEncoder for WaveletEncoder {
 
     fn estimate(&self, threshold: i32) -> Estimate {
         let estimate = self.estimator.estimate(&self.quantizer, self.analysis.spectra(), self.frame.coder, threshold);
-        let band_limit = self.band_limit.filter(|_| estimate.value_bits > 0.0);
-        Estimate { side_bits: estimate.side_bits + BandLimit::bits(band_limit) as f32, ..estimate }
+        let preamble_bits = self.preamble.for_packet(estimate.value_bits == 0.0).bits();
+        Estimate { side_bits: estimate.side_bits + preamble_bits as f32, ..estimate }
     }
 
-    fn pack(&mut self, threshold: f32, packet: &mut PacketBuffer) -> usize {
+    fn pack(&mut self, threshold: f32, packer: &mut Packer) -> usize {
         let kept = self.quantizer.quantize(self.analysis.spectra(), threshold, &mut self.frame);
-        self.packer.pack(&self.frame, self.band_limit, packet);
+        packet::write(&self.frame, self.preamble, self.quantizer.format, packer);
         kept
     }
 
@@ -106,19 +101,22 @@ impl BlockEncoder for WaveletEncoder {
 }
 
 pub(super) struct WaveletDecoder {
-    unpacker: Unpacker,
+    format: Format,
+    version: Version,
+    frame: Frame,
     synthesis: Synthesis,
 }
 
 impl WaveletDecoder {
     pub fn new(format: Format, version: Version) -> Self {
-        Self { unpacker: Unpacker::new(format, version), synthesis: Synthesis::new(format) }
+        Self { format, version, frame: Frame::new(format), synthesis: Synthesis::new(format) }
     }
 }
 
 impl BlockDecoder for WaveletDecoder {
-    fn decode(&mut self, reader: &mut BitReader<'_>, block: &mut DecodedBlock) {
-        self.synthesis.decode(self.unpacker.unpack(reader), block);
+    fn decode(&mut self, reader: &mut BitReader<'_>, values: &mut ValueReader, block: &mut DecodedBlock) {
+        packet::read(&mut self.frame, self.format, self.version, reader, values);
+        self.synthesis.decode(&self.frame, block);
     }
 }
 
@@ -126,9 +124,10 @@ impl BlockDecoder for WaveletDecoder {
 #[cfg(feature = "training")]
 pub(crate) fn count_symbols(format: Format, payload: &[u8], counts: &mut crate::training::Counts) {
     let mut reader = BitReader::new(payload);
-    BandLimit::read(&mut reader);
-    for channel in &Unpacker::new(format, Version::LATEST).unpack(&mut reader).channels {
-        let values = &channel.values[..channel.end];
-        crate::entropy::Model::Coefficients.count(packet::tracker_start(values), values, counts);
+    Preamble::read(&mut reader, Version::LATEST);
+    let mut frame = Frame::new(format);
+    packet::read(&mut frame, format, Version::LATEST, &mut reader, &mut ValueReader::new(format));
+    for numbers in frame.channels.iter().map(|channel| channel.values.used()) {
+        crate::entropy::Model::Coefficients.count(super::values::tracker_start(numbers), numbers, counts);
     }
 }

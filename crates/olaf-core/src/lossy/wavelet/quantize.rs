@@ -3,36 +3,32 @@
 use std::ops::Range;
 
 use super::analysis::Spectrum;
-use super::frame::{Channel, TILT_UNITS, edge, edge_index};
+use super::frame::Channel;
 use super::{FULL_SCALE_BITS, Frame, Shape};
 use crate::Format;
 use crate::config::CodecConfig;
 use crate::level::DB_PER_OCTAVE;
+use crate::lossy::values::{Coarseness, Step, TILT_UNITS};
 use crate::simd::vectorized;
-
-/// At Quantize 100 the threshold is 0.65 of a step: this many octaves below it.
-const STEP_ABOVE_THRESHOLD: f32 = 0.6215;
-/// Small magnitudes are commoner and cheaper, so at Quantize 100 rounding favours them by this much.
-const ROUNDING_BIAS: f32 = 0.08;
 
 /// The settings that shape one block's threshold. Thresholds here are in octaves above full scale;
 /// minus infinity is Off.
 pub(super) struct Quantizer {
     pub format: Format,
     pub shape: Shape,
-    coarseness: f32,
+    coarseness: Coarseness,
     /// Octaves of threshold per octave of frequency.
     pub slope: f32,
 }
 
 impl Quantizer {
     pub fn new(format: Format) -> Self {
-        Self { format, shape: Shape::usual(format), coarseness: 0.0, slope: 0.0 }
+        Self { format, shape: Shape::usual(format), coarseness: Coarseness::default(), slope: 0.0 }
     }
 
     pub fn configure(&mut self, shape: Shape, config: &CodecConfig) {
         self.shape = shape;
-        self.coarseness = config.quantize_share;
+        self.coarseness = Coarseness(config.quantize_share);
         self.slope = config.tilt_db_per_octave / DB_PER_OCTAVE;
     }
 
@@ -44,38 +40,32 @@ impl Quantizer {
         runs.map(move |(run, octaves)| (run, octaves, flat + self.slope * octaves as f32 / 256.0))
     }
 
-    /// `log2` of a spectrum's step, and the octaves by which that is below its threshold.
-    pub fn step(&self, spectrum: &Spectrum, threshold: f32) -> (f32, f32) {
-        let own = threshold + FULL_SCALE_BITS as f32 + spectrum.threshold_offset;
-        let step =
-            spectrum.finest_step + self.coarseness * (own + STEP_ABOVE_THRESHOLD - spectrum.finest_step).max(0.0);
-        (step, own - step)
+    pub fn step(&self, spectrum: &Spectrum, threshold: f32) -> Step {
+        self.coarseness.step(threshold + FULL_SCALE_BITS as f32 + spectrum.threshold_offset, spectrum.finest_step)
     }
 
     /// Fills in the steps and values of `frame`, and returns how many values are not zero.
     pub fn quantize(&self, spectra: &[Spectrum], threshold: f32, frame: &mut Frame) -> usize {
         let tilt =
-            ((self.slope * self.coarseness * TILT_UNITS as f32).round() as i32).clamp(1 - TILT_UNITS, TILT_UNITS - 1);
+            ((self.slope * self.coarseness.0 * TILT_UNITS as f32).round() as i32).clamp(1 - TILT_UNITS, TILT_UNITS - 1);
         frame.tilt = tilt;
         let channels = frame.channels.iter_mut().zip(spectra);
         channels.map(|(channel, spectrum)| self.quantize_channel(spectrum, threshold, tilt, channel)).sum()
     }
 
     fn quantize_channel(&self, spectrum: &Spectrum, threshold: f32, tilt: i32, channel: &mut Channel) -> usize {
-        // Rounding the step down keeps every coefficient that reaches the threshold.
-        channel.step = ((8.0 * self.step(spectrum, threshold).0) as i32).clamp(0, 255);
-        channel.end = 0;
-        channel.fine_bits = 0;
+        channel.step = self.step(spectrum, threshold).code();
+        channel.values.clear();
         if spectrum.is_silent {
             return 0;
         }
-        let round_up = ((0.5 - ROUNDING_BIAS * self.coarseness) * 256.0) as u32;
+        let round_up = (self.coarseness.round_up() * 256.0) as u32;
         let mut kept = 0;
         for (run, octaves, offset) in self.runs(spectrum) {
             let step = channel.coefficient_step(self.shape.levels, tilt, octaves);
             let least = libm::exp2f(threshold + offset) as u32;
             let coefficients = &spectrum.coefficients[run.clone()];
-            let values = &mut channel.values[run];
+            let values = &mut channel.values.numbers[run];
             kept += vectorized!(_ => {
                 // The treble is often dropped whole.
                 let reach = reach(coefficients, least);
@@ -84,11 +74,7 @@ impl Quantizer {
             });
         }
         if kept > 0 {
-            channel.end = edge(edge_index(vectorized!(_ => used_length(&channel.values[..self.shape.size]))));
-            if self.coarseness < 1.0 {
-                let magnitudes = channel.values[..channel.end].iter().map(|value| value.unsigned_abs().wrapping_sub(1));
-                channel.fine_bits = (vectorized!(_ => magnitudes.fold(u32::MAX - 1, u32::min)) + 1).ilog2();
-            }
+            channel.values.close(self.shape.size, self.coarseness);
             for (place, step) in channel.warmup_steps().enumerate() {
                 quantize_run(&spectrum.warmup[place..=place], 0, step, 128, &mut channel.warmup[place..]);
             }
@@ -120,14 +106,6 @@ fn quantize_run(coefficients: &[i32], least: u32, step: u32, round_up: u32, valu
         kept = kept.wrapping_add(u32::from(steps != 0));
     }
     kept as usize
-}
-
-/// The length without the zeros at the end, of a block that has a multiple of 32 values.
-#[inline(always)]
-fn used_length(values: &[i32]) -> usize {
-    let groups = values.as_chunks::<32>().0;
-    let last = groups.iter().rposition(|group| group.iter().fold(0, |any, value| any | value) != 0).unwrap_or(0);
-    32 * last + groups[last].iter().rposition(|&value| value != 0).map_or(0, |at| at + 1)
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use super::frame::Channel;
 use super::{Frame, SATURATION, Transform};
 use crate::Format;
+use crate::lossy::pair::finish_pair;
 use crate::lossy::{DecodedBlock, Span};
 use crate::prediction::restore_pair;
 use crate::simd::{Aligned, vectorized};
@@ -30,30 +31,29 @@ impl Synthesis {
 
     pub fn decode(&mut self, frame: &Frame, decoded: &mut DecodedBlock) {
         let size = frame.shape.size;
-        decoded.span = Span { size, overlap: frame.shape.overlap };
+        decoded.span = Span::faded(size, frame.shape.overlap);
         decoded.is_silent = frame.is_silent();
         for (channel, block) in frame.channels.iter().zip(&mut decoded.channels) {
             self.decode_channel(frame, channel, &mut block[..size]);
         }
-        let ceiling = frame.ceiling.magnitude();
+        decoded.ceiling = if decoded.is_silent { 0 } else { frame.ceiling.magnitude() };
         for (blocks, channels) in decoded.channels.chunks_mut(2).zip(frame.channels.chunks(2)) {
             apply_envelopes(blocks, channels, &mut self.coefficients[..size]);
-            match (blocks, channels[0].joint) {
-                ([mid, side], Some(joint)) => joint.split(&mut mid[..size], side, ceiling),
-                (blocks, _) => blocks.iter_mut().for_each(|block| vectorized!(_ => cap(&mut block[..size], ceiling))),
-            }
+            finish_pair(blocks, channels[0].joint, size, decoded.ceiling);
         }
     }
 
     fn decode_channel(&mut self, frame: &Frame, channel: &Channel, block: &mut [i32]) {
         let shape = frame.shape;
-        if channel.end == 0 {
+        if channel.values.end == 0 {
             return block.fill(0);
         }
-        let coefficients = &mut self.coefficients[..channel.end];
-        for (run, octaves) in shape.runs(self.format, frame.tilt != 0).take_while(|(run, _)| run.start < channel.end) {
+        let coefficients = &mut self.coefficients[..channel.values.end];
+        for (run, octaves) in
+            shape.runs(self.format, frame.tilt != 0).take_while(|(run, _)| run.start < channel.values.end)
+        {
             let step = channel.coefficient_step(shape.levels, frame.tilt, octaves);
-            vectorized!(_ => dequantize(&channel.values[run.clone()], step, &mut coefficients[run.start..]));
+            vectorized!(_ => dequantize(&channel.values.numbers[run.clone()], step, &mut coefficients[run.start..]));
         }
         self.transform.inverse(coefficients, shape.levels, shape.haar, block);
         for (place, step) in channel.warmup_steps().enumerate() {
@@ -65,7 +65,7 @@ impl Synthesis {
 /// A channel without a partner is paired with `spare`.
 fn apply_envelopes(blocks: &mut [Aligned<i32>], channels: &[Channel], spare: &mut [i32]) {
     let envelope =
-        |index| channels.get(index).filter(|channel: &&Channel| channel.end > 0).map(|channel| channel.envelope);
+        |index| channels.get(index).filter(|channel: &&Channel| channel.values.end > 0).map(|channel| channel.envelope);
     let envelopes = [0, 1].map(|index| envelope(index).unwrap_or_default());
     let size = spare.len();
     if envelopes.iter().any(|envelope| envelope.order() > 0) {
@@ -75,9 +75,4 @@ fn apply_envelopes(blocks: &mut [Aligned<i32>], channels: &[Channel], spare: &mu
             [&mut first[0][..size], second.first_mut().map_or(spare, |block| &mut block[..size])],
         );
     }
-}
-
-#[inline(always)]
-fn cap(block: &mut [i32], ceiling: i32) {
-    block.iter_mut().for_each(|sample| *sample = (*sample).max(-ceiling).min(ceiling));
 }

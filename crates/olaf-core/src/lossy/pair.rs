@@ -2,9 +2,10 @@
 //!
 //! The threshold often drops a side whole. What is predicted survives with the mid, so a panned source keeps its place.
 
+use crate::config::{CodecConfig, Stereo, Target};
 use crate::entropy::{BitReader, BitWriter, unzigzag, zigzag};
 use crate::lossy::Version;
-use crate::simd::{lane_sum, vectorized};
+use crate::simd::{Aligned, lane_sum, vectorized};
 
 /// The side's share of the mid is counted in 2 to this power parts.
 const SHARE_BITS: u32 = 5;
@@ -31,8 +32,20 @@ pub(super) struct Joint {
 }
 
 impl Joint {
+    /// Turns the pair that starts at `first` into mid and side, if there is one and it pays.
+    pub fn join_pair(blocks: &mut [Aligned<f32>], first: usize, size: usize, config: &CodecConfig) -> Option<Self> {
+        let [left, right, ..] = &mut blocks[first..] else { return None };
+        if !first.is_multiple_of(2) || config.stereo != Stereo::Joint {
+            return None;
+        }
+        // With Threshold Off the side survives anyway, and predicting would add the mid's rounding to its own.
+        let joint = Self::choose(&left[..size], &right[..size], config.target != Target::KeepAll)?;
+        joint.join(&mut left[..size], &mut right[..size]);
+        Some(joint)
+    }
+
     /// `None` if left and right are cheaper as they are.
-    pub fn choose(left: &[f32], right: &[f32], may_predict: bool) -> Option<Self> {
+    fn choose(left: &[f32], right: &[f32], may_predict: bool) -> Option<Self> {
         let product = |a: f32, b: f32| a * b;
         let correlation = |a, b| vectorized!(_ => lane_sum(a, b, product));
         let left_energy = correlation(left, left);
@@ -68,7 +81,7 @@ impl Joint {
     }
 
     /// Turns left and right into mid and side, in place.
-    pub fn join(self, left: &mut [f32], right: &mut [f32]) {
+    fn join(self, left: &mut [f32], right: &mut [f32]) {
         let polarity = if self.is_inverted { -1.0 } else { 1.0 };
         let share = self.share as f32 / (1 << SHARE_BITS) as f32;
         vectorized!(_ => for (left, right) in left.iter_mut().zip(right) {
@@ -81,7 +94,7 @@ impl Joint {
 
     /// Turns mid and side into left and right, in place, within `±ceiling`.
     #[deny(clippy::float_arithmetic)]
-    pub fn split(self, mid: &mut [i32], side: &mut [i32], ceiling: i32) {
+    fn split(self, mid: &mut [i32], side: &mut [i32], ceiling: i32) {
         let polarity = if self.is_inverted { -1 } else { 1 };
         let capped = |sample: i32| sample.max(-ceiling).min(ceiling);
         vectorized!(_ => for (mid, side) in mid.iter_mut().zip(side) {
@@ -113,5 +126,20 @@ impl Joint {
         }
         let is_predicted = version != Version::One && reader.flag();
         is_predicted.then(|| Self { share: unzigzag(reader.read(SHARE_BITS + 1) as u32), is_inverted: reader.flag() })
+    }
+}
+
+/// Whether a packet says of this channel if it is joint.
+pub(super) fn starts_pair(channel: usize, channels: usize) -> bool {
+    channel.is_multiple_of(2) && channel + 1 < channels
+}
+
+/// Brings one or two decoded channels to left and right, within `±ceiling`.
+pub(super) fn finish_pair(blocks: &mut [Aligned<i32>], joint: Option<Joint>, size: usize, ceiling: i32) {
+    if let ([mid, side], Some(joint)) = (&mut *blocks, joint) {
+        return joint.split(&mut mid[..size], side, ceiling);
+    }
+    for block in blocks {
+        vectorized!(_ => block[..size].iter_mut().for_each(|sample| *sample = (*sample).max(-ceiling).min(ceiling)));
     }
 }

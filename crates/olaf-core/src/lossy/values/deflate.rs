@@ -2,7 +2,7 @@
 
 use flate2::{Compress, Compression, Decompress, FlushCompress, FlushDecompress};
 
-use super::Frame;
+use super::Values;
 use crate::Format;
 use crate::entropy::{WRITE_SLACK, short_varint, take_varint, unzigzag, zigzag};
 
@@ -25,15 +25,15 @@ impl Deflater {
     }
 
     /// Writes the values of the channels that are not silent, and returns the number of bytes.
-    pub fn write(&mut self, frame: &Frame, out: &mut [u8]) -> usize {
+    pub fn write<'a>(&mut self, channels: impl Iterator<Item = &'a Values>, count: usize, out: &mut [u8]) -> usize {
         let mut length = 0;
-        for channel in frame.channels.iter().filter(|channel| channel.end > 0) {
-            for folded in channel.values[..channel.end].iter().map(|&value| zigzag(value)) {
-                let (bytes, count) = short_varint(folded);
+        for channel in channels.filter(|channel| !channel.is_empty()) {
+            for folded in channel.used().iter().map(|&value| zigzag(value)) {
+                let (bytes, byte_count) = short_varint(folded);
                 self.plain[length..][..8].copy_from_slice(&bytes.to_le_bytes());
-                length += count;
+                length += byte_count;
             }
-            let zeros = frame.shape.size - channel.end;
+            let zeros = count - channel.end;
             self.plain[length..][..zeros].fill(0);
             length += zeros;
         }
@@ -55,14 +55,14 @@ impl Inflater {
     }
 
     /// Fills the channels that are not silent. Values that damage has made unreadable are zero.
-    pub fn read(&mut self, bytes: &[u8], frame: &mut Frame) {
-        let room = MAX_VALUE_BYTES * frame.channels.len() * frame.shape.size;
+    pub fn read(&mut self, bytes: &[u8], count: usize, channels: &mut [impl AsMut<Values>]) {
+        let room = MAX_VALUE_BYTES * channels.len() * count;
         self.stream.reset(false);
         // After an error, what was inflated before it still plays.
         let _ = self.stream.decompress(bytes, &mut self.plain[..room], FlushDecompress::Finish);
         let mut plain = &self.plain[..self.stream.total_out() as usize];
-        for channel in &mut frame.channels {
-            channel.values[..channel.end]
+        for channel in channels.iter_mut().map(AsMut::as_mut) {
+            channel.numbers[..channel.end]
                 .fill_with(|| take_varint(&mut plain).map_or(0, |folded| unzigzag(folded as u32)));
         }
     }

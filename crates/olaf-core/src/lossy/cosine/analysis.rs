@@ -1,0 +1,155 @@
+//! A block of audio into coefficients that one flat threshold suits: all that the encoder does before it knows that.
+
+use super::attack;
+use super::bands::Bands;
+use super::dct::Dct;
+use super::envelope::Envelope;
+use super::folding::{Folding, core};
+use super::frame::{Contour, Frame, exp2_eighths};
+use super::tns::{self, Tns};
+use crate::Format;
+use crate::config::{CodecConfig, Target};
+use crate::level::peak;
+use crate::lossy::ceiling::Ceiling;
+use crate::lossy::codec::Task;
+use crate::lossy::pair::Joint;
+use crate::lossy::values::FINEST_STEP;
+use crate::lossy::{Span, scale};
+use crate::simd::{Aligned, vectorized};
+
+/// Blocks with these numbers of coefficients, up to 48 kHz, guard against pre-echo. Shorter ones have none to speak of,
+/// and the longest is left for those who want to hear it.
+const GUARDED_COUNTS: std::ops::RangeInclusive<usize> = 128..=512;
+/// TNS piles the noise up under the attack. The threshold falls by this share of that, in decibels.
+const TNS_COMPENSATION: f32 = 0.75;
+
+/// Octaves by which the threshold falls in a block that leads to the grid or away from it. An end without its fold is a
+/// step, whose coding error would be a click.
+const UNFOLDED_RELIEF: f32 = 2.5;
+
+/// A channel that is not silent, or a joint pair.
+pub(super) struct Unit {
+    pub channels: std::ops::Range<usize>,
+    pub envelope: Envelope,
+    pub tns: Tns,
+    /// Octaves by which its threshold stands above the knob.
+    pub threshold_offset: f32,
+    /// `log2` of the step that gives its loudest band the noise of 16-bit audio.
+    pub finest_step: f32,
+}
+
+pub(super) struct Analysis {
+    format: Format,
+    folding: Folding,
+    dct: Dct,
+    span: Span,
+    bands: Bands,
+    /// The input on the fixed-point scale, and then its coefficients.
+    blocks: Vec<Aligned<f32>>,
+    units: Vec<Unit>,
+}
+
+impl Analysis {
+    pub fn new(format: Format) -> Self {
+        Self {
+            format,
+            folding: Folding::new(format),
+            dct: Dct::new(format),
+            span: Span::faded(0, 0),
+            bands: Bands::new(format),
+            blocks: format.aligned_blocks(),
+            units: Vec::with_capacity(format.channels()),
+        }
+    }
+
+    pub fn bands(&self) -> &Bands {
+        &self.bands
+    }
+
+    pub fn units(&self) -> &[Unit] {
+        &self.units
+    }
+
+    pub fn spectrum(&self, channel: usize) -> &[f32] {
+        &self.blocks[channel][core(self.span)]
+    }
+
+    /// Fills the spectra, and sets the span, the ceiling and the pairs of `frame`.
+    pub fn analyse(&mut self, task: Task<'_>, config: &CodecConfig, frame: &mut Frame) {
+        let span = task.block.span;
+        let is_guarded = GUARDED_COUNTS.contains(&(span.coefficients() >> self.format.doublings()));
+        frame.span = span;
+        frame.sharpness = if is_guarded { attack::sharpness(task.unfiltered, span) } else { Default::default() };
+        frame.ceiling = Ceiling::above(task.block.peak);
+        self.span = span;
+        self.folding.prepare(span, frame.sharpness);
+        self.bands.divide(span.coefficients());
+        for (samples, block) in task.block.channels.iter().zip(&mut self.blocks) {
+            scale(&samples[..span.size], block);
+        }
+        frame.channels.iter_mut().for_each(|channel| channel.joint = None);
+        let lacks_fold = span.overlap > 0 && span.head_fold.min(span.tail_fold) == 0;
+        let relief = if lacks_fold { UNFOLDED_RELIEF } else { 0.0 };
+        // TNS would take that step for an attack.
+        let may_use_tns = is_guarded && !lacks_fold && config.target != Target::KeepAll;
+        self.units.clear();
+        let mut first = 0;
+        while first < self.blocks.len() {
+            let joint = Joint::join_pair(&mut self.blocks, first, span.size, config);
+            let channels = first..first + 1 + usize::from(joint.is_some());
+            frame.channels[first].joint = joint;
+            first = channels.end;
+            let is_audible = |block: &Aligned<f32>| vectorized!(_ => peak(&block[..span.size])) >= 1.0;
+            if self.blocks[channels.clone()].iter().any(is_audible) {
+                let mut unit = self.transform(channels, frame, may_use_tns);
+                unit.threshold_offset -= relief;
+                self.units.push(unit);
+            }
+        }
+    }
+
+    fn transform(&mut self, channels: std::ops::Range<usize>, frame: &Frame, may_use_tns: bool) -> Unit {
+        for block in &mut self.blocks[channels.clone()] {
+            self.dct.transform(self.folding.fold(block));
+        }
+        let side = channels.clone().nth(1).map(|side| self.spectrum(side));
+        let envelope = match frame.has_envelopes() {
+            true => Envelope::measure(&self.bands, self.spectrum(channels.start), side),
+            false => Envelope::default(),
+        };
+        // Mid and side are half the sum and difference: half an octave below the orthonormal scale.
+        let joint_offset = if side.is_some() { -0.5 } else { 0.0 };
+        let loudest_eighths = self.flatten(channels.clone(), &envelope, frame.contour);
+        let tns = if may_use_tns { self.shape_in_time(channels.clone()) } else { Tns::default() };
+        let tns_offset = -TNS_COMPENSATION * 0.5 * libm::log2f(tns.power_gain());
+        Unit {
+            channels,
+            envelope,
+            tns,
+            threshold_offset: joint_offset + tns_offset + 0.5 * self.format.doublings() as f32,
+            finest_step: FINEST_STEP + joint_offset - loudest_eighths as f32 / 8.0,
+        }
+    }
+
+    /// Divides each band by its share of the contour, and returns that of the loudest.
+    fn flatten(&mut self, channels: std::ops::Range<usize>, envelope: &Envelope, contour: Contour) -> i32 {
+        let bands = || self.bands.iter().copied().zip(envelope.levels);
+        for block in &mut self.blocks[channels] {
+            let spectrum = &mut block[core(self.span)];
+            vectorized!(_ => for (band, level) in bands() {
+                let gain = 1.0 / exp2_eighths(contour.eighths(band, level));
+                spectrum[band.range()].iter_mut().for_each(|coefficient| *coefficient *= gain);
+            });
+        }
+        bands().max_by_key(|&(_, level)| level).map_or(0, |(band, level)| contour.eighths(band, level))
+    }
+
+    fn shape_in_time(&mut self, channels: std::ops::Range<usize>) -> Tns {
+        let range = tns::range(self.span.coefficients(), self.format.doublings());
+        let tns = Tns::fit(channels.clone().map(|channel| &self.spectrum(channel)[range.clone()]));
+        for block in self.blocks[channels].iter_mut().filter(|_| tns.is_on()) {
+            tns.whiten(&mut block[core(self.span)][range.clone()]);
+        }
+        tns
+    }
+}

@@ -1,0 +1,115 @@
+//! The cosine codec: an MDCT, with a step for each band.
+//!
+//! ```text
+//! block → stereo → fold → DCT → contour out → TNS → threshold, quantize → Frame ⇄ packet
+//! block ← stereo ← unfold ← DCT ← contour in ← TNS ← Fill ← dequantize ← Frame
+//! ```
+
+mod analysis;
+mod attack;
+mod bands;
+mod dct;
+mod envelope;
+mod fill;
+mod folding;
+mod frame;
+mod packet;
+mod picture;
+mod quantize;
+mod synthesis;
+mod tns;
+
+use super::BlockMap;
+use super::codec::{BlockDecoder, BlockEncoder, DecodedBlock, Estimate, Task};
+use super::packet::{Packer, Preamble};
+use super::values::{Coarseness, TILT_UNITS, ValueReader};
+use crate::Format;
+use crate::config::CodecConfig;
+use crate::entropy::BitReader;
+use crate::level::DB_PER_OCTAVE;
+use analysis::Analysis;
+use bands::Bands;
+use frame::{FILL_UNITS, Frame, MASKING_UNITS};
+use quantize::{Quantizer, SILENT_ESTIMATE};
+use synthesis::Synthesis;
+
+pub(super) struct CosineEncoder {
+    format: Format,
+    analysis: Analysis,
+    quantizer: Quantizer,
+    /// What the last packet holds.
+    frame: Frame,
+    preamble: Preamble,
+    synthesis: Synthesis,
+}
+
+impl CosineEncoder {
+    pub fn new(format: Format) -> Self {
+        Self {
+            format,
+            analysis: Analysis::new(format),
+            quantizer: Quantizer::new(format),
+            frame: Frame::new(format),
+            preamble: Preamble::default(),
+            synthesis: Synthesis::new(format),
+        }
+    }
+}
+
+impl BlockEncoder for CosineEncoder {
+    fn analyse(&mut self, task: Task<'_>, config: &CodecConfig) {
+        let tilt = (config.tilt_db_per_octave / DB_PER_OCTAVE * TILT_UNITS as f32).round() as i32;
+        self.preamble = task.preamble;
+        self.quantizer.coarseness = Coarseness(config.quantize_share);
+        self.frame.coder = config.coder;
+        self.frame.contour.masking = (config.masking_share * MASKING_UNITS as f32).round() as i32;
+        self.frame.contour.tilt = tilt.clamp(1 - TILT_UNITS, TILT_UNITS - 1);
+        self.frame.fill = (config.fill_share * FILL_UNITS as f32).round() as u32;
+        self.analysis.analyse(task, config, &mut self.frame);
+    }
+
+    fn prepare_estimates(&mut self) {
+        self.quantizer.prepare_estimates(&self.analysis, &self.frame);
+    }
+
+    fn estimate(&self, threshold: i32) -> Estimate {
+        let Some(estimate) = self.quantizer.estimate(&self.analysis, &self.frame, threshold) else {
+            return SILENT_ESTIMATE;
+        };
+        Estimate { side_bits: estimate.side_bits + self.preamble.bits() as f32, ..estimate }
+    }
+
+    fn pack(&mut self, threshold: f32, packer: &mut Packer) -> usize {
+        let kept = self.quantizer.quantize(&self.analysis, threshold, &mut self.frame);
+        packet::write(&self.frame, self.analysis.bands(), self.preamble, self.format, packer);
+        kept
+    }
+
+    fn decode_locally(&mut self, block: &mut DecodedBlock) {
+        self.synthesis.decode(&self.frame, block);
+    }
+
+    fn picture(&self, threshold_db: f32) -> BlockMap {
+        picture::draw(&self.analysis, &self.frame, self.format, threshold_db)
+    }
+}
+
+pub(super) struct CosineDecoder {
+    format: Format,
+    bands: Bands,
+    frame: Frame,
+    synthesis: Synthesis,
+}
+
+impl CosineDecoder {
+    pub fn new(format: Format) -> Self {
+        Self { format, bands: Bands::new(format), frame: Frame::new(format), synthesis: Synthesis::new(format) }
+    }
+}
+
+impl BlockDecoder for CosineDecoder {
+    fn decode(&mut self, reader: &mut BitReader<'_>, values: &mut ValueReader, block: &mut DecodedBlock) {
+        packet::read(&mut self.frame, &mut self.bands, self.format, reader, values);
+        self.synthesis.decode(&self.frame, block);
+    }
+}

@@ -1,0 +1,102 @@
+//! Frames into blocks of fixed-point samples.
+
+use fearless_simd::{f32x16, i32x16, prelude::*};
+
+use super::bands::Bands;
+use super::dct::Dct;
+use super::fill::{Role, fill};
+use super::folding::{Folding, core};
+use super::frame::{Frame, Shaping, exp2_eighths};
+use super::tns;
+use crate::Format;
+use crate::level::limited;
+use crate::lossy::pair::finish_pair;
+use crate::lossy::{DecodedBlock, SATURATION};
+use crate::simd::{Aligned, vectorized};
+
+/// No coefficient of real audio is as large. Those of a damaged packet are held to it, so that all stays finite.
+const LARGEST_COEFFICIENT: f32 = 1e15;
+/// A mid or a side may reach this, and their sum still fits its integer.
+const LARGEST_SAMPLE: f32 = 2.0 * SATURATION as f32;
+
+pub(super) struct Synthesis {
+    format: Format,
+    bands: Bands,
+    dct: Dct,
+    folding: Folding,
+    block: Aligned<f32>,
+}
+
+impl Synthesis {
+    pub fn new(format: Format) -> Self {
+        Self {
+            format,
+            bands: Bands::new(format),
+            dct: Dct::new(format),
+            folding: Folding::new(format),
+            block: Aligned::new(format.latency()),
+        }
+    }
+
+    pub fn decode(&mut self, frame: &Frame, decoded: &mut DecodedBlock) {
+        let span = frame.span;
+        decoded.span = span;
+        decoded.is_silent = frame.is_silent();
+        decoded.ceiling = if decoded.is_silent { 0 } else { frame.ceiling.magnitude() };
+        self.bands.divide(span.coefficients());
+        self.folding.prepare(span, frame.sharpness);
+        for (index, samples) in decoded.channels.iter_mut().enumerate() {
+            let channel = &frame.channels[index];
+            let (role, shaping) = match frame.channels[..index].last() {
+                Some(mid) if mid.joint.is_some() => (Role::Side, &mid.shaping),
+                _ if channel.joint.is_some() => (Role::Mid, &channel.shaping),
+                _ => (Role::Alone, &channel.shaping),
+            };
+            match shaping.as_ref().filter(|_| frame.fill > 0 || !channel.values.is_empty()) {
+                Some(shaping) => {
+                    self.dequantize(frame, index, shaping, role);
+                    self.transform(frame, samples);
+                }
+                None => samples[..span.size].fill(0),
+            }
+        }
+        for (blocks, channels) in decoded.channels.chunks_mut(2).zip(frame.channels.chunks(2)) {
+            finish_pair(blocks, channels[0].joint, span.size, decoded.ceiling);
+        }
+    }
+
+    /// Leaves a channel's coefficients in the core of the block.
+    fn dequantize(&mut self, frame: &Frame, channel: usize, shaping: &Shaping, role: Role) {
+        let values = &frame.channels[channel].values;
+        let spectrum = &mut self.block[core(frame.span)];
+        let step = exp2_eighths(shaping.step);
+        let tns_range = tns::range(spectrum.len(), self.format.doublings());
+        vectorized!(_ => {
+            spectrum.iter_mut().zip(values.used()).for_each(|(out, &number)| *out = number as f32 * step);
+            spectrum[values.end..].fill(0.0);
+        });
+        if frame.fill > 0 {
+            fill(spectrum, frame, channel, shaping, role, &self.bands);
+        }
+        if shaping.tns.is_on() {
+            shaping.tns.restore(&mut spectrum[tns_range]);
+        }
+        vectorized!(_ => for (&band, level) in self.bands.iter().zip(shaping.envelope.levels) {
+            let gain = exp2_eighths(frame.contour.eighths(band, level));
+            for coefficient in &mut spectrum[band.range()] {
+                *coefficient = limited(*coefficient * gain, LARGEST_COEFFICIENT);
+            }
+        });
+    }
+
+    fn transform(&mut self, frame: &Frame, samples: &mut [i32]) {
+        self.dct.transform(&mut self.block[core(frame.span)]);
+        self.folding.unfold(&mut self.block);
+        // Both buffers hold whole groups, wherever the span ends.
+        let groups = samples.as_chunks_mut().0.iter_mut().zip(self.block.as_chunks().0);
+        vectorized!(simd => for (samples, exact) in groups.take(frame.span.size.div_ceil(16)) {
+            let held = f32x16::load_array_ref(simd, exact).min(LARGEST_SAMPLE).max(-LARGEST_SAMPLE);
+            held.to_int::<i32x16<_>>().store_array(samples);
+        });
+    }
+}

@@ -1,0 +1,125 @@
+//! Values into bits and back. Each channel has a head among the codec's own fields, and all the numbers end the packet.
+
+use super::deflate::{Deflater, Inflater};
+use super::{Values, edge, edge_index};
+use crate::Format;
+use crate::config::Coder;
+use crate::entropy::{self, BitReader, BitWriter, Model, Tables, Tracker, mask};
+
+const END_BITS: u32 = 6;
+const FINE_BITS: u32 = 5;
+const START_RICE_SHIFT: u32 = 1;
+
+/// How a packet holds its values.
+#[derive(Clone, Copy)]
+pub struct Layout {
+    pub coder: Coder,
+    /// For each channel.
+    pub count: usize,
+    pub has_fine_bits: bool,
+}
+
+/// Where the model of a channel's magnitudes starts.
+pub fn tracker_start(numbers: &[i32]) -> u32 {
+    Tracker::start_for(&numbers[..numbers.len().min(8)])
+}
+
+pub fn max_value_bytes(format: Format) -> usize {
+    // Each value may have 32 fine bits too.
+    format.channels() * format.latency() * (entropy::Encoder::MAX_VALUE_BITS + 32) / 8
+}
+
+pub struct ValueWriter {
+    adaptive: entropy::Encoder,
+    /// One channel's numbers without their fine bits.
+    coarse: Vec<i32>,
+    deflater: Deflater,
+}
+
+impl ValueWriter {
+    pub fn new(format: Format) -> Self {
+        Self {
+            adaptive: entropy::Encoder::new(format.channels() * format.latency()),
+            coarse: vec![0; format.latency()],
+            deflater: Deflater::new(format),
+        }
+    }
+
+    /// For each channel that is not empty, in order.
+    pub fn write_head(&mut self, values: &Values, layout: Layout, writer: &mut BitWriter<'_>) {
+        if layout.coder == Coder::Classic {
+            return;
+        }
+        let mut numbers = values.used();
+        if layout.has_fine_bits {
+            writer.write(values.fine_bits.into(), FINE_BITS);
+            for (coarse, number) in self.coarse.iter_mut().zip(numbers) {
+                *coarse = (number.unsigned_abs() >> values.fine_bits) as i32 * number.signum();
+            }
+            numbers = &self.coarse[..values.end];
+        }
+        let start = tracker_start(numbers);
+        writer.write(edge_index(values.end).into(), END_BITS);
+        writer.rice(start, START_RICE_SHIFT);
+        self.adaptive.push(Model::Coefficients, start, numbers);
+    }
+
+    /// Ends the payload, and returns its length.
+    pub fn finish(&mut self, channels: &[impl AsRef<Values>], layout: Layout, mut writer: BitWriter<'_>) -> usize {
+        let channels = channels.iter().map(AsRef::as_ref);
+        if layout.coder == Coder::Classic {
+            let (head_length, rest) = writer.into_rest();
+            return head_length + self.deflater.write(channels, layout.count, rest);
+        }
+        self.adaptive.finish(Model::Coefficients, &mut writer);
+        for values in channels.filter(|values| values.has_fine_bits()) {
+            writer.in_registers(|writer| {
+                for &number in values.used() {
+                    let bits = values.fine_bits * u32::from(number != 0);
+                    writer.write(u64::from(number.unsigned_abs()) & mask(bits), bits);
+                }
+            });
+        }
+        writer.finish_trimmed()
+    }
+}
+
+pub struct ValueReader {
+    inflater: Inflater,
+}
+
+impl Values {
+    /// Reads what [`ValueWriter::write_head`] wrote.
+    pub fn read_head(&mut self, layout: Layout, reader: &mut BitReader<'_>) {
+        self.end = layout.count;
+        if layout.coder == Coder::Adaptive {
+            self.fine_bits = if layout.has_fine_bits { reader.read(FINE_BITS) as u32 } else { 0 };
+            self.end = edge(reader.read(END_BITS) as u32).min(layout.count);
+            self.start = reader.rice(START_RICE_SHIFT).min(Tracker::MAX_START);
+        }
+    }
+}
+
+impl ValueReader {
+    pub fn new(format: Format) -> Self {
+        Tables::prepare();
+        Self { inflater: Inflater::new(format) }
+    }
+
+    /// Fills the channels whose heads have been read. The others must have been cleared.
+    pub fn read(&mut self, channels: &mut [impl AsMut<Values>], layout: Layout, reader: &mut BitReader<'_>) {
+        if layout.coder == Coder::Classic {
+            return self.inflater.read(reader.rest(), layout.count, channels);
+        }
+        let mut adaptive = entropy::Decoder::new(Model::Coefficients, reader);
+        for values in channels.iter_mut().map(AsMut::as_mut) {
+            adaptive.read(reader, values.start, &mut values.numbers[..values.end]);
+        }
+        for values in channels.iter_mut().map(AsMut::as_mut).filter(|values| values.has_fine_bits()) {
+            for number in values.numbers[..values.end].iter_mut().filter(|number| **number != 0) {
+                let magnitude = number.unsigned_abs() << values.fine_bits | reader.read(values.fine_bits) as u32;
+                *number = (magnitude as i32).wrapping_mul(number.signum());
+            }
+        }
+    }
+}
