@@ -1,5 +1,6 @@
-//! Compression beside other codecs, as one table in Markdown.
+//! Compression beside other codecs, as tables in Markdown.
 
+mod chart;
 pub mod figures;
 mod quality;
 
@@ -9,11 +10,10 @@ use anyhow::Result;
 use olaf_core::{Setting, Settings};
 
 use crate::audio::{corpus, corpus_paths};
-use quality::{Bench, Codec};
+use quality::{Bench, Codec, Score};
 
 pub fn run(folder: &Path, chart: Option<&Path>) -> Result<()> {
     let recordings = corpus(folder)?;
-    let bench = Bench::new(&corpus_paths(folder)?)?;
     let row = |measure: &str, olaf: String, beside: String| println!("| {measure} | {olaf} | {beside} |");
     println!("| Measure | Olaf | Beside |\n|---|---|---|");
 
@@ -39,7 +39,8 @@ pub fn run(folder: &Path, chart: Option<&Path>) -> Result<()> {
     for snr_db in [20.0, 30.0] {
         let kbps = |settings: Settings| figures::kbps_for_snr(&recordings, &settings, snr_db);
         let others = format!(
-            "Haar {:.1}, Classic {:.1}",
+            "Cosine at Overlap 50 {:.1}, Haar {:.1}, Classic {:.1}",
+            kbps(figures::flat().with(Setting::Cosine, 1.0).with(Setting::Overlap, 50.0)),
             kbps(figures::flat().with(Setting::Transform, 0.0)),
             kbps(figures::flat().with(Setting::Coder, 0.0))
         );
@@ -50,28 +51,24 @@ pub fn run(folder: &Path, chart: Option<&Path>) -> Result<()> {
     });
     row("Lossy size at −18, −30, −45, −60 dB", shares.join(", "), "Classic = 1".to_owned());
 
-    let mut scores = Vec::new();
-    for target in if chart.is_some() { &[32, 48, 64, 96, 128, 176][..] } else { &[32, 64, 176] } {
-        // MP3 has no rate of 176 kbit/s, and gets the next above.
-        let score = |codec| bench.score(codec, if (codec, target) == (Codec::Lame, &176) { 192 } else { *target });
-        let [ours, flat, lame, opus] =
-            [score(Codec::Olaf)?, score(Codec::OlafFlat)?, score(Codec::Lame)?, score(Codec::Opus)?];
-        if [32, 64, 176].contains(target) {
-            let both = |score: &quality::Score| format!("{:.2} / {:.1} dB", score.visqol, score.snr_db);
-            let beside = format!(
-                "`lame -b {}` {}, `opusenc` {}, Masking 0 {}",
-                lame.target,
-                both(&lame),
-                both(&opus),
-                both(&flat)
-            );
-            row(
-                &format!("ViSQOL / SNR at {target} kbit/s, mono"),
-                format!("{}, at worst {:.2}", both(&ours), ours.worst_visqol),
-                beside,
-            );
+    quality_table(folder, chart)
+}
+
+fn quality_table(folder: &Path, chart: Option<&Path>) -> Result<()> {
+    println!("\n| ViSQOL / Zimtohrli / SNR in dB | {} |", Codec::ALL.map(Codec::name).join(" | "));
+    println!("|---|---|---|---|---|");
+    let mono_targets = if chart.is_some() { &[32, 48, 64, 96, 128][..] } else { &[32, 64] };
+    let mut mono_scores = Vec::new();
+    for (channels, name, targets) in [(1, "Mono", mono_targets), (2, "Stereo", &[64, 96])] {
+        let bench = Bench::new(&corpus_paths(folder)?, channels)?;
+        for &target in targets {
+            let scores = Codec::ALL.into_iter().map(|codec| bench.score(codec, target)).collect::<Result<Vec<_>>>()?;
+            let cell = |score: &Score| format!("{:.2} / {:.2} / {:.1}", score.visqol, score.zimtohrli, score.snr_db);
+            println!("| {name}, {target} kbit/s | {} |", scores.iter().map(cell).collect::<Vec<_>>().join(" | "));
+            if channels == 1 {
+                mono_scores.extend(scores);
+            }
         }
-        scores.extend([ours, flat, lame, opus]);
     }
-    chart.map_or(Ok(()), |path| quality::chart(&scores, path))
+    chart.map_or(Ok(()), |path| chart::draw(&mono_scores, path))
 }
