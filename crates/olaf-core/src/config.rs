@@ -55,7 +55,9 @@ pub(crate) enum Target {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Stereo {
     LeftRight,
-    Joint,
+    MidSide,
+    /// Mid and side, with the side predicted from the mid where that pays.
+    Predicted,
 }
 
 /// How a packet's numbers are turned into bytes.
@@ -134,6 +136,8 @@ impl CodecConfig {
         } else {
             values.0.unless_word(Setting::Threshold).map_or(Target::KeepAll, |db| Target::Threshold { db })
         };
+        // With Threshold Off the side survives anyway, and predicting would add the mid's rounding to its own.
+        let joint = if target == Target::KeepAll { Stereo::MidSide } else { Stereo::Predicted };
         Self {
             target,
             follows_level: values.switch(Setting::Follow),
@@ -141,7 +145,7 @@ impl CodecConfig {
             overlap_share: values.share(Setting::Overlap),
             transform: Transform::of(&values.0),
             depth: values.number(Setting::Depth) as u32 + format.doublings(),
-            stereo: values.choice(Setting::Stereo, [Stereo::LeftRight, Stereo::Joint]),
+            stereo: values.choice(Setting::Stereo, [Stereo::LeftRight, joint]),
             coder: values.choice(Setting::Coder, [Coder::Classic, Coder::Adaptive]),
             quantize_share: values.share(Setting::Quantize),
             masking_share: values.share(Setting::Masking),

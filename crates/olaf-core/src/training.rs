@@ -2,7 +2,7 @@
 
 pub use crate::entropy::{CONTEXTS, ESCAPE, Model, RUN_CONTEXTS, STATES, SYMBOLS};
 
-use crate::config::Config;
+use crate::config::{CodecConfig, Config, Stereo};
 use crate::entropy::Tracker;
 use crate::lossy::{self, Encoder, Grid};
 use crate::{Format, Settings};
@@ -12,7 +12,8 @@ pub type Counts = [[u64; SYMBOLS]; CONTEXTS];
 
 /// Adds the symbols of the lossy block that starts at `start`.
 pub fn count_block(format: Format, audio: &[Vec<f32>], start: usize, settings: &Settings, counts: &mut Counts) {
-    let config = Config::new(settings, format).codec;
+    // The tables are fixed by the format, and are those of plain mid and side.
+    let config = CodecConfig { stereo: Stereo::MidSide, ..Config::new(settings, format).codec };
     let place = Grid::default().next(0, &config);
     let mut encoder = Encoder::new(format);
     let size = encoder.reach(place.span, &config);

@@ -2,7 +2,7 @@
 //!
 //! The threshold often drops a side whole. What is predicted survives with the mid, so a panned source keeps its place.
 
-use crate::config::{CodecConfig, Stereo, Target};
+use crate::config::{CodecConfig, Stereo};
 use crate::entropy::{BitReader, BitWriter, unzigzag, zigzag};
 use crate::lossy::Version;
 use crate::simd::{Aligned, lane_sum, vectorized};
@@ -35,12 +35,11 @@ impl Joint {
     /// Turns the pair that starts at `first` into mid and side, if there is one and it pays.
     pub fn join_pair(blocks: &mut [Aligned<f32>], first: usize, size: usize, config: &CodecConfig) -> Option<Self> {
         let [left, right, ..] = &mut blocks[first..] else { return None };
-        if !first.is_multiple_of(2) || config.stereo != Stereo::Joint {
+        if !first.is_multiple_of(2) || config.stereo == Stereo::LeftRight {
             return None;
         }
-        // With Threshold Off the side survives anyway, and predicting would add the mid's rounding to its own.
-        let joint = Self::choose(&left[..size], &right[..size], config.target != Target::KeepAll)?;
-        joint.join(&mut left[..size], &mut right[..size]);
+        let joint = Self::choose(&left[..size], &right[..size], config.stereo == Stereo::Predicted)?;
+        vectorized!(_ => joint.join(&mut left[..size], &mut right[..size]));
         Some(joint)
     }
 
@@ -81,29 +80,30 @@ impl Joint {
     }
 
     /// Turns left and right into mid and side, in place.
+    #[inline(always)]
     fn join(self, left: &mut [f32], right: &mut [f32]) {
         let polarity = if self.is_inverted { -1.0 } else { 1.0 };
         let share = self.share as f32 / (1 << SHARE_BITS) as f32;
-        vectorized!(_ => for (left, right) in left.iter_mut().zip(right) {
+        for (left, right) in left.iter_mut().zip(right) {
             let mid = 0.5 * (*left + polarity * *right);
             let side = 0.5 * (*left - polarity * *right);
             *left = mid;
             *right = side - share * mid;
-        });
+        }
     }
 
     /// Turns mid and side into left and right, in place, within `±ceiling`.
     #[deny(clippy::float_arithmetic)]
+    #[inline(always)]
     fn split(self, mid: &mut [i32], side: &mut [i32], ceiling: i32) {
         let polarity = if self.is_inverted { -1 } else { 1 };
-        let capped = |sample: i32| sample.max(-ceiling).min(ceiling);
-        vectorized!(_ => for (mid, side) in mid.iter_mut().zip(side) {
+        for (mid, side) in mid.iter_mut().zip(side) {
             let whole_side = side.wrapping_add((*mid >> SHARE_BITS).wrapping_mul(self.share));
             let left = mid.wrapping_add(whole_side);
             let right = mid.wrapping_sub(whole_side);
-            *mid = capped(left);
-            *side = capped(right).wrapping_mul(polarity);
-        });
+            *mid = left.max(-ceiling).min(ceiling);
+            *side = right.max(-ceiling).min(ceiling).wrapping_mul(polarity);
+        }
     }
 
     /// Plain mid and side, the commonest, take one bit.
@@ -137,9 +137,14 @@ pub(super) fn starts_pair(channel: usize, channels: usize) -> bool {
 /// Brings one or two decoded channels to left and right, within `±ceiling`.
 pub(super) fn finish_pair(blocks: &mut [Aligned<i32>], joint: Option<Joint>, size: usize, ceiling: i32) {
     if let ([mid, side], Some(joint)) = (&mut *blocks, joint) {
-        return joint.split(&mut mid[..size], side, ceiling);
+        return vectorized!(_ => joint.split(&mut mid[..size], side, ceiling));
     }
     for block in blocks {
-        vectorized!(_ => block[..size].iter_mut().for_each(|sample| *sample = (*sample).max(-ceiling).min(ceiling)));
+        vectorized!(_ => cap(&mut block[..size], ceiling));
     }
+}
+
+#[inline(always)]
+fn cap(block: &mut [i32], ceiling: i32) {
+    block.iter_mut().for_each(|sample| *sample = (*sample).max(-ceiling).min(ceiling));
 }

@@ -1,7 +1,7 @@
 //! A block of audio into coefficients that one flat threshold suits: all that the encoder does before it knows that.
 
 use super::attack;
-use super::bands::Bands;
+use super::bands::{Bands, amplify};
 use super::dct::Dct;
 use super::envelope::Envelope;
 use super::folding::{Folding, core};
@@ -137,8 +137,7 @@ impl Analysis {
         for block in &mut self.blocks[channels] {
             let spectrum = &mut block[core(self.span)];
             vectorized!(_ => for (band, level) in bands() {
-                let gain = 1.0 / exp2_eighths(contour.eighths(band, level));
-                spectrum[band.range()].iter_mut().for_each(|coefficient| *coefficient *= gain);
+                amplify(&mut spectrum[band.range()], 1.0 / exp2_eighths(contour.eighths(band, level)));
             });
         }
         bands().max_by_key(|&(_, level)| level).map_or(0, |(band, level)| contour.eighths(band, level))

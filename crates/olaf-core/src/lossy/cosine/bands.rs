@@ -4,13 +4,16 @@ use std::ops::Range;
 
 use crate::Format;
 use crate::entropy::log2_256ths;
+use crate::level::limited;
 use crate::lossy::values::TILT_PIVOT_HZ;
 
 pub(super) const MAX_BANDS: usize = 40;
 /// Every band's width is a multiple of this.
-const NARROWEST: usize = 4;
+pub(super) const NARROWEST: usize = 4;
 /// A band is about this part of its lower edge wide.
 const WIDTH_DIVISOR: usize = 5;
+/// No coefficient of real audio is as large. Those of a damaged packet are held to it, so that all stays finite.
+const LARGEST_COEFFICIENT: f32 = 1e15;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Band {
@@ -23,6 +26,24 @@ pub(super) struct Band {
 impl Band {
     pub fn range(self) -> Range<usize> {
         self.start.into()..self.end.into()
+    }
+}
+
+/// Of one band's coefficients.
+#[inline(always)]
+pub(super) fn energy(band: &[f32]) -> f32 {
+    let mut sums = [0.0; NARROWEST];
+    for group in band.as_chunks::<NARROWEST>().0 {
+        sums.iter_mut().zip(group).for_each(|(sum, coefficient)| *sum += coefficient * coefficient);
+    }
+    sums.iter().sum()
+}
+
+/// Multiplies one band's coefficients.
+#[inline(always)]
+pub(super) fn amplify(band: &mut [f32], gain: f32) {
+    for group in band.as_chunks_mut::<NARROWEST>().0 {
+        *group = group.map(|coefficient| limited(coefficient * gain, LARGEST_COEFFICIENT));
     }
 }
 

@@ -5,6 +5,8 @@
 use std::f64::consts::PI;
 use std::sync::OnceLock;
 
+use fearless_simd::{f32x8, f32x16, f64x4, prelude::*};
+
 use crate::Format;
 use crate::simd::{Aligned, vectorized};
 
@@ -86,27 +88,42 @@ impl Dct {
         let half = signal.len() / 2;
         let mut data = &mut self.data;
         let mut spare = &mut self.spare;
-        vectorized!(_ => {
-            let pairs = signal.as_chunks_mut::<2>().0;
+        vectorized!(simd => {
             // The even samples go up the real parts, and the odd ones down the imaginary parts.
-            data.real.iter_mut().zip(pairs.iter()).for_each(|(real, pair)| *real = pair[0]);
-            data.imaginary.iter_mut().zip(pairs.iter().rev()).for_each(|(imaginary, pair)| *imaginary = pair[1]);
+            let parts = groups_mut(&mut data.real[..half]).zip(groups_mut(&mut data.imaginary[..half]).rev());
+            for (samples, (real, imaginary)) in signal.as_chunks().0.iter().zip(parts) {
+                let (early, late) = f32x16::load_array_ref(simd, samples).split();
+                early.unzip_low(late).store_array(real);
+                early.unzip_high(late).reverse().store_array(imaginary);
+            }
             rotate(data, &plan.outer);
             for (number, turns) in plan.passes.iter().enumerate() {
                 match 1 << number {
-                    _ if half < 2 * LANES => pass::<1>(data, turns, 1 << number, spare),
-                    group @ LANES.. => pass::<LANES>(data, turns, group, spare),
-                    4 => interleaving_pass::<4>(data, turns, spare),
-                    2 => interleaving_pass::<2>(data, turns, spare),
-                    _ => interleaving_pass::<1>(data, turns, spare),
+                    group if half == LANES => plain_pass(data, turns, group, spare),
+                    1 => narrow_pass::<_, 1>(simd, data, turns, spare),
+                    2 => narrow_pass::<_, 2>(simd, data, turns, spare),
+                    4 => narrow_pass::<_, 4>(simd, data, turns, spare),
+                    group => wide_pass(simd, data, turns, group, spare),
                 }
                 std::mem::swap(&mut data, &mut spare);
             }
             rotate(data, &plan.outer);
-            let parts = data.real[..half].iter().zip(data.imaginary[..half].iter().rev());
-            pairs.iter_mut().zip(parts).for_each(|(pair, (&real, &imaginary))| *pair = [real, -imaginary]);
+            let parts = vectors(simd, &data.real[..half]).zip(vectors(simd, &data.imaginary[..half]).rev());
+            for (samples, (real, imaginary)) in signal.as_chunks_mut().0.iter_mut().zip(parts) {
+                interleaved::<_, 1>(real, -imaginary.reverse()).store_array(samples);
+            }
         });
     }
+}
+
+#[inline(always)]
+fn groups_mut(numbers: &mut [f32]) -> std::slice::IterMut<'_, [f32; LANES]> {
+    numbers.as_chunks_mut().0.iter_mut()
+}
+
+#[inline(always)]
+fn vectors<S: Simd>(simd: S, numbers: &[f32]) -> impl DoubleEndedIterator<Item = f32x8<S>> {
+    numbers.as_chunks().0.iter().map(move |group| f32x8::load_array_ref(simd, group))
 }
 
 #[inline(always)]
@@ -119,61 +136,105 @@ fn rotate(data: &mut Complexes, turns: &Complexes) {
     }
 }
 
-/// The sums and the turned differences of `N` butterflies, each as real and imaginary parts.
-struct Butterflies<const N: usize> {
-    sums: [[f32; N]; 2],
-    differences: [[f32; N]; 2],
-}
-
-/// They pair the first half of `input` with the second, from `first` on.
-#[inline(always)]
-fn butterflies<const N: usize>(input: &Complexes, turns: &Complexes, first: usize) -> Butterflies<N> {
-    let load = |parts: &[f32], at: usize| -> [f32; N] { std::array::from_fn(|lane| parts[at..at + N][lane]) };
-    let second = first + turns.real.len();
-    let early = [load(&input.real, first), load(&input.imaginary, first)];
-    let late = [load(&input.real, second), load(&input.imaginary, second)];
-    let cos = load(&turns.real, first);
-    let sin = load(&turns.imaginary, first);
-    let mut output = Butterflies { sums: [[0.0; N]; 2], differences: [[0.0; N]; 2] };
-    for lane in 0..N {
-        let real = early[0][lane] - late[0][lane];
-        let imaginary = early[1][lane] - late[1][lane];
-        output.sums[0][lane] = early[0][lane] + late[0][lane];
-        output.sums[1][lane] = early[1][lane] + late[1][lane];
-        output.differences[0][lane] = real * cos[lane] - imaginary * sin[lane];
-        output.differences[1][lane] = real * sin[lane] + imaginary * cos[lane];
-    }
-    output
-}
-
-/// A pass of Stockham's FFT, which needs no reordering at its end: it writes `group` sums and `group` differences in
-/// turn. `group` is a multiple of `N`.
-#[inline(always)]
-fn pass<const N: usize>(input: &Complexes, turns: &Complexes, group: usize, output: &mut Complexes) {
-    for first in (0..turns.real.len()).step_by(N) {
-        let Butterflies { sums, differences } = butterflies::<N>(input, turns, first);
-        let at = first + (first & !(group - 1));
-        for (part, output) in [&mut output.real, &mut output.imaginary].into_iter().enumerate() {
-            output[at..][..N].copy_from_slice(&sums[part]);
-            output[at + group..][..N].copy_from_slice(&differences[part]);
-        }
+/// A pass of Stockham's FFT, which needs no reordering at its end. Butterflies pair the first half of the input with the
+/// second, and the output has `group` sums and `group` turned differences in turn.
+fn plain_pass(input: &Complexes, turns: &Complexes, group: usize, output: &mut Complexes) {
+    let count = turns.real.len();
+    for early in 0..count {
+        let late = early + count;
+        let at = early + early / group * group;
+        let real = input.real[early] - input.real[late];
+        let imaginary = input.imaginary[early] - input.imaginary[late];
+        output.real[at] = input.real[early] + input.real[late];
+        output.imaginary[at] = input.imaginary[early] + input.imaginary[late];
+        output.real[at + group] = real * turns.real[early] - imaginary * turns.imaginary[early];
+        output.imaginary[at + group] = real * turns.imaginary[early] + imaginary * turns.real[early];
     }
 }
 
-/// The same for groups that are narrower than the lanes.
+/// Real and imaginary parts.
+struct Butterflies<S: Simd> {
+    sums: [f32x8<S>; 2],
+    differences: [f32x8<S>; 2],
+}
+
+/// Calls `store(number, butterflies)` for each [`LANES`] of a pass.
 #[inline(always)]
-fn interleaving_pass<const GROUP: usize>(input: &Complexes, turns: &Complexes, output: &mut Complexes) {
-    for first in (0..turns.real.len()).step_by(LANES) {
-        let Butterflies { sums, differences } = butterflies::<LANES>(input, turns, first);
-        for (part, output) in [&mut output.real, &mut output.imaginary].into_iter().enumerate() {
-            let mut merged = [0.0; 2 * LANES];
-            for lane in 0..LANES {
-                let at = lane + lane / GROUP * GROUP;
-                merged[at] = sums[part][lane];
-                merged[at + GROUP] = differences[part][lane];
-            }
-            output[2 * first..][..2 * LANES].copy_from_slice(&merged);
+fn butterflies<S: Simd>(simd: S, input: &Complexes, turns: &Complexes, mut store: impl FnMut(usize, Butterflies<S>)) {
+    let count = turns.real.len();
+    let parts = [
+        &input.real[..],
+        &input.imaginary,
+        &input.real[count..],
+        &input.imaginary[count..],
+        &turns.real,
+        &turns.imaginary,
+    ];
+    let [early_real, early_imaginary, late_real, late_imaginary, cos, sin] =
+        parts.map(|part| &part.as_chunks().0[..count / LANES]);
+    for number in 0..count / LANES {
+        macro_rules! load {
+            ($groups:ident) => {
+                f32x8::load_array_ref(simd, &$groups[number])
+            };
         }
+        let real = load!(early_real) - load!(late_real);
+        let imaginary = load!(early_imaginary) - load!(late_imaginary);
+        let sums = [load!(early_real) + load!(late_real), load!(early_imaginary) + load!(late_imaginary)];
+        let differences = [real * load!(cos) - imaginary * load!(sin), real * load!(sin) + imaginary * load!(cos)];
+        store(number, Butterflies { sums, differences });
+    }
+}
+
+/// [`plain_pass`] for groups of whole vectors.
+#[inline(always)]
+fn wide_pass<S: Simd>(simd: S, input: &Complexes, turns: &Complexes, group: usize, output: &mut Complexes) {
+    let group = group / LANES;
+    let real = output.real.as_chunks_mut().0;
+    let imaginary = &mut output.imaginary.as_chunks_mut().0[..real.len()];
+    butterflies(
+        simd,
+        input,
+        turns,
+        #[inline(always)]
+        |number, Butterflies { sums, differences }| {
+            let at = number + (number & !(group - 1));
+            sums[0].store_array(&mut real[at]);
+            sums[1].store_array(&mut imaginary[at]);
+            differences[0].store_array(&mut real[at + group]);
+            differences[1].store_array(&mut imaginary[at + group]);
+        },
+    );
+}
+
+/// [`plain_pass`] for groups within a vector.
+#[inline(always)]
+fn narrow_pass<S: Simd, const GROUP: usize>(simd: S, input: &Complexes, turns: &Complexes, output: &mut Complexes) {
+    let real = output.real.as_chunks_mut().0;
+    let imaginary = &mut output.imaginary.as_chunks_mut().0[..real.len()];
+    butterflies(
+        simd,
+        input,
+        turns,
+        #[inline(always)]
+        |number, Butterflies { sums, differences }| {
+            interleaved::<S, GROUP>(sums[0], differences[0]).store_array(&mut real[number]);
+            interleaved::<S, GROUP>(sums[1], differences[1]).store_array(&mut imaginary[number]);
+        },
+    );
+}
+
+/// `GROUP` lanes of each in turn.
+#[inline(always)]
+fn interleaved<S: Simd, const GROUP: usize>(a: f32x8<S>, b: f32x8<S>) -> f32x16<S> {
+    match GROUP {
+        1 => a.zip_low(b).combine(a.zip_high(b)),
+        2 => {
+            let a = a.bitcast::<f64x4<S>>();
+            let b = b.bitcast::<f64x4<S>>();
+            a.zip_low(b).combine(a.zip_high(b)).bitcast()
+        }
+        _ => a.split().0.combine(b.split().0).combine(a.split().1.combine(b.split().1)),
     }
 }
 

@@ -1,8 +1,8 @@
 //! The level of each band. The steps follow it by Masking, and Fill makes up for what is missing from it.
 
-use super::bands::{Band, MAX_BANDS};
+use super::bands::{Band, MAX_BANDS, energy};
 use crate::entropy::{BitReader, BitWriter, unzigzag, zigzag};
-use crate::level::{energy, rough_log2};
+use crate::level::rough_log2;
 use crate::simd::vectorized;
 
 /// Level 0 stands for this `log2` of the power in fixed point, or less: about −108 dBFS.

@@ -2,7 +2,7 @@
 //!
 //! The noise comes from the packet alone, so every decoder makes the same.
 
-use super::bands::Band;
+use super::bands::{Band, energy};
 use super::envelope::FLOOR;
 use super::frame::{FILL_UNITS, Frame, Shaping, exp2_eighths};
 use super::tns;
@@ -15,8 +15,6 @@ const LOUDEST_NOISE: f32 = 0.3;
 /// Odd numbers with well-mixed bits.
 const SPREADER: u32 = 0x9E37_79B1;
 const MIXER: u32 = 0x85EB_CA6B;
-/// A band's width is a multiple of this.
-const LANES: usize = 4;
 
 /// Which part of its unit a channel is.
 #[derive(Clone, Copy)]
@@ -63,17 +61,9 @@ fn seed(levels: &[u8], values: &Values, channel: usize) -> u32 {
 /// What each zero would need, to bring the band to this mean `power`.
 #[inline(always)]
 fn missing_amplitude(band: &[f32], power: f32, loudest: f32) -> f32 {
-    let mut energies = [0.0; LANES];
-    let mut zeros = [0.0; LANES];
-    for group in band.as_chunks::<LANES>().0 {
-        for lane in 0..LANES {
-            energies[lane] += group[lane] * group[lane];
-            zeros[lane] += if group[lane] == 0.0 { 1.0 } else { 0.0 };
-        }
-    }
     let width = band.len() as f32;
-    let zeros: f32 = zeros.iter().sum();
-    let missing_energy = power * width - energies.iter().sum::<f32>();
+    let zeros = band.iter().map(|&coefficient| u32::from(coefficient == 0.0)).sum::<u32>() as f32;
+    let missing_energy = power * width - energy(band);
     let amplitude = (missing_energy.max(0.0) / zeros.max(1.0)).sqrt();
     if zeros < width { amplitude.min(loudest) } else { amplitude }
 }

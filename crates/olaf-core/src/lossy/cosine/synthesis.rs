@@ -2,20 +2,17 @@
 
 use fearless_simd::{f32x16, i32x16, prelude::*};
 
-use super::bands::Bands;
+use super::bands::{Bands, amplify};
 use super::dct::Dct;
 use super::fill::{Role, fill};
 use super::folding::{Folding, core};
 use super::frame::{Frame, Shaping, exp2_eighths};
 use super::tns;
 use crate::Format;
-use crate::level::limited;
 use crate::lossy::pair::finish_pair;
 use crate::lossy::{DecodedBlock, SATURATION};
 use crate::simd::{Aligned, vectorized};
 
-/// No coefficient of real audio is as large. Those of a damaged packet are held to it, so that all stays finite.
-const LARGEST_COEFFICIENT: f32 = 1e15;
 /// A mid or a side may reach this, and their sum still fits its integer.
 const LARGEST_SAMPLE: f32 = 2.0 * SATURATION as f32;
 
@@ -82,10 +79,7 @@ impl Synthesis {
             shaping.tns.restore(&mut spectrum[tns_range]);
         }
         vectorized!(_ => for (&band, level) in self.bands.iter().zip(shaping.envelope.levels) {
-            let gain = exp2_eighths(frame.contour.eighths(band, level));
-            for coefficient in &mut spectrum[band.range()] {
-                *coefficient = limited(*coefficient * gain, LARGEST_COEFFICIENT);
-            }
+            amplify(&mut spectrum[band.range()], exp2_eighths(frame.contour.eighths(band, level)));
         });
     }
 

@@ -6,11 +6,14 @@
 
 use std::ops::Range;
 
+use fearless_simd::{f32x16, prelude::*};
+
 use crate::entropy::{BitReader, BitWriter};
 use crate::prediction::{Filter, Fit, Lags, Precision};
 use crate::simd::{lane_sum, vectorized};
 
 const ORDER: usize = 4;
+const LANES: usize = 16;
 const PRECISION: Precision = Precision([3, 3, 3, 3]);
 /// The lowest part of the spectrum, under about 1.5 kHz, is left alone: its notes last through an attack.
 const BASS_DIVISOR: usize = 16;
@@ -56,20 +59,31 @@ impl Tns {
     /// Leaves what cannot be predicted.
     pub fn whiten(&self, spectrum: &mut [f32]) {
         let taps: [f32; ORDER] = self.0.taps();
-        let mut past = [0.0; ORDER];
-        for coefficient in spectrum {
-            let original = *coefficient;
-            *coefficient -= predict(&taps, &past);
-            push(&mut past, original);
+        // From the top down, so that what a coefficient is predicted from is still unchanged.
+        let first_in_groups = ORDER + (spectrum.len() - ORDER) % LANES;
+        vectorized!(simd => for first in (first_in_groups..spectrum.len()).step_by(LANES).rev() {
+            let window = &mut spectrum[first - ORDER..first + LANES];
+            let mut left = f32x16::from_slice(simd, &window[ORDER..]);
+            for (back, tap) in taps.into_iter().enumerate() {
+                left -= f32x16::from_slice(simd, &window[ORDER - 1 - back..][..LANES]) * tap;
+            }
+            left.store_slice(&mut window[ORDER..]);
+        });
+        for index in (0..first_in_groups).rev() {
+            let past = spectrum[..index].iter().rev();
+            spectrum[index] -= past.zip(taps).map(|(past, tap)| past * tap).sum::<f32>();
         }
     }
 
     pub fn restore(&self, spectrum: &mut [f32]) {
         let taps: [f32; ORDER] = self.0.taps();
-        let mut past = [0.0; ORDER];
+        // `pending[j]` is what the coefficients so far add to the one `j` further on.
+        let mut pending = [BIAS; ORDER + 1];
         for coefficient in spectrum {
-            *coefficient += predict(&taps, &past);
-            push(&mut past, *coefficient);
+            *coefficient += pending[0];
+            for ahead in 0..ORDER {
+                pending[ahead] = pending[ahead + 1] + taps[ahead] * *coefficient;
+            }
         }
     }
 
@@ -84,14 +98,22 @@ impl Tns {
     }
 }
 
-/// The newest term comes last, as the others need not wait for it.
-#[inline(always)]
-fn predict(taps: &[f32; ORDER], past: &[f32; ORDER]) -> f32 {
-    taps.iter().zip(past).rev().fold(BIAS, |sum, (tap, past)| sum + tap * past)
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use olaf_signals::Rng;
 
-#[inline(always)]
-fn push(past: &mut [f32; ORDER], newest: f32) {
-    past.copy_within(..ORDER - 1, 1);
-    past[0] = newest;
+    #[test]
+    fn restoring_undoes_whitening() {
+        let mut rng = Rng::new(44);
+        for length in [15, 120, 480] {
+            let spectrum: Vec<_> = (0..length).map(|k| 1e3 * ((0.7 * k as f32).cos() + 0.1 * rng.gaussian())).collect();
+            let tns = Tns::fit([&spectrum[..]].into_iter());
+            let mut changed = spectrum.clone();
+            tns.whiten(&mut changed);
+            assert!(crate::level::energy(&changed) < 0.5 * crate::level::energy(&spectrum));
+            tns.restore(&mut changed);
+            assert!(changed.iter().zip(&spectrum).all(|(a, b)| (a - b).abs() < 0.01));
+        }
+    }
 }
