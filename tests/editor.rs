@@ -342,6 +342,19 @@ fn a_preset_is_saved_and_loaded_with_the_mouse_alone_and_a_bad_file_is_explained
 }
 
 #[test]
+fn the_three_transforms_are_one_choice() {
+    let mut rig = Rig::new();
+    rig.click("Coefficients");
+    let cosine = Settings::default().with(Setting::Cosine, 1.0);
+    let haar = Settings::default().with(Setting::Transform, 0.0);
+    for (name, expected) in [("Cosine", cosine), ("Haar", haar), ("Olaf", Settings::default())] {
+        rig.click(&format!("Transform: {name}"));
+        rig.play_music();
+        assert_eq!(rig.settings(), expected);
+    }
+}
+
+#[test]
 fn the_threshold_curve_can_be_dragged() {
     let mut rig = Rig::new();
     rig.click("Coefficients");

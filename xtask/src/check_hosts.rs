@@ -11,7 +11,7 @@ use crate::tools::{Checks, Run, command};
 use crate::workspace::{PEDALBOARD, python, script};
 
 /// Each case's name, its flags for `olaf render`, its parameters as text, and the same as shares of their ranges.
-const CASES: [[&str; 4]; 3] = [
+const CASES: [[&str; 4]; 4] = [
     ["bypass", "--lossless", "Bypass=On", "Bypass=1"],
     ["default settings", "", "", ""],
     [
@@ -19,6 +19,12 @@ const CASES: [[&str; 4]; 3] = [
         "--transform haar --block-size 256 --masking 25 --packet-loss 10 --mix 75",
         "Transform=Haar,Block Size=256,Masking=25,Packet Loss=10,Mix=75",
         "Transform=0,Block Size=0.5,Masking=0.25,Packet Loss=0.1,Mix=0.75",
+    ],
+    [
+        "Cosine",
+        "--transform cosine --overlap 50 --fill 60",
+        "Cosine=On,Overlap=50,Fill=60",
+        "Cosine=1,Overlap=1,Fill=0.6",
     ],
 ];
 

@@ -70,6 +70,7 @@ fn the_measured_delay_is_the_reported_one_for_every_setting_and_rate() {
             "bypass=on",
             "mix=0",
             "transform=haar depth=2 coder=classic",
+            "transform=cosine overlap=50 fill=50 bandwidth=9000 follow=on",
             "bitrate=1024",
         ]) {
             plugin.apply(&with(&format!("threshold=-80 {settings}"))).unwrap();

@@ -199,7 +199,7 @@ fn the_transform_flag_is_one_choice_of_three() {
     let desk = Desk::new();
     let kbps = |flags: &str| desk.json(&format!("render a.wav -f {flags}"))["kbps"].clone();
     assert_eq!(kbps("--transform cosine"), kbps("--cosine"));
-    assert_ne!(kbps("--transform cosine"), kbps(""));
+    assert_ne!(kbps("--transform cosine"), kbps("--transform olaf"));
     assert_eq!(kbps("--preset swirl --transform olaf"), kbps("--preset swirl --cosine off"));
 
     let sweep = desk.json("sweep a.wav --transforms cosine,haar,olaf --thresholds -30 --plot s.svg");
