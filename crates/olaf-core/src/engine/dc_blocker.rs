@@ -7,7 +7,7 @@ use std::f64::consts::{PI, SQRT_2};
 use crate::Format;
 use crate::simd::Aligned;
 
-const CORNER_HZ: f64 = 10.0;
+const CORNER_HZ: f64 = 14.0;
 const FADE_SECONDS: f64 = 0.003;
 /// After the last repeat, until the filter's answer to its edge has died away.
 const HOLD_SECONDS: f64 = 0.3;
@@ -69,7 +69,7 @@ impl DcBlocker {
         self.history.iter_mut().for_each(|ring| ring.fill(0.0));
     }
 
-    /// Filters `frames` of audio in place. In silence it leaves at once, so that the output ends in exact zeros.
+    /// Filters `frames` of audio in place. In silence it leaves within the latency, so that the output ends in zeros.
     pub fn process(&mut self, audio: &mut [Aligned<f32>], frames: usize, is_repeat: bool, is_silence: bool) {
         if is_repeat && self.share == 0.0 {
             self.catch_up();
@@ -84,8 +84,11 @@ impl DcBlocker {
         if !is_wanted && self.share == 0.0 {
             return;
         }
-        let seconds = if is_wanted || is_silence { FADE_SECONDS } else { RELEASE_SECONDS };
-        let slope = (if is_wanted { 1.0 } else { -1.0 }) / (seconds * self.sample_rate);
+        let slope = match (is_wanted, is_silence) {
+            (true, _) => 1.0 / (FADE_SECONDS * self.sample_rate),
+            (false, true) => -1.0 / self.history[0].len() as f64,
+            (false, false) => -1.0 / (RELEASE_SECONDS * self.sample_rate),
+        };
         let share_after = |frames: usize| (self.share + slope * frames as f64).clamp(0.0, 1.0);
         for (samples, filter) in audio.iter_mut().zip(&mut self.filters) {
             for (frame, sample) in samples[..frames].iter_mut().enumerate() {

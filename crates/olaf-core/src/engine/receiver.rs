@@ -132,7 +132,10 @@ impl Receiver {
         for (channel, samples) in output.iter_mut().enumerate() {
             self.post_filter.filter(channel, samples[..span.hop()].iter_mut());
         }
-        self.dc_blocker.process(output, span.hop(), is_repeat, sent.input.peak == 0.0);
+        let is_silence = sent.input.peak == 0.0;
+        // With nothing to repeat yet, a loss still cuts into the note that follows.
+        let is_cut = is_repeat || status == PacketStatus::Lost && !is_dropout && !is_silence;
+        self.dc_blocker.process(output, span.hop(), is_cut, is_silence);
         Reception { status, source_peak: if plays_held { self.held_input_peak } else { 0.0 } }
     }
 

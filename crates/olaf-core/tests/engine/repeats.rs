@@ -102,3 +102,18 @@ fn a_saved_sound_plays_the_same_and_any_damage_to_it_is_noticed() {
         assert_eq!(reopened.frozen_sound(), None);
     }
 }
+
+#[test]
+fn repeats_make_no_dc_where_notes_start_and_end() {
+    const EDGE: usize = SECOND / 50;
+    let mut note = signals::tone(1, SECOND, 41.2 / f64::from(RATE), 0.5).remove(0);
+    for (frame, sample) in note.iter_mut().enumerate() {
+        *sample *= frame.min(SECOND - frame).min(EDGE) as f32 / EDGE as f32;
+    }
+    let notes = [[vec![0.0; SECOND / 2], note].concat().repeat(6)];
+    for cosine in [0.0, 1.0] {
+        let settings = Preset::named("robot").unwrap().settings.with(olaf_core::Setting::Cosine, cosine);
+        let offset_db = worst_offset_db(&signals::render(&notes, RATE, &settings).0[0], RATE);
+        assert!(offset_db < -40.0, "{offset_db} dBFS");
+    }
+}
