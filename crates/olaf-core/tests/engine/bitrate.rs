@@ -84,3 +84,13 @@ fn a_high_bitrate_keeps_any_tone_clean() {
         }
     }
 }
+
+#[test]
+fn a_high_bitrate_keeps_tones_clean_at_96_khz() {
+    for hz in [4000.0, 10_000.0, 16_007.0] {
+        let tone = signals::tone(1, 96_000, hz / 96e3, 0.25);
+        let error = signals::difference(&tone, &signals::render(&tone, 96_000, &with("bitrate=320")).0);
+        let peak_db = 20.0 * signals::peak(&signals::cut(&error, 0..90_000)).log10();
+        assert!(peak_db < -40.0, "{peak_db} dBFS at {hz} Hz");
+    }
+}

@@ -25,10 +25,10 @@ const FLOOR: f64 = 1e-6;
 
 /// A fit that leaves less than this share of the differences' power is peaked. Single precision may have decided it.
 const PEAKED_ERROR: f64 = 1e-3;
-/// The differences between samples have this share of the power at about a ninth of the sample rate.
-const TREBLE_SHARE: f64 = 0.5;
+/// The differences between samples have this share of the power at 3.8 kHz, if the rate is 48 kHz.
+const TREBLE_SHARE: f64 = 0.25;
 /// At Masking 100, a whistle's peak gets this many times the power of the sampled envelope.
-const WHISTLE_SHARE: f64 = 8.0;
+const WHISTLE_SHARE: f64 = 30.0;
 
 const LANES: usize = 16;
 
@@ -44,12 +44,12 @@ struct Measured {
 }
 
 impl Measured {
-    fn new(mut lags: Lags, order: usize) -> Self {
+    fn new(mut lags: Lags, order: usize, treble_share: f64) -> Self {
         let difference_power = 2.0 * (lags[0] - lags[1]);
         lags[0] = lags[0] * (1.0 + FLOOR) + 1.0;
         let fit = Fit::new(&lags, order);
         let is_peaked = fit.errors[order] < PEAKED_ERROR * difference_power;
-        let is_whistle = is_peaked && difference_power > TREBLE_SHARE * lags[0];
+        let is_whistle = is_peaked && difference_power > treble_share * lags[0];
         Self { lags, fit, is_peaked, is_whistle }
     }
 }
@@ -61,6 +61,8 @@ pub(super) struct Masking {
     widths: Points,
     /// `log2` of the pivot's amplitude in fixed point.
     pivot: f32,
+    /// [`TREBLE_SHARE`] at this rate.
+    treble_share: f64,
     /// Fades a block of `window_size` in and out, and has a mean square of 1.
     window: Aligned<f32>,
     window_size: usize,
@@ -82,6 +84,7 @@ impl Masking {
             sines: table(libm::sin),
             widths: std::array::from_fn(|point| (2.0 * place(point) / POINTS as f64) as f32),
             pivot: FULL_SCALE_BITS as f32 + PIVOT_DB / DB_PER_OCTAVE + 0.5 * format.doublings() as f32,
+            treble_share: TREBLE_SHARE / f64::from(1 << (2 * format.doublings())),
             window: Aligned::new(format.latency()),
             window_size: 0,
             differences: Aligned::new(format.latency() + LANES),
@@ -147,13 +150,13 @@ impl Masking {
     fn measure<'a>(&mut self, blocks: impl Iterator<Item = &'a [f32]> + Clone, order: usize) -> Measured {
         let mut lags = [0.0; _];
         blocks.clone().for_each(|block| self.add_lags(block, &mut lags));
-        let rough = Measured::new(lags, order);
+        let rough = Measured::new(lags, order, self.treble_share);
         if !rough.is_peaked {
             return rough;
         }
         lags.fill(0.0);
         blocks.for_each(|block| self.add_precise_lags(block, &mut lags));
-        Measured::new(lags, order)
+        Measured::new(lags, order, self.treble_share)
     }
 
     /// The filter whose response is the envelope of `blocks` to the power `amount`, and the octaves by
