@@ -12,6 +12,8 @@ use super::sweep::Point;
 /// For each transform. They stay apart for the colour-blind.
 const LOSSY: [RGBColor; 3] = [RGBColor(110, 110, 110), RGBColor(196, 88, 0), RGBColor(125, 60, 170)];
 const LOSSLESS: RGBColor = RGBColor(0, 110, 140);
+/// Labels that are nearer in height would cover one another.
+const LABEL_PIXELS: u32 = 14;
 
 /// A point that has an SNR.
 struct Mark {
@@ -59,12 +61,14 @@ pub fn draw(name: &str, points: &[Point], lossless: &Reading) -> Result<String> 
     for curve in marks.chunk_by(|a, b| a.transform == b.transform) {
         let transform = curve[0].transform;
         let colour = LOSSY[transform as usize];
-        let remark = if labelled == Some(transform) { ", with its threshold at each point" } else { "" };
+        let remark = if labelled == Some(transform) { ", with its thresholds" } else { "" };
         let line = LineSeries::new(curve.iter().map(|mark| mark.at), colour.filled().stroke_width(2)).point_size(4);
         chart.draw_series(line)?.label(format!("{}{remark}", transform.name())).legend(key(colour));
     }
     let above_left = TextStyle::from(("sans-serif", 14)).pos(Pos::new(HPos::Right, VPos::Bottom));
-    chart.draw_series(marks.iter().filter(|mark| Some(mark.transform) == labelled).map(|mark| {
+    let mut spaced: Vec<_> = marks.iter().filter(|mark| Some(mark.transform) == labelled).collect();
+    spaced.dedup_by(|a, b| chart.backend_coord(&a.at).1.abs_diff(chart.backend_coord(&b.at).1) < LABEL_PIXELS);
+    chart.draw_series(spaced.into_iter().map(|mark| {
         EmptyElement::at(mark.at) + Text::new(Setting::Threshold.text(mark.threshold_db), (-6, -4), above_left.clone())
     }))?;
     let wall = LineSeries::new([(exact, bottom), (exact, top)], LOSSLESS.stroke_width(2));

@@ -100,6 +100,9 @@ pub fn render(args: &Render, console: &Console) -> Result<bool> {
             }
             _ => format!("{target} is more than this audio needs"),
         }));
+        if reading.meter.total.snr_db() == Some(0.0) {
+            warnings.push("nothing survives the codec with these settings".to_owned());
+        }
         let text =
             format!("{} -> {}: {}; {}", input_name(from), output_name(to), reading.size.text(), reading.quality());
         let objects =

@@ -209,3 +209,10 @@ fn the_transform_flag_is_one_choice_of_three() {
         assert!(text(&desk.read("s.svg")).contains(name));
     }
 }
+
+#[test]
+fn a_render_of_which_nothing_is_left_says_so() {
+    let desk = Desk::new();
+    assert!(text(&desk.ok("render a.wav --threshold 12").stderr).contains("nothing survives"));
+    assert!(desk.ok("render a.wav -f --preset whisper").stderr.is_empty());
+}

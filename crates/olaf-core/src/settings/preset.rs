@@ -153,6 +153,9 @@ impl fmt::Display for Preset {
         }
         for &setting in Setting::ALL.iter().filter(|&&setting| setting != Setting::Bypass || self.sets_bypass()) {
             write!(f, "{} = {}", setting.spec().id, setting.text(self.settings.get(setting)))?;
+            if setting == Setting::Transform && self.settings.is_on(Setting::Cosine) {
+                f.write_str("  # cosine, below, overrides this")?;
+            }
             f.write_char('\n')?;
         }
         Ok(())
