@@ -30,6 +30,8 @@ const CASES: [[&str; 4]; 4] = [
 
 /// Ardour plays silence through a plugin before the song, and its first blocks lead from there to the song's grid.
 const ARDOUR_LEAD_IN_FRAMES: usize = 4096;
+/// The high-pass that runs around repeats remembers those blocks, in its last bits, for about half a second.
+const REPEAT_LEAD_IN_FRAMES: usize = 44_100;
 
 pub fn run(recording: Option<PathBuf>) -> Result<()> {
     let mut source = recording.map_or_else(|| Ok(Recording::demo()), |path| Recording::read(&path))?;
@@ -53,7 +55,11 @@ pub fn run(recording: Option<PathBuf>) -> Result<()> {
             expected = Recording::read(&output)?.audio;
             std::fs::remove_file(&output)?;
         }
-        let lead_in = if name == "bypass" { 0 } else { ARDOUR_LEAD_IN_FRAMES };
+        let lead_in = match name {
+            "bypass" => 0,
+            _ if flags.contains("--packet-loss") => REPEAT_LEAD_IN_FRAMES,
+            _ => ARDOUR_LEAD_IN_FRAMES,
+        };
         let project = tempfile::tempdir()?;
         let pedalboard = command!(python, script("pedalboard_host.py"), "render", vst3, floats, output);
         let ardour = command!(python, script("ardour_host.py"), project.path(), vst3, input, output);
