@@ -18,7 +18,7 @@ use crate::workspace::{self, PEDALBOARD, python, script};
 const ROUNDS: usize = 7;
 const CALLBACK_FRAMES: usize = 64;
 /// All that adds to a callback's work, but for the coder and the block size.
-const COSTLY: &str = "overlap=50 tilt=1 corruption=100 auto-gain=on";
+const COSTLY: &str = "overlap=50 tilt=1 bandwidth=20000 corruption=100 auto-gain=on";
 
 pub fn run(folder: &Path) -> Result<()> {
     if cfg!(debug_assertions) {
