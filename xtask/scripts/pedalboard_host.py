@@ -31,7 +31,12 @@ def render(bundle: str, source: str, output: str, assignments: list[str]) -> Non
 
 
 def least_seconds(bundle: str, sources: list[str]) -> dict[str, float]:
-    plugins = {name: load_plugin(bundle) for name in ("lossy", "cosine", "bypass")} | {"mp3": MP3Compressor(2)}
+    plugins = {
+        "lossy": load_plugin(bundle),
+        "cosine": load_plugin(bundle),
+        "bypass": load_plugin(bundle),
+        "mp3": MP3Compressor(2),
+    }
     plugins["cosine"].cosine = True  # type: ignore[attr-defined]
     plugins["bypass"].bypass = True  # type: ignore[attr-defined]
     totals = dict.fromkeys(plugins, 0.0)
