@@ -2,6 +2,7 @@
 
 use olaf_core::Preset;
 use olaf_core::file::{Reader, Samples};
+use olaf_signals as signals;
 
 fn path(name: &str) -> String {
     format!("{}/tests/golden/{name}", env!("CARGO_MANIFEST_DIR"))
@@ -65,4 +66,17 @@ fn a_preset_of_version_1_keeps_every_value() {
     for line in stored.lines().filter(|line| !line.starts_with("bypass")) {
         assert!(written.lines().any(|again| again == line), "{line} is not in {written}");
     }
+}
+
+/// Unlike the files, this also pins the encoders, the link and the mixer, on whatever CPU it runs. The hashes change
+/// only with a change that is meant to be heard.
+#[test]
+fn renders_are_the_same_everywhere() {
+    let stored = Preset::parse(include_bytes!("golden/v1.olafpreset")).unwrap();
+    let presets = [stored, Preset::named("hi-fi").unwrap(), Preset::named("swirl").unwrap()];
+    let hashes = presets.map(|preset| {
+        let (output, _) = signals::render(&signals::music(44_100, 44_100), 44_100, &preset.settings);
+        format!("{:016x}", hash(&Samples::from_channels(&output), START))
+    });
+    assert_eq!(hashes, ["645dcedaf3dd1960", "4f0f301824d659f7", "2e00420b1be1a533"]);
 }

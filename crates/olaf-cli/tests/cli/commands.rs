@@ -203,6 +203,7 @@ fn the_transform_flag_is_one_choice_of_three() {
     assert_eq!(kbps("--preset swirl --transform olaf"), kbps("--preset swirl --cosine off"));
 
     let sweep = desk.json("sweep a.wav --transforms cosine,haar,olaf --thresholds -30 --plot s.svg");
+    assert_eq!(sweep["points"].as_array().unwrap().len(), 3);
     for (point, name) in sweep["points"].as_array().unwrap().iter().zip(["Haar", "Olaf", "Cosine"]) {
         assert_eq!(point["transform"], name.to_lowercase());
         assert_eq!(point["kbps"], kbps(&format!("--transform {name}")));

@@ -63,3 +63,20 @@ fn moving_the_cut_does_not_click() {
     let step = audio[0].windows(2).map(|pair| (pair[1] - pair[0]).abs()).skip(SECOND / 10).fold(0.0, f32::max);
     assert!(step < 0.012, "{step}");
 }
+
+#[test]
+fn bandwidth_cuts_at_the_stated_frequency_at_every_rate() {
+    for (rate, hz) in
+        [44_100, 48_000, 96_000].into_iter().flat_map(|rate| [(rate, 500.0), (rate, 3400.0), (rate, 9000.0)])
+    {
+        let noise = signals::noise(5, 1, rate as usize, -20.0);
+        for others in ["threshold=off", "threshold=-60"] {
+            let (output, _) = signals::render(&noise, rate, &with(&format!("bandwidth={hz} {others}")));
+            let [below, above] =
+                [0.5, 2.0].map(|factor| band_db(&output, rate, factor * hz) - band_db(&noise, rate, factor * hz));
+            let passed = 10f64.powf((signals::level_db(&output) + 20.0) / 10.0) * f64::from(rate) / 2.0;
+            assert!(below.abs() < 1.5 && above < -10.0, "{below} and {above} dB around {hz} Hz at {rate} Hz");
+            assert!((passed / hz - 1.0).abs() < 0.2, "the power of {passed} Hz passes for {hz} Hz at {rate} Hz");
+        }
+    }
+}

@@ -15,9 +15,9 @@ fn automate(input: &[Vec<f32>], part: usize, mut settings: impl FnMut() -> Strin
     signals::cut(&audio, LATENCY..audio[0].len())
 }
 
-fn any_shape(rng: &mut Rng, least_overlap: usize) -> String {
+fn any_shape(rng: &mut Rng) -> String {
     let transform = ["haar", "olaf", "cosine", "cosine"][rng.below(4)];
-    let overlap = least_overlap + rng.below(51 - least_overlap);
+    let overlap = rng.below(51);
     format!("transform={transform} block-size={} overlap={overlap}", 32 << rng.below(7))
 }
 
@@ -26,7 +26,7 @@ fn threshold_off_nulls_however_the_transform_and_the_blocks_are_automated() {
     let mut rng = Rng::new(43);
     let input = &music(4)[..1];
     for part in [100, 1500, 7000] {
-        let output = automate(input, part, || format!("threshold=off {}", any_shape(&mut rng, 0)));
+        let output = automate(input, part, || format!("threshold=off {}", any_shape(&mut rng)));
         let worst = signals::peak(&signals::difference(input, &output));
         assert!(worst < 1e-4, "{worst} with a change every {part} frames");
     }

@@ -26,7 +26,7 @@ fn thresholds_db(input: &[Vec<f32>], settings: &str) -> Vec<f32> {
 #[test]
 fn every_preset_treats_a_quiet_track_like_a_loud_one() {
     // These are the default's and the published codec's fixed thresholds.
-    let fixed = ["Default", "Published", "Published Heavy", "Buzz Cured", "Artifacts Only"];
+    let fixed = ["Default", "Published", "Artifacts Only"];
     for preset in Preset::factory().into_iter().filter(|preset| !fixed.contains(&preset.name.as_str())) {
         let [loud, quiet] = [-18.0, -40.0].map(|level_db| {
             let input = at_level(&music(2), level_db);

@@ -116,8 +116,15 @@ fn no_settings_or_automation_make_a_blast_and_silence_ends_in_zeros() {
             "case {case}: {} from {input_peak}",
             signals::peak(&output)
         );
+        // Bandwidth's filter rings for longer, and so does the high-pass that follows repeats.
+        let rings = |settings: &Settings| {
+            let repeats =
+                [Setting::PacketLoss, Setting::Corruption, Setting::Freeze].map(|cause| settings.is_on(cause));
+            settings.get(Setting::Bandwidth) < Setting::Bandwidth.range().1 || repeats.contains(&true)
+        };
+        let start = if timeline.iter().any(rings) { 2048 } else { 1024 };
         let end =
-            signals::cut(&automate(engine, &silence, &[timeline[3].with(Setting::Freeze, 0.0)], || 1000), 2048..4096);
+            signals::cut(&automate(engine, &silence, &[timeline[3].with(Setting::Freeze, 0.0)], || 1000), start..4096);
         assert_eq!(signals::peak(&end), 0.0, "case {case}");
     }
 }

@@ -73,10 +73,12 @@ fn threshold_off_nulls_again_after_a_freeze() {
 fn changing_the_blocks_while_frozen_changes_nothing() {
     let input = &music(3)[..1];
     let still = play(&mut mono(RATE), input, &["", "freeze=on", "freeze=on", "freeze=on", "freeze=on", "freeze=on"]);
-    let sizes = ["block-size=32", "block-size=2048 overlap=50", "block-size=256 overlap=0", "transform=cosine"];
-    let [a, b, c, d] = sizes.map(|text| format!("freeze=on {text}"));
-    let moved = play(&mut mono(RATE), input, &["", "freeze=on", &a, &b, &c, &d]);
-    assert!(signals::peak(&signals::difference(&still, &moved)) < 1e-6 && signals::level_db(&still) > -30.0);
+    for transform in ["transform=haar", "transform=cosine"] {
+        let sizes = ["block-size=32", "block-size=2048 overlap=50", "block-size=256 overlap=0", transform];
+        let [a, b, c, d] = sizes.map(|text| format!("freeze=on {text}"));
+        let moved = play(&mut mono(RATE), input, &["", "freeze=on", &a, &b, &c, &d]);
+        assert!(signals::peak(&signals::difference(&still, &moved)) < 1e-6 && signals::level_db(&still) > -30.0);
+    }
 }
 
 #[test]
