@@ -2,6 +2,8 @@
 //!
 //! - [`Engine::process_observed`](crate::Engine::process_observed) shows each [`Packet`] as it is made.
 //! - A [`PlaneAnalyser`] tells where the bits of a lossless packet go.
+//!
+//! [`Transform`] is here for the editor and the command, and is no more stable.
 
 pub use crate::engine::PacketStatus;
 pub use crate::lossless::{PlaneCoding, PlaneReport};

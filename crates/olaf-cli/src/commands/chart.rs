@@ -9,7 +9,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use super::render::Reading;
 use super::sweep::Point;
 
-/// For each transform. They stay apart for the colour-blind.
+/// For each transform.
 const LOSSY: [RGBColor; 3] = [RGBColor(110, 110, 110), RGBColor(196, 88, 0), RGBColor(125, 60, 170)];
 const LOSSLESS: RGBColor = RGBColor(0, 110, 140);
 /// Labels that are nearer in height would cover one another.

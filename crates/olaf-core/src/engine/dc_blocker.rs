@@ -70,12 +70,12 @@ impl DcBlocker {
     }
 
     /// Filters `frames` of audio in place. In silence it leaves within the latency, so that the output ends in zeros.
-    pub fn process(&mut self, audio: &mut [Aligned<f32>], frames: usize, is_repeat: bool, is_silence: bool) {
-        if is_repeat && self.share == 0.0 {
+    pub fn process(&mut self, audio: &mut [Aligned<f32>], frames: usize, is_cut: bool, is_silence: bool) {
+        if is_cut && self.share == 0.0 {
             self.catch_up();
         }
         self.remember(audio, frames);
-        self.hold_frames_left = match (is_repeat, is_silence) {
+        self.hold_frames_left = match (is_cut, is_silence) {
             (true, _) => (HOLD_SECONDS * self.sample_rate) as usize,
             (false, true) => 0,
             (false, false) => self.hold_frames_left.saturating_sub(frames),

@@ -38,10 +38,13 @@ impl Link {
         let mut rng = loss::generator(place.number, config);
         let _loss_draw = rng.unit();
         let flips = self.flip_count(place.span.hop(), rng.unit(), config);
+        if flips == 0 {
+            return Arrival::Intact;
+        }
         // The transform and Bandwidth hold for the damage too, so the bits that tell them are spared.
         let preamble = Preamble::read(&mut BitReader::new(payload), Version::LATEST);
         let exposed_bits = preamble.bits() as usize..8 * payload.len();
-        if flips == 0 || exposed_bits.is_empty() {
+        if exposed_bits.is_empty() {
             return Arrival::Intact;
         }
         let corrupted = &mut self.corrupted[..payload.len()];

@@ -30,12 +30,6 @@ impl PacketBuffer {
         self.bytes[self.start..].iter_mut().zip(prefix).for_each(|(slot, byte)| *slot = byte);
     }
 
-    /// [`Self::seal`] without the zeros at the end, which a `BitReader` supplies by itself.
-    pub fn seal_trimmed(&mut self, length: usize) {
-        let last = self.space()[..length].iter().rposition(|&byte| byte != 0);
-        self.seal(last.map_or(0, |last| last + 1));
-    }
-
     pub fn packet(&self) -> &[u8] {
         &self.bytes[self.start..self.end]
     }

@@ -122,8 +122,8 @@ impl Encoder {
             }
             report.iter_mut().for_each(|report| report.float_bits = writer.position() - floats_at);
         }
-        let length = writer.finish();
-        self.buffer.seal_trimmed(length);
+        let length = writer.finish_trimmed();
+        self.buffer.seal(length);
         grid.depth()
     }
 }

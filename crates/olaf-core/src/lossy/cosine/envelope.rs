@@ -83,7 +83,7 @@ impl Envelope {
     }
 }
 
-/// The first number plainly, and then each one's fall from the last.
+/// The first number plainly, and then each one's change from the last.
 fn write_contour(numbers: &[u8], bits: u32, writer: &mut BitWriter<'_>) {
     let Some(&first) = numbers.first() else { return };
     let changes = || numbers.windows(2).map(|pair| zigzag(i32::from(pair[1]) - i32::from(pair[0])));

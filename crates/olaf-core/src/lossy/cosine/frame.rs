@@ -9,7 +9,7 @@ use crate::config::Coder;
 use crate::lossy::Span;
 use crate::lossy::ceiling::Ceiling;
 use crate::lossy::pair::Joint;
-use crate::lossy::values::{TILT_UNITS, Values};
+use crate::lossy::values::{EIGHTHS, TILT_UNITS, Values};
 
 /// Masking and Fill are counted in this many parts.
 pub(super) const MASKING_UNITS: i32 = 20;
@@ -19,10 +19,9 @@ const PIVOT_LEVEL: i32 = 39 - FLOOR;
 
 /// `2^(eighths / 8)`, for up to ±120 octaves.
 pub(super) fn exp2_eighths(eighths: i32) -> f32 {
-    const EIGHTHS: [f32; 8] = [32_768.0, 35_734.0, 38_968.0, 42_495.0, 46_341.0, 50_535.0, 55_109.0, 60_097.0];
     const EXPONENT_BIAS: i32 = 127;
     let power_of_two = f32::from_bits((((eighths >> 3) - 15 + EXPONENT_BIAS) as u32) << 23);
-    EIGHTHS[eighths as usize % 8] * power_of_two
+    EIGHTHS[eighths as usize % 8] as f32 * power_of_two
 }
 
 /// What a channel's values are multiplied by. A joint pair has one for both.

@@ -22,7 +22,7 @@ mod tns;
 use super::BlockMap;
 use super::codec::{BlockDecoder, BlockEncoder, DecodedBlock, Estimate, Task};
 use super::packet::{Packer, Preamble};
-use super::values::{Coarseness, TILT_UNITS, ValueReader};
+use super::values::{Coarseness, ValueReader, tilt_code};
 use crate::Format;
 use crate::config::CodecConfig;
 use crate::entropy::BitReader;
@@ -58,12 +58,11 @@ impl CosineEncoder {
 
 impl BlockEncoder for CosineEncoder {
     fn analyse(&mut self, task: Task<'_>, config: &CodecConfig) {
-        let tilt = (config.tilt_db_per_octave / DB_PER_OCTAVE * TILT_UNITS as f32).round() as i32;
         self.preamble = task.preamble;
         self.quantizer.coarseness = Coarseness(config.quantize_share);
         self.frame.coder = config.coder;
         self.frame.contour.masking = (config.masking_share * MASKING_UNITS as f32).round() as i32;
-        self.frame.contour.tilt = tilt.clamp(1 - TILT_UNITS, TILT_UNITS - 1);
+        self.frame.contour.tilt = tilt_code(config.tilt_db_per_octave / DB_PER_OCTAVE);
         self.frame.fill = (config.fill_share * FILL_UNITS as f32).round() as u32;
         self.analysis.analyse(task, config, &mut self.frame);
     }

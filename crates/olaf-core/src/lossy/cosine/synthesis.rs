@@ -17,7 +17,6 @@ use crate::simd::{Aligned, vectorized};
 const LARGEST_SAMPLE: f32 = 2.0 * SATURATION as f32;
 
 pub(super) struct Synthesis {
-    format: Format,
     bands: Bands,
     dct: Dct,
     folding: Folding,
@@ -27,7 +26,6 @@ pub(super) struct Synthesis {
 impl Synthesis {
     pub fn new(format: Format) -> Self {
         Self {
-            format,
             bands: Bands::new(format),
             dct: Dct::new(format),
             folding: Folding::new(format),
@@ -67,7 +65,7 @@ impl Synthesis {
         let values = &frame.channels[channel].values;
         let spectrum = &mut self.block[core(frame.span)];
         let step = exp2_eighths(shaping.step);
-        let tns_range = tns::range(spectrum.len(), self.format.doublings());
+        let tns_range = tns::range(spectrum.len(), frame.contour.doublings);
         vectorized!(_ => {
             spectrum.iter_mut().zip(values.used()).for_each(|(out, &number)| *out = number as f32 * step);
             spectrum[values.end..].fill(0.0);

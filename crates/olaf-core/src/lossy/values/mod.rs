@@ -11,7 +11,7 @@ mod step;
 #[cfg(feature = "training")]
 pub(super) use coder::tracker_start;
 pub(super) use coder::{Layout, ValueReader, ValueWriter, max_value_bytes};
-pub(super) use step::{Coarseness, FINEST_STEP, Step, TILT_PIVOT_HZ, TILT_UNITS};
+pub(super) use step::{Coarseness, FINEST_STEP, Step, TILT_PIVOT_HZ, TILT_UNITS, tilt_code};
 
 use std::ops::Range;
 
@@ -55,13 +55,9 @@ impl Values {
         &self.numbers[..self.end]
     }
 
-    /// The part of `range` that lies before the end.
-    pub fn used_in(&self, range: Range<usize>) -> &[i32] {
-        &self.numbers[range.start.min(self.end)..range.end.min(self.end)]
-    }
-
     pub fn kept_in(&self, range: Range<usize>) -> usize {
-        self.used_in(range).iter().filter(|&&number| number != 0).count()
+        let used = &self.numbers[range.start.min(self.end)..range.end.min(self.end)];
+        used.iter().filter(|&&number| number != 0).count()
     }
 
     /// Finds the end and the fine bits, once `count` numbers have been written. One at least is not zero.
@@ -96,11 +92,13 @@ fn edge_index(count: usize) -> u32 {
     4 * shift + count.div_ceil(1 << shift) as u32 - 1
 }
 
+/// `2^(15 + index / 8)`, rounded.
+pub(super) const EIGHTHS: [u32; 8] = [32_768, 35_734, 38_968, 42_495, 46_341, 50_535, 55_109, 60_097];
+
 /// `2^(code / 8)`, rounded, from 1 to 2^30.
 pub(super) fn step_size(code: i32) -> u32 {
-    const EIGHTHS: [u64; 8] = [32_768, 35_734, 38_968, 42_495, 46_341, 50_535, 55_109, 60_097];
     let code = code.clamp(0, 30 * 8) as usize;
-    (((EIGHTHS[code % 8] << (code / 8)) + (1 << 14)) >> 15) as u32
+    (((u64::from(EIGHTHS[code % 8]) << (code / 8)) + (1 << 14)) >> 15) as u32
 }
 
 #[cfg(test)]

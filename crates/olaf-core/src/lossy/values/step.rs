@@ -10,6 +10,11 @@ pub const FINEST_STEP: f32 = 10.0;
 pub const TILT_UNITS: i32 = 64;
 pub const TILT_PIVOT_HZ: u64 = 1000;
 
+/// The nearest slope that a packet holds, in [`TILT_UNITS`].
+pub fn tilt_code(octaves_per_octave: f32) -> i32 {
+    ((octaves_per_octave * TILT_UNITS as f32).round() as i32).clamp(1 - TILT_UNITS, TILT_UNITS - 1)
+}
+
 /// From 0 for steps of 16-bit audio to 1 for steps about the size of the threshold.
 #[derive(Clone, Copy, Default)]
 pub struct Coarseness(pub f32);

@@ -8,7 +8,7 @@ use super::{FULL_SCALE_BITS, Frame, Shape};
 use crate::Format;
 use crate::config::CodecConfig;
 use crate::level::DB_PER_OCTAVE;
-use crate::lossy::values::{Coarseness, Step, TILT_UNITS};
+use crate::lossy::values::{Coarseness, Step, tilt_code};
 use crate::simd::vectorized;
 
 /// The settings that shape one block's threshold. Thresholds here are in octaves above full scale;
@@ -46,8 +46,7 @@ impl Quantizer {
 
     /// Fills in the steps and values of `frame`, and returns how many values are not zero.
     pub fn quantize(&self, spectra: &[Spectrum], threshold: f32, frame: &mut Frame) -> usize {
-        let tilt =
-            ((self.slope * self.coarseness.0 * TILT_UNITS as f32).round() as i32).clamp(1 - TILT_UNITS, TILT_UNITS - 1);
+        let tilt = tilt_code(self.slope * self.coarseness.0);
         frame.tilt = tilt;
         let channels = frame.channels.iter_mut().zip(spectra);
         channels.map(|(channel, spectrum)| self.quantize_channel(spectrum, threshold, tilt, channel)).sum()

@@ -45,7 +45,7 @@ impl Synthesis {
 
     fn decode_channel(&mut self, frame: &Frame, channel: &Channel, block: &mut [i32]) {
         let shape = frame.shape;
-        if channel.values.end == 0 {
+        if channel.values.is_empty() {
             return block.fill(0);
         }
         let coefficients = &mut self.coefficients[..channel.values.end];
@@ -64,8 +64,9 @@ impl Synthesis {
 
 /// A channel without a partner is paired with `spare`.
 fn apply_envelopes(blocks: &mut [Aligned<i32>], channels: &[Channel], spare: &mut [i32]) {
-    let envelope =
-        |index| channels.get(index).filter(|channel: &&Channel| channel.values.end > 0).map(|channel| channel.envelope);
+    let envelope = |index| {
+        channels.get(index).filter(|channel: &&Channel| !channel.values.is_empty()).map(|channel| channel.envelope)
+    };
     let envelopes = [0, 1].map(|index| envelope(index).unwrap_or_default());
     let size = spare.len();
     if envelopes.iter().any(|envelope| envelope.order() > 0) {
