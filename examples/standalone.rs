@@ -75,6 +75,7 @@ impl Plugin for Looper {
             out.iter_mut().zip(self.position..).for_each(|(out, frame)| *out = samples[frame % samples.len()]);
         }
         self.position = (self.position + buffer.samples()) % self.audio[0].len();
+        self.olaf.parameters().grant_latency();
         self.olaf.run(buffer.as_slice())
     }
 }

@@ -4,6 +4,7 @@ mod clap;
 pub mod editor;
 mod editor_state;
 mod frozen;
+mod latency;
 mod params;
 mod shared;
 mod state;
@@ -24,6 +25,8 @@ use taps::Taps;
 pub struct Olaf {
     shared: Arc<Shared>,
     settings: Settings,
+    /// The value of Latency that the engine has. The parameter may be ahead of it.
+    latency_in_force: f32,
     engine: Option<Engine>,
     taps: Taps,
 }
@@ -36,7 +39,8 @@ thread_local! {
 impl Default for Olaf {
     fn default() -> Self {
         let shared = NEXT_SHARED.take().unwrap_or_default();
-        Self { shared, settings: Settings::default(), engine: None, taps: Taps::new() }
+        let settings = Settings::default();
+        Self { shared, settings, latency_in_force: settings.get(Setting::Latency), engine: None, taps: Taps::new() }
     }
 }
 
@@ -64,21 +68,32 @@ impl Olaf {
         self.engine.take_if(|engine| engine.format() != format);
         let engine = self.engine.get_or_insert_with(|| Engine::new(format));
         engine.reset();
-        self.shared.params.frozen.prepare_for(engine);
+        let params = &self.shared.params;
+        params.frozen.prepare_for(engine);
         engine.set_timing(self.shared.timing());
-        self.shared.set_latency_frames(format.latency());
-        Some(format.latency())
+        params.latency.set_format(format);
+        params.latency.set_active(true);
+        params.grant_latency();
+        Some(params.latency.frames() as usize)
     }
 
-    /// Says where in the song the next buffer starts, while the transport plays.
-    fn locate(&mut self, song_frame: Option<i64>) {
-        if let (Some(engine), Some(song_frame)) = (&mut self.engine, song_frame) {
+    /// Comes before each buffer, with its place in the song while the transport plays.
+    fn begin_buffer(&mut self, song_frame: Option<i64>) {
+        let Some(engine) = &mut self.engine else { return };
+        self.latency_in_force = self.shared.params.latency.granted();
+        engine.set_latency(&self.settings.with(Setting::Latency, self.latency_in_force));
+        if let Some(song_frame) = song_frame {
             engine.set_song_position(song_frame);
         }
     }
 
-    /// Processes one buffer in place.
+    /// Processes one buffer in place, with no song around it.
     pub fn run(&mut self, channels: &mut [&mut [f32]]) -> ProcessStatus {
+        self.run_in_song(channels, None)
+    }
+
+    fn run_in_song(&mut self, channels: &mut [&mut [f32]], song_frame: Option<i64>) -> ProcessStatus {
+        self.begin_buffer(song_frame);
         // Loading a state sends no notice, so the parameters are read every time.
         self.shared.params.read_modulated(&mut self.settings);
         let settings = self.settings;
@@ -96,7 +111,7 @@ impl Olaf {
             if is_freeze_on {
                 frozen.give_to(engine);
             }
-            self.taps.process(engine, channels, settings);
+            self.taps.process(engine, channels, &settings.with(Setting::Latency, self.latency_in_force));
             // The parameter may be newer than `settings`, if a state has been loaded meanwhile.
             frozen.take_from(engine, is_freeze_on || self.shared.params.value(Setting::Freeze) != 0.0);
         }
@@ -146,14 +161,12 @@ impl Plugin for Olaf {
         state::clean(state);
     }
 
-    fn activate(
-        &mut self,
-        layout: &AudioIOLayout,
-        config: &BufferConfig,
-        context: &mut impl ActivateContext<Self>,
-    ) -> bool {
-        let latency = self.start(layout.main_output_channels.map_or(0, NonZeroU32::get) as usize, config.sample_rate);
-        latency.map(|latency| context.set_latency_samples(latency as u32)).is_some()
+    fn activate(&mut self, layout: &AudioIOLayout, config: &BufferConfig, _: &mut impl ActivateContext<Self>) -> bool {
+        self.start(layout.main_output_channels.map_or(0, NonZeroU32::get) as usize, config.sample_rate).is_some()
+    }
+
+    fn deactivate(&mut self) {
+        self.shared.params.latency.set_active(false);
     }
 
     fn reset(&mut self) {
@@ -167,8 +180,7 @@ impl Plugin for Olaf {
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         let transport = context.transport();
-        self.locate(transport.pos_samples().filter(|_| transport.playing));
-        self.run(buffer.as_slice())
+        self.run_in_song(buffer.as_slice(), transport.pos_samples().filter(|_| transport.playing))
     }
 }
 

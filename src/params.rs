@@ -8,6 +8,7 @@ use olaf_core::{Kind, Setting, Settings};
 
 use crate::editor_state::{EditorState, Fields, WindowSize};
 use crate::frozen::FrozenSlot;
+use crate::latency::Latency;
 use crate::locked;
 
 const FROZEN_FIELD: &str = "frozen";
@@ -77,11 +78,13 @@ impl Parameter {
                     .with_string_to_value(Arc::new(move |text| parse(text).map(|value| value != 0.0)));
                 Self::Switch(if setting == Setting::Bypass { param.make_bypass() } else { param })
             }
-            Form::Steps => Self::Steps(
-                IntParam::new(spec.name, spec.default as i32, IntRange::Linear { min: min as i32, max: max as i32 })
+            Form::Steps => {
+                let range = IntRange::Linear { min: min as i32, max: max as i32 };
+                let param = IntParam::new(spec.name, spec.default as i32, range)
                     .with_value_to_string(Arc::new(move |value| setting.text(value as f32)))
-                    .with_string_to_value(Arc::new(move |text| parse(text).map(|value| value as i32))),
-            ),
+                    .with_string_to_value(Arc::new(move |text| parse(text).map(|value| value as i32)));
+                Self::Steps(if setting.is_setup() { param.non_automatable() } else { param })
+            }
             Form::Continuous => {
                 let is_skewed = matches!(spec.kind, Kind::Number(scale) if scale.skewed);
                 let range = if is_skewed {
@@ -104,6 +107,7 @@ pub struct OlafParams {
     /// The audio thread never takes this lock.
     pub(crate) editor_state: Mutex<EditorState>,
     pub(crate) frozen: FrozenSlot,
+    pub(crate) latency: Latency,
 }
 
 impl Default for OlafParams {
@@ -113,6 +117,7 @@ impl Default for OlafParams {
             window_size: WindowSize::default(),
             editor_state: Mutex::default(),
             frozen: FrozenSlot::default(),
+            latency: Latency::default(),
         }
     }
 }
@@ -149,6 +154,16 @@ impl OlafParams {
     /// The parameters' own values: what knobs show, and what presets and A/B keep.
     pub fn settings(&self) -> Settings {
         Setting::ALL.iter().fold(Settings::default(), |settings, &setting| settings.with(setting, self.value(setting)))
+    }
+
+    /// Puts the value of Latency in force. This is for a host that has asked for it, or compensates for none.
+    pub fn grant_latency(&self) {
+        self.latency.grant(self.value(Setting::Latency));
+    }
+
+    /// Whether the host is now to be asked for a restart, since Latency has changed.
+    pub(crate) fn take_restart_request(&self) -> bool {
+        self.latency.take_request(self.value(Setting::Latency))
     }
 
     /// Where the parameter stands in its range, from 0 to 1.

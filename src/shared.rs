@@ -1,15 +1,15 @@
 //! What one instance's audio thread, its editor and its plugin format all need to know.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use olaf_core::{Setting, Timing};
 
 use crate::OlafParams;
 
-/// These hosts stamp a buffer's automation with the time of the audio that comes out. No call tells that, so they are
-/// known by a word of their names. The others are built on Ardour.
-const HOSTS_WITH_OUTPUT_TIMING: [&str; 3] = ["ardour", "mixbus", "livetrax"];
+/// These hosts stamp a buffer's automation with the time of the audio that comes out, and take a new latency without a
+/// restart. No call tells that, so they are known by a word of their names.
+const ARDOUR_AND_KIN: [&str; 3] = ["ardour", "mixbus", "livetrax"];
 
 /// The tail of a sound that never ends, in both formats.
 pub const ENDLESS: u32 = u32::MAX;
@@ -17,26 +17,21 @@ pub const ENDLESS: u32 = u32::MAX;
 #[derive(Default)]
 pub struct Shared {
     pub params: Arc<OlafParams>,
-    has_output_timing: AtomicBool,
-    latency_frames: AtomicU32,
+    is_like_ardour: AtomicBool,
 }
 
 impl Shared {
     pub fn meet_host(&self, name: &str) {
         let name = name.to_lowercase();
-        self.has_output_timing.store(HOSTS_WITH_OUTPUT_TIMING.iter().any(|word| name.contains(word)), Relaxed);
+        self.is_like_ardour.store(ARDOUR_AND_KIN.iter().any(|word| name.contains(word)), Relaxed);
+    }
+
+    pub fn is_like_ardour(&self) -> bool {
+        self.is_like_ardour.load(Relaxed)
     }
 
     pub fn timing(&self) -> Timing {
-        if self.has_output_timing.load(Relaxed) { Timing::Output } else { Timing::Input }
-    }
-
-    pub fn latency_frames(&self) -> u32 {
-        self.latency_frames.load(Relaxed)
-    }
-
-    pub fn set_latency_frames(&self, frames: usize) {
-        self.latency_frames.store(frames as u32, Relaxed);
+        if self.is_like_ardour() { Timing::Output } else { Timing::Input }
     }
 
     /// How long the output goes on after the input has stopped.
@@ -46,6 +41,7 @@ impl Shared {
             return ENDLESS;
         }
         // The delay, a block over which the last sound can spread, and one in which Bandwidth's filter can ring.
-        3 * self.latency_frames()
+        let latency = &self.params.latency;
+        latency.frames() + 2 * latency.frames_of(Setting::Latency.range().1)
     }
 }

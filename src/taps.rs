@@ -26,7 +26,11 @@ pub enum Event {
         status: PacketStatus,
         frames: usize,
     },
-    Reading(Meter, Format),
+    Reading {
+        meter: Meter,
+        format: Format,
+        latency_frames: usize,
+    },
 }
 
 /// The audio thread's end.
@@ -119,7 +123,11 @@ impl Taps {
         self.unread_frames += frames;
         if self.unread_frames * READINGS_PER_SECOND >= rate {
             self.unread_frames = 0;
-            let _ = self.events.push(Event::Reading(engine.meter(), engine.format()));
+            let _ = self.events.push(Event::Reading {
+                meter: engine.meter(),
+                format: engine.format(),
+                latency_frames: engine.latency(),
+            });
         }
     }
 }

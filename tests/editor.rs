@@ -48,7 +48,7 @@ impl GuiContextInner for Host {
     }
 
     fn request_restart(&self) {
-        panic!("the latency never changes")
+        panic!("each format asks for its own restarts")
     }
 }
 
@@ -409,4 +409,20 @@ fn an_open_a_stalled_and_a_closed_editor_change_no_sample() {
     }
     let expected = signals::render(&input, RATE, &Settings::default()).0;
     assert!(signals::cut(&audio, 2048..input[0].len()) == signals::cut(&expected, 0..input[0].len() - 2048));
+}
+
+#[test]
+fn latency_shows_its_milliseconds_its_wait_and_its_cap_and_presets_leave_it_alone() {
+    let mut rig = Rig::new();
+    rig.play_music();
+    assert!(rig.shows("Latency value: 2048 · 42.7 ms") && rig.shows("Block Size value: 1024"));
+    rig.drag(rig.knob("Latency"), -240.0, Modifiers::NONE);
+    assert!(rig.shows("Latency value: 128 · 2.7 ms") && rig.shows("Latency stays 2048") && !rig.shows("capped"));
+    rig.plugin.start(2, RATE as f32).unwrap();
+    rig.play_music();
+    assert!(rig.shows("Block Size value: 128 (capped)") && !rig.shows("Latency stays"));
+    for button in ["Next preset", "Settings B", "Next preset", "Settings A"] {
+        rig.click(button);
+        assert_eq!(rig.settings().get(Setting::Latency), 0.0);
+    }
 }

@@ -187,6 +187,7 @@ pub fn engine(mut bytes: &[u8]) {
         if let Some(&setting) = Setting::ALL.get(action % 32).filter(|&&setting| setting != Setting::Output) {
             let (min, max) = setting.range();
             settings.set(setting, min + (max - min) * amount as f32 / 255.0);
+            engine.set_latency(&settings);
             continue;
         }
         let frames = amount * format.latency() / 128;

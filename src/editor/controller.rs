@@ -53,9 +53,38 @@ impl Controller {
         self.params.share_of(setting, value)
     }
 
-    /// The settings as presets and A/B keep them. Bypass is the host's, and no part of a sound.
+    /// The settings as presets and A/B keep them. Bypass is the host's and Latency the track's: no part of a sound.
     pub fn sound(&self) -> Settings {
-        self.settings.with(Setting::Bypass, 0.0)
+        self.settings.with(Setting::Bypass, 0.0).with(Setting::Latency, Setting::Latency.spec().default)
+    }
+
+    /// A setting's value, with what the user should know beside it.
+    pub fn caption(&self, setting: Setting) -> String {
+        let value = self.settings.get(setting);
+        let text = setting.text(value);
+        let latency = &self.params.latency;
+        match setting {
+            Setting::Latency => format!("{text} · {:.1} ms", latency.millis_of(value)),
+            Setting::BlockSize => self.block_size_cap().map_or(text, |cap| format!("{cap} (capped)")),
+            _ => text,
+        }
+    }
+
+    /// The Latency in force, as text, if it is less than Block Size.
+    pub fn block_size_cap(&self) -> Option<String> {
+        let cap = Setting::Latency.text(self.params.latency.granted());
+        let is_less = Setting::BlockSize.parse(&cap).is_ok_and(|size| size < self.settings.get(Setting::BlockSize));
+        is_less.then_some(cap)
+    }
+
+    /// What to tell a user whose new Latency the host has not granted.
+    pub fn latency_notice(&self) -> Option<String> {
+        let latency = &self.params.latency;
+        let is_waiting = latency.is_active() && latency.granted() != self.settings.get(Setting::Latency);
+        let granted = Setting::Latency.text(latency.granted());
+        is_waiting.then(|| {
+            format!("Latency stays {granted} until your host restarts Olaf. Switching it off and on does that.")
+        })
     }
 
     pub fn is_bitrate_in_charge(&self) -> bool {
@@ -79,9 +108,10 @@ impl Controller {
         }
     }
 
-    /// All gestures begin before any ends, so that a host can undo them in one step.
+    /// All gestures begin before any ends, so that a host can undo them in one step. Latency stays as it is.
     pub fn set_all(&mut self, settings: &Settings) {
         self.end_drag();
+        let settings = &settings.with(Setting::Latency, self.settings.get(Setting::Latency));
         let differs = |&setting: &Setting| settings.get(setting) != self.settings.get(setting);
         let changed: Vec<_> = Setting::ALL.iter().copied().filter(differs).collect();
         let setter = self.context.param_setter();

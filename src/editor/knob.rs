@@ -68,7 +68,9 @@ pub fn turn(canvas: &mut Canvas, response: &Response, setting: Setting, controll
 pub fn explain(response: Response, setting: Setting, controller: &Controller) -> Response {
     let idle =
         if controller.settings.uses(setting) { "" } else { "\nIt has no effect with the other controls as they are." };
-    response.on_hover_text(format!("{}{idle}", setting.spec().help))
+    let cap = controller.block_size_cap().filter(|_| setting == Setting::BlockSize);
+    let capped = cap.map(|cap| format!("\nLatency caps it at {cap}.")).unwrap_or_default();
+    response.on_hover_text(format!("{}{idle}{capped}", setting.spec().help))
 }
 
 pub fn show(canvas: &mut Canvas, centre: Pos2, radius: f32, setting: Setting, controller: &mut Controller) {
@@ -139,14 +141,10 @@ pub fn value(canvas: &mut Canvas, area: Rect, size: f32, setting: Setting, contr
     let accessible = format!("{} value", setting.spec().name);
     let Some(mut typed) = canvas.ui.data(|data| data.get_temp::<String>(id)) else {
         let response = canvas.interact(area, (setting, "value"), Sense::click()).on_hover_cursor(CursorIcon::Text);
-        canvas::name(&response, Role::Button, &format!("{accessible}: {shown}"));
-        canvas.text(
-            area.center(),
-            Align2::CENTER_CENTER,
-            &shown,
-            canvas.size_to_fit(&shown, size, area.width()),
-            theme::TEXT,
-        );
+        let caption = controller.caption(setting);
+        canvas::name(&response, Role::Button, &format!("{accessible}: {caption}"));
+        let size = canvas.size_to_fit(&caption, size, area.width());
+        canvas.text(area.center(), Align2::CENTER_CENTER, &caption, size, theme::TEXT);
         canvas.focus_ring(&response, area.shrink(1.0));
         if explain(response, setting, controller).clicked() {
             start_typing(canvas.ui, id, &shown);

@@ -81,7 +81,9 @@ fn advice(in_charge: Setting, settings: &Settings, meter: Option<Meter>) -> [Str
         }
         _ if in_charge == Setting::Threshold => ["Detail below this is thrown away.", "Turn up to compress harder."],
         None => [FOLLOWS, "Turn down to compress harder."],
-        Some(Meter { miss: Some(Miss::Above), .. }) => ["The target cannot be met.", "Raise it, or the Block Size."],
+        Some(Meter { miss: Some(Miss::Above), .. }) => {
+            ["The target cannot be met.", "Raise it, Block Size or Latency."]
+        }
         Some(Meter { miss: Some(_), .. }) => ["The target is not reached:", "this audio needs fewer bits."],
         Some(meter) => [FOLLOWS, &format!("It is now {:.1} dB.", meter.threshold_db.unwrap_or_default())],
     };

@@ -104,12 +104,13 @@ impl App {
         }
     }
 
-    /// How the last action went, or else how to use what the pointer is over, or else what the preset is.
+    /// How the last action went, or else what waits for the host, or else how to use what the pointer is over, or else what the preset is.
     fn status_line(&self, canvas: &Canvas, mut area: Rect, preset: Option<&olaf_core::Preset>) {
         let described = preset.filter(|preset| !preset.description.is_empty());
         let description = described.map(|preset| format!("{}: {}", preset.name, preset.description));
         let plain = canvas.hint.map(str::to_owned).or(description).unwrap_or_default();
-        let (text, colour) = self.presets.message().unwrap_or((plain, theme::DIM));
+        let notice = self.controller.latency_notice().map(|text| (text, theme::TEXT));
+        let (text, colour) = self.presets.message().or(notice).unwrap_or((plain, theme::DIM));
         area.cut_left(GAP / 2.0);
         area.cut_right(CORNER_SIZE + GAP);
         canvas.label(

@@ -117,7 +117,7 @@ impl Monitor {
         for event in events {
             self.heard_at = now;
             match event {
-                Event::Reading(meter, format) => self.read(meter, format),
+                Event::Reading { meter, format, latency_frames } => self.read(meter, format, latency_frames),
                 Event::Block { map, status, frames } => {
                     let seconds = frames as f32 / self.format().map_or(48_000, Format::sample_rate) as f32;
                     self.blocks.push_back(Block { rows: map.rows().collect(), status, seconds });
@@ -143,14 +143,15 @@ impl Monitor {
         }
     }
 
-    fn read(&mut self, meter: Meter, format: Format) {
+    fn read(&mut self, meter: Meter, format: Format, latency_frames: usize) {
         // A mismatch stays on view even if the host makes the plugin start afresh.
         let mismatches = self.latest.mismatches.max(meter.mismatches);
         self.latest = meter;
         self.latest.mismatches = mismatches;
-        if self.format() != Some(format) {
+        let delay_frames = self.inputs.len() - self.outputs.len();
+        if self.format() != Some(format) || delay_frames != latency_frames {
             self.other = Some(Engine::new(format));
-            self.inputs = vec![[0.0; 2]; 5 * format.latency()].into();
+            self.inputs = vec![[0.0; 2]; 4 * format.latency() + latency_frames].into();
             self.outputs = vec![[0.0; 2]; 4 * format.latency()].into();
         }
     }

@@ -20,12 +20,14 @@ pub struct Automation {
     echo_frames: usize,
     /// For each setting, the frames until the controller's value counts again.
     automated_for: [usize; Setting::ALL.len()],
+    /// Whether a buffer has brought a value of Latency that the controller did not have.
+    pub has_changed_latency: bool,
 }
 
 impl Automation {
     pub fn new(sample_rate: f32) -> Self {
         let echo_frames = (ECHO_SECONDS * sample_rate) as usize;
-        Self { settings: Settings::default(), echo_frames, automated_for: [0; _] }
+        Self { settings: Settings::default(), echo_frames, automated_for: [0; _], has_changed_latency: false }
     }
 
     pub fn forget(&mut self) {
@@ -76,8 +78,10 @@ impl Automation {
 
     fn apply(&mut self, params: &OlafParams, setting: Setting, share: f64) {
         if share.is_finite() {
+            let value = params.value_at(setting, share as f32);
+            self.has_changed_latency |= setting == Setting::Latency && value != params.value(setting);
             params.store_share(setting, share as f32);
-            self.settings.set(setting, params.value_at(setting, share as f32));
+            self.settings.set(setting, value);
             self.automated_for[setting as usize] = self.echo_frames;
         }
     }

@@ -1,6 +1,6 @@
 //! An instance's life: its buses, its activation and its state.
 
-use std::sync::atomic::Ordering::{Relaxed, Release};
+use std::sync::atomic::Ordering::Release;
 
 use nice_plug::prelude::{NonZeroU32, PluginState};
 
@@ -33,13 +33,13 @@ impl Instance {
         let setup = *locked(&self.setup);
         let mut audio = locked(&self.audio);
         let channels = setup.layout.main_output_channels.map_or(0, NonZeroU32::get);
-        let Some(latency) = audio.olaf.start(channels as usize, setup.sample_rate) else { return false };
+        if audio.olaf.start(channels as usize, setup.sample_rate).is_none() {
+            return false;
+        }
         audio.automation = Automation::new(setup.sample_rate);
         // A host may activate again from within the notice.
         drop(audio);
-        let latency = latency as u32;
-        let reported = self.reported_latency_frames.swap(latency, Relaxed);
-        if reported != 0 && reported != latency {
+        if self.edits.latency.take_correction() {
             self.edits.tell_of_new_latency();
         }
         true
@@ -105,6 +105,7 @@ impl IComponentTrait for Instance {
     }
 
     unsafe fn setActive(&self, is_active: TBool) -> tresult {
+        self.params.latency.set_active(false);
         answer(is_active == 0 || self.activate())
     }
 
@@ -114,6 +115,7 @@ impl IComponentTrait for Instance {
         let Ok(saved) = serde_json::from_slice::<PluginState>(&read_all(stream)) else { return kResultFalse };
         state::load(saved, &self.params);
         self.was_loaded.store(true, Release);
+        self.edits.tell_if_latency_changed();
         kResultOk
     }
 

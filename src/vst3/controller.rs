@@ -6,7 +6,8 @@ use olaf_core::Setting;
 
 use super::com::ComRef;
 use super::sdk::Vst::{
-    IComponentHandler, IEditControllerTrait, ParameterInfo, ParameterInfo_::ParameterFlags_, String128, TChar,
+    IComponentHandler, IEditControllerHostEditingTrait, IEditControllerTrait, ParameterInfo,
+    ParameterInfo_::ParameterFlags_, String128, TChar,
 };
 use super::sdk::{FIDString, IBStream, IPlugView, kInvalidArgument, kResultFalse, kResultOk, tresult};
 use super::units::unit_id;
@@ -17,6 +18,7 @@ impl Instance {
     fn parameter_info(&self, setting: Setting) -> ParameterInfo {
         let spec = setting.spec();
         let bypass_flag = if setting == Setting::Bypass { ParameterFlags_::kIsBypass } else { 0 };
+        let automation_flag = if setting.is_setup() { ParameterFlags_::kIsList } else { ParameterFlags_::kCanAutomate };
         ParameterInfo {
             id: host_id(setting),
             title: text::to_host(spec.name),
@@ -26,7 +28,7 @@ impl Instance {
             stepCount: self.params.steps(setting).unwrap_or(0) as i32,
             defaultNormalizedValue: self.params.share_of(setting, spec.default).into(),
             unitId: unit_id(spec.group),
-            flags: ParameterFlags_::kCanAutomate | bypass_flag,
+            flags: automation_flag | bypass_flag,
         }
     }
 }
@@ -86,6 +88,9 @@ impl IEditControllerTrait for Instance {
     unsafe fn setParamNormalized(&self, id: u32, share: f64) -> tresult {
         let Some(setting) = setting_with_host_id(id).filter(|_| share.is_finite()) else { return kInvalidArgument };
         self.params.store_share(setting, share as f32);
+        if setting == Setting::Latency {
+            self.edits.tell_if_latency_changed();
+        }
         kResultOk
     }
 
@@ -102,5 +107,16 @@ impl IEditControllerTrait for Instance {
             return std::ptr::null_mut();
         }
         view::create(self.window.clone(), self.edits.clone())
+    }
+}
+
+/// Without this, a host's own panel leaves out the parameters that are not automated.
+impl IEditControllerHostEditingTrait for Instance {
+    unsafe fn beginEditFromHost(&self, _: u32) -> tresult {
+        kResultOk
+    }
+
+    unsafe fn endEditFromHost(&self, _: u32) -> tresult {
+        kResultOk
     }
 }

@@ -9,16 +9,18 @@ use std::sync::{Arc, Mutex};
 use nice_plug::prelude::{GuiContextInner, ParamPtr, PluginApi, PluginState};
 
 use super::com::ComPtr;
+use super::latency::LatencyReport;
 use super::sdk::Vst::{IComponentHandler, IComponentHandlerTrait, RestartFlags_};
 use crate::params::host_id;
-use crate::{OlafParams, locked, state};
+use crate::{OlafParams, Shared, locked, state};
 
 #[derive(Clone, Copy)]
 enum Notice {
     Begin { id: u32 },
     Perform { id: u32, share: f64 },
     End { id: u32 },
-    Restart { flags: i32 },
+    NewValues,
+    NewLatency,
 }
 
 pub struct Edits {
@@ -26,11 +28,18 @@ pub struct Edits {
     handler: Mutex<Option<ComPtr<IComponentHandler>>>,
     waiting: Mutex<Vec<Notice>>,
     has_timer: AtomicBool,
+    pub latency: LatencyReport,
 }
 
 impl Edits {
-    pub fn new(params: Arc<OlafParams>) -> Self {
-        Self { params, handler: Mutex::default(), waiting: Mutex::default(), has_timer: AtomicBool::new(false) }
+    pub fn new(shared: Arc<Shared>) -> Self {
+        Self {
+            params: shared.params.clone(),
+            latency: LatencyReport::new(shared),
+            handler: Mutex::default(),
+            waiting: Mutex::default(),
+            has_timer: AtomicBool::new(false),
+        }
     }
 
     pub fn set_handler(&self, handler: Option<ComPtr<IComponentHandler>>) {
@@ -44,7 +53,23 @@ impl Edits {
 
     /// For the main thread.
     pub fn tell_of_new_latency(&self) {
-        self.tell(Notice::Restart { flags: RestartFlags_::kLatencyChanged });
+        self.tell(Notice::NewLatency);
+    }
+
+    /// For the main thread, after anything that can change Latency.
+    pub fn tell_if_latency_changed(&self) {
+        if self.latency.take_change() {
+            self.tell_of_new_latency();
+        }
+    }
+
+    /// The same for the audio thread, where no other will hear of the change. Returns false if it has to be tried again.
+    pub fn try_to_tell_if_latency_changed(&self) -> bool {
+        let Ok(handler) = self.handler.try_lock().map(|handler| handler.clone()) else { return false };
+        if let Some(handler) = handler.filter(|_| self.params.take_restart_request()) {
+            self.tell_handler(&handler, Notice::NewLatency);
+        }
+        true
     }
 
     /// Tells the host all that is waiting.
@@ -58,19 +83,32 @@ impl Edits {
     fn tell(&self, notice: Notice) {
         // No lock is held during the call, as the host may call back.
         let Some(handler) = locked(&self.handler).clone() else { return };
+        self.tell_handler(&handler, notice);
+    }
+
+    fn tell_handler(&self, handler: &ComPtr<IComponentHandler>, notice: Notice) {
         // SAFETY: the reference keeps the host's handler alive.
         unsafe {
             match notice {
                 Notice::Begin { id } => handler.beginEdit(id),
                 Notice::Perform { id, share } => handler.performEdit(id, share),
                 Notice::End { id } => handler.endEdit(id),
-                Notice::Restart { flags } => handler.restartComponent(flags),
+                Notice::NewValues => handler.restartComponent(RestartFlags_::kParamValuesChanged),
+                Notice::NewLatency => {
+                    self.latency.during_notice(|| handler.restartComponent(RestartFlags_::kLatencyChanged))
+                }
             }
         };
     }
 
     fn send(&self, notice: Notice) {
         if self.has_timer.load(Relaxed) { locked(&self.waiting).push(notice) } else { self.tell(notice) }
+    }
+
+    fn send_if_latency_changed(&self) {
+        if self.latency.take_change() {
+            self.send(Notice::NewLatency);
+        }
     }
 }
 
@@ -95,6 +133,8 @@ impl GuiContextInner for Edits {
     unsafe fn raw_end_set_parameter(&self, param: ParamPtr) {
         if let Some(setting) = self.params.setting_of(param) {
             self.send(Notice::End { id: host_id(setting) });
+            // Not before the gesture's end, so that a drag restarts the audio once.
+            self.send_if_latency_changed();
         }
     }
 
@@ -104,10 +144,11 @@ impl GuiContextInner for Edits {
 
     fn set_state(&self, saved: PluginState) {
         state::load(saved, &self.params);
-        self.send(Notice::Restart { flags: RestartFlags_::kParamValuesChanged });
+        self.send(Notice::NewValues);
+        self.send_if_latency_changed();
     }
 
     fn request_restart(&self) {
-        self.send(Notice::Restart { flags: RestartFlags_::kLatencyChanged });
+        self.send(Notice::NewLatency);
     }
 }

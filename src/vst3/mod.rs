@@ -22,18 +22,19 @@ mod component;
 mod controller;
 mod edits;
 mod factory;
+mod latency;
 mod processor;
 mod text;
 mod units;
 mod view;
 
-use std::sync::atomic::{AtomicBool, AtomicU32};
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
 use nice_plug::prelude::{AudioIOLayout, Plugin};
 use nice_plug::wrapper::vst3::vst3::Class;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
-    IAudioProcessor, IComponent, IEditController, IProcessContextRequirements, IUnitInfo,
+    IAudioProcessor, IComponent, IEditController, IEditControllerHostEditing, IProcessContextRequirements, IUnitInfo,
 };
 use nice_plug::wrapper::vst3::vst3::{self as com, Steinberg as sdk};
 
@@ -56,8 +57,6 @@ struct Instance {
     audio: Mutex<Audio>,
     /// Tells the audio thread that a loaded state overrules recent automation.
     was_loaded: AtomicBool,
-    /// What the host was last told; 0 until it asks.
-    reported_latency_frames: AtomicU32,
 }
 
 /// What the host has chosen for the next activation.
@@ -74,7 +73,14 @@ struct Audio {
 }
 
 impl Class for Instance {
-    type Interfaces = (IComponent, IAudioProcessor, IProcessContextRequirements, IEditController, IUnitInfo);
+    type Interfaces = (
+        IComponent,
+        IAudioProcessor,
+        IProcessContextRequirements,
+        IEditController,
+        IEditControllerHostEditing,
+        IUnitInfo,
+    );
 }
 
 impl Instance {
@@ -82,24 +88,23 @@ impl Instance {
         let olaf = Olaf::default();
         let params = olaf.parameters().clone();
         let setup = Setup { layout: Olaf::AUDIO_IO_LAYOUTS[0], sample_rate: 48_000.0 };
-        let instance = Self {
+        Self {
             shared: olaf.shared.clone(),
             window: olaf.window(),
-            edits: Arc::new(Edits::new(params.clone())),
+            edits: Arc::new(Edits::new(olaf.shared.clone())),
             params,
             setup: Mutex::new(setup),
             audio: Mutex::new(Audio { olaf, automation: Automation::new(setup.sample_rate) }),
             was_loaded: AtomicBool::new(false),
-            reported_latency_frames: AtomicU32::new(0),
-        };
-        instance.expect_rate(setup.sample_rate);
-        instance
+        }
     }
 
     /// A host may ask for the latency before it activates.
     fn expect_rate(&self, sample_rate: f32) {
         locked(&self.setup).sample_rate = sample_rate;
-        self.shared.set_latency_frames(crate::format(1, sample_rate).map_or(0, |format| format.latency()));
+        if let Some(format) = crate::format(1, sample_rate) {
+            self.params.latency.set_format(format);
+        }
     }
 }
 

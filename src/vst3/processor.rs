@@ -1,6 +1,6 @@
 //! The audio: layouts, latency and buffers.
 
-use std::sync::atomic::Ordering::{Acquire, Relaxed};
+use std::sync::atomic::Ordering::Acquire;
 
 use nice_plug::prelude::{AudioIOLayout, NonZeroU32, Plugin};
 
@@ -54,9 +54,7 @@ impl IAudioProcessorTrait for Instance {
     }
 
     unsafe fn getLatencySamples(&self) -> u32 {
-        let latency = self.shared.latency_frames();
-        self.reported_latency_frames.store(latency, Relaxed);
-        latency
+        self.edits.latency.report()
     }
 
     unsafe fn getTailSamples(&self) -> u32 {
@@ -86,7 +84,17 @@ impl IAudioProcessorTrait for Instance {
         let Some(data) = (unsafe { data.as_ref() }) else { return kInvalidArgument };
         let Ok(mut audio) = self.audio.try_lock() else { return kResultFalse };
         // SAFETY: the host's buffer.
-        answer(data.symbolicSampleSize == FLOATS && guarded(|| unsafe { self.process_buffer(&mut audio, data) }))
+        let is_done = data.symbolicSampleSize == FLOATS && guarded(|| unsafe { self.process_buffer(&mut audio, data) });
+        let has_news = std::mem::take(&mut audio.automation.has_changed_latency);
+        // A host may activate again from within the notice.
+        drop(audio);
+        if (has_news || self.edits.latency.is_told_by_audio_thread())
+            && !self.edits.try_to_tell_if_latency_changed()
+            && let Ok(mut audio) = self.audio.try_lock()
+        {
+            audio.automation.has_changed_latency = true;
+        }
+        answer(is_done)
     }
 }
 
@@ -111,7 +119,7 @@ impl Instance {
         // SAFETY: the host's pointer.
         let context = unsafe { data.processContext.as_ref() };
         let playing = context.filter(|context| frames > 0 && context.state & PLAYING != 0);
-        audio.olaf.locate(playing.map(|context| context.projectTimeSamples));
+        audio.olaf.begin_buffer(playing.map(|context| context.projectTimeSamples));
         audio.automation.split_buffer(&self.params, changes, frames, |range, settings| {
             let mut stretch = channels.each_mut().map(|samples| samples.get_mut(range.clone()).unwrap_or_default());
             audio.olaf.run_with(&mut stretch[..count], settings);

@@ -57,3 +57,28 @@ fn a_vst3_tells_of_a_new_latency_only_once_it_has_reported_another() {
     plugin.activate(2, 96_000.0).unwrap();
     assert!(plugin.heard().wants_restart && plugin.latency().unwrap() == 4096);
 }
+
+#[test]
+fn ardour_gets_a_new_vst3_latency_by_asking_for_it_and_no_notice_while_it_loads() {
+    let mut plugin = Host { name: "Ardour", ..Host::new(Api::Vst3) }.load(&library()).unwrap();
+    plugin.activate(2, RATE.into()).unwrap();
+    plugin
+        .load_state(br#"{"version":"1.0.0","params":{"latency":{"i32":1},"bypass":{"bool":true}},"fields":{}}"#)
+        .unwrap();
+    assert!(!plugin.heard().wants_restart);
+    let input = music(6000);
+    let before = plugin.process(&input, || 512).unwrap();
+    assert!(plugin.heard().wants_restart && signals::cut(&before, 2048..6000) == signals::cut(&input, 0..6000 - 2048));
+    assert_eq!(plugin.latency().unwrap(), 256);
+    let after = plugin.process(&input, || 512).unwrap();
+    assert!(signals::cut(&after, 256..6000) == signals::cut(&input, 0..6000 - 256));
+}
+
+#[test]
+fn a_clap_tells_of_a_new_latency_during_the_activation_that_brings_it() {
+    let mut plugin = active(Api::Clap);
+    plugin.activate(2, 44_100.0).unwrap();
+    assert_eq!(plugin.heard().latency_notices, 1);
+    plugin.apply(&with("latency=512")).unwrap();
+    assert_eq!(plugin.heard().latency_notices, 2);
+}

@@ -64,7 +64,8 @@ pub fn run(minutes: u64) -> Result<()> {
             signals::cut(&music, start..start + size)
         };
         let played = plugin.process(&input, || size)?;
-        twin.process(&mut input, &settings);
+        // This host never grants a new Latency.
+        twin.process(&mut input, &settings.with(Setting::Latency, Setting::Latency.spec().default));
         ensure!(signals::identical(&played, &input), "the plugin and the core disagree at frame {frames}");
         frames += size as u64;
         if settled_mb.is_none() && frames > 30 * u64::from(RATE) {

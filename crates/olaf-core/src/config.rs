@@ -23,7 +23,9 @@ pub(crate) struct CodecConfig {
     pub target: Target,
     /// The threshold is relative to the track's level.
     pub follows_level: bool,
-    /// At the stream's rate.
+    /// The most input that a block can see, from its start on.
+    pub latency_frames: usize,
+    /// At the stream's rate, and within the latency.
     pub block_frames: usize,
     pub overlap_share: f32,
     pub transform: Transform,
@@ -138,10 +140,13 @@ impl CodecConfig {
         };
         // With Threshold Off the side survives anyway, and predicting would add the mid's rounding to its own.
         let joint = if target == Target::KeepAll { Stereo::MidSide } else { Stereo::Predicted };
+        let latency_frames = values.0.latency(format);
+        let block_frames = MIN_BLOCK_FRAMES << (values.number(Setting::BlockSize) as u32 + format.doublings());
         Self {
             target,
             follows_level: values.switch(Setting::Follow),
-            block_frames: MIN_BLOCK_FRAMES << (values.number(Setting::BlockSize) as u32 + format.doublings()),
+            latency_frames,
+            block_frames: block_frames.min(latency_frames),
             overlap_share: values.share(Setting::Overlap),
             transform: Transform::of(&values.0),
             depth: values.number(Setting::Depth) as u32 + format.doublings(),

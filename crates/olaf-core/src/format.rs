@@ -5,8 +5,10 @@ use std::ops::RangeInclusive;
 
 use crate::simd::Aligned;
 
-/// The longest block, and so the latency, up to 48 kHz.
+/// The longest block, and so the usual latency, up to 48 kHz.
 const BASE_LATENCY: usize = 2048;
+/// The least that Latency can be, up to 48 kHz.
+pub(crate) const SHORTEST_LATENCY: usize = 128;
 
 /// A stream's channel count and sample rate, checked against the codecs' limits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +45,8 @@ impl Format {
         self.sample_rate
     }
 
-    /// The engine's delay in frames: 2048 up to 48 kHz, 4096 up to 96 kHz, 8192 above.
+    /// A new engine's delay in frames: 2048 up to 48 kHz, 4096 up to 96 kHz, 8192 above. No block is longer.
+    /// [`Engine::set_latency`](crate::Engine::set_latency) can shorten the delay.
     pub fn latency(self) -> usize {
         BASE_LATENCY << self.doublings()
     }

@@ -16,7 +16,7 @@ pub fn count_block(format: Format, audio: &[Vec<f32>], start: usize, settings: &
     let config = CodecConfig { stereo: Stereo::MidSide, ..Config::new(settings, format).codec };
     let place = Grid::default().next(0, &config);
     let mut encoder = Encoder::new(format);
-    let size = encoder.reach(place.span, &config);
+    let size = Encoder::reach(place.span, &config);
     let mut block = format.aligned_blocks();
     for (block, samples) in block.iter_mut().zip(audio) {
         block[..size].copy_from_slice(&samples[start..][..size]);

@@ -49,6 +49,8 @@ pub struct Heard {
     /// In physical pixels.
     pub wanted_size: Option<(u32, u32)>,
     pub wants_restart: bool,
+    /// Of a CLAP, during activations.
+    pub latency_notices: usize,
 }
 
 /// The main thread's side of an instance.

@@ -55,7 +55,7 @@ impl Host {
         };
         let mut backend = backend.with_context(|| format!("cannot load {}", path.display()))?;
         let player = Player::new(backend.stream());
-        Ok(Plugin { id: backend.id(), parameters: backend.parameters()?, backend, player, heard })
+        Ok(Plugin { id: backend.id(), parameters: backend.parameters()?, backend, player, heard, channels: 2 })
     }
 }
 
@@ -67,6 +67,7 @@ fn locked<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub struct Plugin {
     backend: Box<dyn Backend>,
     player: Player,
+    channels: usize,
     heard: Arc<Mutex<Heard>>,
     pub id: String,
     pub parameters: Vec<Parameter>,
@@ -82,7 +83,19 @@ impl Plugin {
     pub fn activate(&mut self, channels: usize, sample_rate: f64) -> Result<()> {
         self.backend.deactivate();
         self.player.sample_rate = sample_rate;
+        self.channels = channels;
         self.backend.activate(channels, sample_rate)
+    }
+
+    /// Activates the plugin again if it has asked for that, and returns whether it has.
+    pub fn restart_if_asked(&mut self) -> Result<bool> {
+        let is_asked = std::mem::take(&mut self.heard().wants_restart);
+        if is_asked {
+            self.activate(self.channels, self.player.sample_rate)?;
+            // A VST3 corrects what it has reported.
+            self.heard().wants_restart = false;
+        }
+        Ok(is_asked)
     }
 
     pub fn deactivate(&mut self) {
@@ -161,9 +174,10 @@ impl Plugin {
         Ok(())
     }
 
-    /// Sets every parameter now, whether or not the plugin is active.
+    /// Sets every parameter now, whether or not the plugin is active, and grants a restart if that takes one.
     pub fn apply(&mut self, settings: &Settings) -> Result<()> {
-        Setting::ALL.iter().try_for_each(|&setting| self.set(setting, settings.get(setting)))
+        Setting::ALL.iter().try_for_each(|&setting| self.set(setting, settings.get(setting)))?;
+        self.restart_if_asked().map(drop)
     }
 
     /// The values that the plugin shows.

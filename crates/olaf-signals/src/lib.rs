@@ -87,9 +87,12 @@ pub fn random_preset_text(rng: &mut Rng) -> String {
 /// Settings from `key=value` pairs with spaces between.
 ///
 /// # Panics
-/// If a pair is not a line of a preset.
+/// If a pair is neither a line of a preset nor a Latency.
 pub fn settings(pairs: &str) -> Settings {
-    Preset::parse(format!("name= {pairs}").replace(' ', "\n").as_bytes()).expect("the pairs of a preset").settings
+    let (latencies, others): (Vec<_>, Vec<_>) = pairs.split(' ').partition(|pair| pair.starts_with("latency="));
+    let preset = Preset::parse(format!("name=\n{}", others.join("\n")).as_bytes()).expect("the pairs of a preset");
+    let latency = |pair: &str| Setting::Latency.parse(&pair["latency=".len()..]).expect("a Latency");
+    latencies.into_iter().fold(preset.settings, |settings, pair| settings.with(Setting::Latency, latency(pair)))
 }
 
 pub fn gain_of_db(db: f32) -> f32 {
@@ -135,7 +138,8 @@ pub fn difference(a: &[Vec<f32>], b: &[Vec<f32>]) -> Audio {
 pub fn render(input: &[Vec<f32>], sample_rate: u32, settings: &Settings) -> (Audio, Meter) {
     let format = Format::new(input.len(), sample_rate).expect("a format within the limits");
     let mut engine = Engine::new(format);
-    let mut audio = joined(input, &vec![vec![0.0; format.latency()]; input.len()]);
+    engine.set_latency(settings);
+    let mut audio = joined(input, &vec![vec![0.0; engine.latency()]; input.len()]);
     engine.process(&mut audio, settings);
-    (cut(&audio, format.latency()..audio[0].len()), engine.meter())
+    (cut(&audio, engine.latency()..audio[0].len()), engine.meter())
 }

@@ -36,7 +36,7 @@ pub struct Presets {
 /// A preset leaves Bypass alone unless it names it. It leaves the seed alone unless it has its own, so that two tracks
 /// keep their own dropouts.
 fn settings_of(preset: &Preset, now: &Settings) -> Settings {
-    let mut settings = preset.settings;
+    let mut settings = preset.settings.with(Setting::Latency, now.get(Setting::Latency));
     if !preset.sets_bypass() {
         settings.set(Setting::Bypass, now.get(Setting::Bypass));
     }

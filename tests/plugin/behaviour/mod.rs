@@ -2,6 +2,7 @@
 
 mod audio;
 mod automation;
+mod latency;
 mod state;
 
 use olaf_core::{Preset, Settings};

@@ -23,11 +23,13 @@ fn random_states_restored_before_and_after_activation_give_the_same_audio() {
         early.activate(2, RATE.into()).unwrap();
         // Neither is reset, as no host would do so.
         late.load_state(&state).unwrap();
+        late.restart_if_asked().unwrap();
         for plugin in [&mut early, &mut late] {
             let output = plugin
                 .process(&signals::joined(&music(8000), &[vec![0.0; LATENCY], vec![0.0; LATENCY]]), || 512)
                 .unwrap();
-            assert!(signals::cut(&output, LATENCY..LATENCY + 8000) == expected);
+            let latency = plugin.latency().unwrap();
+            assert!(signals::cut(&output, latency..latency + 8000) == expected);
             assert_eq!(plugin.settings().unwrap(), settings);
             assert_eq!(plugin.save_state().unwrap(), original.save_state().unwrap());
         }
@@ -93,12 +95,12 @@ fn the_ids_ranges_and_defaults_are_those_that_were_released() {
 }
 
 #[test]
-fn parameters_are_grouped_and_automatable() {
+fn parameters_are_grouped_and_all_but_latency_are_automatable() {
     let plugin = load();
     for (parameter, setting) in plugin.parameters.iter().zip(Setting::ALL) {
         assert_eq!(
             (parameter.group.as_str(), parameter.is_bypass, parameter.is_automatable),
-            (setting.spec().group.name(), *setting == Setting::Bypass, true)
+            (setting.spec().group.name(), *setting == Setting::Bypass, *setting != Setting::Latency)
         );
     }
 }

@@ -13,7 +13,7 @@ fn id(preset: &Preset) -> String {
 
 fn to_json(preset: &Preset) -> Value {
     let entry = |&setting: &Setting| (setting.spec().id.to_owned(), setting.text(preset.settings.get(setting)).into());
-    let settings: Map<_, _> = Setting::ALL.iter().map(entry).collect();
+    let settings: Map<_, _> = Setting::ALL.iter().filter(|setting| !setting.is_setup()).map(entry).collect();
     json!({ "id": id(preset), "name": preset.name, "description": preset.description, "settings": settings })
 }
 

@@ -21,13 +21,15 @@ pub(super) struct Aligned {
 
 impl Aligned {
     pub fn new(format: olaf_core::Format, settings: Settings) -> Self {
-        Self { engine: Engine::new(format), settings, frames: 0 }
+        let mut engine = Engine::new(format);
+        engine.set_latency(&settings);
+        Self { engine, settings, frames: 0 }
     }
 
     /// Returns the output that `audio` pushes out.
     pub fn process(&mut self, mut audio: Vec<Vec<f32>>) -> Vec<Vec<f32>> {
         self.engine.process(&mut audio, &self.settings);
-        let early = (self.engine.format().latency() as u64).saturating_sub(self.frames) as usize;
+        let early = (self.engine.latency() as u64).saturating_sub(self.frames) as usize;
         self.frames += audio[0].len() as u64;
         audio.iter_mut().for_each(|samples| drop(samples.drain(..early.min(samples.len()))));
         audio
@@ -37,7 +39,7 @@ impl Aligned {
     pub fn finish(mut self) -> (Vec<Vec<f32>>, Reading) {
         let format = self.engine.format();
         let frames = self.frames;
-        let rest = self.process(vec![vec![0.0; format.latency()]; format.channels()]);
+        let rest = self.process(vec![vec![0.0; self.engine.latency()]; format.channels()]);
         let meter = self.engine.meter();
         let size = Size { format, frames, packet_bytes: meter.total.bytes, pcm_bits: meter.total.pcm_bits.max(16) };
         (rest, Reading { meter, size })

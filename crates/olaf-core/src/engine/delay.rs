@@ -7,18 +7,25 @@ use crate::Format;
 /// The last `latency` frames of input. A block is coded when its first frame is due out, and by
 /// then all of it is here.
 pub(super) struct Delay {
+    /// They have room for the longest latency.
     rings: Vec<Vec<f32>>,
+    length: usize,
     /// Frames taken since the reset.
     taken: u64,
 }
 
 impl Delay {
     pub fn new(format: Format) -> Self {
-        Self { rings: format.blocks(), taken: 0 }
+        Self { rings: format.blocks(), length: format.latency(), taken: 0 }
     }
 
     pub fn reset(&mut self) {
         self.taken = 0;
+    }
+
+    /// For a delay that has just been reset.
+    pub fn set_length(&mut self, frames: usize) {
+        self.length = frames;
     }
 
     pub fn taken(&self) -> u64 {
@@ -27,27 +34,27 @@ impl Delay {
 
     /// The most frames that one call of [`Self::write`] takes.
     pub fn room(&self) -> usize {
-        self.length() - self.oldest()
+        self.length - self.oldest()
     }
 
-    fn length(&self) -> usize {
-        self.rings[0].len()
+    pub fn length(&self) -> usize {
+        self.length
     }
 
     /// The place of the oldest frame, which the next input overwrites.
     fn oldest(&self) -> usize {
-        (self.taken % self.length() as u64) as usize
+        (self.taken % self.length as u64) as usize
     }
 
     /// The oldest frame's position in the input, once the delay has filled.
     pub fn position(&self) -> Option<u64> {
-        self.taken.checked_sub(self.length() as u64)
+        self.taken.checked_sub(self.length as u64)
     }
 
     /// Copies the oldest `size` frames.
     pub fn read(&self, size: usize, blocks: &mut [impl DerefMut<Target = [f32]>]) {
         for (ring, block) in self.rings.iter().zip(blocks) {
-            let (newer, older) = ring.split_at(self.oldest());
+            let (newer, older) = ring[..self.length].split_at(self.oldest());
             let first = older.len().min(size);
             block[..first].copy_from_slice(&older[..first]);
             block[first..size].copy_from_slice(&newer[..size - first]);

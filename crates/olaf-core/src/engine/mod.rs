@@ -1,4 +1,4 @@
-//! The real-time engine: both codecs behind one fixed delay.
+//! The real-time engine: both codecs behind one delay.
 //!
 //! ```text
 //!         ┌ effect:  sender → link → receiver → Auto Gain ┐
@@ -41,7 +41,7 @@ use song::SongClock;
 
 /// Runs the codecs over a stream, as the plugin does.
 ///
-/// The output is [`Format::latency`] frames late. It depends on the input, the settings, the song's position and the
+/// The output is [`Engine::latency`] frames late. It depends on the input, the settings, the song's position and the
 /// last reset, and not on how the stream is cut into buffers. Only [`Engine::new`] allocates.
 ///
 /// ```
@@ -85,6 +85,24 @@ impl Engine {
     /// The format that it was made for.
     pub fn format(&self) -> Format {
         self.format
+    }
+
+    /// The delay in frames. It is [`Format::latency`] in a new engine.
+    pub fn latency(&self) -> usize {
+        self.delay.length()
+    }
+
+    /// Takes the delay that `settings` ask for with [`Setting::Latency`](crate::Setting::Latency). If that is another,
+    /// the stream starts anew, as with [`Self::reset_but_stay_frozen`].
+    ///
+    /// Nothing else changes the delay. In [`Self::process`], Latency only caps the blocks.
+    pub fn set_latency(&mut self, settings: &Settings) {
+        let frames = settings.latency(self.format);
+        if frames != self.latency() {
+            self.reset_but_stay_frozen();
+            self.delay.set_length(frames);
+            self.schedule.set_latency(settings);
+        }
     }
 
     /// Says which audio the settings are meant for. It is [`Timing::Output`] in a new engine.

@@ -27,6 +27,8 @@ pub(super) struct Schedule {
     format: Format,
     timing: Timing,
     latency: u64,
+    /// The value of Latency that the delay has. Settings cannot ask for more.
+    latency_choice: f32,
     is_hurried: bool,
     newest: Settings,
     in_force: Settings,
@@ -43,6 +45,7 @@ impl Schedule {
             format,
             timing: Timing::default(),
             latency: format.latency() as u64,
+            latency_choice: Setting::Latency.spec().default,
             is_hurried: false,
             newest: Settings::default(),
             in_force: Settings::default(),
@@ -54,6 +57,12 @@ impl Schedule {
 
     pub fn set_timing(&mut self, timing: Timing) {
         self.timing = timing;
+    }
+
+    /// For a stream that starts anew.
+    pub fn set_latency(&mut self, settings: &Settings) {
+        self.latency = settings.latency(self.format) as u64;
+        self.latency_choice = settings.get(Setting::Latency);
     }
 
     /// The position in the stream that a buffer's stamps are meant for, if it starts `now` frames after the reset.
@@ -71,6 +80,7 @@ impl Schedule {
 
     /// Takes the settings that are given `now` frames after the reset.
     pub fn give(&mut self, settings: &Settings, now: u64) {
+        let settings = &settings.with(Setting::Latency, settings.get(Setting::Latency).min(self.latency_choice));
         if std::mem::take(&mut self.is_hurried) || now == 0 || self.timing == Timing::Output {
             self.waiting.clear();
             self.in_force = *settings;
@@ -85,7 +95,7 @@ impl Schedule {
     }
 
     fn push(&mut self, change: Change) {
-        if self.waiting.len() as u64 == self.latency
+        if self.waiting.len() == self.format.latency()
             && let Some(oldest) = self.waiting.pop_front()
         {
             self.in_force.set(oldest.setting, oldest.value);

@@ -42,7 +42,7 @@ impl Sender {
     /// Encodes the block that starts with the delay's oldest frame, which is this one of the song.
     pub fn send(&mut self, delay: &Delay, song_frame: i64, config: &CodecConfig) -> Sent<'_> {
         let place = self.grid.next(song_frame, config);
-        delay.read(self.encoder.reach(place.span, config), &mut self.input);
+        delay.read(Encoder::reach(place.span, config), &mut self.input);
         let target = self.follower.target(&self.input, place, config);
         let outcome = self.encoder.encode(&mut self.input, place, &CodecConfig { target, ..*config });
         let input = InputBlock { span: place.span, channels: &self.input, peak: outcome.peak };

@@ -30,7 +30,8 @@ fn decode(format: Format, mut stream: &[u8]) -> Audio {
 }
 
 fn random_settings(rng: &mut Rng) -> Settings {
-    Preset::parse(signals::random_preset_text(rng).as_bytes()).unwrap().settings
+    let sound = Preset::parse(signals::random_preset_text(rng).as_bytes()).unwrap().settings;
+    sound.with(Setting::Latency, rng.between(0.0, 8.0))
 }
 
 fn random_codec_settings(rng: &mut Rng) -> Settings {

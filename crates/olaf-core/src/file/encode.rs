@@ -72,7 +72,7 @@ impl Worker {
             let frames_left = (held.end - position) as usize;
             let frames = match &mut self.codec {
                 Codec::Lossless { encoder, blocks, layers } => {
-                    let frames = blocks[0].len().min(frames_left);
+                    let frames = config.latency_frames.min(frames_left);
                     for layer in 0..*layers {
                         samples.read_layer(layer, first, frames, blocks);
                         encoder.encode(blocks, frames, config.coder);
@@ -82,7 +82,7 @@ impl Worker {
                 }
                 Codec::Lossy { encoder, blocks } => {
                     let place = grid.next(position as i64, config);
-                    samples.read_nearest(first, encoder.reach(place.span, config), blocks);
+                    samples.read_nearest(first, lossy::Encoder::reach(place.span, config), blocks);
                     let target = self.targets.get(self.blocks.len()).copied().unwrap_or(config.target);
                     encoder.encode(blocks, place, &CodecConfig { target, ..*config });
                     self.bytes.extend_from_slice(encoder.packet().packet());

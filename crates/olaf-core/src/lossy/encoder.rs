@@ -50,19 +50,21 @@ impl Encoder {
     }
 
     /// The frames of input that a block needs, from its start on; at most the latency.
-    pub fn reach(&self, span: Span, config: &CodecConfig) -> usize {
-        config.cut.map_or(span.size, |cut| self.pre_filter.reach(span.size, cut))
+    pub fn reach(span: Span, config: &CodecConfig) -> usize {
+        config.cut.map_or(span.size, |cut| PreFilter::reach(span.size, cut, config.latency_frames))
     }
 
     /// Encodes a block, of which `channels` hold [`Self::reach`] frames. They are made finite in place.
     pub fn encode(&mut self, channels: &mut [Aligned<f32>], place: Place, config: &CodecConfig) -> Outcome {
         let span = place.span;
-        let peak = sanitize(channels, self.reach(span, config));
+        let reach = Self::reach(span, config);
+        let peak = sanitize(channels, reach);
         let input = InputBlock { span, channels, peak };
         let cut = config.cut.filter(|_| peak > 0.0);
         let band_limit = cut.map(|cut| BandLimit { cut, ceiling: Ceiling::above(peak) });
         self.preamble = Preamble { family: place.family, band_limit };
-        let block = cut.map_or(input, |cut| self.pre_filter.filter(input, cut));
+        let early_cut = cut.filter(|&cut| self.pre_filter.suits(cut, config.latency_frames));
+        let block = early_cut.map_or(input, |cut| self.pre_filter.filter(input, reach, cut));
         let codec = &mut *self.codecs[place.family as usize];
         codec.analyse(Task { block, unfiltered: channels, preamble: self.preamble }, config);
         let threshold_db = match config.target {

@@ -11,6 +11,9 @@ pub use table::{Group, Kind, Scale, Setting, Spec};
 pub use text::ValueError;
 pub use transform::Transform;
 
+use crate::Format;
+use crate::format::SHORTEST_LATENCY;
+
 /// A value for every [`Setting`], always within its range.
 ///
 /// ```
@@ -61,7 +64,7 @@ impl Settings {
         let follows_bitrate = self.is_on(Setting::Control);
         let has_threshold = follows_bitrate || self.unless_word(Setting::Threshold).is_some();
         match setting {
-            Setting::Bypass | Setting::Coder => true,
+            Setting::Bypass | Setting::Coder | Setting::Latency => true,
             _ if self.is_on(Setting::Bypass) => false,
             Setting::Threshold => !follows_bitrate,
             Setting::Bitrate => follows_bitrate,
@@ -74,6 +77,11 @@ impl Settings {
             Setting::AutoGain => !self.is_on(Setting::Listen),
             _ => true,
         }
+    }
+
+    /// The delay that [`Setting::Latency`] asks for, in frames. It is at most [`Format::latency`].
+    pub fn latency(&self, format: Format) -> usize {
+        SHORTEST_LATENCY << (self.get(Setting::Latency) as u32 + format.doublings())
     }
 
     /// A number, unless it is at the end of its range that means "Off" or "Full".

@@ -44,8 +44,9 @@ impl Preset {
     /// The largest preset file.
     pub const MAX_BYTES: usize = 1 << 16;
 
-    /// A preset without a description.
+    /// A preset without a description. It leaves out what [is setup](Setting::is_setup).
     pub fn new(name: &str, settings: Settings) -> Self {
+        let settings = settings.with(Setting::Latency, Setting::Latency.spec().default);
         Self { name: name.to_owned(), settings, ..Self::default() }
     }
 
@@ -126,6 +127,12 @@ impl Preset {
         }
         let by_flag = Setting::ALL.iter().copied().find(|setting| same_words(setting.flag(), key));
         let setting = Setting::named(key).or(by_flag).ok_or_else(|| format!("there is no setting called {key:?}"))?;
+        if setting.is_setup() {
+            return Err(format!(
+                "{} is no part of a preset; set it in the plugin, or with its flag",
+                setting.spec().name
+            ));
+        }
         let value = unquoted(value.split(['#', ';']).next().unwrap_or_default());
         if setting == Setting::Transform && Transform::parse(value)? == Transform::Cosine {
             self.settings.set(Setting::Cosine, 1.0);
@@ -151,7 +158,8 @@ impl fmt::Display for Preset {
                 writeln!(f, "{key} = {quote}{line}{quote}")?;
             }
         }
-        for &setting in Setting::ALL.iter().filter(|&&setting| setting != Setting::Bypass || self.sets_bypass()) {
+        let is_written = |setting: Setting| !setting.is_setup() && (setting != Setting::Bypass || self.sets_bypass());
+        for &setting in Setting::ALL.iter().filter(|&&setting| is_written(setting)) {
             write!(f, "{} = {}", setting.spec().id, setting.text(self.settings.get(setting)))?;
             if setting == Setting::Transform && self.settings.is_on(Setting::Cosine) {
                 f.write_str("  # cosine, below, overrides this")?;
@@ -243,6 +251,7 @@ mod tests {
             ("output = 1\noutput-gain = 2", "line 2: output is already set on line 1"),
             ("transform = cosine\ncosine = off", "line 2: cosine is already set on line 1"),
             ("transform = fft", "line 1: Transform takes haar, olaf or cosine, not \"fft\""),
+            ("latency = 128", "line 1: Latency is no part of a preset; set it in the plugin, or with its flag"),
             ("freeze", "line 1: expected key = value, not \"freeze\""),
             ("\u{FEFF}\n# nothing\n", "it holds no settings"),
             ("RIFF\u{1}\u{2}", "line 1: this is not text"),

@@ -106,6 +106,7 @@ const BITRATE: Kind = Kind::Number(Scale { skewed: true, ..scale(2.0, 1024.0, 1,
 const BANDWIDTH: Kind =
     Kind::Number(Scale { skewed: true, word: Some((BANDWIDTH_FULL, "Full")), ..scale(200.0, BANDWIDTH_FULL, 0, "Hz") });
 const BLOCK_SIZES: Kind = Kind::Choice(&["32", "64", "128", "256", "512", "1024", "2048"]);
+const LATENCIES: Kind = Kind::Choice(&["128", "256", "512", "1024", "2048"]);
 
 /// Makes [`Setting`], its list and its specs from rows of `Variant => (id, name, group, kind, default, help)`.
 macro_rules! settings {
@@ -190,9 +191,17 @@ settings! {
         "Codes with an MDCT, as MP3 and Opus do: it leaves holes where a wavelet adds noise."),
     Fill => ("fill", "Fill", Shape, PERCENT, 0.0,
         "With Cosine, how much of the dropped energy returns as noise."),
+    Latency => ("latency", "Latency", Codec, LATENCIES, 4.0,
+        "The delay in samples: short enough to play through, or long enough for any Block Size."),
 }
 
 impl Setting {
+    /// Whether it belongs to the track, and not to a sound. Such a setting is saved with a project, but it is not
+    /// automated and is no part of a preset.
+    pub fn is_setup(self) -> bool {
+        self == Self::Latency
+    }
+
     /// Its lowest and highest value.
     pub fn range(self) -> (f32, f32) {
         match self.spec().kind {

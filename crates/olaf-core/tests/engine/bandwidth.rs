@@ -80,3 +80,19 @@ fn bandwidth_cuts_at_the_stated_frequency_at_every_rate() {
         }
     }
 }
+
+#[test]
+fn a_short_latency_leaves_a_low_cut_clean() {
+    for (latency, cut_hz) in [(128, 200.0), (128, 800.0), (128, 3400.0), (256, 1800.0), (512, 400.0), (1024, 500.0)] {
+        let settings = format!("threshold=off latency={latency} bandwidth={cut_hz}");
+        let tone_db = |share: f64| {
+            let output = render(&signals::tone(1, SECOND, share * cut_hz / f64::from(RATE), 0.5), &settings).0;
+            signals::level_db(&signals::cut(&output, SECOND / 4..3 * SECOND / 4)) + 9.03
+        };
+        let levels_db = [0.3, 0.7, 1.6].map(tone_db);
+        assert!(
+            levels_db[0].abs() < 0.5 && levels_db[1].abs() < 0.5 && levels_db[2] < -59.0,
+            "{settings}: {levels_db:?}"
+        );
+    }
+}

@@ -75,6 +75,7 @@ fn output_does_not_depend_on_buffer_sizes_or_on_what_came_before_a_reset() {
             .collect();
         let mut engine = Engine::new(format);
         engine.set_timing([Timing::Output, Timing::Input][case / 2 % 2]);
+        engine.set_latency(&timeline[0]);
         let whole = automate(&mut engine, &input, &timeline, || usize::MAX / 2);
         let meter = engine.meter();
         for most in [1, 97, 3000] {
@@ -106,6 +107,7 @@ fn no_settings_or_automation_make_a_blast_and_silence_ends_in_zeros() {
         let timeline = [(); 4].map(|()| signals::random_settings(&mut rng).with(Setting::Output, 0.0));
         let silence = vec![vec![0.0; 4096 + 100]; channels];
         engine.reset();
+        engine.set_latency(&timeline[0]);
         let output = signals::joined(
             &automate(engine, &input, &timeline, || 1000),
             &automate(engine, &silence, &[timeline[3].with(Setting::Freeze, 0.0)], || 1000),

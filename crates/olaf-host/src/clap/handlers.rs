@@ -22,7 +22,7 @@ pub struct Shared {
     wants_flush: AtomicBool,
 }
 
-pub struct MainThread;
+pub struct MainThread(pub Arc<Mutex<Heard>>);
 
 impl Shared {
     pub fn new(host: Host, heard: Arc<Mutex<Heard>>) -> Self {
@@ -68,7 +68,9 @@ impl SharedHandler<'_> for Shared {
 impl MainThreadHandler<'_> for MainThread {}
 
 impl HostLatencyImpl for MainThread {
-    fn changed(&self) {}
+    fn changed(&self) {
+        locked(&self.0).latency_notices += 1;
+    }
 }
 
 impl HostParamsImplShared for Shared {

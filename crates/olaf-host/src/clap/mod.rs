@@ -41,9 +41,10 @@ impl Clap {
         let id = descriptor.and_then(|descriptor| descriptor.id()).context("the file holds no plugin")?;
         let info = HostInfo::new(host.name, "Olaf", "", env!("CARGO_PKG_VERSION"))?;
         let shared = Shared::new(host, heard.clone());
+        let main_thread = MainThread(heard.clone());
         Ok(Self {
             stream: Arc::new(Mutex::new(ClapStream::new(heard))),
-            instance: PluginInstance::new(|()| shared, |_| MainThread, &entry, id, &info)?,
+            instance: PluginInstance::new(|()| shared, |_| main_thread, &entry, id, &info)?,
             id: id.to_string_lossy().into_owned(),
         })
     }

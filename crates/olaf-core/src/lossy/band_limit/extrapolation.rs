@@ -21,22 +21,22 @@ pub(super) struct Extrapolator {
 }
 
 impl Extrapolator {
-    pub fn new(fitted_frames: usize, most_predicted_frames: usize) -> Self {
+    pub fn new(most_fitted_frames: usize, most_predicted_frames: usize) -> Self {
         Self {
-            forward_errors: vec![0.0; fitted_frames],
-            backward_errors: vec![0.0; fitted_frames],
-            signal: vec![0.0; fitted_frames + most_predicted_frames],
+            forward_errors: vec![0.0; most_fitted_frames],
+            backward_errors: vec![0.0; most_fitted_frames],
+            signal: vec![0.0; most_fitted_frames + most_predicted_frames],
         }
     }
 
     /// Fills `unknown`, within `±limit`. Taps that lie `spacing` frames apart predict the bass better.
     pub fn extend(&mut self, known: &[f32], unknown: &mut [f32], spacing: usize, limit: f32) {
-        let fitted_frames = self.forward_errors.len();
+        let fitted_frames = self.forward_errors.len().min(known.len());
         let spacing = spacing.clamp(1, fitted_frames / REACH_DIVISOR / ORDER);
         for (wide, &sample) in self.signal.iter_mut().zip(&known[known.len() - fitted_frames..]) {
             *wide = sample.into();
         }
-        let taps = self.fit(spacing);
+        let taps = self.fit(fitted_frames, spacing);
         for (sample, frame) in unknown.iter_mut().zip(fitted_frames..) {
             let past: [f64; ORDER] = std::array::from_fn(|back| self.signal[frame - (back + 1) * spacing]);
             let prediction = dot(&taps, &past);
@@ -48,14 +48,14 @@ impl Extrapolator {
     }
 
     /// `taps[j]` weighs the sample `j + 1` spacings before the predicted one.
-    fn fit(&mut self, spacing: usize) -> [f64; ORDER] {
-        let known = &self.signal[..self.forward_errors.len()];
-        self.forward_errors.copy_from_slice(known);
-        self.backward_errors.copy_from_slice(known);
+    fn fit(&mut self, frames: usize, spacing: usize) -> [f64; ORDER] {
+        let known = &self.signal[..frames];
+        self.forward_errors[..frames].copy_from_slice(known);
+        self.backward_errors[..frames].copy_from_slice(known);
         let least_energy = FLOOR * dot(known, known);
         let mut taps = [0.0; ORDER];
         vectorized!(_ => for stage in 0..ORDER {
-            let forward = &mut self.forward_errors[(stage + 1) * spacing..];
+            let forward = &mut self.forward_errors[(stage + 1) * spacing..frames];
             let backward = &mut self.backward_errors[..forward.len()];
             let energy = dot(forward, forward) + dot(backward, backward);
             if energy <= least_energy {

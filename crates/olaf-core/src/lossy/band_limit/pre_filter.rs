@@ -2,6 +2,9 @@
 //!
 //! It starts beyond the block's end, in input that the latency already holds. The longest block leaves none of that,
 //! and a low cut needs more. What is missing is then predicted.
+//!
+//! A short Latency holds too little of a low cut's ringing to predict the rest from: the error would be as loud as the
+//! music. The decoder's half then works alone, as a plain low-pass.
 
 use std::f64::consts::PI;
 
@@ -18,7 +21,7 @@ const TAPS_PER_CYCLE: f64 = 16.0;
 const PREDICTION_HEADROOM: f32 = 2.0;
 
 pub(in crate::lossy) struct PreFilter {
-    latency: usize,
+    most_predicted_frames: usize,
     extrapolator: Extrapolator,
     /// One channel's block and what follows it.
     extended: Vec<f32>,
@@ -29,7 +32,7 @@ impl PreFilter {
     pub fn new(format: Format) -> Self {
         let latency = format.latency();
         Self {
-            latency,
+            most_predicted_frames: latency,
             extrapolator: Extrapolator::new(latency / 2, latency),
             extended: vec![0.0; 2 * latency],
             blocks: format.aligned_blocks(),
@@ -37,17 +40,21 @@ impl PreFilter {
     }
 
     /// The frames of input that a block of `size` needs.
-    pub fn reach(&self, size: usize, cut: Cut) -> usize {
-        self.latency.min(size + LowPass::new(cut.warped()).settling_frames())
+    pub fn reach(size: usize, cut: Cut, latency_frames: usize) -> usize {
+        latency_frames.min(size + LowPass::new(cut.warped()).settling_frames())
+    }
+
+    /// Whether it can run with this much latency.
+    pub fn suits(&self, cut: Cut, latency_frames: usize) -> bool {
+        latency_frames >= self.most_predicted_frames.min(LowPass::new(cut.warped()).settling_frames())
     }
 
     /// Filters a block whose channels hold [`Self::reach`] frames.
-    pub fn filter(&mut self, input: InputBlock<'_>, cut: Cut) -> InputBlock<'_> {
+    pub fn filter(&mut self, input: InputBlock<'_>, known_frames: usize, cut: Cut) -> InputBlock<'_> {
         let size = input.span.size;
         let low_pass = LowPass::new(cut.warped());
-        let known_frames = self.reach(size, cut);
         let spacing = (PI / cut.warped() / TAPS_PER_CYCLE) as usize;
-        let extended = &mut self.extended[..size + self.latency.min(low_pass.settling_frames())];
+        let extended = &mut self.extended[..size + self.most_predicted_frames.min(low_pass.settling_frames())];
         for (samples, block) in input.channels.iter().zip(&mut self.blocks) {
             let (known, unknown) = extended.split_at_mut(known_frames);
             known.copy_from_slice(&samples[..known_frames]);

@@ -1,0 +1,163 @@
+//! Olaf as a CLAP: nice-plug's wrapper, with these corrections between it and the host.
+//!
+//! - The wrapper takes the host's GUI extension for granted. Here it always finds one.
+//! - It tells a host a parameter's value with the modulation added, which makes the host's own knob jump.
+//! - Its tail is 0 until audio has run, and it answers a new latency in an activation by asking for another.
+//! - It does not tell the plugin its host's name, nor of a change to Latency while no audio runs.
+//! - The editor's requests reach the main thread only through `request_callback`, which Qtractor 0.9 ignores. Here a
+//!   timer serves too.
+//!
+//! This module can go, for `nice_export_clap!(Olaf)`, once nice-plug has mended those.
+//!
+//! Every function here is called by the host or by the wrapper, with a pointer to the `plugin` or the `proxy` of an
+//! [`Instance`] that is alive. That is the argument for each `unsafe`.
+
+#![allow(clippy::undocumented_unsafe_blocks, reason = "the module's comment is the argument for each")]
+
+mod editor;
+mod entry;
+mod host;
+mod latency;
+mod params;
+
+use std::cell::Cell;
+use std::ffi::{CStr, c_char, c_void};
+use std::mem::{offset_of, zeroed};
+use std::ptr::null;
+use std::sync::Arc;
+
+use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui, clap_plugin_gui};
+use clap_sys::ext::latency::CLAP_EXT_LATENCY;
+use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_host_params, clap_plugin_params};
+use clap_sys::ext::state::{CLAP_EXT_STATE, clap_plugin_state};
+use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
+use clap_sys::ext::thread_check::clap_host_thread_check;
+use clap_sys::ext::timer_support::CLAP_EXT_TIMER_SUPPORT;
+use clap_sys::host::clap_host;
+use clap_sys::plugin::clap_plugin;
+use nice_plug::wrapper::clap::Wrapper;
+
+use crate::{Olaf, Shared};
+
+/// One of the wrapper's tables of functions, and the corrected one that the host gets.
+struct Extension<T> {
+    wrapped: T,
+    corrected: T,
+}
+
+impl<T: Copy> Extension<T> {
+    /// `id` must be that of a `T`. If the wrapper lacks it, both tables are empty.
+    unsafe fn new(plugin: &clap_plugin, id: &CStr, correct: fn(T) -> T) -> Self {
+        let table = plugin.get_extension.map_or(null(), |get| unsafe { get(plugin, id.as_ptr()) });
+        match unsafe { table.cast::<T>().as_ref() } {
+            Some(&wrapped) => Self { wrapped, corrected: correct(wrapped) },
+            None => unsafe { zeroed() },
+        }
+    }
+
+    fn for_host(&self) -> *const c_void {
+        (&raw const self.corrected).cast()
+    }
+}
+
+/// What stands between one wrapper and its host.
+struct Instance {
+    /// What the host sees. The wrapper's functions work on it too, as they only read its `plugin_data`.
+    plugin: clap_plugin,
+    wrapped: clap_plugin,
+    params_extension: Extension<clap_plugin_params>,
+    state_extension: Extension<clap_plugin_state>,
+    gui_extension: Extension<clap_plugin_gui>,
+    /// While the editor is open. For the main thread.
+    timer: Cell<Option<u32>>,
+    /// At the last activation. For the main thread.
+    announced_latency_frames: Cell<u32>,
+    /// What the wrapper sees.
+    proxy: clap_host,
+    host: *const clap_host,
+    /// Found while the wrapper initializes, and only read after that. Null where the host has none.
+    gui: Cell<*const clap_host_gui>,
+    params: Cell<*const clap_host_params>,
+    thread_check: Cell<*const clap_host_thread_check>,
+    shared: Arc<Shared>,
+}
+
+impl Instance {
+    /// `id` must be that of a `T`.
+    unsafe fn host_extension<T>(&self, id: &CStr) -> Option<&T> {
+        let get_extension = unsafe { (*self.host).get_extension }?;
+        unsafe { get_extension(self.host, id.as_ptr()).cast::<T>().as_ref() }
+    }
+}
+
+unsafe fn of_plugin<'a>(plugin: *const clap_plugin) -> &'a Instance {
+    unsafe { &*plugin.byte_sub(offset_of!(Instance, plugin)).cast() }
+}
+
+unsafe extern "C" fn plugin_extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
+    static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
+    let instance = unsafe { of_plugin(plugin) };
+    match (!id.is_null()).then(|| unsafe { CStr::from_ptr(id) }) {
+        Some(id) if id == CLAP_EXT_TAIL => (&raw const TAIL).cast(),
+        Some(id) if id == CLAP_EXT_LATENCY => (&raw const latency::EXTENSION).cast(),
+        Some(id) if id == CLAP_EXT_TIMER_SUPPORT => (&raw const editor::TIMER).cast(),
+        Some(id) if id == CLAP_EXT_GUI => instance.gui_extension.for_host(),
+        Some(id) if id == CLAP_EXT_PARAMS => instance.params_extension.for_host(),
+        Some(id) if id == CLAP_EXT_STATE => instance.state_extension.for_host(),
+        _ => instance.wrapped.get_extension.map_or(null(), |get| unsafe { get(plugin, id) }),
+    }
+}
+
+unsafe extern "C" fn tail(plugin: *const clap_plugin) -> u32 {
+    unsafe { of_plugin(plugin) }.shared.tail_frames()
+}
+
+unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
+    let instance = unsafe { of_plugin(plugin) };
+    instance.stop_timer();
+    if let Some(destroy) = instance.wrapped.destroy {
+        unsafe { destroy(plugin) };
+    }
+    drop(unsafe { Box::from_raw(plugin.byte_sub(offset_of!(Instance, plugin)).cast::<Instance>().cast_mut()) });
+}
+
+unsafe fn create(host: *const clap_host) -> *const clap_plugin {
+    let shared = Arc::<Shared>::default();
+    if let Some(name) = unsafe { (*host).name.as_ref() } {
+        shared.meet_host(&unsafe { CStr::from_ptr(name) }.to_string_lossy());
+    }
+    let proxy = host::proxy_for(unsafe { &*host });
+    // The wrapper needs the proxy's address, so what comes from the wrapper is filled in afterwards.
+    let instance = Box::into_raw(Box::new(Instance {
+        plugin: unsafe { zeroed() },
+        wrapped: unsafe { zeroed() },
+        params_extension: unsafe { zeroed() },
+        gui_extension: unsafe { zeroed() },
+        state_extension: unsafe { zeroed() },
+        timer: Cell::new(None),
+        announced_latency_frames: Cell::new(0),
+        proxy,
+        host,
+        gui: Cell::new(null()),
+        params: Cell::new(null()),
+        thread_check: Cell::new(null()),
+        shared: shared.clone(),
+    }));
+    unsafe {
+        let wrapper = Olaf::made_with(shared, || Wrapper::<Olaf>::new(&raw const (*instance).proxy));
+        // The wrapper's `destroy` takes this reference back.
+        let wrapped = *(*Arc::into_raw(wrapper)).clap_plugin.as_ptr();
+        (*instance).gui_extension = Extension::new(&wrapped, CLAP_EXT_GUI, editor::corrected);
+        (*instance).params_extension = Extension::new(&wrapped, CLAP_EXT_PARAMS, params::corrected);
+        (*instance).state_extension = Extension::new(&wrapped, CLAP_EXT_STATE, params::corrected_state);
+        (*instance).wrapped = wrapped;
+        (*instance).plugin = clap_plugin {
+            get_extension: Some(plugin_extension),
+            destroy: Some(destroy),
+            process: Some(latency::process),
+            activate: Some(latency::activate),
+            ..wrapped
+        };
+        &raw const (*instance).plugin
+    }
+}

@@ -1,0 +1,68 @@
+//! The latency that is in force, beside the one that the parameter asks for.
+//!
+//! A host compensates for the latency that it was last told. So a new one waits until the host grants it, which most do
+//! by activating the plugin again.
+
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+
+use nice_plug::prelude::AtomicF32;
+use olaf_core::{Format, Setting, Settings};
+
+pub struct Latency {
+    /// A value of [`Setting::Latency`].
+    granted: AtomicF32,
+    /// The value that the host was last asked to grant.
+    requested: AtomicF32,
+    sample_rate: AtomicU32,
+    is_active: AtomicBool,
+}
+
+impl Default for Latency {
+    fn default() -> Self {
+        let usual = Setting::Latency.spec().default;
+        Self { granted: usual.into(), requested: usual.into(), sample_rate: 48_000.into(), is_active: false.into() }
+    }
+}
+
+impl Latency {
+    pub fn set_format(&self, format: Format) {
+        self.sample_rate.store(format.sample_rate(), Relaxed);
+    }
+
+    pub fn set_active(&self, is_active: bool) {
+        self.is_active.store(is_active, Relaxed);
+    }
+
+    pub fn is_active(&self) -> bool {
+        self.is_active.load(Relaxed)
+    }
+
+    /// The audio has this latency from its next buffer on.
+    pub fn grant(&self, value: f32) {
+        self.granted.store(value, Relaxed);
+        self.requested.store(value, Relaxed);
+    }
+
+    pub fn granted(&self) -> f32 {
+        self.granted.load(Relaxed)
+    }
+
+    /// Whether the host is to be asked for `wanted`. That is so once for each change.
+    pub fn take_request(&self, wanted: f32) -> bool {
+        self.requested.swap(wanted, Relaxed) != wanted && wanted != self.granted()
+    }
+
+    /// The frames that a value of the setting stands for, at the host's rate.
+    pub fn frames_of(&self, value: f32) -> u32 {
+        let format = Format::new(1, self.sample_rate.load(Relaxed));
+        format.map_or(0, |format| Settings::default().with(Setting::Latency, value).latency(format) as u32)
+    }
+
+    pub fn frames(&self) -> u32 {
+        self.frames_of(self.granted())
+    }
+
+    pub fn millis_of(&self, value: f32) -> f32 {
+        1000.0 * self.frames_of(value) as f32 / self.sample_rate.load(Relaxed) as f32
+    }
+}
