@@ -29,6 +29,11 @@ impl Latency {
         self.sample_rate.store(format.sample_rate(), Relaxed);
     }
 
+    /// Mono, at the host's rate.
+    pub fn format(&self) -> Option<Format> {
+        Format::new(1, self.sample_rate.load(Relaxed)).ok()
+    }
+
     pub fn set_active(&self, is_active: bool) {
         self.is_active.store(is_active, Relaxed);
     }
@@ -54,8 +59,7 @@ impl Latency {
 
     /// The frames that a value of the setting stands for, at the host's rate.
     pub fn frames_of(&self, value: f32) -> u32 {
-        let format = Format::new(1, self.sample_rate.load(Relaxed));
-        format.map_or(0, |format| Settings::default().with(Setting::Latency, value).latency(format) as u32)
+        self.format().map_or(0, |format| Settings::default().with(Setting::Latency, value).latency(format) as u32)
     }
 
     pub fn frames(&self) -> u32 {

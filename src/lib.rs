@@ -31,6 +31,15 @@ pub struct Olaf {
     taps: Taps,
 }
 
+/// What a host tells of its song at the start of a buffer. A song has a place only while it plays.
+#[derive(Clone, Copy, Default)]
+struct Song {
+    frame: Option<i64>,
+    /// In quarter notes.
+    beat: Option<f64>,
+    tempo_bpm: Option<f64>,
+}
+
 thread_local! {
     /// nice-plug makes a plugin with `default`, so this is the only way to hand it something.
     static NEXT_SHARED: Cell<Option<Arc<Shared>>> = const { Cell::new(None) };
@@ -77,28 +86,31 @@ impl Olaf {
         Some(params.latency.frames() as usize)
     }
 
-    /// Comes before each buffer, with its place in the song while the transport plays.
-    fn begin_buffer(&mut self, song_frame: Option<i64>) {
+    /// Comes before each buffer.
+    fn begin_buffer(&mut self, song: Song) {
         let Some(engine) = &mut self.engine else { return };
         self.latency_in_force = self.shared.params.latency.granted();
         engine.set_latency(&self.settings.with(Setting::Latency, self.latency_in_force));
-        if let Some(song_frame) = song_frame {
-            engine.set_song_position(song_frame);
+        if let Some(frame) = song.frame {
+            engine.set_song_position(frame);
+        }
+        if let Some(tempo_bpm) = song.tempo_bpm {
+            engine.set_tempo(tempo_bpm, song.beat);
         }
     }
 
     /// Processes one buffer in place, with no song around it.
     pub fn run(&mut self, channels: &mut [&mut [f32]]) -> ProcessStatus {
-        self.run_in_song(channels, None)
+        self.run_in_song(channels, Song::default())
     }
 
-    fn run_in_song(&mut self, channels: &mut [&mut [f32]], song_frame: Option<i64>) -> ProcessStatus {
-        self.begin_buffer(song_frame);
+    fn run_in_song(&mut self, channels: &mut [&mut [f32]], song: Song) -> ProcessStatus {
+        self.begin_buffer(song);
         // Loading a state sends no notice, so the parameters are read every time.
         self.shared.params.read_modulated(&mut self.settings);
         let settings = self.settings;
         self.run_with(channels, &settings);
-        match self.shared.tail_frames() {
+        match self.shared.tail_frames_with(&settings) {
             shared::ENDLESS => ProcessStatus::KeepAlive,
             frames => ProcessStatus::Tail(frames),
         }
@@ -180,7 +192,12 @@ impl Plugin for Olaf {
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         let transport = context.transport();
-        self.run_in_song(buffer.as_slice(), transport.pos_samples().filter(|_| transport.playing))
+        let song = Song {
+            frame: transport.pos_samples().filter(|_| transport.playing),
+            beat: transport.pos_beats().filter(|_| transport.playing),
+            tempo_bpm: transport.tempo,
+        };
+        self.run_in_song(buffer.as_slice(), song)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use olaf_core::{Setting, Timing};
+use olaf_core::{Setting, Settings, Timing};
 
 use crate::OlafParams;
 
@@ -36,12 +36,14 @@ impl Shared {
 
     /// How long the output goes on after the input has stopped.
     pub fn tail_frames(&self) -> u32 {
-        let is_on = |setting| self.params.modulated_value(setting) != 0.0;
-        if is_on(Setting::Freeze) && !is_on(Setting::Bypass) {
-            return ENDLESS;
-        }
-        // The delay, a block over which the last sound can spread, and one in which Bandwidth's filter can ring.
+        let mut settings = Settings::default();
+        self.params.read_modulated(&mut settings);
+        self.tail_frames_with(&settings)
+    }
+
+    pub fn tail_frames_with(&self, settings: &Settings) -> u32 {
         let latency = &self.params.latency;
-        latency.frames() + 2 * latency.frames_of(Setting::Latency.range().1)
+        let tail = latency.format().and_then(|format| settings.with(Setting::Latency, latency.granted()).tail(format));
+        tail.map_or(ENDLESS, |frames| frames as u32)
     }
 }

@@ -66,6 +66,7 @@ impl Controller {
         match setting {
             Setting::Latency => format!("{text} · {:.1} ms", latency.millis_of(value)),
             Setting::BlockSize => self.block_size_cap().map_or(text, |cap| format!("{cap} (capped)")),
+            Setting::Burst if self.settings.is_on(Setting::Sync) => text.replace("packets", "steps"),
             _ => text,
         }
     }

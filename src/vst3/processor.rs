@@ -7,17 +7,15 @@ use nice_plug::prelude::{AudioIOLayout, NonZeroU32, Plugin};
 use super::com::ComRef;
 use super::sdk::Vst::{
     AudioBusBuffers, IAudioProcessorTrait, IProcessContextRequirements_::Flags_, IProcessContextRequirementsTrait,
-    MediaTypes_, ProcessContext_::StatesAndFlags_, ProcessData, ProcessSetup, SpeakerArr, SpeakerArrangement,
-    SymbolicSampleSizes_,
+    MediaTypes_, ProcessContext, ProcessContext_::StatesAndFlags_, ProcessData, ProcessSetup, SpeakerArr,
+    SpeakerArrangement, SymbolicSampleSizes_,
 };
 use super::sdk::{TBool, kInvalidArgument, kResultFalse, kResultOk, tresult};
 use super::{Audio, Instance, answer, give};
-use crate::{Olaf, locked};
+use crate::{Olaf, Song, locked};
 
 /// Of the widest layout.
 const MOST_CHANNELS: usize = 2;
-#[allow(clippy::unnecessary_cast, reason = "its type differs between platforms")]
-const PLAYING: u32 = StatesAndFlags_::kPlaying as u32;
 const FLOATS: i32 = SymbolicSampleSizes_::kSample32 as i32;
 
 impl IAudioProcessorTrait for Instance {
@@ -118,14 +116,25 @@ impl Instance {
         let frames = if count == 0 { 0 } else { frames };
         // SAFETY: the host's pointer.
         let context = unsafe { data.processContext.as_ref() };
-        let playing = context.filter(|context| frames > 0 && context.state & PLAYING != 0);
-        audio.olaf.begin_buffer(playing.map(|context| context.projectTimeSamples));
+        audio.olaf.begin_buffer(context.filter(|_| frames > 0).map(song_of).unwrap_or_default());
         audio.automation.split_buffer(&self.params, changes, frames, |range, settings| {
             let mut stretch = channels.each_mut().map(|samples| samples.get_mut(range.clone()).unwrap_or_default());
             audio.olaf.run_with(&mut stretch[..count], settings);
         });
         true
     }
+}
+
+fn song_of(context: &ProcessContext) -> Song {
+    let has = |flag| context.state & flag as u32 != 0;
+    let is_playing = has(StatesAndFlags_::kPlaying);
+    let tempo_bpm = has(StatesAndFlags_::kTempoValid).then_some(context.tempo);
+    let beat = if has(StatesAndFlags_::kProjectTimeMusicValid) {
+        context.projectTimeMusic
+    } else {
+        context.projectTimeSamples as f64 / context.sampleRate * context.tempo / 60.0
+    };
+    Song { frame: is_playing.then_some(context.projectTimeSamples), beat: is_playing.then_some(beat), tempo_bpm }
 }
 
 /// Copies each input to its output, puts the outputs in `channels`, and returns their number.

@@ -62,6 +62,7 @@ Examples:
 Examples:
   olaf render song.wav --threshold -20           to song-olaf.wav
   olaf render voice.wav --preset bad-call --seed 7 -o call.wav
+  olaf render loop.wav --preset beat-stutter --tempo 96
   olaf render song.wav --listen difference --float -o removed.wav")]
     Render(Render),
     /// Show what is in .olaf files
@@ -131,8 +132,16 @@ pub struct Render {
     /// Write 32-bit float, which keeps peaks above full scale
     #[arg(long)]
     pub float: bool,
+    /// The tempo for --sync, in quarter notes a minute; the file starts on a beat [20 to 999]
+    #[arg(long, value_name = "BPM", default_value_t = 120.0, value_parser = tempo, help_heading = "Network settings")]
+    pub tempo: f64,
     #[command(flatten)]
     pub settings: SettingFlags<true>,
+}
+
+fn tempo(text: &str) -> Result<f64, String> {
+    let number = text.to_lowercase().trim_end_matches("bpm").trim().replace(',', ".").parse().ok();
+    number.filter(|bpm| (20.0..=999.0).contains(bpm)).ok_or_else(|| "a tempo is 20 to 999 beats a minute".to_owned())
 }
 
 #[derive(Args)]

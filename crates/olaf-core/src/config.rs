@@ -72,7 +72,10 @@ pub(crate) enum Coder {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct LinkConfig {
     pub loss_share: f32,
+    /// In steps, with Sync.
     pub burst_packets: f32,
+    /// With Sync, it is steps of this length that are lost, and no packets.
+    pub beats_per_step: Option<f64>,
     pub corruption_share: f32,
     pub seed: u64,
 }
@@ -114,6 +117,8 @@ impl Config {
             link: LinkConfig {
                 loss_share: values.share(Setting::PacketLoss),
                 burst_packets: values.number(Setting::Burst),
+                // Steps are recorded while none is lost, for when Packet Loss comes up.
+                beats_per_step: beats_per_step(settings.get(Setting::Sync) as u32),
                 corruption_share: values.share(Setting::Corruption),
                 seed: values.number(Setting::Seed) as u64,
             },
@@ -159,6 +164,13 @@ impl CodecConfig {
             cut: values.0.unless_word(Setting::Bandwidth).and_then(|hz| Cut::near(hz, format)),
         }
     }
+}
+
+/// Sync's choices are Off, and then each note value from a quarter down, followed by its triplet.
+fn beats_per_step(choice: u32) -> Option<f64> {
+    let index = choice.checked_sub(1)?;
+    let plain = 1.0 / f64::from(1 << (index / 2));
+    Some(if index % 2 == 1 { plain * 2.0 / 3.0 } else { plain })
 }
 
 /// Reads a setting that has no effect as zero, off, or its first choice.

@@ -28,6 +28,12 @@ pub(crate) fn limited(sample: f32, limit: f32) -> f32 {
     if sample > -limit { sample } else { -limit }
 }
 
+/// A rise from 0 to 1 that starts and ends flat.
+#[inline(always)]
+pub(crate) fn smoothstep(share: f32) -> f32 {
+    share * share * (3.0 - 2.0 * share)
+}
+
 /// The largest magnitude among finite samples.
 #[inline(always)]
 pub(crate) fn peak(samples: &[f32]) -> f32 {

@@ -39,6 +39,10 @@ impl Player {
         self.transport = frame.map(|frame| Transport { frame, beats: self.beats_in(frame, tempo_bpm), tempo_bpm });
     }
 
+    pub(crate) fn set_tempo(&mut self, tempo_bpm: f64) {
+        self.transport = self.transport.map(|transport| Transport { tempo_bpm, ..transport });
+    }
+
     pub(crate) fn reset(&mut self) -> Result<()> {
         locked(&self.stream).reset()
     }

@@ -203,6 +203,11 @@ impl Plugin {
         self.player.locate(frame, tempo_bpm);
     }
 
+    /// Changes the tempo from the next buffer on. The song's beats go on from where they are.
+    pub fn set_tempo(&mut self, tempo_bpm: f64) {
+        self.player.set_tempo(tempo_bpm);
+    }
+
     fn on_audio_thread<T: Send>(&mut self, work: impl FnOnce(&mut Player) -> Result<T> + Send) -> Result<T> {
         let player = &mut self.player;
         let result = std::thread::scope(|scope| scope.spawn(|| work(player)).join());

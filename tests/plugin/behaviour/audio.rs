@@ -206,3 +206,20 @@ fn dropouts_fall_in_the_same_places_wherever_playing_starts() {
     let expected = signals::cut(&bounce, START + settled..48_000 - LATENCY);
     assert!(signals::cut(&played, LATENCY + settled..48_000 - START) == expected);
 }
+
+#[test]
+fn synced_dropouts_follow_the_hosts_beat_through_a_change_of_tempo() {
+    const STEP_FRAMES: [usize; 2] = [7200, 4800];
+    let input = signals::noise(3, 1, 10 * STEP_FRAMES[0], -20.0);
+    let mut plugin = active(1, RATE, &with("threshold=off sync=1/16 packet-loss=50 conceal=silence"));
+    plugin.locate(Some(3 * STEP_FRAMES[0] as i64), 100.0);
+    for step_frames in STEP_FRAMES {
+        let output = plugin.process(&input, || 300).unwrap();
+        plugin.set_tempo(150.0);
+        // At these settings every other step is lost.
+        let is_lost = |step: &[f32]| step[..step_frames - 240].iter().map(|&sample| sample == 0.0).collect::<Vec<_>>();
+        let steps: Vec<_> = output[0][LATENCY..].chunks_exact(step_frames).map(is_lost).collect();
+        let silent = |step: &Vec<bool>| step.iter().filter(|&&is_zero| is_zero).count();
+        assert!(steps.windows(2).all(|pair| silent(&pair[0]).abs_diff(silent(&pair[1])) >= step_frames - 243));
+    }
+}

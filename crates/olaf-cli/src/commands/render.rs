@@ -88,6 +88,7 @@ pub fn render(args: &Render, console: &Console) -> Result<bool> {
         let format = input.source.format;
         let mut wav = WavWriter::new(Output::create(to, args.files.force)?, input.source, args.float)?;
         let mut engine = Aligned::new(format, settings);
+        engine.engine.set_tempo(args.tempo, None);
         while let Some(samples) = input.read()? {
             wav.write(&Samples::from_channels(&engine.process(samples.to_channels(format.channels()))))?;
         }
@@ -102,6 +103,9 @@ pub fn render(args: &Render, console: &Console) -> Result<bool> {
             }
             _ => format!("{target} is more than this audio needs"),
         }));
+        if args.settings.has(Setting::Sync) && settings.is_on(Setting::Sync) && !settings.uses(Setting::Sync) {
+            warnings.push("--sync has no effect without --packet-loss".to_owned());
+        }
         if reading.meter.total.snr_db() == Some(0.0) {
             warnings.push("nothing survives the codec with these settings".to_owned());
         }

@@ -59,6 +59,18 @@ fn every_setting_has_a_flag_that_reaches_the_engine() {
 }
 
 #[test]
+fn the_tempo_sets_the_grid_of_sync() {
+    let desk = Desk::new();
+    let flags = "a.wav -f --float --packet-loss 50 --conceal silence";
+    desk.ok(&format!("render {flags} --sync 1/32 --tempo 60"));
+    let expected = signals::render(&music(), 44_100, &signals::settings("packet-loss=50 conceal=silence sync=1/16"));
+    desk.ok(&format!("render {flags} --sync 1/16 -o b.wav"));
+    assert!(desk.audio("a-olaf.wav") == expected.0 && desk.audio("b.wav") == expected.0);
+    desk.fails("render a.wav --tempo 0", 2, "20 to 999");
+    desk.fails("render a.wav --sync 1/3", 2, "1/8, 1/8T");
+}
+
+#[test]
 fn flags_that_make_no_sense_say_what_to_do() {
     let desk = Desk::new();
     desk.fails("encode a.wav --masking 10", 2, "add --threshold DB or --bitrate KBPS");

@@ -1,4 +1,4 @@
-//! The lossy path: sender, link and receiver in a row, and then the level.
+//! The lossy path: sender, link and receiver in a row, and then the level and the steps of Sync.
 
 use std::ops::Range;
 
@@ -10,6 +10,8 @@ use super::metering::{Metering, Noise};
 use super::mixer::Signals;
 use super::receiver::{PacketStatus, Receiver};
 use super::sender::Sender;
+use super::song::SongClock;
+use super::stutter::Stutter;
 use crate::Format;
 use crate::config::Config;
 use crate::inspect::{LossyPacket, Observer, Packet};
@@ -28,10 +30,15 @@ pub(super) struct Effect {
     input_peaks: PeakHold,
     /// The most that the output may peak at, so that nothing can make it blast.
     peak_limit: f32,
+    /// The same for the step that Sync is repeating.
+    repeat_limit: f32,
     auto_gain: AutoGain,
+    stutter: Stutter,
     wet: Vec<Aligned<f32>>,
     /// The positions that `wet` covers.
     ready: Range<u64>,
+    /// The position after the last frame that was heard.
+    heard_until: u64,
     /// The sound that Freeze holds, as it is saved; empty if there is none.
     frozen: Vec<u8>,
 }
@@ -45,9 +52,12 @@ impl Effect {
             receiver: Receiver::new(format),
             input_peaks: PeakHold::new(format.latency()),
             peak_limit: 0.0,
+            repeat_limit: 0.0,
             auto_gain: AutoGain::new(format),
+            stutter: Stutter::new(format),
             wet: format.aligned_blocks(),
             ready: 0..0,
+            heard_until: 0,
             frozen: Vec::with_capacity(FrozenSound::max_bytes(format)),
         }
     }
@@ -55,6 +65,7 @@ impl Effect {
     pub fn reset(&mut self) {
         self.restart();
         self.ready = 0..0;
+        self.heard_until = 0;
     }
 
     fn restart(&mut self) {
@@ -62,6 +73,7 @@ impl Effect {
         self.receiver.restart();
         self.input_peaks.restart();
         self.auto_gain.restart();
+        self.stutter.restart();
         self.resume_frozen();
     }
 
@@ -97,7 +109,7 @@ impl Effect {
         &mut self,
         delay: &Delay,
         position: u64,
-        song_frame: i64,
+        song: &SongClock,
         config: &Config,
         metering: &mut Metering,
         observe: Observer<'_>,
@@ -106,10 +118,22 @@ impl Effect {
         if has_been_idle {
             self.restart();
         }
-        if position >= self.ready.end {
-            self.code_block(delay, position, song_frame, config, metering, observe);
+        if position > self.heard_until {
+            self.stutter.restart();
         }
-        (self.ready.end - position) as usize
+        let steady_for = self.stutter.prepare(song, position, config);
+        if position >= self.ready.end {
+            self.code_block(delay, position, song.frame_at(position), config, metering, observe);
+        }
+        steady_for.min((self.ready.end - position) as usize)
+    }
+
+    /// Finishes the frames that are about to be heard, of those that [`Self::prepare`] has made ready.
+    pub fn finish(&mut self, position: u64, frames: usize) {
+        let start = (position - self.ready.start) as usize;
+        self.repeat_limit = self.stutter.peak_limit();
+        self.stutter.process(&mut self.wet, start..start + frames, self.peak_limit);
+        self.heard_until = position + frames as u64;
     }
 
     fn code_block(
@@ -126,7 +150,7 @@ impl Effect {
         let arrival = self.link.transmit(sent.payload(), sent.place, &config.link);
         let reception = self.receiver.receive(arrival, &mut sent, &config.receiver, &mut self.wet);
 
-        let status = reception.status;
+        let status = if self.stutter.is_lost() { PacketStatus::Lost } else { reception.status };
         let dry = sent.input.channels;
         metering.count_lossy(position, &sent, status, Noise::between(dry, &self.wet, frames), &config.codec);
         let lossy = LossyPacket { status, miss: sent.outcome.miss, picture: &|| sent.picture() };
@@ -134,7 +158,7 @@ impl Effect {
 
         self.input_peaks.add(position, sent.input.peak.max(reception.source_peak));
         self.peak_limit = HEADROOM * self.input_peaks.get();
-        let is_typical = status == PacketStatus::Delivered && sent.input.peak <= LOSSY_CEILING;
+        let is_typical = reception.status == PacketStatus::Delivered && sent.input.peak <= LOSSY_CEILING;
         self.auto_gain.apply(Hop { dry, wet: &mut self.wet, frames, is_typical }, self.peak_limit, config);
         if self.frozen.is_empty()
             && let Some(sound) = self.receiver.frozen_sound(self.auto_gain.target())
@@ -151,7 +175,7 @@ impl Effect {
         Signals {
             dry: &self.sender.input(channel)[start..end],
             wet: &self.wet[channel][start..end],
-            limit: self.peak_limit,
+            limit: self.peak_limit.max(self.repeat_limit),
         }
     }
 }

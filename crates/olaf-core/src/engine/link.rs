@@ -32,7 +32,7 @@ impl Link {
 
     /// Carries a packet. What happens to it depends on its place in the song, and not on what was played before.
     pub fn transmit(&mut self, payload: &[u8], place: Place, config: &LinkConfig) -> Arrival<'_> {
-        if self.loss.is_lost(place.number, config) {
+        if config.beats_per_step.is_none() && self.loss.is_lost(place.number, config) {
             return Arrival::Lost;
         }
         let mut rng = loss::generator(place.number, config);

@@ -76,7 +76,7 @@ mod tests {
     #[test]
     fn looking_back_finds_what_playing_up_to_a_packet_does() {
         for (loss_share, burst_packets) in [(0.05, 1.0), (0.5, 1.0), (0.3, 32.0), (0.8, 2.0), (0.99, 32.0)] {
-            let config = LinkConfig { loss_share, burst_packets, corruption_share: 0.0, seed: 3 };
+            let config = LinkConfig { loss_share, burst_packets, beats_per_step: None, corruption_share: 0.0, seed: 3 };
             let mut playing = Loss::default();
             for number in -1100..1100 {
                 assert_eq!(playing.is_lost(number, &config), Loss::default().is_lost(number, &config));

@@ -1,9 +1,9 @@
 //! The real-time engine: both codecs behind one delay.
 //!
 //! ```text
-//!         ┌ effect:  sender → link → receiver → Auto Gain ┐
-//! delay ──┤                                               ├─ mixer → out
-//!         └ bypass:  encode → decode → compare ───────────┘
+//!         ┌ effect:  sender → link → receiver → Auto Gain → stutter ┐
+//! delay ──┤                                                         ├─ mixer → out
+//!         └ bypass:  encode → decode → compare ─────────────────────┘
 //! ```
 
 mod auto_gain;
@@ -21,10 +21,12 @@ mod replay;
 mod schedule;
 mod sender;
 mod song;
+mod stutter;
 mod tally;
 
 pub use receiver::PacketStatus;
 pub use schedule::Timing;
+pub(crate) use stutter::tail_frames as stutter_tail_frames;
 pub use tally::{Meter, Tally};
 
 use std::ops::Range;
@@ -41,8 +43,8 @@ use song::SongClock;
 
 /// Runs the codecs over a stream, as the plugin does.
 ///
-/// The output is [`Engine::latency`] frames late. It depends on the input, the settings, the song's position and the
-/// last reset, and not on how the stream is cut into buffers. Only [`Engine::new`] allocates.
+/// The output is [`Engine::latency`] frames late. It depends on the input, the settings, the song's position and
+/// tempo, and the last reset, and not on how the stream is cut into buffers. Only [`Engine::new`] allocates.
 ///
 /// ```
 /// use olaf_core::{Engine, Format, Setting, Settings, demo_loop};
@@ -73,7 +75,7 @@ impl Engine {
         Self {
             format,
             schedule: Schedule::new(format),
-            song: SongClock::new(),
+            song: SongClock::new(format),
             delay: Delay::new(format),
             effect: Effect::new(format),
             bypass: Bypass::new(format),
@@ -115,7 +117,15 @@ impl Engine {
     ///
     /// Without this call the position runs on, from 0 at a reset.
     pub fn set_song_position(&mut self, song_frame: i64) {
-        self.song.set(self.schedule.stamped_position(self.delay.taken()), song_frame);
+        self.song.set_frame(self.schedule.stamped_position(self.delay.taken()), song_frame);
+    }
+
+    /// Gives Sync the tempo of the next buffer, in quarter notes a minute, and the quarter note at which it starts if
+    /// the song is playing. Call it after [`Self::set_song_position`].
+    ///
+    /// Without a beat, the beats run on. The tempo is 120 in a new engine, and outlasts a reset.
+    pub fn set_tempo(&mut self, tempo_bpm: f64, song_beat: Option<f64>) {
+        self.song.set_tempo(self.schedule.stamped_position(self.delay.taken()), tempo_bpm, song_beat);
     }
 
     /// Starts [`Meter::average`] again.
@@ -201,9 +211,9 @@ impl Engine {
         }
         // A path runs only while it is heard.
         if let Some(position) = position {
-            let song_frame = self.song.frame_at(position);
+            self.song.advance_to(position);
             if self.mixer.hears_effect() {
-                let ready = self.effect.prepare(&self.delay, position, song_frame, config, &mut self.metering, observe);
+                let ready = self.effect.prepare(&self.delay, position, &self.song, config, &mut self.metering, observe);
                 count = count.min(ready);
             }
             if self.mixer.hears_bypass() {
@@ -211,6 +221,9 @@ impl Engine {
             }
         }
 
+        if let Some(position) = position.filter(|_| self.mixer.hears_effect()) {
+            self.effect.finish(position, count);
+        }
         let stretch = frames.start..frames.start + count;
         self.delay.write(channels, stretch.clone());
         for (channel, samples) in channels.iter_mut().enumerate() {

@@ -1,64 +1,152 @@
-//! Where the stream is in the host's song.
+//! Where the stream is in the host's song, in frames and in beats.
 
 use std::collections::VecDeque;
+use std::ops::RangeInclusive;
+
+use crate::Format;
 
 /// Hosts that count in seconds or beats are off by a frame or two from one buffer to the next. That is no jump.
 const JITTER_FRAMES: u64 = 2;
-/// With more jumps than this in one latency, the oldest come early.
-const MOST_JUMPS: usize = 64;
+/// Nor is the rounding of hosts that count beats in ticks.
+const JITTER_BEATS: f64 = 1.0 / 960.0;
+/// With more jumps than this in one latency, the oldest come early. A ramp of the tempo makes one for each buffer.
+const MOST_JUMPS: usize = 256;
 /// Centuries at any rate. Within it, no sum of positions overflows.
 const FARTHEST_FRAME: i64 = 1 << 53;
+const TEMPOS_BPM: RangeInclusive<f64> = 1.0..=1000.0;
+const USUAL_TEMPO_BPM: f64 = 120.0;
+
+/// How the stream lies in the song, until the next jump or change of tempo.
+#[derive(Clone, Copy, PartialEq)]
+struct Timeline {
+    /// The song's frame less the stream's position.
+    offset: i64,
+    frames_per_beat: f64,
+    /// Where beat 0 would be in the song, if the tempo had always been this one.
+    origin_frame: i64,
+}
 
 struct Jump {
     /// The first position in the stream that it holds for.
     from: i64,
-    offset: i64,
+    timeline: Timeline,
 }
 
-/// Turns positions in the stream into frames of the song. Without news from the host it runs on, from 0.
+/// A position in the stream, among the beats.
+#[derive(Clone, Copy)]
+pub(super) struct Pulse {
+    /// Since beat 0, at this tempo.
+    pub frame: i64,
+    pub frames_per_beat: f64,
+    /// The frames until the next jump that is known.
+    pub steady_for: usize,
+}
+
+/// Turns positions in the stream into places in the song. Without news from the host it runs on, from 0.
 pub(super) struct SongClock {
-    offset: i64,
+    frames_per_minute: f64,
+    timeline: Timeline,
     /// Those that are still in the delay, oldest first.
     jumps: VecDeque<Jump>,
-    last_given: Option<i64>,
+    last_given_frame: Option<i64>,
+    last_given_beat: Option<f64>,
 }
 
 impl SongClock {
-    pub fn new() -> Self {
-        Self { offset: 0, jumps: VecDeque::with_capacity(MOST_JUMPS), last_given: None }
+    pub fn new(format: Format) -> Self {
+        let frames_per_minute = 60.0 * f64::from(format.sample_rate());
+        Self {
+            frames_per_minute,
+            timeline: Timeline { offset: 0, frames_per_beat: frames_per_minute / USUAL_TEMPO_BPM, origin_frame: 0 },
+            jumps: VecDeque::with_capacity(MOST_JUMPS),
+            last_given_frame: None,
+            last_given_beat: None,
+        }
     }
 
+    /// Only the tempo stays.
     pub fn reset(&mut self) {
-        self.offset = 0;
+        self.timeline = Timeline { offset: 0, origin_frame: 0, ..self.newest() };
         self.jumps.clear();
-        self.last_given = None;
+        self.last_given_frame = None;
+        self.last_given_beat = None;
     }
 
-    /// Learns that the stream's frame at `position` is this one of the song.
-    pub fn set(&mut self, position: i64, song_frame: i64) {
-        // Some hosts say that they play while their position stands still.
-        if self.last_given.replace(song_frame) == Some(song_frame) {
-            return;
-        }
-        let offset = song_frame.clamp(-FARTHEST_FRAME, FARTHEST_FRAME) - position;
-        let newest_offset = self.jumps.back().map_or(self.offset, |jump| jump.offset);
-        if offset.abs_diff(newest_offset) <= JITTER_FRAMES {
-            return;
-        }
+    fn newest(&self) -> Timeline {
+        self.jumps.back().map_or(self.timeline, |jump| jump.timeline)
+    }
+
+    fn jump(&mut self, from: i64, timeline: Timeline) {
+        self.jumps.pop_back_if(|jump| jump.from >= from);
         if self.jumps.len() == MOST_JUMPS
             && let Some(oldest) = self.jumps.pop_front()
         {
-            self.offset = oldest.offset;
+            self.timeline = oldest.timeline;
         }
-        self.jumps.push_back(Jump { from: position, offset });
+        self.jumps.push_back(Jump { from, timeline });
     }
 
-    /// The song's frame at a position, which is never before the last one asked for.
-    pub fn frame_at(&mut self, position: u64) -> i64 {
-        let position = position as i64;
-        while let Some(jump) = self.jumps.pop_front_if(|jump| jump.from <= position) {
-            self.offset = jump.offset;
+    /// Learns that the stream's frame at `position` is this one of the song.
+    pub fn set_frame(&mut self, position: i64, song_frame: i64) {
+        // Some hosts say that they play while their position stands still.
+        if self.last_given_frame.replace(song_frame) == Some(song_frame) {
+            return;
         }
-        position + self.offset
+        let offset = song_frame.clamp(-FARTHEST_FRAME, FARTHEST_FRAME) - position;
+        if offset.abs_diff(self.newest().offset) > JITTER_FRAMES {
+            self.jump(position, Timeline { offset, ..self.newest() });
+        }
+    }
+
+    /// Learns the tempo from `position` on, and perhaps the beat there. Without one, the beats run on.
+    pub fn set_tempo(&mut self, position: i64, tempo_bpm: f64, beat: Option<f64>) {
+        let old = self.newest();
+        let frames_per_beat = match tempo_bpm {
+            f64::MIN_POSITIVE..=f64::MAX => {
+                self.frames_per_minute / tempo_bpm.clamp(*TEMPOS_BPM.start(), *TEMPOS_BPM.end())
+            }
+            _ => old.frames_per_beat,
+        };
+        let is_stuck = std::mem::replace(&mut self.last_given_beat, beat) == beat;
+        let (song_frame, beat) = match beat.filter(|beat| beat.is_finite() && !is_stuck) {
+            Some(beat) => (position + old.offset, beat),
+            None => {
+                let song_frame = position.max(0) + old.offset;
+                (song_frame, (song_frame - old.origin_frame) as f64 / old.frames_per_beat)
+            }
+        };
+        let exact_origin = (song_frame as f64 - beat * frames_per_beat).round() as i64;
+        // So that rounding cannot move the grid, an origin that fits is kept. In a song of one tempo, that is 0.
+        let jitter_frames = JITTER_FRAMES + (JITTER_BEATS * frames_per_beat) as u64;
+        let fitting = [0, old.origin_frame].into_iter().find(|known| known.abs_diff(exact_origin) <= jitter_frames);
+        let origin_frame = fitting.unwrap_or(exact_origin).clamp(-FARTHEST_FRAME, FARTHEST_FRAME);
+        let timeline = Timeline { frames_per_beat, origin_frame, ..old };
+        if timeline != old {
+            self.jump(position, timeline);
+        }
+    }
+
+    /// Moves on to the position that is due out.
+    pub fn advance_to(&mut self, position: u64) {
+        while let Some(jump) = self.jumps.pop_front_if(|jump| jump.from <= position as i64) {
+            self.timeline = jump.timeline;
+        }
+    }
+
+    /// The song's frame at the position that is due out.
+    pub fn frame_at(&self, position: u64) -> i64 {
+        position as i64 + self.timeline.offset
+    }
+
+    /// For that position, or a later one.
+    pub fn pulse_at(&self, position: u64) -> Pulse {
+        let position = position as i64;
+        let passed = self.jumps.partition_point(|jump| jump.from <= position);
+        let timeline = passed.checked_sub(1).map_or(self.timeline, |last| self.jumps[last].timeline);
+        Pulse {
+            frame: position + timeline.offset - timeline.origin_frame,
+            frames_per_beat: timeline.frames_per_beat,
+            steady_for: self.jumps.get(passed).map_or(usize::MAX, |next| (next.from - position) as usize),
+        }
     }
 }

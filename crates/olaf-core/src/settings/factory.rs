@@ -92,4 +92,14 @@ pub(super) const FACTORY: &[(&str, &str, &str)] = &[
         "Long blocks put a breath of noise before every attack.",
         "cosine=on threshold=-33 block-size=2048 overlap=50 masking=100 fill=100",
     ),
+    (
+        "Beat Stutter",
+        "Sixteenth notes go missing, and the last one repeats in time.",
+        "threshold=-42 follow=on packet-loss=35 burst=2 sync=1/16",
+    ),
+    (
+        "Triplet Gate",
+        "A rough stream with holes on a triplet grid.",
+        "threshold=-30 follow=on packet-loss=40 conceal=silence sync=1/16T",
+    ),
 ];

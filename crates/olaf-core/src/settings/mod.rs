@@ -12,6 +12,7 @@ pub use text::ValueError;
 pub use transform::Transform;
 
 use crate::Format;
+use crate::engine::stutter_tail_frames;
 use crate::format::SHORTEST_LATENCY;
 
 /// A value for every [`Setting`], always within its range.
@@ -72,7 +73,7 @@ impl Settings {
             Setting::Follow => has_threshold && !follows_bitrate && self.get(Setting::Masking) < 100.0,
             Setting::Transform | Setting::Depth => !self.is_on(Setting::Cosine),
             Setting::Fill => has_threshold && self.is_on(Setting::Cosine),
-            Setting::Burst | Setting::Conceal => self.is_on(Setting::PacketLoss),
+            Setting::Burst | Setting::Conceal | Setting::Sync => self.is_on(Setting::PacketLoss),
             Setting::Seed => self.is_on(Setting::PacketLoss) || self.is_on(Setting::Corruption),
             Setting::AutoGain => !self.is_on(Setting::Listen),
             _ => true,
@@ -82,6 +83,19 @@ impl Settings {
     /// The delay that [`Setting::Latency`] asks for, in frames. It is at most [`Format::latency`].
     pub fn latency(&self, format: Format) -> usize {
         SHORTEST_LATENCY << (self.get(Setting::Latency) as u32 + format.doublings())
+    }
+
+    /// The most frames for which the output goes on once the input has stopped, if the engine has their Latency.
+    /// `None` while Freeze holds a sound for ever.
+    pub fn tail(&self, format: Format) -> Option<usize> {
+        let is_at_work = |setting| self.is_on(setting) && self.uses(setting);
+        if is_at_work(Setting::Freeze) {
+            return None;
+        }
+        // The delay, a block over which the last sound can spread, and one in which Bandwidth's filter can ring.
+        let frames = self.latency(format) + 2 * format.latency();
+        let repeats_steps = is_at_work(Setting::Sync) && is_at_work(Setting::Conceal);
+        Some(frames + if repeats_steps { stutter_tail_frames(format) } else { 0 })
     }
 
     /// A number, unless it is at the end of its range that means "Off" or "Full".

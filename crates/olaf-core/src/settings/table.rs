@@ -107,6 +107,8 @@ const BANDWIDTH: Kind =
     Kind::Number(Scale { skewed: true, word: Some((BANDWIDTH_FULL, "Full")), ..scale(200.0, BANDWIDTH_FULL, 0, "Hz") });
 const BLOCK_SIZES: Kind = Kind::Choice(&["32", "64", "128", "256", "512", "1024", "2048"]);
 const LATENCIES: Kind = Kind::Choice(&["128", "256", "512", "1024", "2048"]);
+const STEPS: Kind =
+    Kind::Choice(&["Off", "1/4", "1/4T", "1/8", "1/8T", "1/16", "1/16T", "1/32", "1/32T", "1/64", "1/64T"]);
 
 /// Makes [`Setting`], its list and its specs from rows of `Variant => (id, name, group, kind, default, help)`.
 macro_rules! settings {
@@ -168,7 +170,7 @@ settings! {
     PacketLoss => ("packet-loss", "Packet Loss", Network, PERCENT, 0.0,
         "The share of packets that never arrive."),
     Burst => ("burst", "Burst", Network, number(1.0, 32.0, 1, "packets"), 1.0,
-        "The mean length of a run of lost packets."),
+        "The mean length of a run of lost packets, or of steps with Sync."),
     Conceal => ("conceal", "Conceal", Network, Choice(&["Silence", "Repeat"]), 1.0,
         "What replaces a lost packet: a dropout, or a stutter of the last one."),
     Corruption => ("corruption", "Corruption", Network, PERCENT, 0.0,
@@ -193,6 +195,8 @@ settings! {
         "With Cosine, how much of the dropped energy returns as noise."),
     Latency => ("latency", "Latency", Codec, LATENCIES, 4.0,
         "The delay in samples: short enough to play through, or long enough for any Block Size."),
+    Sync => ("sync", "Sync", Network, STEPS, 0.0,
+        "Loses whole steps of the song's grid instead of packets, so that stutters keep time."),
 }
 
 impl Setting {

@@ -46,6 +46,8 @@ impl Setting {
         let among = |words: &[&str]| words.iter().position(|word| same_words(word, text));
         let index = match self.spec().kind {
             Kind::Switch => among(&["off", "on", "false", "true", "no", "yes", "0", "1"]).map(|at| at % 2),
+            // Without its stroke, 1/8 would be 18.
+            Kind::Choice(_) if self == Self::Sync && !text.contains('/') => among(&["off"]),
             Kind::Choice(labels) => among(labels).filter(|_| !text.starts_with('-')),
             Kind::Number(Scale { word: Some((at, word)), .. }) if text.eq_ignore_ascii_case(word) => {
                 return Ok(at);
@@ -65,7 +67,7 @@ impl Setting {
         match self.spec().kind {
             Kind::Switch => "off or on".to_owned(),
             Kind::Choice(labels) => {
-                let words: Vec<_> = labels.iter().map(|label| label.to_lowercase().replace('/', "-")).collect();
+                let words: Vec<_> = labels.iter().map(|label| as_typed(label)).collect();
                 let last = words.len() - 1;
                 format!("{} or {}", words[..last].join(", "), words[last])
             }
@@ -76,6 +78,11 @@ impl Setting {
             }
         }
     }
+}
+
+/// A label as it suits a command line. A note value stays as it is.
+fn as_typed(label: &str) -> String {
+    if label.starts_with("1/") { label.to_owned() } else { label.to_lowercase().replace('/', "-") }
 }
 
 /// Whether two names are the same, apart from case and what stands between their words.
@@ -92,7 +99,7 @@ fn number(text: &str, unit: &str) -> Option<f32> {
     let end = text.find(|c: char| !c.is_ascii_digit() && !"+-.,".contains(c)).unwrap_or(text.len());
     let (digits, suffix) = text.split_at(end);
     let factor = match (unit, suffix.trim()) {
-        (_, "") | ("kbit/s", "k" | "kbps" | "kb/s") | ("packets", "packet") => 1.0,
+        (_, "") | ("kbit/s", "k" | "kbps" | "kb/s") | ("packets", "packet" | "step" | "steps") => 1.0,
         ("Hz", "k" | "khz") => 1000.0,
         (unit, suffix) if unit.eq_ignore_ascii_case(suffix) => 1.0,
         _ => return None,
@@ -157,6 +164,7 @@ mod tests {
             (Setting::Stereo, "left-right", 0.0),
             (Setting::BlockSize, "512", 4.0),
             (Setting::Freeze, "Yes", 1.0),
+            (Setting::Sync, "1/8 t", 4.0),
         ] {
             assert_eq!(setting.parse(text), Ok(value), "{text}");
         }
@@ -172,6 +180,7 @@ mod tests {
             (Setting::Bitrate, "2.000"),
             (Setting::BlockSize, "500"),
             (Setting::BlockSize, "-512"),
+            (Setting::Sync, "18"),
         ] {
             assert!(setting.parse(text).is_err(), "{text}");
         }

@@ -11,6 +11,7 @@ mod promises;
 mod repeats;
 mod shaping;
 mod song;
+mod sync;
 
 use olaf_core::{Meter, Preset, Settings};
 use olaf_signals::{self as signals, Audio};

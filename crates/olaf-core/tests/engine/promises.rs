@@ -125,6 +125,13 @@ fn no_settings_or_automation_make_a_blast_and_silence_ends_in_zeros() {
             settings.get(Setting::Bandwidth) < Setting::Bandwidth.range().1 || repeats.contains(&true)
         };
         let start = if timeline.iter().any(rings) { 2048 } else { 1024 };
+        // A step that Sync repeats plays on for up to a beat, and then to its end.
+        if timeline[3].is_on(Setting::Sync)
+            && timeline[3].is_on(Setting::PacketLoss)
+            && timeline[3].is_on(Setting::Conceal)
+        {
+            automate(engine, &vec![vec![0.0; SECOND]; channels], &[timeline[3].with(Setting::Freeze, 0.0)], || 8000);
+        }
         let end =
             signals::cut(&automate(engine, &silence, &[timeline[3].with(Setting::Freeze, 0.0)], || 1000), start..4096);
         assert_eq!(signals::peak(&end), 0.0, "case {case}");

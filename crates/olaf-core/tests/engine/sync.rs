@@ -1,0 +1,210 @@
+//! Sync: losses on the song's grid.
+
+use olaf_core::{Engine, Format, Timing};
+use olaf_signals::Rng;
+
+use super::*;
+
+/// 5 ms.
+const EDGE: usize = SECOND / 200;
+const LATENCY: usize = 2048;
+
+/// What a host says of a frame: the song's frame, its beat and the tempo.
+type Song<'a> = &'a dyn Fn(i64) -> (i64, f64, f64);
+
+fn steady(tempo_bpm: f64) -> impl Fn(i64) -> (i64, f64, f64) {
+    move |frame| (frame, frame as f64 * tempo_bpm / 60.0 / f64::from(RATE), tempo_bpm)
+}
+
+/// Plays in buffers of one size, with the settings of each frame. The output is lined up with the input.
+fn play_with(input: &[f32], settings: impl Fn(i64) -> Settings, song: Song, timing: Timing, buffer: usize) -> Vec<f32> {
+    let mut engine = Engine::new(Format::new(1, RATE).unwrap());
+    engine.set_timing(timing);
+    let mut audio = [input, &[0.0; LATENCY]].concat();
+    let stamp_lag = if timing == Timing::Output { LATENCY as i64 } else { 0 };
+    for (index, samples) in audio.chunks_mut(buffer).enumerate() {
+        let stamp = (index * buffer) as i64 - stamp_lag;
+        let (frame, beat, tempo_bpm) = song(stamp);
+        engine.set_song_position(frame);
+        engine.set_tempo(tempo_bpm, Some(beat));
+        engine.process(&mut [samples], &settings(stamp));
+    }
+    audio.split_off(LATENCY)
+}
+
+fn play(input: &[f32], settings: &str, song: Song, timing: Timing) -> Vec<f32> {
+    let settings = with(&format!("threshold=off {settings}"));
+    play_with(input, |_| settings, song, timing, 64)
+}
+
+/// The frames at which the steps start.
+fn lines(song: Song, beats_per_step: f64, frames: usize) -> Vec<usize> {
+    let step = |frame: usize| (song(frame as i64).1 / beats_per_step + 1e-9).floor();
+    (0..frames).filter(|&frame| frame == 0 || step(frame) != step(frame - 1)).collect()
+}
+
+fn is_near(a: &[f32], b: &[f32]) -> bool {
+    a.iter().zip(b).all(|(a, b)| (a - b).abs() < 1e-3)
+}
+
+/// Whether each step is lost. Away from its edges it must be whole, or else be silent or the last one that arrived.
+fn losses(input: &[f32], output: &[f32], lines: &[usize], repeats: bool) -> Vec<bool> {
+    let mut arrived = 0..0;
+    let is_lost = |step: &[usize]| {
+        let inner = step[0] + EDGE..step[1] - EDGE;
+        if is_near(&output[inner.clone()], &input[inner.clone()]) {
+            arrived = inner;
+            return false;
+        }
+        let played = &output[inner];
+        if repeats && !arrived.is_empty() {
+            // The grid is rounded to whole frames.
+            let shifts = [-2, -1, 0, 1, 2].map(|shift| arrived.start.strict_add_signed(shift));
+            assert!(shifts.iter().any(|&start| is_near(played, &input[start..arrived.end])), "the step at {}", step[0]);
+        } else {
+            assert!(played.iter().all(|&sample| sample == 0.0), "the step at {}", step[0]);
+        }
+        true
+    };
+    lines.windows(2).map(is_lost).collect()
+}
+
+fn hiss(seconds: usize) -> Vec<f32> {
+    signals::noise(5, 1, seconds * SECOND, -20.0).remove(0)
+}
+
+#[test]
+fn each_step_is_whole_or_lost_and_repeat_plays_the_last_that_arrived() {
+    let input = hiss(6);
+    let song = steady(133.0);
+    for (sync, beats) in [("1/4", 1.0), ("1/4T", 2.0 / 3.0), ("1/8", 0.5), ("1/16T", 1.0 / 6.0), ("1/64T", 1.0 / 24.0)]
+    {
+        for (others, timing) in [("block-size=2048", Timing::Input), ("cosine=on overlap=50", Timing::Output)] {
+            let [silenced, repeated] = ["silence", "repeat"].map(|conceal| {
+                let settings = format!("sync={sync} packet-loss=50 burst=2 conceal={conceal} {others}");
+                let output = play(&input, &settings, &song, timing);
+                losses(&input, &output, &lines(&song, beats, input.len()), conceal == "repeat")
+            });
+            assert!(silenced == repeated && silenced.contains(&true) && silenced.contains(&false), "{sync}");
+        }
+    }
+}
+
+#[test]
+fn packet_loss_is_the_share_of_steps_and_burst_counts_steps() {
+    let input = hiss(40);
+    let song = steady(180.0);
+    let output = play(&input, "sync=1/64 packet-loss=30 burst=4 conceal=silence", &song, Timing::Input);
+    let lost = losses(&input, &output, &lines(&song, 1.0 / 16.0, input.len()), false);
+    let count = lost.iter().filter(|&&is_lost| is_lost).count() as f64;
+    let runs = lost.chunk_by(|a, b| a == b).filter(|run| run[0]).count() as f64;
+    assert!(
+        (count / lost.len() as f64 - 0.3).abs() < 0.05 && (count / runs - 4.0).abs() < 0.7,
+        "{count} in {runs} runs"
+    );
+}
+
+#[test]
+fn the_grid_follows_tempo_changes_ramps_loops_and_jumps_without_a_click() {
+    const CHANGE: i64 = 64 * 1500;
+    let beats = |frames: i64, tempo_bpm: f64| steady(tempo_bpm)(frames).1;
+    let faster = |frame: i64| match frame {
+        ..CHANGE => steady(100.0)(frame),
+        _ => (frame, beats(CHANGE, 100.0) + beats(frame - CHANGE, 171.0), 171.0),
+    };
+    let ramp = |frame: i64| {
+        let tempo_bpm = 160.0 - frame as f64 / 4000.0;
+        (frame, beats(frame, (160.0 + tempo_bpm) / 2.0), tempo_bpm)
+    };
+    let looped = |frame: i64| steady(120.0)(24_000 + frame.rem_euclid(48_000));
+    let jumping = |frame: i64| steady(120.0)(frame + 77_777 * frame.div_euclid(64 * 1125) / 6000 * 6000);
+    let input = hiss(6);
+    let tone = signals::tone(1, 6 * SECOND, 0.00413, 0.5).remove(0);
+    let steepest = |samples: &[f32]| samples.windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f32::max);
+    for (case, song) in [&faster as Song, &ramp, &looped, &jumping].into_iter().enumerate() {
+        for timing in [Timing::Input, Timing::Output] {
+            let output = play(&input, "sync=1/16 packet-loss=45 conceal=silence", song, timing);
+            let lost = losses(&input, &output, &lines(song, 0.25, input.len()), false);
+            assert!(lost.contains(&true) && lost.contains(&false), "case {case}");
+            for conceal in ["silence", "repeat"] {
+                let output = play(&tone, &format!("sync=1/16 packet-loss=60 burst=3 conceal={conceal}"), song, timing);
+                assert!(steepest(&output) < 1.4 * steepest(&tone), "case {case}: {}", steepest(&output));
+            }
+        }
+    }
+    for timing in [Timing::Input, Timing::Output] {
+        let output = play(&input, "sync=1/16 packet-loss=60 burst=3", &looped, timing);
+        losses(&input, &output, &lines(&looped, 0.25, input.len()), true);
+    }
+}
+
+#[test]
+fn packet_loss_that_is_drawn_on_a_line_repeats_the_step_before_it() {
+    let input = hiss(3);
+    let song = steady(120.0);
+    let [clean, lossy] = [0, 100].map(|loss| with(&format!("threshold=off sync=1/8 packet-loss={loss}")));
+    let settings = |frame| if (48_000..96_000).contains(&frame) { lossy } else { clean };
+    for timing in [Timing::Input, Timing::Output] {
+        let output = play_with(&input, settings, &song, timing, 64);
+        let lost = losses(&input, &output, &lines(&song, 0.5, input.len()), true);
+        assert!(lost.iter().enumerate().all(|(step, &is_lost)| is_lost == (4..8).contains(&step)));
+    }
+}
+
+#[test]
+fn an_attack_on_the_line_is_whole_or_gone() {
+    let clicks: Vec<_> = (0..4 * SECOND).map(|frame| if frame % 6000 == 0 { 0.5 } else { 0.0 }).collect();
+    let output = play(&clicks, "sync=1/16 packet-loss=50 burst=2 conceal=silence", &steady(120.0), Timing::Input);
+    assert!(output.iter().all(|sample| sample.abs() < 1e-3 || (sample - 0.5).abs() < 1e-3));
+    let output = play(&clicks, "sync=1/16 packet-loss=50 burst=2", &steady(120.0), Timing::Input);
+    assert!(is_near(&output[2 * SECOND..], &clicks[2 * SECOND..]));
+}
+
+#[test]
+fn buffer_sizes_and_a_hosts_ticks_change_nothing() {
+    let input = music(3).remove(0);
+    let settings = with("sync=1/16T packet-loss=50 burst=2");
+    let exact = steady(97.3);
+    let in_ticks = |frame| (frame, (exact(frame).1 * 1920.0).floor() / 1920.0, 97.3);
+    let expected = play_with(&input, |_| settings, &exact, Timing::Input, input.len() + LATENCY);
+    for (buffer, timing) in [(1, Timing::Input), (333, Timing::Output), (4096, Timing::Input)] {
+        assert!(play_with(&input, |_| settings, &in_ticks, timing, buffer) == expected, "{buffer}");
+    }
+}
+
+#[test]
+fn without_a_transport_it_runs_at_120_or_at_the_last_tempo() {
+    let input = hiss(3);
+    let settings = "sync=1/8 packet-loss=50";
+    let at = |tempo_bpm| play(&input, settings, &steady(tempo_bpm), Timing::Input);
+    assert!(render(std::slice::from_ref(&input), &format!("threshold=off {settings}")).0[0] == at(120.0));
+    let mut engine = Engine::new(Format::new(1, RATE).unwrap());
+    engine.set_tempo(87.0, Some(13.2));
+    engine.reset();
+    let mut audio = [[&input[..], &[0.0; LATENCY]].concat()];
+    engine.process(&mut audio, &with(&format!("threshold=off {settings}")));
+    assert!(audio[0][LATENCY..] == at(87.0));
+}
+
+#[test]
+fn any_tempo_and_beat_are_safe_and_repeats_end_within_the_tail() {
+    let wild = [f64::NAN, f64::INFINITY, -1e300, 1e300, 0.0, 1e-9, 29.0, 999.0];
+    let settings = with("sync=1/4 packet-loss=90 burst=32");
+    let mut rng = Rng::new(70);
+    for rate in [1000, 8000] {
+        let format = Format::new(1, rate).unwrap();
+        let mut engine = Engine::new(format);
+        for _ in 0..20 {
+            for _ in 0..20 {
+                engine.set_tempo(wild[rng.below(wild.len())], Some(wild[rng.below(wild.len())]));
+                let mut audio = signals::tone(1, rng.below(rate as usize), 0.05, 0.25);
+                engine.process(&mut audio, &settings.with(olaf_core::Setting::Sync, rng.between(0.0, 11.0)));
+                assert!(signals::peak(&audio) < 0.5);
+            }
+            let tail = settings.tail(format).unwrap();
+            let mut silence = [vec![0.0; 2 * tail]];
+            engine.process(&mut silence, &settings);
+            assert!(silence[0][tail..].iter().all(|&sample| sample == 0.0));
+        }
+    }
+}
