@@ -12,6 +12,7 @@ mod config;
 mod demo;
 mod engine;
 mod entropy;
+mod fft;
 pub mod file;
 mod format;
 #[doc(hidden)]
