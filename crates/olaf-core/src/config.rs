@@ -84,6 +84,8 @@ pub(crate) struct LinkConfig {
 pub(crate) struct ReceiverConfig {
     pub concealment: Concealment,
     pub is_frozen: bool,
+    pub smear_share: f32,
+    pub seed: u64,
     pub has_auto_gain: bool,
 }
 
@@ -125,6 +127,9 @@ impl Config {
             receiver: ReceiverConfig {
                 concealment: values.choice(Setting::Conceal, [Concealment::Silence, Concealment::Repeat]),
                 is_frozen: values.switch(Setting::Freeze),
+                // Smear remembers what arrives while nothing repeats, for when something does.
+                smear_share: settings.get(Setting::Smear) / 100.0,
+                seed: settings.get(Setting::Seed) as u64,
                 has_auto_gain: values.switch(Setting::AutoGain),
             },
             mixer: MixerConfig {

@@ -25,10 +25,8 @@ fn random_states_restored_before_and_after_activation_give_the_same_audio() {
         late.load_state(&state).unwrap();
         late.restart_if_asked().unwrap();
         for plugin in [&mut early, &mut late] {
-            let output = plugin
-                .process(&signals::joined(&music(8000), &[vec![0.0; LATENCY], vec![0.0; LATENCY]]), || 512)
-                .unwrap();
             let latency = plugin.latency().unwrap();
+            let output = plugin.process(&signals::joined(&music(8000), &vec![vec![0.0; latency]; 2]), || 512).unwrap();
             assert!(signals::cut(&output, latency..latency + 8000) == expected);
             assert_eq!(plugin.settings().unwrap(), settings);
             assert_eq!(plugin.save_state().unwrap(), original.save_state().unwrap());

@@ -152,7 +152,10 @@ impl AutoGain {
 
     /// Scales the wet signal, keeping it within `limit`.
     pub fn apply(&mut self, hop: Hop<'_>, limit: f32, config: &Config) {
-        let conditions = Some((config.codec, config.link, config.receiver, config.mixer.listen));
+        // Sync comes after this, and Smear keeps the level of what it smears.
+        let link = LinkConfig { beats_per_step: None, ..config.link };
+        let receiver = ReceiverConfig { smear_share: 0.0, seed: 0, ..config.receiver };
+        let conditions = Some((config.codec, link, receiver, config.mixer.listen));
         if std::mem::replace(&mut self.conditions, conditions) != conditions {
             self.forget();
         }

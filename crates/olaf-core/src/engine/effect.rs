@@ -98,8 +98,8 @@ impl Effect {
     }
 
     fn resume_frozen(&mut self) {
-        if let Some(sound) = FrozenSound::read(&self.frozen, self.format) {
-            self.receiver.hold(sound);
+        if let Some((sound, smear_bytes)) = FrozenSound::read(&self.frozen, self.format) {
+            self.receiver.hold(sound, smear_bytes);
             self.auto_gain.resume_at(sound.auto_gain);
         }
     }
@@ -160,10 +160,8 @@ impl Effect {
         self.peak_limit = HEADROOM * self.input_peaks.get();
         let is_typical = reception.status == PacketStatus::Delivered && sent.input.peak <= LOSSY_CEILING;
         self.auto_gain.apply(Hop { dry, wet: &mut self.wet, frames, is_typical }, self.peak_limit, config);
-        if self.frozen.is_empty()
-            && let Some(sound) = self.receiver.frozen_sound(self.auto_gain.target())
-        {
-            sound.write(self.format, &mut self.frozen);
+        if self.frozen.is_empty() || reception.completes_catch {
+            self.receiver.save_frozen_sound(self.auto_gain.target(), self.format, &mut self.frozen);
         }
         self.ready = position..position + frames as u64;
     }

@@ -20,6 +20,7 @@ mod receiver;
 mod replay;
 mod schedule;
 mod sender;
+mod smear;
 mod song;
 mod stutter;
 mod tally;

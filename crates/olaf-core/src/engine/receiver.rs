@@ -5,6 +5,7 @@ use super::frozen::FrozenSound;
 use super::link::Arrival;
 use super::replay::Replay;
 use super::sender::Sent;
+use super::smear::Smear;
 use crate::Format;
 use crate::config::{Concealment, ReceiverConfig};
 use crate::level::{energy, integer_peak};
@@ -13,6 +14,8 @@ use crate::simd::{Aligned, lane_sum, vectorized};
 
 /// A damaged block may be this much louder than its input, in peak and in RMS.
 const DAMAGE_HEADROOM: f32 = 1.4;
+/// The sound that Freeze caught has ended once the input peaks at less than this share of it: 30 dB down.
+const ENDED_SHARE: f32 = 0.03;
 
 /// What became of a lossy packet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,6 +34,8 @@ pub(super) struct Reception {
     pub status: PacketStatus,
     /// The peak of the input behind the block that is played; 0 if none is.
     pub source_peak: f32,
+    /// Freeze has now heard all that Smear needs, so there is more to save.
+    pub completes_catch: bool,
 }
 
 pub(super) struct Receiver {
@@ -42,6 +47,7 @@ pub(super) struct Receiver {
     held_damage_gain: f32,
     was_frozen: bool,
     replay: Replay,
+    smear: Smear,
     /// A stand-in for a block that did not arrive, or arrived in the wrong shape.
     stand_in: DecodedBlock,
     overlap: Overlap,
@@ -59,6 +65,7 @@ impl Receiver {
             held_damage_gain: 1.0,
             was_frozen: false,
             replay: Replay::new(format),
+            smear: Smear::new(format),
             stand_in: DecodedBlock::new(format),
             overlap: Overlap::new(format),
             post_filter: PostFilter::new(format),
@@ -66,21 +73,25 @@ impl Receiver {
         }
     }
 
-    /// The held block, if Freeze has caught it.
-    pub fn frozen_sound(&self, auto_gain: f32) -> Option<FrozenSound<'_>> {
-        (self.was_frozen && !self.held.is_silent).then_some(FrozenSound {
-            payload: &self.held_payload,
-            input_peak: self.held_input_peak,
-            damage_gain: self.held_damage_gain,
-            auto_gain,
-        })
+    /// Replaces `bytes` with the held sound, if Freeze has caught one.
+    pub fn save_frozen_sound(&self, auto_gain: f32, format: Format, bytes: &mut Vec<u8>) {
+        if self.was_frozen && !self.held.is_silent {
+            let sound = FrozenSound {
+                payload: &self.held_payload,
+                input_peak: self.held_input_peak,
+                damage_gain: self.held_damage_gain,
+                auto_gain,
+            };
+            sound.write(format, bytes, |bytes| self.smear.save(bytes));
+        }
     }
 
     /// Holds `sound` as if Freeze had caught it.
-    pub fn hold(&mut self, sound: FrozenSound<'_>) {
+    pub fn hold(&mut self, sound: FrozenSound<'_>, smear_bytes: &[u8]) {
         self.decoder.decode(sound.payload, &mut self.held);
         turn_down(&mut self.held, sound.damage_gain);
         self.note_held(sound.payload, sound.input_peak, sound.damage_gain);
+        self.smear.restore(smear_bytes);
         self.was_frozen = true;
     }
 
@@ -100,6 +111,7 @@ impl Receiver {
     /// The next block starts a stream.
     pub fn restart(&mut self) {
         self.held.is_silent = true;
+        self.smear.restart();
         self.overlap.restart();
         self.post_filter.restart();
         self.dc_blocker.restart();
@@ -120,6 +132,13 @@ impl Receiver {
 
         let span = sent.input.span;
         let is_fresh = matches!(status, PacketStatus::Delivered | PacketStatus::Corrupted);
+        let was_listening = status == PacketStatus::Frozen && self.smear.is_listening();
+        if is_fresh {
+            self.smear.hear(&self.held, config);
+        } else if was_listening {
+            sent.decode(&mut self.stand_in);
+            self.smear.listen(&self.stand_in, sent.input.peak < ENDED_SHARE * self.held_input_peak);
+        }
         // The block that Freeze catches is the first turn of its loop.
         let is_repeat = plays_held && (!is_fresh || config.is_frozen || self.held.span != span);
         if plays_held && !is_repeat {
@@ -128,6 +147,7 @@ impl Receiver {
             self.conceal(is_repeat, span);
             self.overlap.join(&self.stand_in, output, to_float);
         }
+        self.smear.process(output, span.hop(), is_repeat.then(|| (&self.held, self.replay.power())), config);
         self.post_filter.start_hop(self.held.band_limit, !plays_held, span.hop());
         for (channel, samples) in output.iter_mut().enumerate() {
             self.post_filter.filter(channel, samples[..span.hop()].iter_mut());
@@ -136,7 +156,11 @@ impl Receiver {
         // With nothing to repeat yet, a loss still cuts into the note that follows.
         let is_cut = is_repeat || status == PacketStatus::Lost && !is_dropout && !is_silence;
         self.dc_blocker.process(output, span.hop(), is_cut, is_silence);
-        Reception { status, source_peak: if plays_held { self.held_input_peak } else { 0.0 } }
+        Reception {
+            status,
+            source_peak: if plays_held { self.held_input_peak } else { 0.0 },
+            completes_catch: was_listening && !self.smear.is_listening(),
+        }
     }
 
     /// Freeze catches the first block that starts with it on, so that it holds the note that it was set on. If that

@@ -3,13 +3,14 @@
 //! The loop has the block's own length and phase. So neither Block Size nor a jump in the song can break it.
 
 use crate::Format;
-use crate::lossy::{DecodedBlock, Overlap};
-use crate::simd::Aligned;
+use crate::lossy::{DecodedBlock, Overlap, to_float};
+use crate::simd::{Aligned, lane_sum};
 
 pub(super) struct Replay {
     /// One period of each channel: the block with its end faded into its start, and without its mean.
     periods: Vec<Aligned<i32>>,
     period_frames: usize,
+    power: f32,
     /// Where in the period the next block starts; `None` until a loop has been made.
     phase: Option<usize>,
     seam: Overlap,
@@ -17,12 +18,17 @@ pub(super) struct Replay {
 
 impl Replay {
     pub fn new(format: Format) -> Self {
-        Self { periods: format.aligned_blocks(), period_frames: 1, phase: None, seam: Overlap::new(format) }
+        Self { periods: format.aligned_blocks(), period_frames: 1, power: 0.0, phase: None, seam: Overlap::new(format) }
     }
 
     /// The next call of [`Self::play`] starts a new loop.
     pub fn stop(&mut self) {
         self.phase = None;
+    }
+
+    /// The mean square of the loop that is playing, summed over the channels.
+    pub fn power(&self) -> f32 {
+        self.power
     }
 
     /// Writes the loop's next `size` frames, and moves on by `hop`.
@@ -47,12 +53,14 @@ impl Replay {
             self.seam.join(block, &mut self.periods, |sample| sample);
         }
         self.period_frames = block.span.hop();
+        self.power = 0.0;
         // A block that is shorter than a cycle of the bass is mostly offset, which repeating would make into DC.
         for period in &mut self.periods {
             let period = &mut period[..self.period_frames];
             let sum: i64 = period.iter().map(|&sample| i64::from(sample)).sum();
             let mean = (sum / period.len() as i64) as i32;
             period.iter_mut().for_each(|sample| *sample = sample.saturating_sub(mean));
+            self.power += lane_sum(period, period, |a, b| to_float(a) * to_float(b)) / period.len() as f32;
         }
     }
 }

@@ -102,4 +102,14 @@ pub(super) const FACTORY: &[(&str, &str, &str)] = &[
         "A rough stream with holes on a triplet grid.",
         "threshold=-30 follow=on packet-loss=40 conceal=silence sync=1/16T",
     ),
+    (
+        "Frozen Pad",
+        "Holds the chord that is playing, as an endless wash. Freeze off and on catches another.",
+        "cosine=on threshold=-54 follow=on block-size=2048 overlap=50 freeze=on smear=100 output=-4",
+    ),
+    (
+        "Mirage",
+        "Long losses, in which the last sound hangs in the air.",
+        "cosine=on threshold=-42 follow=on block-size=2048 overlap=50 packet-loss=60 burst=10 smear=100",
+    ),
 ];

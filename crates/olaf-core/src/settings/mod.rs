@@ -64,6 +64,8 @@ impl Settings {
     pub fn uses(&self, setting: Setting) -> bool {
         let follows_bitrate = self.is_on(Setting::Control);
         let has_threshold = follows_bitrate || self.unless_word(Setting::Threshold).is_some();
+        let repeats_packets =
+            self.is_on(Setting::PacketLoss) && self.is_on(Setting::Conceal) && !self.is_on(Setting::Sync);
         match setting {
             Setting::Bypass | Setting::Coder | Setting::Latency => true,
             _ if self.is_on(Setting::Bypass) => false,
@@ -74,7 +76,11 @@ impl Settings {
             Setting::Transform | Setting::Depth => !self.is_on(Setting::Cosine),
             Setting::Fill => has_threshold && self.is_on(Setting::Cosine),
             Setting::Burst | Setting::Conceal | Setting::Sync => self.is_on(Setting::PacketLoss),
-            Setting::Seed => self.is_on(Setting::PacketLoss) || self.is_on(Setting::Corruption),
+            Setting::Smear => self.is_on(Setting::Freeze) || self.is_on(Setting::Corruption) || repeats_packets,
+            Setting::Seed => {
+                let has_wash = self.is_on(Setting::Smear) && self.is_on(Setting::Freeze);
+                self.is_on(Setting::PacketLoss) || self.is_on(Setting::Corruption) || has_wash
+            }
             Setting::AutoGain => !self.is_on(Setting::Listen),
             _ => true,
         }

@@ -178,7 +178,7 @@ settings! {
     Freeze => ("freeze", "Freeze", Network, Switch, 0.0,
         "Catches the next packet, and keeps repeating it."),
     Seed => ("seed", "Seed", Network, number(0.0, 999_999.0, 0, ""), 0.0,
-        "Picks which packets are lost or damaged; the same seed repeats exactly."),
+        "Picks which packets are lost or damaged, and how a wash moves; the same seed repeats exactly."),
     Listen => ("listen", "Listen", Output, Choice(&["Output", "Difference"]), 0.0,
         "Difference plays the input minus the decoded signal: what was thrown away."),
     AutoGain => ("auto-gain", "Auto Gain", Output, Switch, 0.0,
@@ -197,6 +197,8 @@ settings! {
         "The delay in samples: short enough to play through, or long enough for any Block Size."),
     Sync => ("sync", "Sync", Network, STEPS, 0.0,
         "Loses whole steps of the song's grid instead of packets, so that stutters keep time."),
+    Smear => ("smear", "Smear", Network, PERCENT, 0.0,
+        "Turns the buzz of Freeze and Repeat into a smooth wash."),
 }
 
 impl Setting {

@@ -10,6 +10,7 @@ mod network;
 mod promises;
 mod repeats;
 mod shaping;
+mod smear;
 mod song;
 mod sync;
 

@@ -14,7 +14,7 @@ fn worst_offset_db(samples: &[f32], rate: u32) -> f64 {
 }
 
 /// Plays `input` in equal parts, one for each of `settings`.
-fn play(engine: &mut Engine, input: &[Vec<f32>], settings: &[&str]) -> Audio {
+pub fn play(engine: &mut Engine, input: &[Vec<f32>], settings: &[&str]) -> Audio {
     let part = input[0].len() / settings.len();
     let mut output = vec![Vec::new(); input.len()];
     for (index, text) in settings.iter().enumerate() {
@@ -25,7 +25,7 @@ fn play(engine: &mut Engine, input: &[Vec<f32>], settings: &[&str]) -> Audio {
     output
 }
 
-fn mono(rate: u32) -> Engine {
+pub fn mono(rate: u32) -> Engine {
     Engine::new(Format::new(1, rate).unwrap())
 }
 

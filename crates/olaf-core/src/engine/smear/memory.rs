@@ -1,0 +1,90 @@
+//! The newest decoded audio, which a wash is made of. Frames are numbered from the stream's start.
+
+use std::ops::Range;
+
+use crate::Format;
+use crate::level::{limited, sanitized};
+use crate::lossy::{DecodedBlock, LOSSY_CEILING, Overlap, to_float};
+use crate::simd::Aligned;
+
+/// A sound starts and ends where it is this far under its peak: 40 dB.
+const EDGE_SHARE: f32 = 0.01;
+
+pub(super) struct Memory {
+    overlap: Overlap,
+    rings: Vec<Vec<f32>>,
+    frames: Range<usize>,
+}
+
+impl Memory {
+    pub fn new(format: Format, frames: usize) -> Self {
+        Self { overlap: Overlap::new(format), rings: vec![vec![0.0; frames]; format.channels()], frames: 0..0 }
+    }
+
+    /// The frames that it holds.
+    pub fn frames(&self) -> Range<usize> {
+        self.frames.clone()
+    }
+
+    pub fn forget(&mut self) {
+        self.overlap.restart();
+        self.frames.start = self.frames.end;
+    }
+
+    /// Adds a block's hop, as far as the frame before `end`.
+    pub fn hear(&mut self, block: &DecodedBlock, end: usize, scratch: &mut [Aligned<f32>]) {
+        self.overlap.join(block, scratch, to_float);
+        let count = block.span.hop().min(end - self.frames.end);
+        self.add(count, |channel, frame| scratch[channel][frame]);
+    }
+
+    fn add(&mut self, count: usize, sample: impl Fn(usize, usize) -> f32) {
+        let length = self.rings[0].len();
+        for (channel, ring) in self.rings.iter_mut().enumerate() {
+            let (later, sooner) = ring.split_at_mut(self.frames.end % length);
+            for (frame, place) in sooner.iter_mut().chain(later).take(count).enumerate() {
+                *place = sample(channel, frame);
+            }
+        }
+        self.frames.end += count;
+        self.frames.start = self.frames.start.max(self.frames.end.saturating_sub(length));
+    }
+
+    /// Those of `frames` that it holds, which must include the first.
+    pub fn samples(&self, channel: usize, frames: Range<usize>) -> impl Iterator<Item = f32> + Clone {
+        let ring = &self.rings[channel];
+        let (later, sooner) = ring.split_at(frames.start % ring.len());
+        let count =
+            if self.frames.contains(&frames.start) { frames.len().min(self.frames.end - frames.start) } else { 0 };
+        sooner.iter().chain(later).take(count).copied()
+    }
+
+    /// `frames` without the silence at their ends.
+    pub fn sounding(&self, frames: Range<usize>) -> Range<usize> {
+        let channels = (0..self.rings.len()).map(|channel| self.samples(channel, frames.clone()));
+        let peak = channels.clone().flatten().fold(0, |peak, sample| peak.max(sample.abs().to_bits()));
+        let least = EDGE_SHARE * f32::from_bits(peak);
+        let is_sounding = |&frame: &usize| self.rings.iter().any(|ring| ring[frame % ring.len()].abs() > least);
+        let start = frames.clone().find(is_sounding).unwrap_or(frames.end);
+        let last = frames.clone().rfind(is_sounding);
+        start..last.map_or(start, |last| last + 1)
+    }
+
+    /// Writes each channel in turn.
+    pub fn save(&self, bytes: &mut Vec<u8>) {
+        for channel in 0..self.rings.len() {
+            bytes.extend(self.samples(channel, self.frames()).flat_map(f32::to_le_bytes));
+        }
+    }
+
+    /// Holds what [`Self::save`] wrote, or nothing if that is too long.
+    pub fn restore(&mut self, bytes: &[u8]) {
+        self.forget();
+        let samples = bytes.as_chunks().0;
+        let count = samples.len() / self.rings.len();
+        let sample = |channel: usize, frame: usize| sanitized(f32::from_le_bytes(samples[channel * count + frame]));
+        if count <= self.rings[0].len() {
+            self.add(count, |channel, frame| limited(sample(channel, frame), 2.0 * LOSSY_CEILING));
+        }
+    }
+}
