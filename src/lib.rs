@@ -5,6 +5,7 @@ pub mod editor;
 mod editor_state;
 mod frozen;
 mod latency;
+mod layout;
 mod params;
 mod shared;
 mod state;
@@ -18,6 +19,7 @@ use nice_plug::prelude::*;
 use olaf_core::{Engine, Format, Group, Setting, Settings};
 
 use editor::Window;
+use layout::Layout;
 pub use params::OlafParams;
 use shared::Shared;
 use taps::Taps;
@@ -71,12 +73,17 @@ impl Olaf {
         make()
     }
 
-    /// Gets ready for a stream, and returns the latency.
+    /// Gets ready for this many inputs, with their usual speakers, and returns the latency.
     pub fn start(&mut self, channels: usize, sample_rate: f32) -> Option<usize> {
+        self.start_with_speakers(channels, 0, sample_rate)
+    }
+
+    fn start_with_speakers(&mut self, channels: usize, channel_mask: u32, sample_rate: f32) -> Option<usize> {
         let format = format(channels, sample_rate)?;
         self.engine.take_if(|engine| engine.format() != format);
         let engine = self.engine.get_or_insert_with(|| Engine::new(format));
         engine.reset();
+        engine.set_speakers(channel_mask);
         let params = &self.shared.params;
         params.frozen.prepare_for(engine);
         engine.set_timing(self.shared.timing());
@@ -123,7 +130,12 @@ impl Olaf {
             if is_freeze_on {
                 frozen.give_to(engine);
             }
-            self.taps.process(engine, channels, &settings.with(Setting::Latency, self.latency_in_force));
+            let (coded, others) = channels.split_at_mut(channels.len().min(engine.format().channels()));
+            self.taps.process(engine, coded, &settings.with(Setting::Latency, self.latency_in_force));
+            // A mono input goes to both sides of a stereo output.
+            if let ([mono], [right]) = (coded, others) {
+                right.iter_mut().zip(mono.iter()).for_each(|(right, &mono)| *right = mono);
+            }
             // The parameter may be newer than `settings`, if a state has been loaded meanwhile.
             frozen.take_from(engine, is_freeze_on || self.shared.params.value(Setting::Freeze) != 0.0);
         }
@@ -142,18 +154,13 @@ impl Olaf {
     }
 }
 
-const fn layout(channels: u32) -> AudioIOLayout {
-    let channels = NonZeroU32::new(channels);
-    AudioIOLayout { main_input_channels: channels, main_output_channels: channels, ..AudioIOLayout::const_default() }
-}
-
 impl Plugin for Olaf {
     const NAME: &'static str = "Olaf";
     const VENDOR: &'static str = "Olaf";
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
-    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[layout(2), layout(1)];
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &Layout::AS_PORTS;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
     type Editor = Window;
@@ -174,7 +181,7 @@ impl Plugin for Olaf {
     }
 
     fn activate(&mut self, layout: &AudioIOLayout, config: &BufferConfig, _: &mut impl ActivateContext<Self>) -> bool {
-        self.start(layout.main_output_channels.map_or(0, NonZeroU32::get) as usize, config.sample_rate).is_some()
+        self.start(layout.main_input_channels.map_or(0, NonZeroU32::get) as usize, config.sample_rate).is_some()
     }
 
     fn deactivate(&mut self) {
@@ -212,6 +219,7 @@ impl ClapPlugin for Olaf {
         ClapFeature::Glitch,
         ClapFeature::Stereo,
         ClapFeature::Mono,
+        ClapFeature::Surround,
     ];
 
     fn remote_controls(&self, context: &mut impl RemoteControlsContext) {

@@ -7,6 +7,7 @@ use olaf_core::inspect::{BlockMap, LossyPacket, PacketStatus};
 use olaf_core::{Engine, Format, Meter, Settings};
 use rtrb::{Consumer, Producer, RingBuffer};
 
+use crate::layout::MOST_CHANNELS;
 use crate::locked;
 
 const AUDIO_FRAMES: usize = 1 << 15;
@@ -15,8 +16,8 @@ const EVENTS: usize = 128;
 const PICTURES_PER_SECOND: usize = 120;
 const READINGS_PER_SECOND: usize = 60;
 
-/// Left and right; mono is in both.
-pub type Frame = [f32; 2];
+/// The channels that a layout lacks are silent.
+pub type Frame = [f32; MOST_CHANNELS];
 
 #[expect(clippy::large_enum_variant, reason = "a box would allocate on the audio thread")]
 pub enum Event {
@@ -58,10 +59,10 @@ pub struct Outlet {
 }
 
 fn send(queue: &mut Producer<Frame>, channels: &[&mut [f32]]) {
-    if let (Some(left), Some(right)) = (channels.first(), channels.last())
-        && let Ok(chunk) = queue.write_chunk_uninit(left.len())
-    {
-        chunk.fill_from_iter(left.iter().zip(right.iter()).map(|(&left, &right)| [left, right]));
+    let frames = channels.iter().map(|samples| samples.len()).min().unwrap_or(0);
+    let frame_at = |frame: usize| std::array::from_fn(|channel| channels.get(channel).map_or(0.0, |own| own[frame]));
+    if let Ok(chunk) = queue.write_chunk_uninit(frames) {
+        chunk.fill_from_iter((0..frames).map(frame_at));
     }
 }
 

@@ -92,9 +92,9 @@ impl Rig {
 
     /// Plays a second, lets the figures catch up, and returns the engine's meter.
     fn play(&mut self, mut audio: signals::Audio) -> Meter {
-        let (left, right) = audio.split_at_mut(1);
-        for (left, right) in left[0].chunks_mut(4800).zip(right[0].chunks_mut(4800)) {
-            self.plugin.run(&mut [left, right]);
+        for start in (0..audio[0].len()).step_by(4800) {
+            let end = audio[0].len().min(start + 4800);
+            self.plugin.run(&mut audio.iter_mut().map(|samples| &mut samples[start..end]).collect::<Vec<_>>());
             self.harness.step();
         }
         self.harness.run_steps(15);
@@ -425,4 +425,17 @@ fn latency_shows_its_milliseconds_its_wait_and_its_cap_and_presets_leave_it_alon
         rig.click(button);
         assert_eq!(rig.settings().get(Setting::Latency), 0.0);
     }
+}
+
+#[test]
+fn in_surround_every_tab_draws_and_the_waveform_finds_the_channel_with_the_sound() {
+    let mut rig = Rig::new();
+    rig.plugin.start(6, RATE as f32).unwrap();
+    let mut audio = vec![vec![0.0; RATE as usize]; 6];
+    audio[2] = signals::on_grid(&signals::music(RATE, RATE as usize), 16).remove(0);
+    for tab in ["Spectrum", "Coefficients", "Bit planes", "Waveform"] {
+        rig.click(tab);
+        rig.play(audio.clone());
+    }
+    assert!(rig.shows("Centre.") && rig.shows("4608 kbit/s") && !rig.shows("No audio"));
 }

@@ -4,6 +4,7 @@
 //! - It tells a host a parameter's value with the modulation added, which makes the host's own knob jump.
 //! - Its tail is 0 until audio has run, and it answers a new latency in an activation by asking for another.
 //! - It does not tell the plugin its host's name, nor of a change to Latency while no audio runs.
+//! - It does not name the speakers of a surround layout.
 //! - The editor's requests reach the main thread only through `request_callback`, which Qtractor 0.9 ignores. Here a
 //!   timer serves too.
 //!
@@ -19,6 +20,7 @@ mod entry;
 mod host;
 mod latency;
 mod params;
+mod ports;
 
 use std::cell::Cell;
 use std::ffi::{CStr, c_char, c_void};
@@ -26,10 +28,13 @@ use std::mem::{offset_of, zeroed};
 use std::ptr::null;
 use std::sync::Arc;
 
+use clap_sys::ext::audio_ports::{CLAP_EXT_AUDIO_PORTS, clap_plugin_audio_ports};
+use clap_sys::ext::audio_ports_config::{CLAP_EXT_AUDIO_PORTS_CONFIG, clap_plugin_audio_ports_config};
 use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui, clap_plugin_gui};
 use clap_sys::ext::latency::CLAP_EXT_LATENCY;
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_host_params, clap_plugin_params};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_plugin_state};
+use clap_sys::ext::surround::{CLAP_EXT_SURROUND, CLAP_EXT_SURROUND_COMPAT};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use clap_sys::ext::thread_check::clap_host_thread_check;
 use clap_sys::ext::timer_support::CLAP_EXT_TIMER_SUPPORT;
@@ -67,6 +72,8 @@ struct Instance {
     wrapped: clap_plugin,
     params_extension: Extension<clap_plugin_params>,
     state_extension: Extension<clap_plugin_state>,
+    ports_extension: Extension<clap_plugin_audio_ports>,
+    layouts_extension: Extension<clap_plugin_audio_ports_config>,
     gui_extension: Extension<clap_plugin_gui>,
     /// While the editor is open. For the main thread.
     timer: Cell<Option<u32>>,
@@ -104,6 +111,9 @@ unsafe extern "C" fn plugin_extension(plugin: *const clap_plugin, id: *const c_c
         Some(id) if id == CLAP_EXT_GUI => instance.gui_extension.for_host(),
         Some(id) if id == CLAP_EXT_PARAMS => instance.params_extension.for_host(),
         Some(id) if id == CLAP_EXT_STATE => instance.state_extension.for_host(),
+        Some(id) if id == CLAP_EXT_AUDIO_PORTS => instance.ports_extension.for_host(),
+        Some(id) if id == CLAP_EXT_AUDIO_PORTS_CONFIG => instance.layouts_extension.for_host(),
+        Some(id) if id == CLAP_EXT_SURROUND || id == CLAP_EXT_SURROUND_COMPAT => (&raw const ports::SURROUND).cast(),
         _ => instance.wrapped.get_extension.map_or(null(), |get| unsafe { get(plugin, id) }),
     }
 }
@@ -132,6 +142,8 @@ unsafe fn create(host: *const clap_host) -> *const clap_plugin {
         plugin: unsafe { zeroed() },
         wrapped: unsafe { zeroed() },
         params_extension: unsafe { zeroed() },
+        ports_extension: unsafe { zeroed() },
+        layouts_extension: unsafe { zeroed() },
         gui_extension: unsafe { zeroed() },
         state_extension: unsafe { zeroed() },
         timer: Cell::new(None),
@@ -150,6 +162,8 @@ unsafe fn create(host: *const clap_host) -> *const clap_plugin {
         (*instance).gui_extension = Extension::new(&wrapped, CLAP_EXT_GUI, editor::corrected);
         (*instance).params_extension = Extension::new(&wrapped, CLAP_EXT_PARAMS, params::corrected);
         (*instance).state_extension = Extension::new(&wrapped, CLAP_EXT_STATE, params::corrected_state);
+        (*instance).ports_extension = Extension::new(&wrapped, CLAP_EXT_AUDIO_PORTS, ports::corrected);
+        (*instance).layouts_extension = Extension::new(&wrapped, CLAP_EXT_AUDIO_PORTS_CONFIG, ports::corrected_layouts);
         (*instance).wrapped = wrapped;
         (*instance).plugin = clap_plugin {
             get_extension: Some(plugin_extension),

@@ -11,6 +11,7 @@ use crate::taps::{Event, Frame, Listener};
 const FIGURE_SECONDS: f64 = 0.25;
 /// Without news for this long, the host has stopped.
 const STOPPED_SECONDS: f64 = 0.7;
+const SILENCE: Frame = [0.0; _];
 pub const HISTORY_SECONDS: f32 = 12.0;
 pub const MAP_SECONDS: f32 = 4.0;
 
@@ -151,8 +152,8 @@ impl Monitor {
         let delay_frames = self.inputs.len() - self.outputs.len();
         if self.format() != Some(format) || delay_frames != latency_frames {
             self.other = Some(Engine::new(format));
-            self.inputs = vec![[0.0; 2]; 4 * format.latency() + latency_frames].into();
-            self.outputs = vec![[0.0; 2]; 4 * format.latency()].into();
+            self.inputs = vec![SILENCE; 4 * format.latency() + latency_frames].into();
+            self.outputs = vec![SILENCE; 4 * format.latency()].into();
         }
     }
 
@@ -164,7 +165,7 @@ impl Monitor {
         other.process(&mut input, &settings.with(Setting::Bypass, 1.0 - settings.get(Setting::Bypass)));
         for &(input, output) in frames {
             self.silent_frames =
-                if input == [0.0; 2] && output == [0.0; 2] { self.silent_frames.saturating_add(1) } else { 0 };
+                if input == SILENCE && output == SILENCE { self.silent_frames.saturating_add(1) } else { 0 };
             for (history, frame) in [(&mut self.inputs, input), (&mut self.outputs, output)] {
                 history.pop_front();
                 history.push_back(frame);

@@ -2,13 +2,13 @@
 
 use std::sync::atomic::Ordering::Release;
 
-use nice_plug::prelude::{NonZeroU32, PluginState};
+use nice_plug::prelude::PluginState;
 
 use super::automation::Automation;
 use super::com::ComRef;
 use super::sdk::Vst::{
     BusDirections_, BusInfo, BusInfo_::BusFlags_, BusTypes_, IComponentTrait, IHostApplication, IHostApplicationTrait,
-    MediaTypes_, RoutingInfo,
+    MediaTypes_, RoutingInfo, SpeakerArrangement,
 };
 use super::sdk::{
     FUnknown, IBStream, IBStreamTrait, IPluginBaseTrait, TBool, TUID, kInvalidArgument, kNotImplemented, kResultFalse,
@@ -19,21 +19,25 @@ use crate::{locked, state};
 
 /// No state of Olaf's comes near this.
 const MOST_STATE_BYTES: usize = 1 << 24;
+const WAV_SPEAKERS: u32 = (1 << 18) - 1;
 
 impl Instance {
-    /// The channels of the one audio bus that each direction has.
-    pub(super) fn bus_channels(&self, media: i32, direction: i32, index: i32) -> Option<u32> {
-        let layout = locked(&self.setup).layout;
-        let is_input = direction == BusDirections_::kInput as i32;
-        let channels = if is_input { layout.main_input_channels } else { layout.main_output_channels };
-        channels.map(NonZeroU32::get).filter(|_| media == MediaTypes_::kAudio as i32 && index == 0)
+    /// The speakers of the one audio bus that each direction has.
+    pub(super) fn bus_speakers(&self, media: i32, direction: i32, index: i32) -> Option<SpeakerArrangement> {
+        let setup = *locked(&self.setup);
+        let speakers = if direction == BusDirections_::kInput as i32 { setup.input } else { setup.output };
+        (media == MediaTypes_::kAudio as i32 && index == 0).then_some(speakers)
     }
 
     fn activate(&self) -> bool {
         let setup = *locked(&self.setup);
         let mut audio = locked(&self.audio);
-        let channels = setup.layout.main_output_channels.map_or(0, NonZeroU32::get);
-        if audio.olaf.start(channels as usize, setup.sample_rate).is_none() {
+        // A WAV file's mask has VST3's first 18 speakers. The later ones are in no pair, which its last bits say too.
+        let known_mask = setup.input as u32 & WAV_SPEAKERS;
+        let other_count = setup.input.count_ones() - known_mask.count_ones();
+        let channel_mask = known_mask | !(u32::MAX >> other_count);
+        if audio.olaf.start_with_speakers(setup.input.count_ones() as usize, channel_mask, setup.sample_rate).is_none()
+        {
             return false;
         }
         audio.automation = Automation::new(setup.sample_rate);
@@ -78,15 +82,15 @@ impl IComponentTrait for Instance {
     }
 
     unsafe fn getBusCount(&self, media: i32, direction: i32) -> i32 {
-        self.bus_channels(media, direction, 0).is_some().into()
+        self.bus_speakers(media, direction, 0).is_some().into()
     }
 
     unsafe fn getBusInfo(&self, media: i32, direction: i32, index: i32, info: *mut BusInfo) -> tresult {
         let name = if direction == BusDirections_::kInput as i32 { "Input" } else { "Output" };
-        let bus = self.bus_channels(media, direction, index).map(|channels| BusInfo {
+        let bus = self.bus_speakers(media, direction, index).map(|speakers| BusInfo {
             mediaType: media,
             direction,
-            channelCount: channels as i32,
+            channelCount: speakers.count_ones() as i32,
             name: text::to_host(name),
             busType: BusTypes_::kMain as i32,
             flags: BusFlags_::kDefaultActive as u32,
@@ -101,7 +105,7 @@ impl IComponentTrait for Instance {
     }
 
     unsafe fn activateBus(&self, media: i32, direction: i32, index: i32, _: TBool) -> tresult {
-        answer(self.bus_channels(media, direction, index).is_some())
+        answer(self.bus_speakers(media, direction, index).is_some())
     }
 
     unsafe fn setActive(&self, is_active: TBool) -> tresult {

@@ -31,10 +31,10 @@ mod view;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
-use nice_plug::prelude::{AudioIOLayout, Plugin};
 use nice_plug::wrapper::vst3::vst3::Class;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
     IAudioProcessor, IComponent, IEditController, IEditControllerHostEditing, IProcessContextRequirements, IUnitInfo,
+    SpeakerArr, SpeakerArrangement,
 };
 use nice_plug::wrapper::vst3::vst3::{self as com, Steinberg as sdk};
 
@@ -62,7 +62,8 @@ struct Instance {
 /// What the host has chosen for the next activation.
 #[derive(Clone, Copy)]
 struct Setup {
-    layout: AudioIOLayout,
+    input: SpeakerArrangement,
+    output: SpeakerArrangement,
     sample_rate: f32,
 }
 
@@ -87,7 +88,7 @@ impl Instance {
     fn new() -> Self {
         let olaf = Olaf::default();
         let params = olaf.parameters().clone();
-        let setup = Setup { layout: Olaf::AUDIO_IO_LAYOUTS[0], sample_rate: 48_000.0 };
+        let setup = Setup { input: SpeakerArr::kStereo, output: SpeakerArr::kStereo, sample_rate: 48_000.0 };
         Self {
             shared: olaf.shared.clone(),
             window: olaf.window(),

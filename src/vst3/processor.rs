@@ -2,20 +2,19 @@
 
 use std::sync::atomic::Ordering::Acquire;
 
-use nice_plug::prelude::{AudioIOLayout, NonZeroU32, Plugin};
+use nice_plug::prelude::Plugin;
 
 use super::com::ComRef;
 use super::sdk::Vst::{
     AudioBusBuffers, IAudioProcessorTrait, IProcessContextRequirements_::Flags_, IProcessContextRequirementsTrait,
-    MediaTypes_, ProcessContext, ProcessContext_::StatesAndFlags_, ProcessData, ProcessSetup, SpeakerArr,
-    SpeakerArrangement, SymbolicSampleSizes_,
+    MediaTypes_, ProcessContext, ProcessContext_::StatesAndFlags_, ProcessData, ProcessSetup, SpeakerArrangement,
+    SymbolicSampleSizes_,
 };
 use super::sdk::{TBool, kInvalidArgument, kResultFalse, kResultOk, tresult};
 use super::{Audio, Instance, answer, give};
-use crate::{Olaf, Song, locked};
+use crate::layout::{Layout, MOST_CHANNELS};
+use crate::{Song, locked};
 
-/// Of the widest layout.
-const MOST_CHANNELS: usize = 2;
 const FLOATS: i32 = SymbolicSampleSizes_::kSample32 as i32;
 
 impl IAudioProcessorTrait for Instance {
@@ -30,21 +29,19 @@ impl IAudioProcessorTrait for Instance {
             return kResultFalse;
         }
         // SAFETY: each list has one entry. It has a bit for each speaker.
-        let (input, output) = unsafe { (inputs.read().count_ones(), outputs.read().count_ones()) };
-        let fits = |layout: &&AudioIOLayout| {
-            layout.main_input_channels == NonZeroU32::new(input)
-                && layout.main_output_channels == NonZeroU32::new(output)
-        };
-        let Some(&layout) = Olaf::AUDIO_IO_LAYOUTS.iter().find(fits) else { return kResultFalse };
-        locked(&self.setup).layout = layout;
-        kResultOk
+        let (input, output) = unsafe { (inputs.read(), outputs.read()) };
+        let fits = Layout::with_channels(input.count_ones(), output.count_ones()).is_some();
+        if fits {
+            let mut setup = locked(&self.setup);
+            setup.input = input;
+            setup.output = output;
+        }
+        answer(fits)
     }
 
     unsafe fn getBusArrangement(&self, direction: i32, index: i32, speakers: *mut SpeakerArrangement) -> tresult {
-        let channels = self.bus_channels(MediaTypes_::kAudio as i32, direction, index);
-        let arrangement = channels.map(|count| if count == 1 { SpeakerArr::kMono } else { SpeakerArr::kStereo });
         // SAFETY: the host's pointer.
-        unsafe { give(speakers, arrangement) }
+        unsafe { give(speakers, self.bus_speakers(MediaTypes_::kAudio as i32, direction, index)) }
     }
 
     unsafe fn canProcessSampleSize(&self, size: i32) -> tresult {

@@ -6,6 +6,7 @@
 use crate::level::gain_of_db;
 use crate::lossy::{Cut, MIN_BLOCK_FRAMES};
 use crate::settings::Transform;
+use crate::speakers::Pairs;
 use crate::{Format, Setting, Settings};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,6 +33,7 @@ pub(crate) struct CodecConfig {
     /// The most levels of splitting, at the stream's rate.
     pub depth: u32,
     pub stereo: Stereo,
+    pub pairs: Pairs,
     pub coder: Coder,
     pub quantize_share: f32,
     pub masking_share: f32,
@@ -110,12 +112,17 @@ pub(crate) enum Listen {
 }
 
 impl Config {
+    /// For the usual speakers of the format's channels.
     pub fn new(settings: &Settings, format: Format) -> Self {
+        Self::with_speakers(settings, format, 0)
+    }
+
+    pub fn with_speakers(settings: &Settings, format: Format, channel_mask: u32) -> Self {
         // The lossy path plays on unchanged while the bypass fades in.
         let values = Values(settings.with(Setting::Bypass, 0.0));
         Self {
             is_bypassed: settings.is_on(Setting::Bypass),
-            codec: CodecConfig::new(&values, format),
+            codec: CodecConfig::new(&values, format, Pairs::of(channel_mask, format.channels())),
             link: LinkConfig {
                 loss_share: values.share(Setting::PacketLoss),
                 burst_packets: values.number(Setting::Burst),
@@ -142,7 +149,7 @@ impl Config {
 }
 
 impl CodecConfig {
-    fn new(values: &Values, format: Format) -> Self {
+    fn new(values: &Values, format: Format, pairs: Pairs) -> Self {
         let target = if values.0.uses(Setting::Bitrate) {
             Target::Bitrate { kbps: values.number(Setting::Bitrate) }
         } else {
@@ -161,6 +168,7 @@ impl CodecConfig {
             transform: Transform::of(&values.0),
             depth: values.number(Setting::Depth) as u32 + format.doublings(),
             stereo: values.choice(Setting::Stereo, [Stereo::LeftRight, joint]),
+            pairs,
             coder: values.choice(Setting::Coder, [Coder::Classic, Coder::Adaptive]),
             quantize_share: values.share(Setting::Quantize),
             masking_share: values.share(Setting::Masking),

@@ -24,6 +24,7 @@ mod prediction;
 mod rng;
 mod settings;
 mod simd;
+mod speakers;
 #[cfg(feature = "training")]
 #[doc(hidden)]
 pub mod training;

@@ -62,7 +62,7 @@ pub trait Backend {
     /// Sets parameters without audio, as the host's own panel does.
     fn set(&mut self, changes: &[Change]) -> Result<()>;
 
-    fn activate(&mut self, channels: usize, sample_rate: f64) -> Result<()>;
+    fn activate(&mut self, inputs: usize, outputs: usize, sample_rate: f64) -> Result<()>;
     fn deactivate(&mut self);
     fn stream(&self) -> Arc<Mutex<dyn Stream>>;
     fn latency(&mut self) -> Result<usize>;

@@ -55,7 +55,7 @@ impl Host {
         };
         let mut backend = backend.with_context(|| format!("cannot load {}", path.display()))?;
         let player = Player::new(backend.stream());
-        Ok(Plugin { id: backend.id(), parameters: backend.parameters()?, backend, player, heard, channels: 2 })
+        Ok(Plugin { id: backend.id(), parameters: backend.parameters()?, backend, player, heard, layout: (2, 2) })
     }
 }
 
@@ -67,7 +67,8 @@ fn locked<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub struct Plugin {
     backend: Box<dyn Backend>,
     player: Player,
-    channels: usize,
+    /// Its inputs and outputs.
+    layout: (usize, usize),
     heard: Arc<Mutex<Heard>>,
     pub id: String,
     pub parameters: Vec<Parameter>,
@@ -81,17 +82,22 @@ impl Plugin {
 
     /// Chooses the layout with this many channels, and starts processing.
     pub fn activate(&mut self, channels: usize, sample_rate: f64) -> Result<()> {
+        self.activate_layout(channels, channels, sample_rate)
+    }
+
+    /// Audio then has a channel for each output, and the first ones are the inputs.
+    pub fn activate_layout(&mut self, inputs: usize, outputs: usize, sample_rate: f64) -> Result<()> {
         self.backend.deactivate();
         self.player.sample_rate = sample_rate;
-        self.channels = channels;
-        self.backend.activate(channels, sample_rate)
+        self.layout = (inputs, outputs);
+        self.backend.activate(inputs, outputs, sample_rate)
     }
 
     /// Activates the plugin again if it has asked for that, and returns whether it has.
     pub fn restart_if_asked(&mut self) -> Result<bool> {
         let is_asked = std::mem::take(&mut self.heard().wants_restart);
         if is_asked {
-            self.activate(self.channels, self.player.sample_rate)?;
+            self.activate_layout(self.layout.0, self.layout.1, self.player.sample_rate)?;
             // A VST3 corrects what it has reported.
             self.heard().wants_restart = false;
         }

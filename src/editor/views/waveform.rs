@@ -15,8 +15,9 @@ const PICTURE_SECONDS: f64 = 0.2;
 const ZOOMS: [(&str, usize); 3] = [("16×", 16), ("4×", 4), ("1×", 1)];
 
 pub struct Waveform {
-    /// The input and output of the louder channel.
+    /// The input and output of the first channel, or of one that is much louder.
     samples: Vec<(f32, f32)>,
+    channel_name: &'static str,
     clock: f64,
     zoom: usize,
     is_held: bool,
@@ -24,8 +25,18 @@ pub struct Waveform {
 
 impl Default for Waveform {
     fn default() -> Self {
-        Self { samples: Vec::new(), clock: f64::MIN, zoom: 1, is_held: false }
+        Self { samples: Vec::new(), channel_name: "", clock: f64::MIN, zoom: 1, is_held: false }
     }
+}
+
+/// As the start of a sentence.
+fn channel_name(channel: usize, format: Format) -> &'static str {
+    let names: &[&str] = match format.channels() {
+        1 => &[],
+        4 => &["Left. ", "Right. ", "Left rear. ", "Right rear. "],
+        _ => &["Left. ", "Right. ", "Centre. ", "LFE. ", "Left rear. ", "Right rear. ", "Left side. ", "Right side. "],
+    };
+    names.get(channel).copied().unwrap_or_default()
 }
 
 impl Waveform {
@@ -33,7 +44,9 @@ impl Waveform {
         if !self.is_held && monitor.clock - self.clock >= PICTURE_SECONDS {
             let frames: Vec<_> = monitor.aligned(format.latency()).collect();
             let level = |channel: usize| frames.iter().map(|(input, _)| input[channel].abs()).sum::<f32>();
-            let channel = usize::from(level(1) > 2.0 * level(0));
+            let louder = |best: usize, next: usize| if level(next) > 2.0 * level(best) { next } else { best };
+            let channel = (1..format.channels()).fold(0, louder);
+            self.channel_name = channel_name(channel, format);
             self.samples = frames.iter().map(|(input, output)| (input[channel], output[channel])).collect();
             self.clock = monitor.clock;
         }
@@ -78,7 +91,8 @@ impl Waveform {
         canvas::name(&response, Role::Button, "Hold the waveform");
         canvas.focus_ring(&response, plot.0);
         self.is_held ^= response.clicked();
-        plot.note(canvas, if self.is_held { "Held. Click to go on." } else { "Click to hold." });
+        let advice = if self.is_held { "Held. Click to go on." } else { "Click to hold." };
+        plot.note(canvas, &format!("{}{advice}", self.channel_name));
         let zooms = Rect::from_min_size(plot.0.min + vec2(4.0, 4.0), vec2(120.0, 20.0));
         for (index, (button, (name, _))) in columns(zooms, ZOOMS.len(), 3.0).zip(ZOOMS).enumerate() {
             if canvas

@@ -223,3 +223,34 @@ fn synced_dropouts_follow_the_hosts_beat_through_a_change_of_tempo() {
         assert!(steps.windows(2).all(|pair| silent(&pair[0]).abs_diff(silent(&pair[1])) >= step_frames - 243));
     }
 }
+
+#[test]
+fn every_surround_layout_is_exact_in_bypass_and_plays_what_the_core_renders() {
+    let mut plugin = load();
+    for channels in [4, 6, 8] {
+        plugin.activate(channels, RATE.into()).unwrap();
+        let shared = signals::tone(1, 9000, 0.01, 0.3).remove(0);
+        let input = signals::difference(&signals::noise(4, channels, 9000, -30.0), &vec![shared; channels]);
+        for settings in ["bypass=on", "bypass=on latency=128", "", "cosine=on sync=1/64 packet-loss=50"].map(with) {
+            plugin.apply(&settings).unwrap();
+            let expected = if settings.is_on(Setting::Bypass) {
+                input.clone()
+            } else {
+                signals::render(&input, RATE, &settings).0
+            };
+            assert!(signals::identical(&plugin.bounce(&input).unwrap(), &expected), "{channels}: {settings:?}");
+        }
+    }
+    assert!(plugin.activate(3, RATE.into()).is_err() && plugin.activate_layout(2, 1, RATE.into()).is_err());
+}
+
+#[test]
+fn a_mono_input_goes_to_both_sides_of_a_stereo_output() {
+    let mut plugin = load();
+    plugin.activate_layout(1, 2, RATE.into()).unwrap();
+    let input = music(9000);
+    let mono = signals::render(&input[..1], RATE, &Settings::default()).0.remove(0);
+    assert!(plugin.bounce(&input).unwrap() == [mono.clone(), mono]);
+    plugin.set(Setting::Bypass, 1.0).unwrap();
+    assert!(signals::identical(&plugin.bounce(&input).unwrap(), &[input[0].clone(), input[0].clone()]));
+}

@@ -15,14 +15,14 @@ pub fn demo(args: &Demo, console: &Console) -> Result<()> {
     check_extension(&args.output, "wav")?;
     console.make_way_for(&args.output);
     let format = Format::new(2, 44_100)?;
-    let mut wav =
-        WavWriter::new(Output::create(&args.output, args.force)?, Source::new(format, SampleType::Int(16)), false)?;
+    let source = Source::new(format, SampleType::Int(16));
+    let mut wav = WavWriter::new(Output::create(&args.output, args.force)?, source, false)?;
     let audio = demo_loop(format.sample_rate());
     let mut text = String::new();
     let mut steps = Vec::new();
     let mut start = 0.0;
     for (name, settings) in demo_steps() {
-        let mut engine = Aligned::new(format, settings);
+        let mut engine = Aligned::new(source, settings);
         wav.write(&Samples::from_channels(&engine.process(audio.clone())))?;
         let (rest, reading) = engine.finish();
         wav.write(&Samples::from_channels(&rest))?;

@@ -1,5 +1,5 @@
 use anyhow::Result;
-use olaf_core::file::Samples;
+use olaf_core::file::{Samples, Source};
 use olaf_core::{Engine, Meter, Miss, Setting, Settings};
 use serde_json::{Value, json};
 
@@ -20,8 +20,9 @@ pub(super) struct Aligned {
 }
 
 impl Aligned {
-    pub fn new(format: olaf_core::Format, settings: Settings) -> Self {
-        let mut engine = Engine::new(format);
+    pub fn new(source: Source, settings: Settings) -> Self {
+        let mut engine = Engine::new(source.format);
+        engine.set_speakers(source.channel_mask);
         engine.set_latency(&settings);
         Self { engine, settings, frames: 0 }
     }
@@ -87,7 +88,7 @@ pub fn render(args: &Render, console: &Console) -> Result<bool> {
         let mut input = open_audio(from, console)?;
         let format = input.source.format;
         let mut wav = WavWriter::new(Output::create(to, args.files.force)?, input.source, args.float)?;
-        let mut engine = Aligned::new(format, settings);
+        let mut engine = Aligned::new(input.source, settings);
         engine.engine.set_tempo(args.tempo, None);
         while let Some(samples) = input.read()? {
             wav.write(&Samples::from_channels(&engine.process(samples.to_channels(format.channels()))))?;

@@ -107,7 +107,7 @@ fn measure(
 ) -> Result<(Vec<Reading>, Vec<String>)> {
     let mut input = open_audio(&args.input, console)?;
     let format = input.source.format;
-    let mut engines: Vec<_> = settings.map(|settings| Aligned::new(format, settings)).collect();
+    let mut engines: Vec<_> = settings.map(|settings| Aligned::new(input.source, settings)).collect();
     while let Some(samples) = input.read()? {
         let audio = samples.to_channels(format.channels());
         engines.par_iter_mut().for_each(|engine| drop(engine.process(audio.clone())));

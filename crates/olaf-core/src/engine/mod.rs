@@ -90,6 +90,13 @@ impl Engine {
         self.format
     }
 
+    /// Names the channels' speakers, with the mask of a WAV file. Only a left and its right are coded jointly.
+    ///
+    /// With 0, as in a new engine, 3 to 8 channels are 3.0, quad, 5.0, 5.1, 6.1 and 7.1, and more have no pairs.
+    pub fn set_speakers(&mut self, channel_mask: u32) {
+        self.schedule.set_speakers(channel_mask);
+    }
+
     /// The delay in frames. It is [`Format::latency`] in a new engine.
     pub fn latency(&self) -> usize {
         self.delay.length()

@@ -25,6 +25,7 @@ struct Change {
 
 pub(super) struct Schedule {
     format: Format,
+    channel_mask: u32,
     timing: Timing,
     latency: u64,
     /// The value of Latency that the delay has. Settings cannot ask for more.
@@ -43,6 +44,7 @@ impl Schedule {
     pub fn new(format: Format) -> Self {
         Self {
             format,
+            channel_mask: 0,
             timing: Timing::default(),
             latency: format.latency() as u64,
             latency_choice: Setting::Latency.spec().default,
@@ -57,6 +59,11 @@ impl Schedule {
 
     pub fn set_timing(&mut self, timing: Timing) {
         self.timing = timing;
+    }
+
+    pub fn set_speakers(&mut self, channel_mask: u32) {
+        self.channel_mask = channel_mask;
+        self.config = Config::with_speakers(&self.configured, self.format, channel_mask);
     }
 
     /// For a stream that starts anew.
@@ -110,7 +117,7 @@ impl Schedule {
         }
         if self.in_force != self.configured {
             self.configured = self.in_force;
-            self.config = Config::new(&self.in_force, self.format);
+            self.config = Config::with_speakers(&self.in_force, self.format, self.channel_mask);
         }
         (&self.config, self.waiting.front().map_or(usize::MAX, |change| (change.due - now) as usize))
     }

@@ -40,7 +40,7 @@ impl<W: Write> Writer<W> {
         if matches!(source.sample_type, SampleType::Int(0 | 33..)) {
             return Err(Error::Samples);
         }
-        let config = Config::new(settings, source.format);
+        let config = Config::with_speakers(settings, source.format, source.channel_mask);
         let header = Header { version: Version::LATEST, source, lossless: config.is_bypassed };
         let bytes = header.to_bytes();
         output.write_all(&bytes)?;

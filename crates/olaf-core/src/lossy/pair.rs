@@ -35,7 +35,7 @@ impl Joint {
     /// Turns the pair that starts at `first` into mid and side, if there is one and it pays.
     pub fn join_pair(blocks: &mut [Aligned<f32>], first: usize, size: usize, config: &CodecConfig) -> Option<Self> {
         let [left, right, ..] = &mut blocks[first..] else { return None };
-        if !first.is_multiple_of(2) || config.stereo == Stereo::LeftRight {
+        if !first.is_multiple_of(2) || !config.pairs.starts_at(first) || config.stereo == Stereo::LeftRight {
             return None;
         }
         let joint = Self::choose(&left[..size], &right[..size], config.stereo == Stereo::Predicted)?;

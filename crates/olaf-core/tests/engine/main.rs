@@ -12,6 +12,7 @@ mod repeats;
 mod shaping;
 mod smear;
 mod song;
+mod speakers;
 mod sync;
 
 use olaf_core::{Meter, Preset, Settings};

@@ -54,15 +54,19 @@ impl Clap {
         extension.with_context(|| format!("the plugin lacks {:?}", E::IDENTIFIERS))
     }
 
-    fn select_layout(&mut self, channels: usize) -> Result<()> {
+    fn select_layout(&mut self, inputs: usize, outputs: usize) -> Result<()> {
         let layouts = self.extension::<PluginAudioPortsConfig>()?;
         let mut buffer = AudioPortsConfigBuffer::new();
         let handle = self.instance.plugin_handle();
         let fitting = (0..layouts.count(&handle)).find_map(|index| {
             let layout = layouts.get(&handle, index, &mut buffer)?;
-            (layout.main_output?.channel_count as usize == channels).then_some(layout.id)
+            let counts = [layout.main_input?, layout.main_output?].map(|port| port.channel_count as usize);
+            (counts == [inputs, outputs]).then_some(layout.id)
         });
-        Ok(layouts.select(&handle, fitting.with_context(|| format!("no layout has {channels} channels"))?)?)
+        Ok(layouts.select(
+            &handle,
+            fitting.with_context(|| format!("no layout has {inputs} inputs and {outputs} outputs"))?,
+        )?)
     }
 }
 
@@ -117,15 +121,15 @@ impl Backend for Clap {
         Ok(())
     }
 
-    fn activate(&mut self, channels: usize, sample_rate: f64) -> Result<()> {
-        self.select_layout(channels)?;
+    fn activate(&mut self, inputs: usize, outputs: usize, sample_rate: f64) -> Result<()> {
+        self.select_layout(inputs, outputs)?;
         let configuration =
             PluginAudioConfiguration { sample_rate, min_frames_count: 1, max_frames_count: MAX_BUFFER as u32 };
         let stopped = self.instance.activate(|_, _| (), configuration)?;
         let mut stream = locked(&self.stream);
         stream.processor = Some(stopped.start_processing().ok().context("the plugin does not start")?);
         stream.sample_rate = sample_rate;
-        stream.inputs = vec![vec![0.0; MAX_BUFFER]; channels];
+        stream.inputs = vec![vec![0.0; MAX_BUFFER]; inputs];
         Ok(())
     }
 

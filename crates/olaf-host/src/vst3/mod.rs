@@ -173,9 +173,14 @@ impl Backend for Vst3 {
             .try_for_each(|change| check(unsafe { self.controller.setParamNormalized(change.id, change.value) }))
     }
 
-    fn activate(&mut self, channels: usize, sample_rate: f64) -> Result<()> {
-        let speakers = if channels == 1 { SpeakerArr::kMono } else { (1 << channels) - 1 };
-        check(unsafe { self.processor.setBusArrangements(&mut { speakers }, 1, &mut { speakers }, 1) })?;
+    fn activate(&mut self, inputs: usize, outputs: usize, sample_rate: f64) -> Result<()> {
+        let speakers = |channels: usize| match channels {
+            1 => SpeakerArr::kMono,
+            4 => SpeakerArr::k40Music,
+            8 => SpeakerArr::k71Music,
+            _ => (1 << channels) - 1,
+        };
+        check(unsafe { self.processor.setBusArrangements(&mut speakers(inputs), 1, &mut speakers(outputs), 1) })?;
         let maxSamplesPerBlock = MAX_BUFFER as i32;
         let mut setup =
             ProcessSetup { processMode: 0, symbolicSampleSize: 0, maxSamplesPerBlock, sampleRate: sample_rate };
@@ -184,7 +189,7 @@ impl Backend for Vst3 {
         self.is_active = true;
         let mut stream = locked(&self.stream);
         stream.sample_rate = sample_rate;
-        stream.inputs = vec![vec![0.0; MAX_BUFFER]; channels];
+        stream.inputs = vec![vec![0.0; MAX_BUFFER]; inputs];
         check(unsafe { self.processor.setProcessing(1) })
     }
 
