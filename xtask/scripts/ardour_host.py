@@ -1,9 +1,10 @@
 """Runs the VST3 in headless Ardour 7, as Debian packages it.
 
-ardour_host.py FOLDER VST3 IN.wav OUT.wav [NAME=SHARE...] [NAME=VALUE@FRAME...]
+ardour_host.py FOLDER VST3 IN.wav OUT.wav [NAME=SHARE...] [NAME=VALUE@FRAME...] [BEAT:TEMPO...]
 
 Makes a project in FOLDER with IN.wav on a track and Olaf on that track, sets each parameter to a
-share of its range, and saves. With a FRAME, automation steps to that value there. Another
+share of its range, and saves. With a FRAME, automation steps to that value there. The song has each
+TEMPO from its BEAT on. It prints the latency that the running Ardour has for Olaf. Another
 process then opens the project and exports it.
 """
 
@@ -40,7 +41,13 @@ for name, share in pairs({{ {shares} }}) do
     end
     assert(is_set, "cannot set " .. name)
 end
+for _, change in ipairs({{ {tempos} }}) do
+    local map = Temporal.TempoMap.write_copy()
+    map:set_tempo(Temporal.Tempo(change[2], change[2], 4), Temporal.timepos_t.from_ticks(1920 * change[1]))
+    Temporal.TempoMap.update(map)
+end
 ARDOUR.LuaAPI.usleep(500000)
+print("latency " .. olaf:to_insert():signal_latency())
 Session:save_state("", false, false, false, false, false)
 close_session()
 print("saved")
@@ -109,11 +116,13 @@ def make_project(home: Path, bundle: Path, recording: Path, assignments: list[st
     with wave.open(str(recording)) as file:
         rate, frames = file.getframerate(), file.getnframes()
     project, setup = home / NAME, home / "setup.lua"
-    shares = ", ".join('["{}"] = {}'.format(*assignment.split("=")) for assignment in assignments)
-    setup.write_text(SETUP.format(project=project, name=NAME, rate=rate, shares=shares))
+    shares = ", ".join('["{}"] = {}'.format(*assignment.split("=")) for assignment in assignments if "=" in assignment)
+    tempos = ", ".join("{" + assignment.replace(":", ",") + "}" for assignment in assignments if ":" in assignment)
+    setup.write_text(SETUP.format(project=project, name=NAME, rate=rate, shares=shares, tempos=tempos))
     log = run(home, "ardour7-lua", setup)
     if "saved" not in log.splitlines():
         sys.exit(f"Ardour did not save the project:\n{log}")
+    print(*(line for line in log.splitlines() if line.startswith("latency ")))
     add_recording(project / f"{NAME}.ardour", recording, frames)
     (home / ".config/ardour7/config").write_text(PREFERENCES)
     return project / f"{NAME}.ardour"

@@ -16,7 +16,6 @@ use crate::tools::{Run, command, memory_mb, number};
 use crate::workspace::{self, PEDALBOARD, python, script};
 
 const ROUNDS: usize = 7;
-const CALLBACK_FRAMES: usize = 64;
 /// All that adds to a callback's work, but for the coder and the block size.
 const COSTLY: &str = "overlap=50 tilt=1 bandwidth=20000 corruption=100 auto-gain=on";
 
@@ -104,16 +103,20 @@ fn race(ours: Command, theirs: Command) -> Result<[f64; 2]> {
 
 /// The 99.9th percentile and the mean of the callbacks' CPU time in µs, the least of three runs. The editor's
 /// pictures are made of every block.
-fn callback_micros(input: &signals::Audio, settings: &Settings, toggles_bypass: bool) -> Result<[f64; 2]> {
+fn callback_micros(
+    input: &signals::Audio,
+    settings: &Settings,
+    toggles_bypass: bool,
+    buffer: usize,
+) -> Result<[f64; 2]> {
     let mut least = [f64::INFINITY; 2];
     for _ in 0..3 {
         let mut engine = Engine::new(Format::new(2, 48_000)?);
+        engine.set_latency(settings);
         let mut audio = input.clone();
         let mut micros = Vec::new();
         let (left, right) = audio.split_at_mut(1);
-        for (index, (left, right)) in
-            left[0].chunks_mut(CALLBACK_FRAMES).zip(right[0].chunks_mut(CALLBACK_FRAMES)).enumerate()
-        {
+        for (index, (left, right)) in left[0].chunks_mut(buffer).zip(right[0].chunks_mut(buffer)).enumerate() {
             let settings =
                 if toggles_bypass { settings.with(Setting::Bypass, (index / 100 % 2) as f32) } else { *settings };
             let start = ThreadTime::now();
@@ -139,10 +142,10 @@ fn callbacks() -> Result<()> {
     let denormals = signals::map(&noise, |sample| sample * 1e-39);
     for (name, text) in [("Default settings", ""), ("Bypass", "bypass=on")] {
         for (kind, input) in [("music", &music), ("white noise", &noise), ("denormals", &denormals)] {
-            row(&format!("{name}, {kind}"), callback_micros(input, &olaf_signals::settings(text), false)?);
+            row(&format!("{name}, {kind}"), callback_micros(input, &olaf_signals::settings(text), false, 64)?);
         }
     }
-    row("Switching bypass on and off, white noise", callback_micros(&noise, &Settings::default(), true)?);
+    row("Switching bypass on and off, white noise", callback_micros(&noise, &Settings::default(), true, 64)?);
     for coder in ["Adaptive", "Classic"] {
         let mut costliest = [0.0; 2];
         for block_size in [32, 2048] {
@@ -151,11 +154,32 @@ fn callbacks() -> Result<()> {
                     &noise,
                     &olaf_signals::settings(&format!("{COSTLY} coder={coder} block-size={block_size} {amount}")),
                     false,
+                    64,
                 )?;
                 costliest = if micros[0] > costliest[0] { micros } else { costliest };
             }
         }
         row(&format!("The costliest settings with {coder}, white noise"), costliest);
+    }
+
+    println!(
+        "\n| Latency 128, callbacks of 32 frames (667 µs), white noise | 99.9th percentile, µs | Mean, µs |\n|---|---|---|"
+    );
+    let short =
+        |text: &str| callback_micros(&noise, &olaf_signals::settings(&format!("latency=128 {text}")), false, 32);
+    row("Default settings", short("")?);
+    row("Bypass", short("bypass=on")?);
+    for (name, losses) in
+        [("The costliest settings", ""), ("The same, with losses and Smear", "packet-loss=30 smear=50")]
+    {
+        let mut costliest = [0.0; 2];
+        for codec in ["", "coder=classic", "cosine=on", "cosine=on coder=classic"] {
+            for amount in ["threshold=off", "bitrate=1024 quantize=0"] {
+                let micros = short(&format!("{COSTLY} {codec} {amount} {losses}"))?;
+                costliest = if micros[0] > costliest[0] { micros } else { costliest };
+            }
+        }
+        row(name, costliest);
     }
     Ok(())
 }

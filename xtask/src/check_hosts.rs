@@ -11,7 +11,7 @@ use crate::tools::{Checks, Run, command};
 use crate::workspace::{PEDALBOARD, python, script};
 
 /// Each case's name, its flags for `olaf render`, its parameters as text, and the same as shares of their ranges.
-const CASES: [[&str; 4]; 4] = [
+const CASES: [[&str; 4]; 6] = [
     ["bypass", "--lossless", "Bypass=On", "Bypass=1"],
     ["default settings", "", "", ""],
     [
@@ -26,6 +26,8 @@ const CASES: [[&str; 4]; 4] = [
         "Cosine=On,Overlap=50,Fill=60",
         "Cosine=1,Overlap=1,Fill=0.6",
     ],
+    ["bypass at Latency 128", "--lossless --latency 128", "Bypass=On,Latency=128", "Bypass=1,Latency=0"],
+    ["Latency 256", "--latency 256", "Latency=256", "Latency=0.25"],
 ];
 
 /// Ardour plays silence through a plugin before the song, and its first blocks lead from there to the song's grid.
@@ -48,15 +50,16 @@ pub fn run(recording: Option<PathBuf>) -> Result<()> {
     let floats = scratch.path().join("floats.wav");
     Recording { bits: 32, ..source.clone() }.write(&floats)?;
     for [name, flags, texts, shares] in CASES {
-        let against = if name == "bypass" { "the source" } else { "`olaf render`" };
+        let is_bypass = flags.contains("--lossless");
+        let against = if is_bypass { "the source" } else { "`olaf render`" };
         let mut expected = source.audio.clone();
-        if name != "bypass" {
+        if !is_bypass {
             command!(olaf, "render", "--float", "-f", input, "-o", output).args(flags.split_whitespace()).bytes()?;
             expected = Recording::read(&output)?.audio;
             std::fs::remove_file(&output)?;
         }
         let lead_in = match name {
-            "bypass" => 0,
+            _ if is_bypass => 0,
             _ if flags.contains("--packet-loss") => REPEAT_LEAD_IN_FRAMES,
             _ => ARDOUR_LEAD_IN_FRAMES,
         };
@@ -79,6 +82,7 @@ pub fn run(recording: Option<PathBuf>) -> Result<()> {
         }
     }
     step_in_ardour(&python, &vst3, &mut checks)?;
+    sync_in_ardour(&python, &vst3, &mut checks)?;
     checks.finish()
 }
 
@@ -106,6 +110,45 @@ fn step_in_ardour(python: &Path, vst3: &Path, checks: &mut Checks) -> Result<()>
         format!(
             "Ardour, a step in Output: it starts {start:+.1} ms from its place, and is halfway at {halfway:+.1} ms"
         ),
+    );
+    Ok(())
+}
+
+/// After a change of Latency, the edges of synced dropouts must lie on the grid, on both sides of a change of tempo.
+fn sync_in_ardour(python: &Path, vst3: &Path, checks: &mut Checks) -> Result<()> {
+    const RATE: u32 = 48_000;
+    const TEMPOS_BPM: [f64; 2] = [97.0, 141.0];
+    const CHANGE_BEAT: f64 = 8.0;
+    const LEVEL: f32 = 0.5;
+    let project = tempfile::tempdir()?;
+    let input = project.path().join("in.wav");
+    let output = project.path().join("out.wav");
+    let square = (0..10 * RATE).map(|frame| if frame / 50 % 2 == 0 { LEVEL } else { -LEVEL }).collect();
+    Recording { name: String::new(), audio: vec![square; 2], rate: RATE, bits: 16 }.write(&input)?;
+    let said = command!(python, script("ardour_host.py"), project.path(), vst3, input, output)
+        .args(["Threshold=0", "Latency=0.5", "Sync=0.5", "Packet Loss=0.4", "Conceal=0"])
+        .args([format!("0:{}", TEMPOS_BPM[0]), format!("{CHANGE_BEAT}:{}", TEMPOS_BPM[1])])
+        .bytes()?;
+    let said = String::from_utf8(said)?;
+    checks
+        .expect(said.trim() == "latency 512", format!("Ardour, Latency 512 set while it runs: it has {}", said.trim()));
+
+    let change_seconds = CHANGE_BEAT * 60.0 / TEMPOS_BPM[0];
+    let millis_off_grid = |frame: usize| {
+        let seconds = frame as f64 / f64::from(RATE);
+        let (seconds, tempo_bpm) =
+            if seconds < change_seconds { (seconds, TEMPOS_BPM[0]) } else { (seconds - change_seconds, TEMPOS_BPM[1]) };
+        let step_seconds = 15.0 / tempo_bpm;
+        1000.0 * (seconds - (seconds / step_seconds).round() * step_seconds).abs()
+    };
+    let played = Recording::read(&output)?.audio.remove(0);
+    let is_fading = |sample: f32| (0.01 * LEVEL..0.99 * LEVEL).contains(&sample.abs());
+    let fading: Vec<_> = (0..played.len()).filter(|&frame| is_fading(played[frame])).collect();
+    let edges = fading.chunk_by(|a, b| a + 1 == *b).count();
+    let worst = fading.into_iter().map(millis_off_grid).fold(0.0, f64::max);
+    checks.expect(
+        edges >= 20 && worst <= 5.0,
+        format!("Ardour, Sync 1/16 through a change of tempo: {edges} fades, all within {worst:.1} ms of the grid"),
     );
     Ok(())
 }

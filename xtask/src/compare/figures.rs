@@ -129,3 +129,18 @@ pub fn adaptive_over_classic(recordings: &[Recording], settings: &Settings) -> f
         |recording| file_bytes(recording, settings) / file_bytes(recording, &settings.with(Setting::Coder, 0.0));
     mean(&recordings.iter().filter(|recording| recording.is_full_band()).map(share).collect::<Vec<_>>())
 }
+
+/// The size at a shorter Latency, as a multiple of that at the longest: a geometric mean over the full-band recordings.
+/// The lossy codecs are held to the same SNR.
+pub fn cost_of_latency(recordings: &[Recording], settings: &Settings, latencies: &[f32]) -> Vec<f64> {
+    let size = |latency: f32| {
+        let settings = settings.with(Setting::Latency, latency);
+        if !settings.is_on(Setting::Bypass) {
+            return kbps_for_snr(recordings, &settings, 20.0);
+        }
+        let full_band = recordings.iter().filter(|recording| recording.is_full_band());
+        geometric_mean(&full_band.map(|recording| file_bytes(recording, &settings)).collect::<Vec<_>>())
+    };
+    let longest = size(Setting::Latency.range().1);
+    latencies.iter().map(|&latency| size(latency) / longest).collect()
+}

@@ -9,7 +9,7 @@ use std::path::Path;
 use anyhow::Result;
 use olaf_core::{Setting, Settings};
 
-use crate::audio::{corpus, corpus_paths};
+use crate::audio::{Recording, corpus, corpus_paths};
 use quality::{Bench, Codec, Score};
 
 pub fn run(folder: &Path, chart: Option<&Path>) -> Result<()> {
@@ -51,7 +51,22 @@ pub fn run(folder: &Path, chart: Option<&Path>) -> Result<()> {
     });
     row("Lossy size at −18, −30, −45, −60 dB", shares.join(", "), "Classic = 1".to_owned());
 
+    latency_table(&recordings);
     quality_table(folder, chart)
+}
+
+fn latency_table(recordings: &[Recording]) {
+    const LATENCIES: [f32; 4] = [3.0, 2.0, 1.0, 0.0];
+    let heads = LATENCIES.map(|latency| Setting::Latency.text(latency));
+    println!("\n| Size, with Latency 2048 as 1 | {} |\n|---|---|---|---|---|", heads.join(" | "));
+    for (name, settings) in [
+        ("Olaf, for 20 dB SNR", figures::flat()),
+        ("Cosine at Overlap 50, the same", figures::flat().with(Setting::Cosine, 1.0).with(Setting::Overlap, 50.0)),
+        ("Bypass", Settings::default().with(Setting::Bypass, 1.0)),
+    ] {
+        let costs = figures::cost_of_latency(recordings, &settings, &LATENCIES);
+        println!("| {name} | {} |", costs.iter().map(|cost| format!("{cost:.2}")).collect::<Vec<_>>().join(" | "));
+    }
 }
 
 fn quality_table(folder: &Path, chart: Option<&Path>) -> Result<()> {
