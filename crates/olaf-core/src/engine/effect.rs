@@ -160,7 +160,7 @@ impl Effect {
         self.peak_limit = HEADROOM * self.input_peaks.get();
         let is_typical = reception.status == PacketStatus::Delivered && sent.input.peak <= LOSSY_CEILING;
         self.auto_gain.apply(Hop { dry, wet: &mut self.wet, frames, is_typical }, self.peak_limit, config);
-        if self.frozen.is_empty() || reception.completes_catch {
+        if self.frozen.is_empty() || reception.has_caught_more {
             self.receiver.save_frozen_sound(self.auto_gain.target(), self.format, &mut self.frozen);
         }
         self.ready = position..position + frames as u64;

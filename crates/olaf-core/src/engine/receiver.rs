@@ -16,6 +16,9 @@ use crate::simd::{Aligned, lane_sum, vectorized};
 const DAMAGE_HEADROOM: f32 = 1.4;
 /// The sound that Freeze caught has ended once the input peaks at less than this share of it: 30 dB down.
 const ENDED_SHARE: f32 = 0.03;
+/// A block with this many times the power of the caught one is the note's real start, if blocks are this long.
+const ONSET_POWER: f32 = 3.0;
+const STEADY_FRAMES: usize = 2048;
 
 /// What became of a lossy packet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,8 +37,8 @@ pub(super) struct Reception {
     pub status: PacketStatus,
     /// The peak of the input behind the block that is played; 0 if none is.
     pub source_peak: f32,
-    /// Freeze has now heard all that Smear needs, so there is more to save.
-    pub completes_catch: bool,
+    /// Freeze has a better block, or all that Smear needs, so there is more to save.
+    pub has_caught_more: bool,
 }
 
 pub(super) struct Receiver {
@@ -126,17 +129,25 @@ impl Receiver {
         config: &ReceiverConfig,
         output: &mut [Aligned<f32>],
     ) -> Reception {
-        let status = if self.is_holding(sent, config) { PacketStatus::Frozen } else { self.decode(arrival, sent) };
+        let is_holding = self.is_holding(sent, config);
+        let is_listening = is_holding && self.smear.is_listening();
+        if is_listening {
+            sent.decode(&mut self.stand_in);
+        }
+        let catches_again = is_listening && config.smear_share > 0.0 && is_onset(&self.held, &self.stand_in);
+        let status = match arrival {
+            Arrival::Intact if catches_again => self.decode(arrival, sent),
+            _ if is_holding => PacketStatus::Frozen,
+            _ => self.decode(arrival, sent),
+        };
         let is_dropout = status == PacketStatus::Lost && config.concealment == Concealment::Silence;
         let plays_held = !self.held.is_silent && !is_dropout;
 
         let span = sent.input.span;
         let is_fresh = matches!(status, PacketStatus::Delivered | PacketStatus::Corrupted);
-        let was_listening = status == PacketStatus::Frozen && self.smear.is_listening();
         if is_fresh {
             self.smear.hear(&self.held, config);
-        } else if was_listening {
-            sent.decode(&mut self.stand_in);
+        } else if is_listening {
             self.smear.listen(&self.stand_in, sent.input.peak < ENDED_SHARE * self.held_input_peak);
         }
         // The block that Freeze catches is the first turn of its loop.
@@ -159,7 +170,7 @@ impl Receiver {
         Reception {
             status,
             source_peak: if plays_held { self.held_input_peak } else { 0.0 },
-            completes_catch: was_listening && !self.smear.is_listening(),
+            has_caught_more: is_listening && (is_fresh || !self.smear.is_listening()),
         }
     }
 
@@ -204,6 +215,18 @@ impl Receiver {
             self.stand_in.channels.iter_mut().for_each(|samples| samples[..span.size].fill(0));
         }
     }
+}
+
+/// Whether Freeze has caught only the first breath of a note. A wash has the held block's level, so it would be faint.
+fn is_onset(held: &DecodedBlock, next: &DecodedBlock) -> bool {
+    let power = |block: &DecodedBlock| {
+        let square = |a, b| to_float(a) * to_float(b);
+        let energies = block.channels.iter().map(|samples| lane_sum(&samples[..block.span.size], samples, square));
+        energies.sum::<f32>() / block.span.size as f32
+    };
+    // The power of a steady sound varies more among short blocks.
+    let shortness = (STEADY_FRAMES / held.span.size).max(1) as f32;
+    power(next) > ONSET_POWER * shortness * power(held)
 }
 
 /// The gain that keeps a damaged block near its input's level.

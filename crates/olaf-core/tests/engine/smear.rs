@@ -118,3 +118,14 @@ fn a_smeared_repeat_keeps_a_tone_in_tune_and_does_not_click() {
         assert!(steepest(&smeared) < 2.0 * steepest(&tone));
     }
 }
+
+#[test]
+fn a_pad_has_the_level_of_its_chord_wherever_in_a_block_that_starts() {
+    let pad = Preset::named("frozen-pad").unwrap().settings.with(olaf_core::Setting::Output, 0.0);
+    let notes = chord(&TRIAD_HZ, 3 * SECOND / 2);
+    for wait in (4096..5120).step_by(128) {
+        let output = signals::render(&signals::joined(&[vec![0.0; wait]], &notes), RATE, &pad).0;
+        let change_db = signals::level_db(&last_second(&output)) - signals::level_db(&notes);
+        assert!(change_db.abs() < 5.0, "{change_db} dB after {wait} frames");
+    }
+}
