@@ -95,12 +95,12 @@ pub(super) const FACTORY: &[(&str, &str, &str)] = &[
     (
         "Beat Stutter",
         "Sixteenth notes go missing, and the last one repeats in time.",
-        "threshold=-42 follow=on packet-loss=35 burst=2 sync=1/16",
+        "threshold=-42 follow=on packet-loss=35 burst=2 sync=1/16 seed=5",
     ),
     (
         "Triplet Gate",
         "A rough stream with holes on a triplet grid.",
-        "threshold=-30 follow=on packet-loss=40 conceal=silence sync=1/16T",
+        "threshold=-30 follow=on packet-loss=40 conceal=silence sync=1/16T seed=2",
     ),
     (
         "Frozen Pad",
@@ -110,6 +110,6 @@ pub(super) const FACTORY: &[(&str, &str, &str)] = &[
     (
         "Mirage",
         "Long losses, in which the last sound hangs in the air.",
-        "cosine=on threshold=-42 follow=on block-size=2048 overlap=50 packet-loss=60 burst=10 smear=100",
+        "cosine=on threshold=-42 follow=on block-size=2048 overlap=50 packet-loss=60 burst=10 smear=100 seed=5",
     ),
 ];
