@@ -1,13 +1,15 @@
-//! The two ways in which the editor looks inside the codecs. They are not part of the stable API.
+//! The ways in which the editor looks inside the codecs. They are not part of the stable API.
 //!
 //! - [`Engine::process_observed`](crate::Engine::process_observed) shows each [`Packet`] as it is made.
+//! - [`Engine::set_audition`](crate::Engine::set_audition) plays the [`Audition`] of a blind test.
 //! - A [`PlaneAnalyser`] tells where the bits of a lossless packet go.
 //!
-//! [`Transform`] is here for the editor and the command, and is no more stable.
+//! [`Transform`] and [`LevelMeter`] are here for the editor and the command, and are no more stable.
 
-pub use crate::engine::PacketStatus;
+pub use crate::engine::{Audition, PacketStatus};
 pub use crate::lossless::{PlaneCoding, PlaneReport};
 pub use crate::lossy::{BlockMap, Row};
+pub use crate::loudness::LevelMeter;
 pub use crate::settings::Transform;
 
 use crate::config::Config;

@@ -20,6 +20,7 @@ pub mod inspect;
 mod level;
 mod lossless;
 mod lossy;
+mod loudness;
 mod prediction;
 mod rng;
 mod settings;

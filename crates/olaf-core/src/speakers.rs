@@ -8,15 +8,19 @@ const TOP_LEFT_SPEAKERS: [u32; 2] = [12, 15];
 /// For 1 to 8 channels that do not name their speakers, as in FLAC: mono, stereo, 3.0, quad, 5.0, 5.1, 6.1 and 7.1.
 const USUAL_MASKS: [u32; 8] = [0x4, 0x3, 0x7, 0x33, 0x37, 0x3F, 0x70F, 0x63F];
 
+/// The speakers of a stream, as in a WAV file. A mask that names too few counts as none. 0 if they are unknown.
+pub(crate) fn speakers_of(channel_mask: u32, channels: usize) -> u32 {
+    let is_stated = channel_mask.count_ones() as usize >= channels;
+    if is_stated { channel_mask } else { USUAL_MASKS.get(channels - 1).copied().unwrap_or(0) }
+}
+
 /// A bit for each channel that is a left, with its right in the next channel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Pairs(u32);
 
 impl Pairs {
-    /// A mask that names too few speakers counts as none.
     pub fn of(channel_mask: u32, channels: usize) -> Self {
-        let is_stated = channel_mask.count_ones() as usize >= channels;
-        let mask = if is_stated { channel_mask } else { USUAL_MASKS.get(channels - 1).copied().unwrap_or(0) };
+        let mask = speakers_of(channel_mask, channels);
         let has = |speaker: u32| mask >> speaker & 1 == 1;
         let channel_of = |speaker: u32| (mask & ((1 << speaker) - 1)).count_ones();
         let level = LEFT_SPEAKERS.into_iter().filter(|&left| has(left) && has(left + 1));

@@ -6,6 +6,7 @@
 //!         └ bypass:  encode → decode → compare ─────────────────────┘
 //! ```
 
+mod audition;
 mod auto_gain;
 mod bypass;
 mod dc_blocker;
@@ -25,6 +26,7 @@ mod song;
 mod stutter;
 mod tally;
 
+pub use audition::Audition;
 pub use receiver::PacketStatus;
 pub use schedule::Timing;
 pub(crate) use stutter::tail_frames as stutter_tail_frames;
@@ -34,6 +36,7 @@ use std::ops::Range;
 
 use crate::inspect::{Observer, Packet};
 use crate::{Format, Settings};
+use audition::Switch;
 use bypass::Bypass;
 use delay::Delay;
 use effect::Effect;
@@ -64,6 +67,8 @@ pub struct Engine {
     effect: Effect,
     bypass: Bypass,
     mixer: Mixer,
+    audition: Option<Audition>,
+    switch: Switch,
     metering: Metering,
 }
 
@@ -81,6 +86,8 @@ impl Engine {
             effect: Effect::new(format),
             bypass: Bypass::new(format),
             mixer: Mixer::new(format),
+            audition: None,
+            switch: Switch::new(format),
             metering: Metering::new(format),
         }
     }
@@ -134,6 +141,12 @@ impl Engine {
     /// Without a beat, the beats run on. The tempo is 120 in a new engine, and outlasts a reset.
     pub fn set_tempo(&mut self, tempo_bpm: f64, song_beat: Option<f64>) {
         self.song.set_tempo(self.schedule.stamped_position(self.delay.taken()), tempo_bpm, song_beat);
+    }
+
+    /// Plays a blind test from the next buffer on, or with `None` ends it. Not part of the stable API.
+    #[doc(hidden)]
+    pub fn set_audition(&mut self, audition: Option<Audition>) {
+        self.audition = audition;
     }
 
     /// Starts [`Meter::average`] again.
@@ -199,7 +212,8 @@ impl Engine {
 
     fn run(&mut self, channels: &mut [&mut [f32]], settings: &Settings, observe: Observer<'_>) {
         let frames = channels.iter().map(|samples| samples.len()).min().unwrap_or(0);
-        self.schedule.give(settings, self.delay.taken());
+        let settings = self.switch.request(self.audition, settings);
+        self.schedule.give(&settings, self.delay.taken());
         let mut done = 0;
         while done < frames {
             done += self.run_stretch(channels, done..frames, observe);
@@ -208,7 +222,9 @@ impl Engine {
 
     /// Processes the start of `frames`, as far as nothing changes and no block is due. Returns how far that is.
     fn run_stretch(&mut self, channels: &mut [&mut [f32]], frames: Range<usize>, observe: Observer<'_>) -> usize {
-        let (config, unchanged_for) = self.schedule.in_force(self.delay.taken());
+        let (mut config, unchanged_for) = self.schedule.in_force(self.delay.taken());
+        let unchanged_for = unchanged_for.min(self.switch.prepare(&mut config));
+        let config = &config;
         let position = self.delay.position();
         let is_unheard = position.is_none_or(|position| position == 0);
         self.mixer.aim(config, is_unheard);
@@ -240,7 +256,9 @@ impl Engine {
                 Some(at) => self.mixer.mix(self.effect.signals(channel, at), self.bypass.signal(channel, at), out),
                 None => out.fill(0.0),
             }
+            self.switch.fade(out);
         }
+        self.switch.advance(count);
         self.mixer.advance(count);
         count
     }

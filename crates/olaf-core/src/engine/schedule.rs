@@ -111,7 +111,7 @@ impl Schedule {
     }
 
     /// The configuration for the frame that is due out `now`, and the frames for which it holds.
-    pub fn in_force(&mut self, now: u64) -> (&Config, usize) {
+    pub fn in_force(&mut self, now: u64) -> (Config, usize) {
         while let Some(change) = self.waiting.pop_front_if(|change| change.due <= now) {
             self.in_force.set(change.setting, change.value);
         }
@@ -119,6 +119,6 @@ impl Schedule {
             self.configured = self.in_force;
             self.config = Config::with_speakers(&self.in_force, self.format, self.channel_mask);
         }
-        (&self.config, self.waiting.front().map_or(usize::MAX, |change| (change.due - now) as usize))
+        (self.config, self.waiting.front().map_or(usize::MAX, |change| (change.due - now) as usize))
     }
 }

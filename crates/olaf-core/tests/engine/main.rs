@@ -1,5 +1,6 @@
 //! The engine from outside: what each control does, and the promises that hold throughout.
 
+mod audition;
 mod bandwidth;
 mod bitrate;
 mod codec;

@@ -1,0 +1,100 @@
+//! The audio of a blind test: the input or the codec, at one loudness, with a switch that gives nothing away.
+//!
+//! Every switch fades to silence, rests, and fades in again, whether or not the source changes. The source changes only
+//! during the rest.
+
+use crate::config::{Config, Listen};
+use crate::level::smoothstep;
+use crate::{Format, Setting, Settings};
+
+const FADE_SECONDS: f32 = 0.01;
+/// Longer than the mixer takes to change the source.
+const REST_SECONDS: f32 = 0.02;
+
+/// What a blind test wants to be heard.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Audition {
+    /// The codec, and not the input.
+    pub plays_codec: bool,
+    /// Each new number is a switch.
+    pub switch_number: u16,
+    /// In place of the value of Threshold or Bitrate, whichever is in charge.
+    pub amount: Option<f32>,
+}
+
+impl Audition {
+    /// The settings that the codec is heard with.
+    pub fn applied_to(self, settings: &Settings) -> Settings {
+        let in_charge = if settings.is_on(Setting::Control) { Setting::Bitrate } else { Setting::Threshold };
+        // Auto Gain rests while Listen is on Difference.
+        let fair = settings.with(Setting::AutoGain, 1.0).with(Setting::Listen, 0.0);
+        self.amount.map_or(fair, |amount| fair.with(in_charge, amount))
+    }
+}
+
+pub(super) struct Switch {
+    fade_frames: usize,
+    rest_frames: usize,
+    wanted: Option<Audition>,
+    heard: Option<Audition>,
+    /// From 0 in silence to `fade_frames` at full level.
+    level: usize,
+    rest_frames_left: usize,
+}
+
+impl Switch {
+    pub fn new(format: Format) -> Self {
+        let frames = |seconds: f32| (seconds * format.sample_rate() as f32) as usize;
+        let fade_frames = frames(FADE_SECONDS);
+        let rest_frames = frames(REST_SECONDS);
+        Self { fade_frames, rest_frames, wanted: None, heard: None, level: fade_frames, rest_frames_left: 0 }
+    }
+
+    /// Returns the settings to run with. A bypass ends any test at once.
+    pub fn request(&mut self, audition: Option<Audition>, settings: &Settings) -> Settings {
+        self.wanted = audition;
+        if settings.is_on(Setting::Bypass) {
+            *self = Self { wanted: None, heard: None, level: self.fade_frames, rest_frames_left: 0, ..*self };
+        }
+        self.wanted.map_or(*settings, |audition| audition.applied_to(settings))
+    }
+
+    /// Changes `config` to the source that is heard, and returns the frames for which that holds.
+    pub fn prepare(&mut self, config: &mut Config) -> usize {
+        if self.wanted != self.heard && self.level == 0 {
+            self.heard = self.wanted;
+            self.rest_frames_left = self.rest_frames;
+        }
+        if let Some(audition) = self.heard {
+            config.mixer.listen = Listen::Output;
+            config.mixer.wet_share = audition.plays_codec.into();
+        }
+        match self.wanted == self.heard {
+            false => self.level,
+            true if self.rest_frames_left > 0 => self.rest_frames_left,
+            true => usize::MAX,
+        }
+    }
+
+    /// Fades one channel of the frames that [`Self::advance`] then passes.
+    pub fn fade(&self, samples: &mut [f32]) {
+        if self.wanted != self.heard || self.level < self.fade_frames {
+            for (frame, sample) in samples.iter_mut().enumerate() {
+                *sample *= smoothstep(self.level_after(frame + 1) as f32 / self.fade_frames as f32);
+            }
+        }
+    }
+
+    pub fn advance(&mut self, frames: usize) {
+        self.level = self.level_after(frames);
+        self.rest_frames_left = self.rest_frames_left.saturating_sub(frames);
+    }
+
+    fn level_after(&self, frames: usize) -> usize {
+        if self.wanted != self.heard || self.rest_frames_left > 0 {
+            self.level.saturating_sub(frames)
+        } else {
+            self.fade_frames.min(self.level + frames)
+        }
+    }
+}
