@@ -11,7 +11,7 @@ use olaf_signals as signals;
 use crate::audio::{Recording, corpus, corpus_paths};
 use crate::build;
 use crate::compare::figures;
-use crate::tools::{Checks, Run, command, mean};
+use crate::tools::{Checks, Run, command, mean, number};
 
 pub fn run(data: &Path) -> Result<()> {
     let mut checks = Checks::default();
@@ -19,6 +19,7 @@ pub fn run(data: &Path) -> Result<()> {
     published_streams(&data.join("klystrack"), &mut checks)?;
     round_trips(data, &mut checks)?;
     compressed_inputs(&Recording::demo(), &mut checks)?;
+    true_peaks(&data.join("audio"), &mut checks)?;
     sizes(&recordings, &mut checks)?;
     lossy_behaviour(&recordings, &mut checks);
     checks.finish()
@@ -85,6 +86,31 @@ fn round_trips(data: &Path, checks: &mut Checks) -> Result<()> {
             signals::identical(&before.audio, &after.audio) && (before.rate, before.bits) == (after.rate, after.bits);
         checks.expect(is_same, format!("{} comes back", before.name));
     }
+    Ok(())
+}
+
+/// What `olaf render` says of its output, against ffmpeg's `ebur128` on that file.
+fn true_peaks(folder: &Path, checks: &mut Checks) -> Result<()> {
+    let olaf = build::olaf()?;
+    let scratch = tempfile::tempdir()?;
+    let wav = scratch.path().join("a.wav");
+    let mut worst = [0.0f64; 2];
+    for path in corpus_paths(folder)? {
+        for flags in ["--lossless", "--threshold=-24", "--preset=swirl"] {
+            let report = command!(olaf, "render", "--json", "--float", "--force", flags, path, "-o", wav).json()?;
+            let log =
+                command!("ffmpeg", "-nostats", "-i", wav, "-af", "ebur128=peak=true", "-f", "null", "-").output()?;
+            let log = String::from_utf8_lossy(&log.stderr);
+            let last_figure = |label: &str| log.rsplit_once(label)?.1.split_whitespace().next()?.parse::<f64>().ok();
+            for (worst, (field, label)) in worst.iter_mut().zip([("true_peak_db", "Peak:"), ("loudness_lufs", " I:")]) {
+                let theirs = last_figure(label).with_context(|| format!("ffmpeg gives no {label} in {log}"))?;
+                *worst = worst.max((number(&report, field)? - theirs).abs());
+            }
+        }
+    }
+    let [peak_db, loudness_lu] = worst;
+    checks.expect(peak_db <= 0.3, format!("true peaks are within {peak_db:.2} dB of ffmpeg's"));
+    checks.expect(loudness_lu <= 0.3, format!("loudness is within {loudness_lu:.2} LU of ffmpeg's"));
     Ok(())
 }
 

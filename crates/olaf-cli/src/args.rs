@@ -61,6 +61,7 @@ Examples:
     #[command(after_help = "\
 Examples:
   olaf render song.wav --threshold -20           to song-olaf.wav
+  olaf render song.wav --preset swirl --plot swirl.png
   olaf render voice.wav --preset bad-call --seed 7 -o call.wav
   olaf render loop.wav --preset beat-stutter --tempo 96
   olaf render song.wav --listen difference --float -o removed.wav")]
@@ -132,6 +133,9 @@ pub struct Render {
     /// Write 32-bit float, which keeps peaks above full scale
     #[arg(long)]
     pub float: bool,
+    /// Also draw the spectrograms of the input, the output and their difference
+    #[arg(long, value_name = "OUT.png")]
+    pub plot: Option<PathBuf>,
     /// The tempo for --sync, in quarter notes a minute; the file starts on a beat [20 to 999]
     #[arg(long, value_name = "BPM", default_value_t = 120.0, value_parser = tempo, help_heading = "Network settings")]
     pub tempo: f64,

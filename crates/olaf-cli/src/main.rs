@@ -8,6 +8,7 @@ mod flags;
 mod input;
 mod open;
 mod output;
+mod plot;
 mod report;
 mod wav_writer;
 

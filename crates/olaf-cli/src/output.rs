@@ -10,17 +10,21 @@ use tempfile::TempPath;
 
 use crate::report::{is_pipe, output_name};
 
-/// The temporary file being written. Dropping it deletes the file.
-static UNFINISHED: Mutex<Option<TempPath>> = Mutex::new(None);
+/// The temporary files being written. Dropping one deletes it.
+static UNFINISHED: Mutex<Vec<TempPath>> = Mutex::new(Vec::new());
 
-fn unfinished() -> MutexGuard<'static, Option<TempPath>> {
+fn unfinished() -> MutexGuard<'static, Vec<TempPath>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn take_out(unfinished: &mut Vec<TempPath>, path: &Path) -> Option<TempPath> {
+    unfinished.extract_if(.., |own| **own == *path).next()
 }
 
 pub fn clean_up_on_interrupt() -> Result<()> {
     let handler = || {
         let mut unfinished = unfinished();
-        drop(unfinished.take());
+        unfinished.clear();
         std::process::exit(130);
     };
     ctrlc::set_handler(handler).context("cannot handle Ctrl-C")
@@ -28,7 +32,7 @@ pub fn clean_up_on_interrupt() -> Result<()> {
 
 enum Sink {
     /// Renamed to `target` at the end.
-    Temporary { file: BufWriter<File>, target: PathBuf, force: bool },
+    Temporary { file: BufWriter<File>, path: PathBuf, target: PathBuf, force: bool },
     /// Standard output, where that is an empty file.
     Redirected(BufWriter<File>),
     /// A pipe or a device.
@@ -79,10 +83,10 @@ impl Output {
     /// Puts the finished file in its place.
     pub fn commit(mut self) -> Result<()> {
         self.flush()?;
-        let Sink::Temporary { file, target, force } = &self.sink else { return Ok(()) };
+        let Sink::Temporary { file, path, target, force } = &self.sink else { return Ok(()) };
         self.named(file.get_ref().sync_all())?;
         let mut unfinished = unfinished();
-        let path = unfinished.take().context("the temporary file is gone")?;
+        let path = take_out(&mut unfinished, path).context("the temporary file is gone")?;
         let result = if *force { path.persist(target) } else { path.persist_noclobber(target) };
         Ok(self.named(result.map_err(|error| error.error))?)
     }
@@ -122,8 +126,9 @@ fn temporary(path: &Path, existing: Option<fs::Metadata>, force: bool) -> io::Re
         // Some file systems have no permissions to keep.
         let _ = file.set_permissions(existing.permissions());
     }
-    *unfinished = Some(temporary);
-    Ok(Sink::Temporary { file: BufWriter::with_capacity(BUFFER_BYTES, file), target, force })
+    let path = temporary.to_path_buf();
+    unfinished.push(temporary);
+    Ok(Sink::Temporary { file: BufWriter::with_capacity(BUFFER_BYTES, file), path, target, force })
 }
 
 impl Write for Output {
@@ -140,8 +145,11 @@ impl Write for Output {
 
 impl Drop for Output {
     fn drop(&mut self) {
-        // Windows cannot delete a file that is open.
-        self.sink = Sink::Stream(BufWriter::new(Box::new(io::sink())));
-        drop(unfinished().take());
+        let closed = Sink::Stream(BufWriter::new(Box::new(io::sink())));
+        if let Sink::Temporary { file, path, .. } = std::mem::replace(&mut self.sink, closed) {
+            // Windows cannot delete a file that is open.
+            drop(file);
+            take_out(&mut unfinished(), &path);
+        }
     }
 }

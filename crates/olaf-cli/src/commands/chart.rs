@@ -6,7 +6,7 @@ use olaf_core::inspect::Transform;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::render::Reading;
+use super::aligned::Reading;
 use super::sweep::Point;
 
 /// For each transform.

@@ -4,7 +4,7 @@ use olaf_core::file::{SampleType, Samples, Source};
 use olaf_core::{Format, demo_loop};
 use serde_json::json;
 
-use super::render::Aligned;
+use super::aligned::Aligned;
 use crate::args::Demo;
 use crate::batch::check_extension;
 use crate::output::Output;

@@ -1,5 +1,6 @@
 //! One module for each command.
 
+mod aligned;
 mod chart;
 mod decode;
 mod demo;

@@ -1,119 +1,143 @@
-use anyhow::Result;
-use olaf_core::file::{Samples, Source};
-use olaf_core::{Engine, Meter, Miss, Setting, Settings};
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+use olaf_core::file::{SampleType, Samples, Source};
+use olaf_core::inspect::LevelMeter;
+use olaf_core::{Miss, Setting, Settings};
 use serde_json::{Value, json};
 
-use super::{codec_name, input_warnings, paths_json};
+use super::aligned::{Aligned, Reading};
+use super::{input_warnings, paths_json};
 use crate::args::Render;
-use crate::batch;
+use crate::batch::{self, check_extension, check_spares};
+use crate::flags::Usage;
 use crate::open::open_audio;
 use crate::output::Output;
-use crate::report::{Console, Report, Size, input_name, output_name};
+use crate::plot::{self, Spectrograms};
+use crate::report::{Console, Report, input_name, is_pipe, output_name};
 use crate::wav_writer::WavWriter;
 
-/// An engine whose output lines up with its input.
-pub(super) struct Aligned {
-    engine: Engine,
-    settings: Settings,
-    /// Frames given so far.
-    frames: u64,
+/// What is measured of the input and the output on their way.
+struct Analysis {
+    input: LevelMeter,
+    output: LevelMeter,
+    /// The output is written as integers, which hold nothing above full scale.
+    clips: bool,
+    spectrograms: Option<Spectrograms>,
 }
 
-impl Aligned {
-    pub fn new(source: Source, settings: Settings) -> Self {
-        let mut engine = Engine::new(source.format);
-        engine.set_speakers(source.channel_mask);
-        engine.set_latency(&settings);
-        Self { engine, settings, frames: 0 }
-    }
-
-    /// Returns the output that `audio` pushes out.
-    pub fn process(&mut self, mut audio: Vec<Vec<f32>>) -> Vec<Vec<f32>> {
-        self.engine.process(&mut audio, &self.settings);
-        let early = (self.engine.latency() as u64).saturating_sub(self.frames) as usize;
-        self.frames += audio[0].len() as u64;
-        audio.iter_mut().for_each(|samples| drop(samples.drain(..early.min(samples.len()))));
-        audio
-    }
-
-    /// Returns the rest of the output, and what the meter read.
-    pub fn finish(mut self) -> (Vec<Vec<f32>>, Reading) {
-        let format = self.engine.format();
-        let frames = self.frames;
-        let rest = self.process(vec![vec![0.0; self.engine.latency()]; format.channels()]);
-        let meter = self.engine.meter();
-        let size = Size { format, frames, packet_bytes: meter.total.bytes, pcm_bits: meter.total.pcm_bits.max(16) };
-        (rest, Reading { meter, size })
-    }
-}
-
-pub(super) struct Reading {
-    pub meter: Meter,
-    pub size: Size,
-}
-
-impl Reading {
-    pub fn json(&self) -> [Value; 2] {
-        let total = self.meter.total;
-        let lossy = !self.meter.lossless;
-        let meter = json!({
-            "codec": codec_name(self.meter.lossless),
-            "packets": total.packets,
-            "snr_db": total.snr_db(),
-            "kept_percent": lossy.then(|| total.kept_percent()),
-            "lost_packets": total.lost,
-            "corrupted_packets": total.corrupted,
-            "verified_blocks": total.verified,
-            "mismatches": self.meter.mismatches,
-        });
-        [self.size.json(), meter]
-    }
-
-    /// What the codec did to the audio.
-    pub fn quality(&self) -> String {
-        let total = self.meter.total;
-        if self.meter.lossless {
-            return format!("{} blocks verified, {} mismatches", total.verified, self.meter.mismatches);
+impl Analysis {
+    fn new(source: Source, args: &Render) -> Self {
+        Self {
+            input: LevelMeter::new(source.format, source.channel_mask),
+            output: LevelMeter::new(source.format, source.channel_mask),
+            clips: !args.float && matches!(source.sample_type, SampleType::Int(_)),
+            spectrograms: args.plot.is_some().then(|| Spectrograms::new(source.format)),
         }
-        let snr = total.snr_db().map_or_else(|| "no noise".to_owned(), |db| format!("SNR {db:.1} dB"));
-        let damage = (total.lost + total.corrupted > 0)
-            .then(|| format!("; of {} packets, {} lost and {} corrupted", total.packets, total.lost, total.corrupted));
-        format!("{snr}, {:.1} % of coefficients kept{}", total.kept_percent(), damage.unwrap_or_default())
+    }
+
+    fn add(&mut self, input: &[Vec<f32>], mut output: Vec<Vec<f32>>) {
+        if self.clips {
+            output.iter_mut().flatten().for_each(|sample| *sample = sample.clamp(-1.0, 1.0));
+        }
+        self.input.add(input);
+        self.output.add(&output);
+        self.spectrograms.iter_mut().for_each(|spectrograms| spectrograms.add(input, &output));
+    }
+
+    fn finish(&mut self) {
+        self.input.finish();
+        self.output.finish();
+        self.spectrograms.iter_mut().for_each(Spectrograms::finish);
+    }
+
+    fn text(&self) -> String {
+        let [input, output] = [&self.input, &self.output].map(|meter| {
+            let Some(peak_db) = meter.true_peak_db() else { return "silent".to_owned() };
+            let loudness = meter.integrated_lufs().map(|lufs| format!(", {lufs:.1} LUFS"));
+            format!("{peak_db:+.1} dBTP{}", loudness.unwrap_or_default())
+        });
+        let is_over = self.output.true_peak_db().is_some_and(|db| db > 0.0);
+        format!("true peak and loudness: in {input}; out {output}{}", if is_over { " (over)" } else { "" })
+    }
+
+    fn json(&self) -> Value {
+        json!({
+            "true_peak_db": self.output.true_peak_db(),
+            "loudness_lufs": self.output.integrated_lufs(),
+            "input_true_peak_db": self.input.true_peak_db(),
+            "input_loudness_lufs": self.input.integrated_lufs(),
+        })
     }
 }
 
 pub fn render(args: &Render, console: &Console) -> Result<bool> {
     let settings = args.settings.resolve(Settings::default())?;
-    batch::convert(&args.files, "-olaf.wav", console, |from, to| {
-        let mut input = open_audio(from, console)?;
-        let format = input.source.format;
-        let mut wav = WavWriter::new(Output::create(to, args.files.force)?, input.source, args.float)?;
-        let mut engine = Aligned::new(input.source, settings);
-        engine.engine.set_tempo(args.tempo, None);
-        while let Some(samples) = input.read()? {
-            wav.write(&Samples::from_channels(&engine.process(samples.to_channels(format.channels()))))?;
+    if let Some(path) = &args.plot {
+        ensure!(args.files.inputs.len() == 1, Usage("--plot draws one input; give them one at a time".to_owned()));
+        check_extension(path, "png")?;
+        check_spares(path, &args.files.inputs)?;
+    }
+    batch::convert(&args.files, "-olaf.wav", console, |from, to| render_file(from, to, settings, args, console))
+}
+
+fn render_file(from: &Path, to: &Path, settings: Settings, args: &Render, console: &Console) -> Result<Report> {
+    let mut input = open_audio(from, console)?;
+    let plot_output = args.plot.as_deref().map(|path| create_plot(path, to, args.files.force, console)).transpose()?;
+    let mut wav = WavWriter::new(Output::create(to, args.files.force)?, input.source, args.float)?;
+    let mut engine = Aligned::new(input.source, settings).at_tempo(args.tempo);
+    let mut analysis = Analysis::new(input.source, args);
+    let channels = input.source.format.channels();
+    while let Some(samples) = input.read()? {
+        let dry = samples.to_channels(channels);
+        let played = engine.process(dry.clone());
+        wav.write(&Samples::from_channels(&played))?;
+        analysis.add(&dry, played);
+    }
+    let (rest, reading) = engine.finish();
+    wav.write(&Samples::from_channels(&rest))?;
+    analysis.add(&vec![Vec::new(); channels], rest);
+    analysis.finish();
+
+    let figures = format!("{}; {}", reading.size.text(), reading.quality());
+    let mut warnings = input_warnings(input, &settings);
+    let clipped = wav.finish(&mut warnings)?;
+    if let Some((mut output, spectrograms)) = plot_output.zip(analysis.spectrograms.as_ref()) {
+        let name =
+            from.file_name().filter(|_| !is_pipe(from)).map_or(input_name(from), |name| name.display().to_string());
+        plot::draw(spectrograms, reading.size.seconds() as f32, &format!("Olaf on {name}"), &figures, &mut output)?;
+        output.commit()?;
+    }
+    warnings.extend(setting_warnings(&settings, args, &reading));
+    let text = format!("{} -> {}: {figures}\n  {}", input_name(from), output_name(to), analysis.text());
+    let levels = [json!({ "clipped_samples": clipped }), analysis.json()];
+    Ok(Report::new(text, [paths_json(from, to)].into_iter().chain(reading.json()).chain(levels), warnings))
+}
+
+fn create_plot(path: &Path, audio_output: &Path, force: bool, console: &Console) -> Result<Output> {
+    ensure!(path != audio_output, "the audio and the plot cannot both go to {}", output_name(path));
+    if is_pipe(path) {
+        console.make_way_for(path);
+    }
+    Output::create(path, force)
+}
+
+fn setting_warnings(settings: &Settings, args: &Render, reading: &Reading) -> Vec<String> {
+    let mut warnings = Vec::new();
+    let target = Setting::Bitrate.text(settings.get(Setting::Bitrate));
+    warnings.extend(reading.meter.total.miss().map(|miss| match miss {
+        Miss::Above => {
+            format!("{target} cannot be met: packets with nothing in them take more; try a larger --block-size")
         }
-        let (rest, reading) = engine.finish();
-        wav.write(&Samples::from_channels(&rest))?;
-        let mut warnings = input_warnings(input, &settings);
-        let clipped = wav.finish(&mut warnings)?;
-        let target = Setting::Bitrate.text(settings.get(Setting::Bitrate));
-        warnings.extend(reading.meter.total.miss().map(|miss| match miss {
-            Miss::Above => {
-                format!("{target} cannot be met: packets with nothing in them take more; try a larger --block-size")
-            }
-            _ => format!("{target} is more than this audio needs"),
-        }));
-        if args.settings.has(Setting::Sync) && settings.is_on(Setting::Sync) && !settings.uses(Setting::Sync) {
-            warnings.push("--sync has no effect without --packet-loss".to_owned());
+        _ => format!("{target} is more than this audio needs"),
+    }));
+    for (setting, need) in [(Setting::Sync, "--packet-loss"), (Setting::Smear, "--freeze, or packets that repeat")] {
+        if args.settings.has(setting) && settings.is_on(setting) && !settings.uses(setting) {
+            warnings.push(format!("--{} has no effect without {need}", setting.flag()));
         }
-        if reading.meter.total.snr_db() == Some(0.0) {
-            warnings.push("nothing survives the codec with these settings".to_owned());
-        }
-        let text =
-            format!("{} -> {}: {}; {}", input_name(from), output_name(to), reading.size.text(), reading.quality());
-        let objects =
-            [paths_json(from, to)].into_iter().chain(reading.json()).chain([json!({ "clipped_samples": clipped })]);
-        Ok(Report::new(text, objects, warnings))
-    })
+    }
+    if reading.meter.total.snr_db() == Some(0.0) {
+        warnings.push("nothing survives the codec with these settings".to_owned());
+    }
+    warnings
 }

@@ -6,9 +6,9 @@ use olaf_core::{Setting, Settings};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
+use super::aligned::{Aligned, Reading};
 use super::chart;
 use super::encode::unused_effects;
-use super::render::{Aligned, Reading};
 use crate::args::Sweep;
 use crate::batch::{check_extension, check_spares};
 use crate::flags::{Usage, is_effect};

@@ -2,6 +2,7 @@
 
 mod commands;
 mod containers;
+mod levels;
 mod safety;
 
 use std::fs;
@@ -55,6 +56,17 @@ impl Desk {
 
     fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
         fs::write(self.path(name), bytes).unwrap();
+    }
+
+    fn write_floats(&self, name: &str, audio: &[Vec<f32>], sample_rate: u32) {
+        let channels = audio.len() as u16;
+        let spec =
+            hound::WavSpec { channels, sample_rate, bits_per_sample: 32, sample_format: hound::SampleFormat::Float };
+        let mut writer = hound::WavWriter::create(self.path(name), spec).unwrap();
+        for frame in 0..audio[0].len() {
+            audio.iter().for_each(|samples| writer.write_sample(samples[frame]).unwrap());
+        }
+        writer.finalize().unwrap();
     }
 
     fn names(&self) -> Vec<String> {
