@@ -1,9 +1,12 @@
 //! The way from the audio thread to the editor: wait-free queues, filled only while it is open and keeps up.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{
+    AtomicBool, AtomicU64, AtomicUsize,
+    Ordering::{Acquire, Relaxed, Release},
+};
 use std::sync::{Arc, Mutex};
 
-use olaf_core::inspect::{BlockMap, LossyPacket, PacketStatus};
+use olaf_core::inspect::{Audition, BlockMap, LossyPacket, PacketStatus};
 use olaf_core::{Engine, Format, Meter, Settings};
 use rtrb::{Consumer, Producer, RingBuffer};
 
@@ -55,7 +58,36 @@ struct Queues {
 pub struct Outlet {
     listeners: AtomicUsize,
     restarts_average: AtomicBool,
+    /// A buffer has found no room. No more are sent until the editor has taken what came before it.
+    has_gap: AtomicBool,
+    /// The blind test's [`Audition`], as [`packed`] makes it.
+    audition: AtomicU64,
+    /// The true peaks that the last window held.
+    pub peaks_db: Mutex<[Option<f64>; 2]>,
     queues: Mutex<Queues>,
+}
+
+impl Outlet {
+    /// For a window that is hidden, and so draws no more frames in which it could do this.
+    pub fn end_audition(&self) {
+        self.audition.store(packed(None), Relaxed);
+    }
+}
+
+const IS_TESTING: u64 = 1 << 48;
+const PLAYS_CODEC: u64 = 1 << 49;
+
+/// In one word, so that the audio thread never sees half of a change. No amount is NaN.
+fn packed(audition: Option<Audition>) -> u64 {
+    let Some(Audition { plays_codec, switch_number, amount }) = audition else { return 0 };
+    let flags = if plays_codec { IS_TESTING | PLAYS_CODEC } else { IS_TESTING };
+    flags | u64::from(switch_number) << 32 | u64::from(amount.unwrap_or(f32::NAN).to_bits())
+}
+
+fn unpacked(word: u64) -> Option<Audition> {
+    let amount = Some(f32::from_bits(word as u32)).filter(|amount| !amount.is_nan());
+    let audition = Audition { plays_codec: word & PLAYS_CODEC != 0, switch_number: (word >> 32) as u16, amount };
+    (word & IS_TESTING != 0).then_some(audition)
 }
 
 fn send(queue: &mut Producer<Frame>, channels: &[&mut [f32]]) {
@@ -76,7 +108,14 @@ impl Taps {
             inputs: inputs.0,
             outputs: outputs.0,
             events: events.0,
-            outlet: Arc::new(Outlet { listeners: AtomicUsize::new(0), restarts_average: false.into(), queues }),
+            outlet: Arc::new(Outlet {
+                listeners: AtomicUsize::new(0),
+                restarts_average: false.into(),
+                has_gap: false.into(),
+                audition: packed(None).into(),
+                peaks_db: Mutex::default(),
+                queues,
+            }),
             unpictured_frames: 0,
             unpictured_status: PacketStatus::Delivered,
             unread_frames: 0,
@@ -93,15 +132,19 @@ impl Taps {
             self.outlet.restarts_average.store(false, Relaxed);
             engine.restart_average();
         }
+        engine.set_audition(unpacked(self.outlet.audition.load(Relaxed)));
         if self.outlet.listeners.load(Relaxed) == 0 || self.events.is_full() {
+            self.outlet.has_gap.store(true, Release);
             return engine.process(channels, settings);
         }
         let frames = channels.first().map_or(0, |samples| samples.len());
         let rate = engine.format().sample_rate() as usize;
         // Input and output are sent together or not at all, so that they stay in step.
-        let has_room = self.inputs.slots().min(self.outputs.slots()) >= frames;
+        let has_room = self.inputs.slots().min(self.outputs.slots()) >= frames && !self.outlet.has_gap.load(Acquire);
         if has_room {
             send(&mut self.inputs, channels);
+        } else {
+            self.outlet.has_gap.store(true, Release);
         }
         engine.process_observed(channels, settings, &mut |packet| {
             let Some(LossyPacket { status, picture, .. }) = packet.lossy else { return };
@@ -133,6 +176,14 @@ impl Taps {
     }
 }
 
+pub struct News {
+    pub events: Vec<Event>,
+    /// Each frame of input with the output of the same moment.
+    pub frames: Vec<(Frame, Frame)>,
+    /// Audio is missing after them.
+    pub ends_in_gap: bool,
+}
+
 /// Keeps the taps on for as long as it lives.
 pub struct Listener(Arc<Outlet>);
 
@@ -149,18 +200,37 @@ impl Listener {
         self.0.restarts_average.store(true, Relaxed);
     }
 
-    /// The events that have arrived, and each frame of input with the output of the same moment.
-    pub fn drain(&self) -> (Vec<Event>, Vec<(Frame, Frame)>) {
+    pub fn outlet(&self) -> &Outlet {
+        &self.0
+    }
+
+    pub fn set_audition(&self, audition: Option<Audition>) {
+        self.0.audition.store(packed(audition), Relaxed);
+    }
+
+    /// Whether an audition that was set is still in force.
+    pub fn has_audition(&self) -> bool {
+        self.0.audition.load(Relaxed) != packed(None)
+    }
+
+    /// Takes all that has arrived.
+    pub fn drain(&self) -> News {
+        let ends_in_gap = self.0.has_gap.load(Acquire);
         let mut queues = locked(&self.0.queues);
         let Queues { inputs, outputs, events } = &mut *queues;
         let events = (0..events.slots()).map_while(|_| events.pop().ok()).collect();
         let frames = (0..inputs.slots().min(outputs.slots())).map_while(|_| inputs.pop().ok().zip(outputs.pop().ok()));
-        (events, frames.collect())
+        let news = News { events, frames: frames.collect(), ends_in_gap };
+        if ends_in_gap {
+            self.0.has_gap.store(false, Release);
+        }
+        news
     }
 }
 
 impl Drop for Listener {
     fn drop(&mut self) {
+        self.0.end_audition();
         self.0.listeners.fetch_sub(1, Relaxed);
     }
 }

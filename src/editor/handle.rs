@@ -16,6 +16,7 @@ use nice_plug_egui::{EguiEditorHandle, baseview};
 
 use super::size::Sizing;
 use crate::locked;
+use crate::taps::Outlet;
 
 /// The host's callbacks, which are for its main thread.
 #[derive(Clone)]
@@ -109,16 +110,18 @@ impl ThreadToken {
 pub struct Handle {
     egui: EguiEditorHandle,
     sizing: Arc<Sizing>,
+    outlet: Arc<Outlet>,
 }
 
 impl Handle {
     pub fn around(
         spawned: SpawnedEditor<EguiEditorHandle>,
         sizing: Arc<Sizing>,
+        outlet: Arc<Outlet>,
         link: Option<HostLink>,
         watch: ThreadWatch,
     ) -> SpawnedEditor<Self> {
-        SpawnedEditor { handle: Self { egui: spawned.handle, sizing }, window: (spawned.window, link, watch) }
+        SpawnedEditor { handle: Self { egui: spawned.handle, sizing, outlet }, window: (spawned.window, link, watch) }
     }
 }
 
@@ -151,6 +154,7 @@ impl EditorHandle for Handle {
     }
 
     fn hide(&self, window: &Self::Window) -> Result<(), Self::Error> {
+        self.outlet.end_audition();
         self.egui.hide(&window.0)
     }
 

@@ -9,6 +9,7 @@ const HEADER_HEIGHT: f32 = 52.0;
 const STATUS_HEIGHT: f32 = 28.0;
 const MAIN_KNOB_WIDTH: f32 = 250.0;
 const METER_HEIGHT: f32 = 122.0;
+const LEVELS_WIDTH: f32 = 136.0;
 const GROUP_TITLE_HEIGHT: f32 = 26.0;
 const CELL_HEIGHT: f32 = 86.0;
 /// A knob, or the longest label in its smallest type.
@@ -80,6 +81,7 @@ pub struct Page {
     pub header: Rect,
     pub main_knob: Rect,
     pub meter: Rect,
+    pub levels: Rect,
     pub views: Rect,
     pub groups: Vec<GroupPanel>,
     pub status: Rect,
@@ -95,9 +97,11 @@ impl Page {
         rest.cut_bottom(GAP);
         let main_knob = rest.cut_left(MAIN_KNOB_WIDTH);
         rest.cut_left(GAP);
-        let meter = rest.cut_top(METER_HEIGHT);
+        let mut meter = rest.cut_top(METER_HEIGHT);
+        let levels = meter.cut_right(LEVELS_WIDTH);
+        meter.cut_right(GAP);
         rest.cut_top(GAP);
-        Self { header, main_knob, meter, views: rest, groups, status }
+        Self { header, main_knob, meter, levels, views: rest, groups, status }
     }
 }
 

@@ -6,7 +6,6 @@ use olaf_core::{Meter, Miss, Setting, Settings};
 use super::canvas::Canvas;
 use super::controller::Controller;
 use super::layout::{Cut, GAP, columns, rows};
-use super::monitor::Monitor;
 use super::{buttons, knob, theme};
 
 const MARGIN: f32 = 4.0;
@@ -38,14 +37,14 @@ const BITRATE: Face = Face {
     value_size: 19.0,
 };
 
-pub fn show(canvas: &mut Canvas, area: Rect, controller: &mut Controller, monitor: &Monitor) {
+pub fn show(canvas: &mut Canvas, area: Rect, controller: &mut Controller, meter: Option<Meter>) {
     canvas.panel(area);
     let mut rest = area.shrink(GAP);
     let note_area = rest.cut_bottom(NOTE_HEIGHT);
     let face = if controller.is_bitrate_in_charge() { BITRATE } else { THRESHOLD };
     canvas
         .dimmed(controller.settings.uses(face.setting), |canvas| dial(canvas, rest.shrink(MARGIN), &face, controller));
-    let meter = monitor.shown().filter(|meter| !meter.lossless);
+    let meter = meter.filter(|meter| !meter.lossless);
     note(canvas, note_area, advice(face.setting, &controller.settings, meter), meter);
 }
 

@@ -10,11 +10,17 @@ use super::theme;
 pub fn show(canvas: &mut Canvas, area: Rect, monitor: &mut Monitor, settings: &Settings) {
     canvas.panel(area);
     let inner = area.shrink2(vec2(16.0, 12.0));
-    let (figure, rest) = inner.split_left_right_at_x(inner.left() + 246.0);
-    let (graph, bars) = rest.split_left_right_at_x(rest.right() - 250.0);
+    let (figure, rest) = inner.split_left_right_at_x(inner.left() + 228.0);
+    let (graph, bars) = rest.split_left_right_at_x(rest.right() - 184.0);
     figures(canvas, figure, monitor, settings);
-    history(canvas, graph.with_max_x(graph.right() - 16.0), monitor);
+    history(canvas, graph.with_max_x(graph.right() - 14.0), monitor);
     comparison(canvas, bars, monitor);
+}
+
+/// In place of the meter and the levels, during a blind test.
+pub fn cover(canvas: &Canvas, area: Rect) {
+    canvas.panel(area);
+    canvas.label(area.center(), Align2::CENTER_CENTER, "The meters are covered during the test.", 15.0, theme::DIM);
 }
 
 fn pcm_name(tally: &Tally) -> String {

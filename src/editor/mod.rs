@@ -1,6 +1,7 @@
 //! The editor. `layout` says where its parts go, `monitor` holds what it knows of the audio, and `controller` is its
 //! way to the parameters.
 
+mod blind;
 mod buttons;
 mod canvas;
 mod controller;
@@ -10,6 +11,7 @@ mod header;
 mod keyboard;
 mod knob;
 mod layout;
+mod levels;
 mod main_knob;
 mod meter;
 mod monitor;
@@ -28,6 +30,7 @@ use nice_plug::context::gui::GuiContext;
 use crate::editor_state::WindowSize;
 use crate::taps::{Listener, Outlet};
 use crate::{OlafParams, locked};
+use blind::BlindTest;
 use canvas::Canvas;
 use controller::Controller;
 use groups::Groups;
@@ -46,6 +49,7 @@ pub struct App {
     presets: Presets,
     groups: Groups,
     views: Views,
+    test: BlindTest,
     params: Arc<OlafParams>,
     /// How much larger than the system would the stock widgets are drawn.
     zoom: f32,
@@ -62,6 +66,7 @@ impl App {
             groups: Groups::new(),
             presets: Presets::new(olaf_presets::user_folder()),
             views: Views::default(),
+            test: BlindTest::new(),
             params,
             zoom: 1.0,
             styled_for_zoom: None,
@@ -76,6 +81,13 @@ impl App {
         self
     }
 
+    /// Makes the blind test's choices repeat, for a test of the editor.
+    #[must_use]
+    pub fn with_test_seed(mut self, seed: u64) -> Self {
+        self.test.seed = Some(seed);
+        self
+    }
+
     /// Draws one frame.
     pub fn show(&mut self, ui: &mut Ui) {
         if self.styled_for_zoom.replace(self.zoom) != Some(self.zoom) {
@@ -84,6 +96,10 @@ impl App {
         ui.ctx().request_repaint_after(REPAINT_EVERY);
         self.controller.refresh(ui.input(|input| input.pointer.any_down()));
         self.monitor.update(ui.input(|input| input.time), &self.controller.modulated);
+        if self.monitor.has_lost_audition() {
+            self.test.stop(None);
+        }
+        self.test.update(&self.controller.modulated, &self.monitor);
         // A copy, because a host may save its project from within an edit.
         let saved = locked(&self.params.editor_state).clone();
         let mut state = saved.clone();
@@ -93,9 +109,19 @@ impl App {
         let page = Page::new(*size, &self.groups.sizes());
         canvas.fill(window, 0.0, theme::BACKGROUND);
         header::show(canvas, page.header, &mut self.presets, &mut self.controller, &mut state);
-        main_knob::show(canvas, page.main_knob, &mut self.controller, &self.monitor);
-        meter::show(canvas, page.meter, &mut self.monitor, &self.controller.settings);
-        self.views.show(canvas, page.views, &mut state.tab, &self.monitor, &mut self.controller);
+        let is_blind = self.test.is_running();
+        main_knob::show(canvas, page.main_knob, &mut self.controller, self.monitor.shown().filter(|_| !is_blind));
+        if is_blind {
+            meter::cover(canvas, page.meter.union(page.levels));
+        } else {
+            meter::show(canvas, page.meter, &mut self.monitor, &self.controller.settings);
+            self.monitor.levels.show(canvas, page.levels);
+        }
+        match self.views.show(canvas, page.views, &mut state.tab, &self.monitor, &mut self.controller) {
+            Some(test_area) => self.test.show(canvas, test_area, &mut self.monitor, &mut self.controller),
+            None => self.test.stop(None),
+        }
+        self.monitor.set_audition(self.test.audition());
         self.groups.show(canvas, &page.groups, &mut self.controller);
         self.status_line(canvas, page.status, state.preset.as_ref());
         self.dragged_corner = resize_corner(canvas, window.cut_bottom(CORNER_SIZE).cut_right(CORNER_SIZE));

@@ -2,15 +2,19 @@
 
 use std::collections::VecDeque;
 
-use olaf_core::inspect::{PacketStatus, Row};
+use olaf_core::inspect::{Audition, PacketStatus, Row};
 use olaf_core::{Engine, Format, Meter, Setting, Settings, Tally};
 
-use crate::taps::{Event, Frame, Listener};
+use super::levels::Levels;
+use crate::locked;
+use crate::taps::{Event, Frame, Listener, News};
 
 /// The figures change this often, so that they can be read.
 const FIGURE_SECONDS: f64 = 0.25;
 /// Without news for this long, the host has stopped.
 const STOPPED_SECONDS: f64 = 0.7;
+/// Input under this, -80 dBFS, is too quiet for a blind test.
+const QUIET: f32 = 1e-4;
 const SILENCE: Frame = [0.0; _];
 pub const HISTORY_SECONDS: f32 = 12.0;
 pub const MAP_SECONDS: f32 = 4.0;
@@ -36,6 +40,9 @@ pub struct Monitor {
     inputs: VecDeque<Frame>,
     outputs: VecDeque<Frame>,
     silent_frames: usize,
+    quiet_input_frames: usize,
+    is_testing: bool,
+    pub levels: Levels,
     heard_at: f64,
     latest: Meter,
     shown: (Meter, Tally),
@@ -51,8 +58,13 @@ pub struct Monitor {
 
 impl Monitor {
     pub fn new(listener: Listener) -> Self {
+        let mut levels = Levels::default();
+        levels.peaks_db = *locked(&listener.outlet().peaks_db);
         Self {
             listener,
+            quiet_input_frames: usize::MAX,
+            is_testing: false,
+            levels,
             other: None,
             inputs: VecDeque::new(),
             outputs: VecDeque::new(),
@@ -93,6 +105,29 @@ impl Monitor {
         self.shown.0.average = Tally::default();
     }
 
+    /// The same average as it is now, if it spans this much music.
+    pub fn average_kbps(&self, least_seconds: f64) -> Option<f64> {
+        let average = self.latest.average;
+        let seconds = average.frames as f64 / f64::from(self.format()?.sample_rate());
+        (seconds > least_seconds).then(|| average.kbps())
+    }
+
+    /// For the last second.
+    pub fn is_input_quiet(&self) -> bool {
+        self.format().is_none_or(|format| self.quiet_input_frames > format.sample_rate() as usize)
+    }
+
+    /// Has the audio thread play a blind test, or none.
+    pub fn set_audition(&mut self, audition: Option<Audition>) {
+        self.listener.set_audition(audition);
+        self.is_testing = audition.is_some();
+    }
+
+    /// Whether the blind test was ended from outside, as when the window is hidden.
+    pub fn has_lost_audition(&self) -> bool {
+        self.is_testing && !self.listener.has_audition()
+    }
+
     pub fn mismatches(&self) -> u64 {
         self.latest.mismatches
     }
@@ -114,7 +149,7 @@ impl Monitor {
     }
 
     pub fn update(&mut self, now: f64, settings: &Settings) {
-        let (events, frames) = self.listener.drain();
+        let News { events, frames, ends_in_gap } = self.listener.drain();
         for event in events {
             self.heard_at = now;
             match event {
@@ -126,6 +161,9 @@ impl Monitor {
             }
         }
         self.hear(&frames, settings);
+        if ends_in_gap || self.is_testing {
+            self.levels.cut();
+        }
         let mut excess = self.blocks.iter().map(|block| block.seconds).sum::<f32>() - MAP_SECONDS;
         while let Some(oldest) = self.blocks.pop_front_if(|oldest| oldest.seconds < excess) {
             excess -= oldest.seconds;
@@ -141,6 +179,7 @@ impl Monitor {
             let other = self.other.as_ref().map(Engine::meter).filter(|other| other.lossless != self.latest.lossless);
             self.shown = (self.latest, other.map(|other| other.recent).unwrap_or_default());
             self.shown_at = now;
+            self.levels.read(self.activity == Activity::Playing);
         }
     }
 
@@ -152,6 +191,7 @@ impl Monitor {
         let delay_frames = self.inputs.len() - self.outputs.len();
         if self.format() != Some(format) || delay_frames != latency_frames {
             self.other = Some(Engine::new(format));
+            self.levels.start(format);
             self.inputs = vec![SILENCE; 4 * format.latency() + latency_frames].into();
             self.outputs = vec![SILENCE; 4 * format.latency()].into();
         }
@@ -160,10 +200,18 @@ impl Monitor {
     fn hear(&mut self, frames: &[(Frame, Frame)], settings: &Settings) {
         let Some(other) = self.other.as_mut().filter(|_| !frames.is_empty()) else { return };
         let format = other.format();
-        let mut input: Vec<Vec<f32>> =
-            (0..format.channels()).map(|channel| frames.iter().map(|(input, _)| input[channel]).collect()).collect();
+        let channels = |side: fn(&(Frame, Frame)) -> &Frame| -> Vec<Vec<f32>> {
+            (0..format.channels()).map(|channel| frames.iter().map(|both| side(both)[channel]).collect()).collect()
+        };
+        let mut input = channels(|(input, _)| input);
+        // An over during a blind test would be one of a sound that the project does not have.
+        if !self.is_testing {
+            self.levels.hear([&input, &channels(|(_, output)| output)]);
+        }
         other.process(&mut input, &settings.with(Setting::Bypass, 1.0 - settings.get(Setting::Bypass)));
         for &(input, output) in frames {
+            let is_quiet = input.iter().all(|sample| sample.abs() < QUIET);
+            self.quiet_input_frames = if is_quiet { self.quiet_input_frames.saturating_add(1) } else { 0 };
             self.silent_frames =
                 if input == SILENCE && output == SILENCE { self.silent_frames.saturating_add(1) } else { 0 };
             for (history, frame) in [(&mut self.inputs, input), (&mut self.outputs, output)] {
@@ -174,5 +222,11 @@ impl Monitor {
         self.clock += frames.len() as f64 / f64::from(format.sample_rate());
         self.history.push_back((self.clock, self.latest.recent.kbps() as f32, self.latest.lossless));
         self.history.retain(|&(time, _, _)| self.clock - time <= f64::from(HISTORY_SECONDS));
+    }
+}
+
+impl Drop for Monitor {
+    fn drop(&mut self) {
+        *locked(&self.listener.outlet().peaks_db) = self.levels.peaks_db;
     }
 }

@@ -112,7 +112,7 @@ impl Editor for Window {
         let spawned = editor.spawn(parent, wait_for_parent, None, context, link.as_ref().map(HostLink::methods))?;
         self.sizing.set_window_scale(spawned.window.size().scale_factor);
         spawned.window.resize(self.sizing.native(logical_size))?;
-        Ok(Handle::around(spawned, self.sizing.clone(), link, watch))
+        Ok(Handle::around(spawned, self.sizing.clone(), self.outlet.clone(), link, watch))
     }
 
     fn size(&self) -> NativeSize<u32> {

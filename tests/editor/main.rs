@@ -1,5 +1,7 @@
 //! The editor under `egui_kittest`, with the real engine behind it.
 
+mod blind;
+
 use std::sync::{Arc, Mutex};
 
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Role, vec2};
@@ -9,6 +11,7 @@ use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::*;
 use olaf_core::{Meter, Preset, Setting, Settings};
 use olaf_plugin::Olaf;
+use olaf_plugin::editor::App;
 use olaf_signals as signals;
 use tempfile::TempDir;
 
@@ -61,11 +64,16 @@ struct Rig {
 
 impl Rig {
     fn sized(size: egui::Vec2, scale: f32) -> Self {
+        Self::with(size, scale, |app| app)
+    }
+
+    fn with(size: egui::Vec2, scale: f32, prepare: fn(App) -> App) -> Self {
         let mut plugin = Olaf::default();
         let host = Arc::new(Host::default());
         let presets = tempfile::tempdir().unwrap();
         plugin.start(2, RATE as f32).unwrap();
-        let mut app = plugin.window().app(GuiContext::new(host.clone())).with_preset_folder(presets.path().to_owned());
+        let app = plugin.window().app(GuiContext::new(host.clone())).with_preset_folder(presets.path().to_owned());
+        let mut app = prepare(app);
         let harness = Harness::builder()
             .with_size(size)
             .with_pixels_per_point(scale)
@@ -372,7 +380,7 @@ fn every_tab_draws_any_audio_at_every_size_and_scale_with_every_control_named_an
         [(vec2(884.0, 595.0), 2.0), (vec2(2080.0, 1400.0), 1.0), (vec2(900.0, 1400.0), 1.5), (vec2(2080.0, 600.0), 1.0)]
     {
         let mut rig = Rig::sized(size, scale);
-        for tab in ["Spectrum", "Coefficients", "Waveform", "Bit planes"] {
+        for tab in ["Spectrum", "Coefficients", "Waveform", "Bit planes", "Test"] {
             rig.click(tab);
             rig.click("Next preset");
             rig.play(signals::joined(&signals::awkward(&mut rng, 2, 9600), &signals::awkward(&mut rng, 2, 9600)));

@@ -77,7 +77,7 @@ enum Task {
         /// [default: the demo loop]
         recording: Option<PathBuf>,
     },
-    /// Try the real editor in both formats: sizes, keys, edits, opening and closing; needs an X display and xdotool
+    /// Try the real editor in both formats: sizes, keys, edits, opening and closing; needs an X display, xdotool and xclip
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     CheckEditor {
         #[arg(long, default_value_t = 500)]

@@ -11,7 +11,7 @@ use olaf_core::Setting;
 
 use super::canvas::Canvas;
 use super::controller::Controller;
-use super::layout::columns;
+use super::layout::{Cut, columns};
 use super::monitor::{Activity, Monitor};
 use super::theme;
 use crate::editor_state::Tab;
@@ -23,15 +23,22 @@ const TABS: [(Tab, &str, &str); 4] = [
     (Tab::Planes, "Bit planes", "What each binary digit of the samples costs in the lossless codec."),
 ];
 
+const TABS_WIDTH: f32 = 420.0;
+const TEST_WIDTH: f32 = 56.0;
+const TAB_GAP: f32 = 3.0;
+
 #[derive(Default)]
 pub struct Views {
     spectrum: spectrum::Spectrum,
     coefficients: coefficients::Coefficients,
     waveform: waveform::Waveform,
     planes: planes::Planes,
+    /// Not a [`Tab`], as a test leaves nothing in the saved state.
+    is_test_open: bool,
 }
 
 impl Views {
+    /// Returns the area for the blind test, if its tab is open.
     pub fn show(
         &mut self,
         canvas: &mut Canvas,
@@ -39,16 +46,15 @@ impl Views {
         tab: &mut Tab,
         monitor: &Monitor,
         controller: &mut Controller,
-    ) {
+    ) -> Option<Rect> {
         canvas.panel(area);
         let (bar, body) = area.shrink(10.0).split_top_bottom_at_y(area.top() + 36.0);
-        for (button, (own, name, help)) in columns(bar.with_max_x(bar.left() + 380.0), TABS.len(), 3.0).zip(TABS) {
-            if canvas.button(button, name, name, Some(*tab == own)).on_hover_text(help).clicked() {
-                *tab = own;
-            }
-        }
+        self.tab_buttons(canvas, bar.with_max_x(bar.left() + TABS_WIDTH), tab);
         let legend = bar.right_center() - vec2(4.0, 0.0);
         let body = body.with_min_y(body.top() + 8.0);
+        if self.is_test_open {
+            return Some(body);
+        }
         let notice = match monitor.format().filter(|_| monitor.activity != Activity::Stopped || monitor.clock > 0.0) {
             None => Some("No audio yet. Press play in your host."),
             Some(_) if *tab == Tab::Coefficients && controller.settings.is_on(Setting::Bypass) => {
@@ -68,5 +74,20 @@ impl Views {
             canvas.fill(body, 6.0, theme::WELL);
             canvas.label(body.center(), Align2::CENTER_CENTER, notice, 15.0, theme::DIM);
         }
+        None
+    }
+
+    fn tab_buttons(&mut self, canvas: &Canvas, mut area: Rect, tab: &mut Tab) {
+        let test_area = area.cut_right(TEST_WIDTH);
+        area.cut_right(TAB_GAP);
+        for (button, (own, name, help)) in columns(area, TABS.len(), TAB_GAP).zip(TABS) {
+            if canvas.button(button, name, name, Some(*tab == own && !self.is_test_open)).on_hover_text(help).clicked()
+            {
+                *tab = own;
+                self.is_test_open = false;
+            }
+        }
+        let test = canvas.button(test_area, "Test", "Test", Some(self.is_test_open));
+        self.is_test_open |= test.on_hover_text("Finds out, blind, whether you hear the codec.").clicked();
     }
 }

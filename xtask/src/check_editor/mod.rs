@@ -1,5 +1,6 @@
 //! The real editor in both formats, embedded as a host embeds it, with audio on a thread of its own.
 
+mod blind;
 mod desk;
 mod input;
 mod rounds;
@@ -21,6 +22,7 @@ pub fn run(rounds: usize) -> Result<()> {
         sizes::resizing(&desk, &mut checks)?;
         input::keys(&desk, &mut checks)?;
         input::edits_without_audio(&desk, &mut checks)?;
+        blind::whole_test(&desk, &mut checks)?;
         rounds::run(&desk, rounds, &mut checks)?;
         if api == Api::Clap {
             desk.host.has_gui_extension = false;

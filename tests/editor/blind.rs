@@ -1,0 +1,155 @@
+//! The Test tab and the levels, with a listener who knows only the audio.
+
+use super::*;
+
+/// A tenth of a second.
+const PART: usize = 4800;
+
+impl Rig {
+    fn set(&self, setting: Setting, text: &str) {
+        let params = self.plugin.params().param_map();
+        let pointer = params[setting as usize].1;
+        // SAFETY: the plugin keeps its parameters alive.
+        unsafe { pointer._internal_set_normalized_value(pointer.string_to_normalized_value(text).unwrap()) };
+    }
+
+    /// Plays some more noise, and returns the SNR at its end.
+    fn listen(&mut self) -> f64 {
+        let input = signals::noise(7, 2, 2 * PART, -20.0);
+        let mut audio = input.clone();
+        self.plugin.run(&mut audio.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>());
+        self.harness.step();
+        signals::snr_db(&signals::cut(&input, PART..2 * PART - 2048), &signals::cut(&audio, PART + 2048..2 * PART))
+    }
+
+    fn start(&mut self, button: &str) {
+        self.click("Test");
+        self.listen();
+        self.click(button);
+    }
+
+    /// One trial, by a listener who hears noise that is less than `limit_db` under the signal, and else says A.
+    fn take_trial(&mut self, limit_db: f64) {
+        self.click("Play X");
+        let answer = if self.listen() < limit_db { "X is B" } else { "X is A" };
+        self.click(answer);
+    }
+
+    fn copied_text(&mut self) -> String {
+        self.harness.get_by_label("Copy as text").click();
+        self.harness.step();
+        let commands = &self.harness.output().platform_output.commands;
+        let [egui::OutputCommand::CopyText(text)] = &commands[..] else { panic!("{commands:?}") };
+        text.clone()
+    }
+}
+
+#[test]
+fn a_whole_abx_test_is_scored_and_copied_and_leaves_no_trace() {
+    let mut rig = Rig::new();
+    rig.listen();
+    let fields = rig.plugin.params().serialize_fields();
+    rig.start("Start ABX");
+    rig.click("X is A");
+    assert!(rig.shows("Trial 1 of 16") && !rig.shows("kbit/s on average"), "an answer needs a listen to X");
+    (0..16).for_each(|_| rig.take_trial(60.0));
+    assert!(rig.shows("16 of 16 right") && rig.shows("1 test of 65536"));
+    let text = rig.copied_text();
+    assert!(text.contains("16 of 16 right") && text.contains("threshold = -30.0 dB"), "{text}");
+    assert_eq!((rig.gestures(), rig.settings()), (String::new(), Settings::default()));
+    assert_eq!(rig.plugin.params().serialize_fields(), fields);
+}
+
+#[test]
+fn the_limit_of_a_listener_to_the_real_audio_is_found_and_applied() {
+    const LIMIT_DB: f32 = -48.0;
+    let input = signals::noise(7, 2, 2 * PART, -20.0);
+    let output = signals::render(&input, RATE, &Settings::default().with(Setting::Threshold, LIMIT_DB)).0;
+    let mut rig = Rig::with(vec2(1040.0, 700.0), 1.0, |app| app.with_test_seed(3));
+    rig.start("Find my limit");
+    while rig.shows("Trial ") {
+        rig.take_trial(signals::snr_db(&input, &output));
+    }
+    (0..21).for_each(|_| _ = rig.listen());
+    assert_eq!(rig.gestures(), "");
+    rig.click("Apply the limit");
+    let found_db = rig.settings().get(Setting::Threshold);
+    assert!((found_db - LIMIT_DB).abs() <= 3.0 && rig.gestures() == "bse", "{found_db}");
+    let text = rig.copied_text();
+    let kbps: f64 = text.split("That takes ").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap();
+    let expected = signals::render(&input, RATE, &rig.settings()).1.total.kbps();
+    assert!((kbps / expected - 1.0).abs() < 0.1, "{kbps} against {expected}");
+}
+
+#[test]
+fn the_picture_does_not_depend_on_x() {
+    for (setting, value) in [(Setting::Threshold, "-30"), (Setting::Threshold, "12"), (Setting::Output, "12")] {
+        let mut pictures = [None, None];
+        while pictures.contains(&None) {
+            let mut rig = Rig::new();
+            rig.set(setting, value);
+            rig.start("Start ABX");
+            rig.click("Play A");
+            let input_snr_db = rig.listen();
+            rig.click("Play X");
+            let is_codec = rig.listen() != input_snr_db;
+            (0..6).for_each(|_| _ = rig.listen());
+            pictures[usize::from(is_codec)] = Some(format!("{:?}", rig.harness.output().shapes));
+        }
+        assert!(pictures[0] == pictures[1], "{setting:?}");
+    }
+}
+
+#[test]
+fn leaving_the_tab_a_change_and_closing_the_editor_each_bring_the_sound_back() {
+    let endings: [fn(&mut Rig); 4] = [
+        |rig| rig.click("Spectrum"),
+        |rig| rig.click("Stop the test"),
+        |rig| {
+            rig.set(Setting::Masking, "60");
+            rig.harness.step();
+            assert!(rig.shows("A control changed"));
+        },
+        |rig| rig.harness = Rig::new().harness,
+    ];
+    for end in endings {
+        let mut rig = Rig::new();
+        rig.start("Start ABX");
+        assert!(rig.listen() > 200.0);
+        end(&mut rig);
+        assert!(rig.listen() < 30.0);
+    }
+}
+
+#[test]
+fn silence_bypass_and_freeze_each_say_why_no_test_can_run() {
+    let mut rig = Rig::new();
+    rig.click("Test");
+    assert!(rig.shows("There is no audio to test"));
+    rig.play(vec![vec![1e-5; RATE as usize]; 2]);
+    rig.click("Start ABX");
+    assert!(rig.shows("The input is silent. Play") && !rig.shows("Trial 1"));
+    for (setting, reason) in [(Setting::Freeze, "Freeze holds one sound"), (Setting::Bypass, "no difference to hear")] {
+        rig.set(setting, "on");
+        rig.start("Find my limit");
+        assert!(rig.shows(reason) && !rig.shows("Trial 1"));
+    }
+}
+
+#[test]
+fn an_over_between_the_samples_lights_the_light_until_it_is_clicked() {
+    let mut rig = Rig::new();
+    rig.set(Setting::Bypass, "on");
+    // A quarter of the rate, whose samples are 3 dB under its peaks.
+    let tone = |peak: f32| -> Vec<f32> {
+        let fade = |frame: usize| frame.min(RATE as usize - frame).min(1000) as f32 / 1000.0;
+        (0..RATE as usize).map(|frame| [0.707, 0.707, -0.707, -0.707][frame % 4] * peak * fade(frame)).collect()
+    };
+    rig.play(vec![tone(0.9); 2]);
+    assert!(rig.shows("No overs") && rig.harness.query_all_by_label("-0.9").count() == 2);
+    rig.play(vec![tone(1.2); 2]);
+    rig.play(vec![tone(0.1); 2]);
+    assert!(!rig.shows("No overs") && rig.harness.query_all_by_label("+1.6").count() == 2);
+    rig.click("Over");
+    assert!(rig.shows("No overs"));
+}
