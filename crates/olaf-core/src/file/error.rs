@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use super::VERSION;
+use super::{Chunk, VERSION};
 use crate::FormatError;
 
 /// A place where a file is not whole. `offset` counts bytes from its start, and `millis` the audio before it.
@@ -55,6 +55,8 @@ pub enum Error {
     Format(FormatError),
     /// The sample type does not exist, or the samples given are not whole frames of it.
     Samples,
+    /// A chunk would pass [`Chunk::MAX_TOTAL_BYTES`], or has the id `olaf`, which is the format's own.
+    Chunk,
     /// It is not whole.
     Damaged(Damage),
 }
@@ -71,6 +73,7 @@ impl fmt::Display for Error {
             Self::Samples => {
                 f.write_str("samples must be whole frames of one type: integers of 1 to 32 bits, or floats of 32 or 64")
             }
+            Self::Chunk => write!(f, "chunks may take {} bytes, and none may be called olaf", Chunk::MAX_TOTAL_BYTES),
             Self::Damaged(damage) => damage.fmt(f),
         }
     }

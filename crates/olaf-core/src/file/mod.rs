@@ -20,6 +20,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod chunk;
 mod decode;
 mod encode;
 mod error;
@@ -29,6 +30,7 @@ mod reader;
 mod samples;
 mod writer;
 
+pub use chunk::Chunk;
 pub use error::{Damage, Error};
 pub use header::{MAGIC, Source, VERSION};
 pub use reader::Reader;

@@ -2,10 +2,13 @@
 
 use std::io::{self, Read};
 
+use super::Chunk;
 use super::header::HEADER_BYTES;
 use crate::entropy::{take_varint, varint};
 
 const SYNC: [u8; 2] = [0xFA, 0x10];
+/// Of a page that holds a chunk: its id, and then its body.
+const CHUNK_SYNC: [u8; 2] = [0xFA, 0x11];
 const CHECKSUM_BYTES: usize = 4;
 /// The sync and three varints.
 const MAX_HEAD_BYTES: usize = SYNC.len() + 3 * 9;
@@ -15,18 +18,28 @@ pub(super) const FULL_FRAMES: usize = 1 << 15;
 const MAX_BYTES: u64 = 1 << 22;
 const MAX_FRAMES: u64 = 1 << 16;
 
-/// A page without frames ends the file. Its payload is the hash of lossless audio.
+/// A page without frames ends the file, unless it is a chunk. Its payload is the hash of lossless audio.
 #[derive(Default)]
 pub(super) struct Page {
     /// The frames before it.
     pub position: u64,
     pub frames: usize,
     pub payload: Vec<u8>,
+    pub is_chunk: bool,
 }
 
 impl Page {
+    pub fn of_chunk(chunk: &Chunk, position: u64) -> Self {
+        Self { position, frames: 0, payload: [&chunk.id, &chunk.body[..]].concat(), is_chunk: true }
+    }
+
+    pub fn to_chunk(&self) -> Option<Chunk> {
+        let (id, body) = self.payload.split_first_chunk()?;
+        Some(Chunk::new(*id, body.to_vec()))
+    }
+
     pub fn to_bytes(&self) -> Vec<u8> {
-        let mut bytes = SYNC.to_vec();
+        let mut bytes = if self.is_chunk { CHUNK_SYNC } else { SYNC }.to_vec();
         bytes.extend([self.position, self.frames as u64, self.payload.len() as u64].into_iter().flat_map(varint));
         bytes.extend_from_slice(&self.payload);
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
@@ -82,7 +95,8 @@ impl<R: Read> Scanner<R> {
     /// Takes the page that starts here, if it is whole.
     pub fn take(&mut self) -> io::Result<Found> {
         let head = self.look(MAX_HEAD_BYTES)?;
-        let Some(mut rest) = head.strip_prefix(&SYNC) else {
+        let is_chunk = head.starts_with(&CHUNK_SYNC);
+        let Some(mut rest) = head.strip_prefix(if is_chunk { &CHUNK_SYNC } else { &SYNC }) else {
             return Ok(if SYNC.starts_with(head) { Found::Cut } else { Found::Damaged });
         };
         let [Some(position), Some(frames), Some(length)] = [(); 3].map(|()| take_varint(&mut rest)) else {
@@ -104,9 +118,17 @@ impl<R: Read> Scanner<R> {
             self.wasted += length;
             return Ok(Found::Damaged);
         }
-        let page = Page { position, frames: frames as usize, payload: body[start..].to_vec() };
+        let page = Page { position, frames: frames as usize, payload: body[start..].to_vec(), is_chunk };
         self.consume(end + CHECKSUM_BYTES);
         Ok(Found::Page(page))
+    }
+
+    /// Takes the page that starts here, if it is a whole chunk.
+    pub fn take_chunk(&mut self) -> io::Result<Option<Page>> {
+        if self.look(CHUNK_SYNC.len())? != CHUNK_SYNC {
+            return Ok(None);
+        }
+        Ok(if let Found::Page(page) = self.take()? { Some(page) } else { None })
     }
 
     /// Skips to the next whole page, and returns it with its offset.

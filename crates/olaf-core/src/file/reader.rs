@@ -6,10 +6,12 @@ use std::io::Read;
 use rayon::prelude::*;
 use xxhash_rust::xxh3::Xxh3;
 
+use super::chunk::SETTINGS_ID;
 use super::decode::{Decoded, Run, Worker};
 use super::header::Header;
 use super::page::{FULL_FRAMES, Found, Page, Scanner};
-use super::{Damage, Error, Samples, Source, Summary, worker_count};
+use super::{Chunk, Damage, Error, Samples, Source, Summary, worker_count};
+use crate::Settings;
 use crate::entropy::take_payload;
 use crate::lossy::PostFilter;
 
@@ -54,18 +56,21 @@ pub struct Reader<R> {
     salvage: bool,
     silence_made: u64,
     damage: Vec<Damage>,
+    chunks: Vec<Chunk>,
+    chunk_bytes: usize,
+    settings: Option<Settings>,
     hasher: Xxh3,
     summary: Summary,
 }
 
 impl<R: Read> Reader<R> {
-    /// Reads the header.
+    /// Reads the header, and the chunks that come before the audio.
     ///
     /// # Errors
     /// If the input fails, or the header is foreign, newer, damaged or beyond the limits.
     pub fn new(mut input: R) -> Result<Self, Error> {
         let header = Header::read(&mut input)?;
-        Ok(Self {
+        let mut reader = Self {
             scanner: Scanner::new(input),
             header,
             workers: Vec::new(),
@@ -79,8 +84,41 @@ impl<R: Read> Reader<R> {
             silence_made: 0,
             damage: Vec::new(),
             hasher: Xxh3::new(),
+            chunks: Vec::new(),
+            chunk_bytes: 0,
+            settings: None,
             summary: Summary::default(),
-        })
+        };
+        reader.take_chunks()?;
+        Ok(reader)
+    }
+
+    fn take_chunks(&mut self) -> Result<(), Error> {
+        while let Some(page) = self.scanner.take_chunk()? {
+            self.keep_chunk(&page);
+        }
+        Ok(())
+    }
+
+    /// No writer passes the limit, so what does is not kept.
+    fn keep_chunk(&mut self, page: &Page) {
+        let Some(chunk) = page.to_chunk() else { return };
+        if chunk.id == SETTINGS_ID {
+            self.settings = Some(chunk.to_settings());
+        } else if self.chunk_bytes + chunk.stored_bytes() <= Chunk::MAX_TOTAL_BYTES {
+            self.chunk_bytes += chunk.stored_bytes();
+            self.chunks.push(chunk);
+        }
+    }
+
+    /// The chunks so far: at first those before the audio, and all once [`Self::read`] has returned `None`.
+    pub fn chunks(&self) -> &[Chunk] {
+        &self.chunks
+    }
+
+    /// The settings of the codec that made a lossy file. A file of version 1 does not say.
+    pub fn settings(&self) -> Option<Settings> {
+        self.settings
     }
 
     /// Makes damage no error: every good page is kept in its place, with silence for the others.
@@ -227,6 +265,12 @@ impl<R: Read> Reader<R> {
     }
 
     fn next(&mut self) -> Result<Next, Error> {
+        if let Some((page, _)) = self.waiting.take_if(|(page, _)| page.is_chunk) {
+            self.keep_chunk(&page);
+        }
+        if self.waiting.is_none() {
+            self.take_chunks()?;
+        }
         let offset = self.scanner.offset;
         let millis = self.millis(self.expected);
         let (page, offset) = match self.waiting.take() {

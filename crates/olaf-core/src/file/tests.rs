@@ -143,7 +143,9 @@ fn well_formed_lies_are_refused() {
     let (bytes, _) = encode(source, &samples, &lossless());
     let header = &bytes[..HEADER_BYTES];
     let end = bytes.len() - 17;
-    let page = |position, frames, payload: &[u8]| Page { position, frames, payload: payload.to_vec() }.to_bytes();
+    let page = |position, frames, payload: &[u8]| {
+        Page { position, frames, payload: payload.to_vec(), is_chunk: false }.to_bytes()
+    };
     let damage = |parts: &[&[u8]]| match decode(&parts.concat()) {
         Err(Error::Damaged(damage)) => damage,
         other => panic!("{other:?}"),
@@ -174,4 +176,40 @@ fn samples_that_the_source_cannot_hold_are_refused() {
     for samples in [Samples::Int(vec![0]), Samples::Int(vec![0, 1 << 15]), Samples::F32(vec![0.0, 0.0])] {
         assert!(matches!(writer.write(&samples), Err(Error::Samples)));
     }
+}
+
+#[test]
+fn chunks_come_back_from_before_and_after_the_audio_and_are_guarded_like_it() {
+    let (source, samples) = music(3000);
+    let chunks = [Chunk::new(*b"smpl", Rng::new(21).bytes(61)), Chunk::new(*b"LIST", Vec::new())];
+    let mut bytes = Vec::new();
+    let mut writer = Writer::new(&mut bytes, source, &lossless()).unwrap();
+    writer.write_chunk(chunks[0].clone()).unwrap();
+    writer.write(&samples).unwrap();
+    writer.write_chunk(chunks[1].clone()).unwrap();
+    for refused in [Chunk::new(*b"olaf", Vec::new()), Chunk::new(*b"iXML", vec![0; Chunk::MAX_TOTAL_BYTES - 100])] {
+        assert!(matches!(writer.write_chunk(refused), Err(Error::Chunk)));
+    }
+    writer.finish().unwrap();
+
+    let mut reader = Reader::new(&bytes[..]).unwrap();
+    assert_eq!(reader.chunks(), &chunks[..1]);
+    assert_eq!(bits(&drain(&mut reader).unwrap()), bits(&samples));
+    assert_eq!((reader.chunks(), reader.settings()), (&chunks[..], None));
+
+    for at in (HEADER_BYTES..HEADER_BYTES + 74).chain(bytes.len() - 32..bytes.len()) {
+        let mut changed = bytes.clone();
+        changed[at] ^= 1;
+        assert!(matches!(decode(&changed), Err(Error::Damaged(_))), "byte {at}");
+        let salvaged = drain(&mut Reader::new(&changed[..]).unwrap().salvaging()).unwrap();
+        assert!(bits(&salvaged) == bits(&samples), "byte {at}");
+    }
+}
+
+#[test]
+fn a_lossy_file_tells_its_settings() {
+    let (source, samples) = music(100);
+    let settings = Settings::default().with(Setting::Threshold, -41.5).with(Setting::Cosine, 1.0);
+    let (bytes, _) = encode(source, &samples, &settings.with(Setting::Mix, 50.0));
+    assert_eq!(Reader::new(&bytes[..]).unwrap().settings(), Some(settings));
 }

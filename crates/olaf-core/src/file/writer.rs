@@ -5,10 +5,11 @@ use std::io::Write;
 use rayon::prelude::*;
 use xxhash_rust::xxh3::Xxh3;
 
+use super::chunk::SETTINGS_ID;
 use super::encode::{Segment, Worker};
 use super::header::Header;
 use super::page::{FULL_BYTES, FULL_FRAMES, Page};
-use super::{Error, SampleType, Samples, Source, Summary, worker_count};
+use super::{Chunk, Error, SampleType, Samples, Source, Summary, worker_count};
 use crate::Settings;
 use crate::config::{CodecConfig, Config, Target};
 use crate::lossy::{Follower, Version, epoch_frames};
@@ -27,6 +28,9 @@ pub struct Writer<W> {
     pending: Samples,
     pending_from: u64,
     page: Page,
+    /// Those that go after the audio.
+    late_chunks: Vec<Chunk>,
+    chunk_bytes: usize,
     hasher: Xxh3,
     summary: Summary,
 }
@@ -42,7 +46,10 @@ impl<W: Write> Writer<W> {
         }
         let config = Config::with_speakers(settings, source.format, source.channel_mask);
         let header = Header { version: Version::LATEST, source, lossless: config.is_bypassed };
-        let bytes = header.to_bytes();
+        let mut bytes = header.to_bytes();
+        if !header.lossless {
+            bytes.extend(Page::of_chunk(&Chunk::of_settings(settings), 0).to_bytes());
+        }
         output.write_all(&bytes)?;
         // Among the workers, only bitrate control carries anything from block to block, within an epoch.
         let follows_bitrate = !header.lossless && matches!(config.codec.target, Target::Bitrate { .. });
@@ -59,9 +66,31 @@ impl<W: Write> Writer<W> {
             pending: source.sample_type.empty(),
             pending_from: 0,
             page: Page::default(),
+            late_chunks: Vec::new(),
+            chunk_bytes: 0,
             hasher: Xxh3::new(),
             summary: Summary { file_bytes: bytes.len() as u64, ..Summary::default() },
         })
+    }
+
+    /// Adds a chunk: before the audio if there has been none yet, and else after it.
+    ///
+    /// # Errors
+    /// If the output fails, or with [`Error::Chunk`].
+    pub fn write_chunk(&mut self, chunk: Chunk) -> Result<(), Error> {
+        if chunk.id == SETTINGS_ID || self.chunk_bytes + chunk.stored_bytes() > Chunk::MAX_TOTAL_BYTES {
+            return Err(Error::Chunk);
+        }
+        self.chunk_bytes += chunk.stored_bytes();
+        self.late_chunks.push(chunk);
+        if self.pending_from == 0 && self.pending.is_empty() { self.write_late_chunks() } else { Ok(()) }
+    }
+
+    fn write_late_chunks(&mut self) -> Result<(), Error> {
+        for chunk in std::mem::take(&mut self.late_chunks) {
+            close_page(&mut Page::of_chunk(&chunk, self.summary.frames), &mut self.output, &mut self.summary)?;
+        }
+        Ok(())
     }
 
     /// Adds any number of whole frames.
@@ -104,6 +133,7 @@ impl<W: Write> Writer<W> {
         if self.page.frames > 0 {
             close_page(&mut self.page, &mut self.output, &mut self.summary)?;
         }
+        self.write_late_chunks()?;
         if self.header.lossless {
             self.page.payload.extend(self.hasher.digest().to_le_bytes());
         }
