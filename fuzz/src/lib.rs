@@ -1,6 +1,7 @@
 //! What each fuzz target does with its bytes. Each panics if a promise is broken.
 
 #[path = "../../crates/olaf-cli/src/input/mod.rs"]
+#[allow(dead_code, unused_imports, reason = "the command uses the rest")]
 mod input;
 
 use std::io::Cursor;
@@ -145,6 +146,9 @@ pub fn audio_file(bytes: &[u8]) {
     while let (Ok(Some(samples)), ..ENOUGH) = (input.read(), count) {
         writer.write(&samples).unwrap();
         count += samples.len();
+    }
+    for chunk in input.notes.take_chunks() {
+        writer.write_chunk(chunk).unwrap();
     }
 }
 

@@ -2,11 +2,13 @@
 
 use std::path::PathBuf;
 
+use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 
 use olaf_core::inspect::Transform;
 
 use crate::flags::SettingFlags;
+use crate::report::output_path;
 
 /// Hear, see and measure audio compression, with the codecs of the Olaf plugin.
 #[derive(Parser)]
@@ -22,8 +24,9 @@ Examples:
   olaf decode song.olaf -o back.wav
   olaf render song.wav --preset bad-call
 
-Input is WAV, AIFF, FLAC, MP3, Ogg Vorbis or .olaf. A file name of - is a pipe.
-Exit codes: 0 success, 1 a file failed, 2 bad usage, 130 interrupted."
+Input is WAV, AIFF, CAF, FLAC, MP3, M4A, Ogg Vorbis, Opus or .olaf. A file name of - is a pipe.
+Audio is written as WAV, or as FLAC if its name ends in .flac.
+Exit codes: 0 success, 1 a file failed, 2 bad usage."
 )]
 pub struct Cli {
     #[command(subcommand)]
@@ -50,10 +53,11 @@ Examples:
   olaf encode song.wav --bitrate 128
   ffmpeg -i film.mkv -f wav - | olaf encode - -o film.olaf")]
     Encode(Encode),
-    /// Turn .olaf into WAV, in the source's sample format
+    /// Turn .olaf into WAV or FLAC, in the source's sample format
     #[command(after_help = "\
 Examples:
   olaf decode song.olaf
+  olaf decode song.olaf -o song.flac
   olaf decode song.olaf -o - | play -
   olaf decode damaged.olaf --salvage -o rescued.wav")]
     Decode(Decode),
@@ -66,7 +70,7 @@ Examples:
   olaf render loop.wav --preset beat-stutter --tempo 96
   olaf render song.wav --listen difference --float -o removed.wav")]
     Render(Render),
-    /// Show what is in .olaf files
+    /// Show what is in .olaf files: their audio, settings, tags and loops
     #[command(after_help = "Example:\n  olaf info song.olaf --json")]
     Info(Inspect),
     /// Check that .olaf files are whole
@@ -99,11 +103,18 @@ pub struct Files {
     #[arg(required = true, value_name = "IN")]
     pub inputs: Vec<PathBuf>,
     /// The file to write, a folder to write into, or - for standard output [default: beside the input]
-    #[arg(short, long, value_name = "OUT")]
+    #[arg(short, long, value_name = "OUT", value_parser = output())]
     pub output: Option<PathBuf>,
     /// Replace an output that exists
     #[arg(short, long)]
     pub force: bool,
+    /// Leave out tags, loops, cue points and all else that is not audio
+    #[arg(long)]
+    pub no_metadata: bool,
+}
+
+fn output() -> impl TypedValueParser<Value = PathBuf> {
+    OsStringValueParser::new().map(output_path)
 }
 
 #[derive(Args)]
@@ -134,7 +145,7 @@ pub struct Render {
     #[arg(long)]
     pub float: bool,
     /// Also draw the spectrograms of the input, the output and their difference
-    #[arg(long, value_name = "OUT.png")]
+    #[arg(long, value_name = "OUT.png", value_parser = output())]
     pub plot: Option<PathBuf>,
     /// The tempo for --sync, in quarter notes a minute; the file starts on a beat [20 to 999]
     #[arg(long, value_name = "BPM", default_value_t = 120.0, value_parser = tempo, help_heading = "Network settings")]
@@ -161,7 +172,7 @@ pub struct Sweep {
     #[arg(value_name = "IN")]
     pub input: PathBuf,
     /// Also draw SNR against bitrate
-    #[arg(long, value_name = "OUT.svg")]
+    #[arg(long, value_name = "OUT.svg", value_parser = output())]
     pub plot: Option<PathBuf>,
     /// Replace a chart that exists
     #[arg(short, long)]
@@ -182,7 +193,7 @@ pub struct Sweep {
 #[derive(Args)]
 pub struct Demo {
     /// The file to write, or - for standard output
-    #[arg(short, long, value_name = "OUT", default_value = "olaf-demo.wav")]
+    #[arg(short, long, value_name = "OUT", default_value = "olaf-demo.wav", value_parser = output())]
     pub output: PathBuf,
     /// Replace an output that exists
     #[arg(short, long)]

@@ -1,16 +1,18 @@
 //! The `olaf` command: audio files in and out, progress and reports. The codecs are in `olaf-core`.
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod args;
+mod audio_out;
 mod batch;
 mod commands;
 mod flags;
 mod input;
+mod interrupt;
+mod metadata;
 mod open;
 mod output;
 mod plot;
 mod report;
-mod wav_writer;
 
 use std::process::ExitCode;
 
@@ -34,7 +36,7 @@ fn main() -> ExitCode {
 
 /// Returns whether every input succeeded.
 fn run(cli: Cli, console: &Console) -> anyhow::Result<bool> {
-    output::clean_up_on_interrupt()?;
+    interrupt::clean_up_on_interrupt()?;
     if let Some(jobs) = cli.jobs {
         rayon::ThreadPoolBuilder::new().num_threads(jobs.into()).use_current_thread().build_global()?;
     }

@@ -21,13 +21,11 @@ fn take_out(unfinished: &mut Vec<TempPath>, path: &Path) -> Option<TempPath> {
     unfinished.extract_if(.., |own| **own == *path).next()
 }
 
-pub fn clean_up_on_interrupt() -> Result<()> {
-    let handler = || {
-        let mut unfinished = unfinished();
-        unfinished.clear();
-        std::process::exit(130);
-    };
-    ctrlc::set_handler(handler).context("cannot handle Ctrl-C")
+/// No output is begun or completed until `end` returns.
+pub fn delete_unfinished_then(end: impl FnOnce()) {
+    let mut unfinished = unfinished();
+    unfinished.clear();
+    end();
 }
 
 enum Sink {
@@ -116,14 +114,27 @@ fn temporary(path: &Path, existing: Option<fs::Metadata>, force: bool) -> io::Re
     // A link is followed, so that it stays a link.
     let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
     let mut unfinished = unfinished();
-    let create = |path: &Path| File::create_new(path);
+    let mut options = File::options();
+    options.write(true).create_new(true);
+    // What replaces a private file must not be open to others, even for a moment.
+    #[cfg(unix)]
+    if existing.is_some() {
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    }
+    let create = |path: &Path| options.open(path);
     let (file, temporary) = tempfile::Builder::new()
         .prefix(".olaf-")
         .suffix(".part")
         .make_in(target.parent().unwrap_or(&target), create)?
         .into_parts();
     if let Some(existing) = existing {
-        // Some file systems have no permissions to keep.
+        // Some file systems have no owners or permissions to keep.
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::{MetadataExt, fchown};
+            let _ = fchown(&file, Some(existing.uid()), Some(existing.gid()))
+                .or_else(|_| fchown(&file, None, Some(existing.gid())));
+        }
         let _ = file.set_permissions(existing.permissions());
     }
     let path = temporary.to_path_buf();

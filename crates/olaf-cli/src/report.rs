@@ -1,7 +1,7 @@
 //! What the user is told: results as text or JSON, warnings, errors and progress.
 
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -27,6 +27,12 @@ impl Report {
 
 pub fn is_pipe(path: &Path) -> bool {
     path.as_os_str() == "-"
+}
+
+/// An output's path, with the system's names for standard output as `-`. Opening one anew would lose its place in a file.
+pub fn output_path(text: std::ffi::OsString) -> PathBuf {
+    let is_stdout = ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"].iter().any(|name| text == *name);
+    if is_stdout { "-".into() } else { text.into() }
 }
 
 pub fn input_name(path: &Path) -> String {
@@ -56,14 +62,7 @@ impl Console {
 
     /// Notes where a command's output is going.
     pub fn make_way_for(&self, output: &Path) {
-        let is_stdout = || {
-            same_file::Handle::stdout().is_ok_and(|stdout| {
-                output.starts_with("/dev")
-                    && !output.ends_with("null")
-                    && same_file::Handle::from_path(output).is_ok_and(|own| own == stdout)
-            })
-        };
-        self.stdout_is_taken.set(is_pipe(output) || is_stdout());
+        self.stdout_is_taken.set(is_pipe(output));
     }
 
     /// Prints something that is the command's whole purpose.

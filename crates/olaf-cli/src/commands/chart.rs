@@ -42,7 +42,8 @@ pub fn draw(name: &str, points: &[Point], lossless: &Reading) -> Result<String> 
     let mut svg = String::new();
     let area = SVGBackend::with_string(&mut svg, (820, 500)).into_drawing_area();
     area.fill(&WHITE)?;
-    let title = format!("Olaf on {}", name.replace(char::is_control, " "));
+    let is_not_xml = |letter: char| letter.is_control() || matches!(letter, '\u{FFFE}' | '\u{FFFF}');
+    let title = format!("Olaf on {}", name.replace(is_not_xml, " "));
     let mut chart = ChartBuilder::on(&area)
         .caption(title, ("sans-serif", 22))
         .margin(16)

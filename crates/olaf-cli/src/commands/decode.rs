@@ -1,27 +1,33 @@
 use anyhow::{Result, anyhow};
-use olaf_core::file::{Error, Reader};
+use olaf_core::file::{Chunk, Error, Reader};
 use serde_json::json;
 
 use super::{Contents, paths_json};
 use crate::args::Decode;
+use crate::audio_out::{self, AudioWriter};
 use crate::batch;
 use crate::open::open_stream;
-use crate::output::Output;
 use crate::report::{Console, Report, input_name, output_name};
-use crate::wav_writer::WavWriter;
 
 pub fn decode(args: &Decode, console: &Console) -> Result<bool> {
-    batch::convert(&args.files, ".wav", console, |from, to| {
+    audio_out::check_float(args.files.output.as_deref(), args.float)?;
+    let wanted = |chunks: &[Chunk]| if args.files.no_metadata { Vec::new() } else { chunks.to_vec() };
+    batch::convert(&args.files, "", audio_out::EXTENSIONS, console, |from, to| {
         let mut reader = Reader::new(open_stream(from, console)?.0)?;
         if args.salvage {
             reader = reader.salvaging();
         }
-        let mut wav = WavWriter::new(Output::create(to, args.files.force)?, reader.source(), args.float)?;
+        let early_count = reader.chunks().len();
+        let mut writer =
+            AudioWriter::create(to, args.files.force, reader.source(), args.float, &wanted(reader.chunks()))?;
         while let Some(samples) = reader.read().map_err(with_advice)? {
-            wav.write(&samples)?;
+            writer.write(&samples)?;
         }
         let mut warnings: Vec<_> = reader.damage().iter().map(ToString::to_string).collect();
-        let clipped = wav.finish(&mut warnings)?;
+        if reader.is_lossless() && writer.rounds_source() {
+            warnings.push("FLAC holds no floats, so they were rounded to 24 bits; a WAV file keeps them".to_owned());
+        }
+        let clipped = writer.finish(&wanted(&reader.chunks()[early_count..]), &mut warnings)?;
         let contents = Contents { source: reader.source(), lossless: reader.is_lossless(), summary: reader.summary() };
         let state = match (reader.damage().is_empty(), contents.lossless) {
             (false, _) => "salvaged",

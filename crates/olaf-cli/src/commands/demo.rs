@@ -6,33 +6,32 @@ use serde_json::json;
 
 use super::aligned::Aligned;
 use crate::args::Demo;
+use crate::audio_out::{self, AudioWriter};
 use crate::batch::check_extension;
-use crate::output::Output;
 use crate::report::{Console, Report, output_name};
-use crate::wav_writer::WavWriter;
 
 pub fn demo(args: &Demo, console: &Console) -> Result<()> {
-    check_extension(&args.output, "wav")?;
+    check_extension(&args.output, audio_out::EXTENSIONS)?;
     console.make_way_for(&args.output);
     let format = Format::new(2, 44_100)?;
     let source = Source::new(format, SampleType::Int(16));
-    let mut wav = WavWriter::new(Output::create(&args.output, args.force)?, source, false)?;
+    let mut writer = AudioWriter::create(&args.output, args.force, source, false, &[])?;
     let audio = demo_loop(format.sample_rate());
     let mut text = String::new();
     let mut steps = Vec::new();
     let mut start = 0.0;
     for (name, settings) in demo_steps() {
         let mut engine = Aligned::new(source, settings);
-        wav.write(&Samples::from_channels(&engine.process(audio.clone())))?;
+        writer.write(&Samples::from_channels(&engine.process(audio.clone())))?;
         let (rest, reading) = engine.finish();
-        wav.write(&Samples::from_channels(&rest))?;
+        writer.write(&Samples::from_channels(&rest))?;
         text += &format!("{start:>3} s  {name:<17} {}; {}\n", reading.size.text(), reading.quality());
         let head = json!({ "start_seconds": start, "threshold_db": reading.meter.threshold_db });
         steps.push(Report::new(String::new(), [head].into_iter().chain(reading.json()), Vec::new()).json);
         start += reading.size.seconds();
     }
     let mut warnings = Vec::new();
-    wav.finish(&mut warnings)?;
+    writer.finish(&[], &mut warnings)?;
     text += &format!("Wrote {}", output_name(&args.output));
     console.report(
         None,

@@ -6,24 +6,31 @@ use super::{Contents, codec_name, input_warnings, paths_json};
 use crate::args::Encode;
 use crate::batch;
 use crate::flags::is_effect;
+use crate::metadata::{Carrier, Treatment};
 use crate::open::open_audio;
 use crate::output::Output;
 use crate::report::{Console, Report, input_name, output_name};
 
 pub fn encode(args: &Encode, console: &Console) -> Result<bool> {
     let settings = args.settings.resolve(Settings::default().with(Setting::Bypass, 1.0))?;
-    batch::convert(&args.files, ".olaf", console, |from, to| {
+    let treatment = if settings.is_on(Setting::Bypass) { Treatment::Exact } else { Treatment::Coded };
+    let carrier = Carrier { is_wanted: !args.files.no_metadata, treatment };
+    batch::convert(&args.files, "", &["olaf"], console, |from, to| {
         let mut input = open_audio(from, console)?;
         let mut output = Output::create(to, args.files.force)?;
         let mut writer = Writer::new(&mut output, input.source, &settings)?;
+        carrier.take(&mut input.notes).into_iter().try_for_each(|chunk| writer.write_chunk(chunk))?;
         while let Some(samples) = input.read()? {
             writer.write(&samples)?;
         }
+        carrier.take(&mut input.notes).into_iter().try_for_each(|chunk| writer.write_chunk(chunk))?;
         let contents =
             Contents { source: input.source, lossless: settings.is_on(Setting::Bypass), summary: writer.finish()? };
         output.commit()?;
 
+        let left_out = carrier.warning(&input.notes);
         let mut warnings = input_warnings(input, &settings);
+        warnings.extend(left_out);
         warnings.extend(unused_effects(&settings));
         let size = contents.size();
         if settings.uses(Setting::Bitrate)

@@ -32,11 +32,12 @@ fn paths_json(input: &Path, output: &Path) -> Value {
 }
 
 /// What reading an input has to tell a user who codes it with `settings`.
-fn input_warnings(mut input: Input, settings: &Settings) -> Vec<String> {
+fn input_warnings(input: Input, settings: &Settings) -> Vec<String> {
+    let mut warnings = input.notes.warnings;
     if input.is_too_loud && !settings.is_on(Setting::Bypass) {
-        input.warnings.push("it peaks above +18 dBFS, where the lossy codec saturates; turn it down first".to_owned());
+        warnings.push("it peaks above +18 dBFS, where the lossy codec saturates; turn it down first".to_owned());
     }
-    input.warnings
+    warnings
 }
 
 fn codec_name(lossless: bool) -> &'static str {

@@ -1,7 +1,7 @@
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use olaf_core::file::{SampleType, Samples, Source};
+use olaf_core::file::{Samples, Source};
 use olaf_core::inspect::LevelMeter;
 use olaf_core::{Miss, Setting, Settings};
 use serde_json::{Value, json};
@@ -9,13 +9,14 @@ use serde_json::{Value, json};
 use super::aligned::{Aligned, Reading};
 use super::{input_warnings, paths_json};
 use crate::args::Render;
-use crate::batch::{self, check_extension, check_spares};
+use crate::audio_out::{self, AudioWriter};
+use crate::batch::{self, Inputs, check_extension};
 use crate::flags::Usage;
+use crate::metadata::{Carrier, Treatment};
 use crate::open::open_audio;
 use crate::output::Output;
 use crate::plot::{self, Spectrograms};
 use crate::report::{Console, Report, input_name, is_pipe, output_name};
-use crate::wav_writer::WavWriter;
 
 /// What is measured of the input and the output on their way.
 struct Analysis {
@@ -27,11 +28,11 @@ struct Analysis {
 }
 
 impl Analysis {
-    fn new(source: Source, args: &Render) -> Self {
+    fn new(source: Source, clips: bool, args: &Render) -> Self {
         Self {
             input: LevelMeter::new(source.format, source.channel_mask),
             output: LevelMeter::new(source.format, source.channel_mask),
-            clips: !args.float && matches!(source.sample_type, SampleType::Int(_)),
+            clips,
             spectrograms: args.plot.is_some().then(|| Spectrograms::new(source.format)),
         }
     }
@@ -75,33 +76,42 @@ pub fn render(args: &Render, console: &Console) -> Result<bool> {
     let settings = args.settings.resolve(Settings::default())?;
     if let Some(path) = &args.plot {
         ensure!(args.files.inputs.len() == 1, Usage("--plot draws one input; give them one at a time".to_owned()));
-        check_extension(path, "png")?;
-        check_spares(path, &args.files.inputs)?;
+        check_extension(path, &["png"])?;
+        Inputs::new(&args.files.inputs).check_spared_by(path)?;
     }
-    batch::convert(&args.files, "-olaf.wav", console, |from, to| render_file(from, to, settings, args, console))
+    audio_out::check_float(args.files.output.as_deref(), args.float)?;
+    batch::convert(&args.files, "-olaf", audio_out::EXTENSIONS, console, |from, to| {
+        render_file(from, to, settings, args, console)
+    })
 }
 
 fn render_file(from: &Path, to: &Path, settings: Settings, args: &Render, console: &Console) -> Result<Report> {
     let mut input = open_audio(from, console)?;
     let plot_output = args.plot.as_deref().map(|path| create_plot(path, to, args.files.force, console)).transpose()?;
-    let mut wav = WavWriter::new(Output::create(to, args.files.force)?, input.source, args.float)?;
+    let treatment = if settings.is_on(Setting::Bypass) { Treatment::Exact } else { Treatment::Rendered };
+    let carrier = Carrier { is_wanted: !args.files.no_metadata, treatment };
+    let mut writer =
+        AudioWriter::create(to, args.files.force, input.source, args.float, &carrier.take(&mut input.notes))?;
     let mut engine = Aligned::new(input.source, settings).at_tempo(args.tempo);
-    let mut analysis = Analysis::new(input.source, args);
+    let mut analysis = Analysis::new(input.source, writer.clips(), args);
     let channels = input.source.format.channels();
     while let Some(samples) = input.read()? {
         let dry = samples.to_channels(channels);
         let played = engine.process(dry.clone());
-        wav.write(&Samples::from_channels(&played))?;
+        writer.write(&Samples::from_channels(&played))?;
         analysis.add(&dry, played);
     }
     let (rest, reading) = engine.finish();
-    wav.write(&Samples::from_channels(&rest))?;
+    writer.write(&Samples::from_channels(&rest))?;
     analysis.add(&vec![Vec::new(); channels], rest);
     analysis.finish();
 
     let figures = format!("{}; {}", reading.size.text(), reading.quality());
+    let late_chunks = carrier.take(&mut input.notes);
+    let left_out = carrier.warning(&input.notes);
     let mut warnings = input_warnings(input, &settings);
-    let clipped = wav.finish(&mut warnings)?;
+    warnings.extend(left_out);
+    let clipped = writer.finish(&late_chunks, &mut warnings)?;
     if let Some((mut output, spectrograms)) = plot_output.zip(analysis.spectrograms.as_ref()) {
         let name =
             from.file_name().filter(|_| !is_pipe(from)).map_or(input_name(from), |name| name.display().to_string());

@@ -9,8 +9,9 @@ use serde_json::{Value, json};
 use super::aligned::{Aligned, Reading};
 use super::chart;
 use super::encode::unused_effects;
+use super::input_warnings;
 use crate::args::Sweep;
-use crate::batch::{check_extension, check_spares};
+use crate::batch::{Inputs, check_extension};
 use crate::flags::{Usage, is_effect};
 use crate::open::open_audio;
 use crate::output::Output;
@@ -43,8 +44,8 @@ pub fn sweep(args: &Sweep, console: &Console) -> Result<()> {
         .for_each(|&setting| base.set(setting, setting.spec().default));
     let mut plot = None;
     if let Some(path) = &args.plot {
-        check_extension(path, "svg")?;
-        check_spares(path, std::slice::from_ref(&args.input))?;
+        check_extension(path, &["svg"])?;
+        Inputs::new(std::slice::from_ref(&args.input)).check_spared_by(path)?;
         console.make_way_for(path);
         plot = Some(Output::create(path, args.force)?);
     }
@@ -112,5 +113,5 @@ fn measure(
         let audio = samples.to_channels(format.channels());
         engines.par_iter_mut().for_each(|engine| drop(engine.process(audio.clone())));
     }
-    Ok((engines.into_iter().map(|engine| engine.finish().1).collect(), input.warnings))
+    Ok((engines.into_iter().map(|engine| engine.finish().1).collect(), input_warnings(input, &Settings::default())))
 }

@@ -1,103 +1,113 @@
-//! The chunks of WAV and AIFF files, read in one pass so that pipes work.
+//! The chunks of WAV, Wave64 and AIFF files, read in one pass so that pipes work.
 //!
-//! Symphonia's readers for these refuse RF64, RIFX, samples before their format, and headers that
-//! real recorders write, so only its codecs are used.
+//! Symphonia's readers for these refuse RF64, RIFX, samples before their format, and headers that real recorders write.
 
-use std::io::{self, Read, Seek};
+use anyhow::{Result, ensure};
 
-use anyhow::{Context, Result, ensure};
+use super::bytes::{Bytes, big_endian, little_endian};
+use super::notes::Notes;
 
-use super::Stream;
-
-pub struct Chunks {
-    stream: Stream,
-    pub big_endian: bool,
-    /// Bytes read so far.
-    pub position: u64,
-    /// The last chunk had an odd size, so a pad byte should follow.
-    is_odd: bool,
-    /// Samples that came before their format, set aside.
-    early: Option<(Stream, u64)>,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Flavour {
+    /// WAV and RF64.
+    Little,
+    /// AIFF and RIFX.
+    Big,
+    /// Ids of 16 bytes, and sizes of 8 that count the head too. Chunks start at multiples of 8.
+    Wave64,
 }
 
-/// Where the samples are.
-pub struct Data {
-    pub stream: Stream,
-    /// `None` if they go on to the end.
-    pub bytes: Option<u64>,
+/// What becomes of the chunks that are not the audio or its format.
+pub trait Extras {
+    /// Reads or skips the body of a chunk whose head has just been read.
+    fn read(&mut self, chunks: &mut Chunks, id: [u8; 4], size: u64, notes: &mut Notes) -> Result<()>;
+
+    /// All chunks have been read.
+    fn finish(&mut self, _: &mut Notes) {}
+}
+
+pub struct Chunks {
+    pub bytes: Bytes,
+    pub flavour: Flavour,
+    /// That should follow the last chunk's body.
+    pad_bytes: usize,
 }
 
 impl Chunks {
-    /// Reads the first twelve bytes, and returns them too.
-    pub fn new(mut stream: Stream) -> Result<(Self, [u8; 12])> {
-        let mut start = [0; 12];
-        stream.read_exact(&mut start).context("its header is cut short")?;
-        let big_endian = matches!(&start[..4], b"RIFX" | b"FORM");
-        Ok((Self { stream, big_endian, position: 12, is_odd: false, early: None }, start))
+    pub fn new(bytes: Bytes, flavour: Flavour) -> Self {
+        Self { bytes, flavour, pad_bytes: 0 }
     }
 
     /// An unsigned number of up to eight bytes, in the file's byte order.
     pub fn number(&self, bytes: &[u8]) -> u64 {
-        let append = |number: u64, byte: &u8| number << 8 | u64::from(*byte);
-        if self.big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rev().fold(0, append) }
+        if self.flavour == Flavour::Big { big_endian(bytes) } else { little_endian(bytes) }
     }
 
-    fn take(&mut self, count: u64) -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        self.position += self.stream.by_ref().take(count).read_to_end(&mut bytes)? as u64;
-        Ok(bytes)
+    fn head_bytes(&self) -> usize {
+        if self.flavour == Flavour::Wave64 { 24 } else { 8 }
+    }
+
+    /// Where the next head starts, its id, and the size of its body.
+    fn peek_head(&mut self) -> Result<Option<(usize, [u8; 4], u64)>> {
+        let head_bytes = self.head_bytes();
+        let ahead = self.bytes.peek(self.pad_bytes + head_bytes)?.to_vec();
+        // Some writers leave the pad byte out.
+        let lacks_pad = self.flavour != Flavour::Wave64 && ahead.first().is_some_and(u8::is_ascii_alphabetic);
+        let start = if lacks_pad { 0 } else { self.pad_bytes };
+        let Some(head) = ahead.get(start..start + head_bytes) else { return Ok(None) };
+        let size = match self.flavour {
+            Flavour::Wave64 => self.number(&head[16..]).saturating_sub(head_bytes as u64),
+            _ => self.number(&head[4..]),
+        };
+        Ok(Some((start, [head[0], head[1], head[2], head[3]], size)))
     }
 
     /// The next chunk's id and size.
     pub fn next(&mut self) -> Result<Option<([u8; 4], u64)>> {
-        let mut head = self.take(8)?;
-        // Some writers leave the pad byte out.
-        if self.is_odd && head.first().is_some_and(|byte| !byte.is_ascii_alphabetic()) {
-            head.remove(0);
-            head.extend(self.take(1)?);
-        }
-        let &[id, size] = head.as_chunks::<4>().0 else { return Ok(None) };
-        let size = self.number(&size);
-        self.is_odd = size % 2 == 1;
+        let Some((start, id, size)) = self.peek_head()? else { return Ok(None) };
+        self.bytes.skip((start + self.head_bytes()) as u64)?;
+        let alignment = if self.flavour == Flavour::Wave64 { 8 } else { 2 };
+        self.pad_bytes = (size.wrapping_neg() % alignment) as usize;
         Ok(Some((id, size)))
+    }
+
+    /// Whether what follows is a chunk's head, and not samples that happen to look like letters.
+    pub fn is_at_chunk(&mut self) -> Result<bool> {
+        const WELL_KNOWN: [&[u8; 4]; 6] = [b"LIST", b"smpl", b"cue ", b"iXML", b"id3 ", b"ID3 "];
+        const MOST_LIKELY_BYTES: u64 = 1 << 26;
+        let Some((_, id, size)) = self.peek_head()? else { return Ok(false) };
+        let fits = size <= self.bytes.remaining().unwrap_or(MOST_LIKELY_BYTES);
+        Ok(WELL_KNOWN.contains(&&id) || (fits && id.iter().all(|byte| matches!(byte, b' '..=b'~'))))
     }
 
     /// The start of a chunk that must have `least` bytes, padded with zeros to `N`. The rest is skipped.
     pub fn body<const N: usize>(&mut self, name: &str, size: u64, least: usize) -> Result<[u8; N]> {
-        let bytes = self.take(size.min(N as u64))?;
-        ensure!(bytes.len() >= least, "its {name} chunk is cut short, at byte {}", self.position);
-        self.skip(size - bytes.len() as u64)?;
+        let bytes = self.bytes.take_bytes(size.min(N as u64))?;
+        ensure!(bytes.len() >= least, "its {name} chunk is cut short, at byte {}", self.bytes.position());
+        self.bytes.skip(size - bytes.len() as u64)?;
         Ok(std::array::from_fn(|index| bytes.get(index).copied().unwrap_or(0)))
     }
 
-    pub fn skip(&mut self, count: u64) -> Result<()> {
-        self.position += io::copy(&mut self.stream.by_ref().take(count), &mut io::sink())?;
-        Ok(())
+    /// The body of a chunk, if it is whole and there is room to keep it.
+    pub fn whole_body(&mut self, id: [u8; 4], size: u64, notes: &mut Notes) -> Result<Option<Vec<u8>>> {
+        if !notes.has_room_for(id, size) {
+            return Ok(self.bytes.skip(size).map(|()| None)?);
+        }
+        let body = self.bytes.take_bytes(size)?;
+        if (body.len() as u64) < size {
+            notes.leave_out(format!("{} (cut short)", super::chunk_name(id)));
+            return Ok(None);
+        }
+        Ok(Some(body))
     }
 
-    /// Keeps the next `bytes` in a temporary file until the format is known.
-    pub fn set_aside(&mut self, bytes: u64) -> Result<()> {
-        let mut file = tempfile::tempfile().context("cannot make a temporary file")?;
-        self.position +=
-            io::copy(&mut self.stream.by_ref().take(bytes), &mut file).context("cannot fill a temporary file")?;
-        file.rewind()?;
-        self.early = Some((Box::new(file), bytes));
-        Ok(())
-    }
-
-    pub fn take_early(&mut self) -> Option<Data> {
-        self.early.take().map(|(stream, bytes)| Data { stream, bytes: Some(bytes) })
-    }
-
-    /// The samples start here. `form_size` is the size that the file's first chunk states.
-    pub fn into_data(self, size: u64, form_size: u64, length: Option<u64>) -> Data {
-        // A writer that cannot seek states a size near 2 or 4 GiB. One that was stopped never filled it in.
-        let fits = length.is_some_and(|length| self.position.saturating_add(size) <= length);
-        let is_guess =
-            matches!(size, 0x7EFF_FF00..=0x7F00_0100 | 0x7FFF_0000..=0x8000_0000 | 0xFFFF_FF00..=0xFFFF_FFFF);
-        let nothing_follows = form_size.saturating_add(8) <= self.position || form_size == u64::from(u32::MAX);
-        let is_open =
-            (is_guess && (!fits || nothing_follows || size == u64::from(u32::MAX))) || (size == 0 && nothing_follows);
-        Data { stream: self.stream, bytes: (!is_open).then_some(size) }
+    /// The size of samples that start here, unless the writer could not know it, and so stated one near 2 or 4 GiB.
+    /// `form_end` is where the file's first chunk says that it ends.
+    pub fn believed_size(&self, size: u64, form_end: u64) -> Option<u64> {
+        const UNKNOWN: u64 = u32::MAX as u64;
+        let is_guess = matches!(size, 0x7EFF_FF00..=0x7F00_0100 | 0x7FFF_0000..=0x8000_0000 | 0xFFFF_FF00..=UNKNOWN | 0x7FFF_FFFF_0000_0000..);
+        let fits = self.bytes.remaining().is_some_and(|remaining| size <= remaining);
+        let nothing_follows = form_end <= self.bytes.position() || form_end == UNKNOWN + 8;
+        (!is_guess || (fits && !nothing_follows && size != UNKNOWN)).then_some(size)
     }
 }

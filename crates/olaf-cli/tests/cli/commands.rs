@@ -80,7 +80,7 @@ fn flags_that_make_no_sense_say_what_to_do() {
     desk.fails("render a.wav --overlap 75", 2, "Overlap takes 0 to 50 %");
     desk.fails("render a.wav --preset nonesuch", 2, "`olaf presets` lists");
     desk.fails("render a.wav --control threshold --bitrate 64", 2, "--bitrate has no effect");
-    desk.fails("render a.wav -o b.mp3", 2, "writes .wav files");
+    desk.fails("render a.wav -o b.mp3", 2, "writes .wav or .flac files");
     desk.fails("encode a.wav a.wav -o one.olaf", 2, "several inputs");
 }
 

@@ -2,53 +2,8 @@
 
 use olaf_signals::Rng;
 
+use super::riff::*;
 use super::*;
-
-fn chunk(id: &str, body: &[u8], big_endian: bool) -> Vec<u8> {
-    let size = body.len() as u32;
-    [id.as_bytes(), &if big_endian { size.to_be_bytes() } else { size.to_le_bytes() }, body, &[0][..body.len() % 2]]
-        .concat()
-}
-
-/// Numbers of 2 or 4 bytes.
-fn fields(fields: &[(u32, usize)], big_endian: bool) -> Vec<u8> {
-    fields
-        .iter()
-        .flat_map(|&(value, bytes)| {
-            if big_endian { value.to_be_bytes()[4 - bytes..].to_vec() } else { value.to_le_bytes()[..bytes].to_vec() }
-        })
-        .collect()
-}
-
-fn format(tag: u32, channels: u32, rate: u32, bits: u32, big_endian: bool) -> Vec<u8> {
-    let frame = channels * bits.div_ceil(8);
-    fields(&[(tag, 2), (channels, 2), (rate, 4), (rate.wrapping_mul(frame), 4), (frame, 2), (bits, 2)], big_endian)
-}
-
-fn wav(chunks: &[(&str, &[u8])]) -> Vec<u8> {
-    chunk(
-        "RIFF",
-        &[b"WAVE".to_vec(), chunks.iter().flat_map(|(id, body)| chunk(id, body, false)).collect()].concat(),
-        false,
-    )
-}
-
-fn reversed(words: &[u8], bytes: usize) -> Vec<u8> {
-    words.chunks(bytes).flat_map(|word| word.iter().rev()).copied().collect()
-}
-
-/// Encodes and decodes a file, which must also work from a pipe. Returns the report and the decoded samples.
-fn round_trip(desk: &Desk, file: &[u8]) -> (Value, Vec<u8>) {
-    desk.write("in.bin", file);
-    let report = desk.json("encode in.bin -f");
-    assert!(desk.piped("encode -", file).stdout == desk.read("in.olaf"));
-    desk.ok("decode in.olaf -f -o out.wav");
-    let out = desk.read("out.wav");
-    let start = out.windows(4).position(|id| id == b"data").unwrap() + 8;
-    let size = u32::from_le_bytes(out[start - 4..start].try_into().unwrap()) as usize;
-    assert_eq!((out.len(), &out[4..8]), (start + size.next_multiple_of(2), &(out.len() as u32 - 8).to_le_bytes()[..]));
-    (report, out[start..start + size].to_vec())
-}
 
 #[test]
 fn any_samples_in_any_wav_format_come_back() {
@@ -85,25 +40,32 @@ fn every_container_gives_the_same_samples() {
     let sizes = [[2000, 999, 333].map(u64::to_le_bytes).as_flattened(), &[0; 4]].concat();
     let rf64 =
         resized(wav(&[("ds64", &sizes), ("fmt ", &plain), ("data", &data), ("LIST", &[1; 40])]), u32::MAX, u32::MAX);
-    let big = |form: &str, kind: &str, chunks: &[(&str, &[u8])]| {
-        chunk(
-            form,
-            &[kind.into(), chunks.iter().flat_map(|(id, body)| chunk(id, body, true)).collect::<Vec<_>>()].concat(),
-            true,
-        )
-    };
-    let common = [&fields(&[(1, 2), (333, 4), (24, 2)], true)[..], &[0x40, 0x0B, 0xFA, 0, 0, 0, 0, 0, 0, 0]].concat();
+    let common = common(333, 24);
     let sound = |samples: &[u8]| [&fields(&[(2, 4), (0, 4), (0, 2)], true), samples].concat();
+    let wave64_chunk = |id: &str, body: &[u8]| {
+        let size = 24 + body.len() as u64;
+        [id.as_bytes(), &[0xF3; 12], &size.to_le_bytes(), body, &vec![0; body.len().wrapping_neg() % 8]].concat()
+    };
+    let wave64 = [b"wave".to_vec(), vec![0xF3; 12], wave64_chunk("fmt ", &plain), wave64_chunk("data", &data)];
+    let caf_chunk = |id: &str, body: &[u8]| [id.as_bytes(), &(body.len() as u64).to_be_bytes(), body].concat();
+    let caf_format = fields(&[(2, 4), (3, 4), (1, 4), (1, 4), (24, 4)], true);
+    let description = caf_chunk("desc", &[&8000f64.to_be_bytes()[..], b"lpcm", &caf_format].concat());
+    let sox_extension = fields(&[(22, 2), (24, 2), (4, 4), (1, 2), (0, 2)], true);
+    let sox_format = [format(0xFFFE, 1, 8000, 24, true), sox_extension, vec![0; 12]].concat();
     let files = [
+        [id3("First"), usual.clone()].concat(),
+        wave64_chunk("riff", &wave64.concat()),
+        [b"caff\0\x01\0\0", &description[..], &caf_chunk("data", &[&[0; 4], &data[..]].concat())].concat(),
+        big_form("RIFX", "WAVE", &[("fmt ", &sox_format), ("data", &reversed(&data, 3))]),
         wav(&[("bext", &[7; 5]), ("data", &data), ("odd ", &[1]), ("fmt ", &plain)]),
         [&usual[..12], b"note\x01\0\0\0x", &usual[12..]].concat(),
         resized(usual.clone(), u32::MAX, u32::MAX),
         resized(usual.clone(), 0x7FFF_F024, 0x7FFF_F000),
         resized(usual.clone(), 36, 0),
         [b"RF64", &rf64[4..]].concat(),
-        big("RIFX", "WAVE", &[("fmt ", &format(1, 1, 8000, 24, true)), ("data", &reversed(&data, 3))]),
-        big("FORM", "AIFF", &[("SSND", &sound(&reversed(&data, 3))), ("COMM", &common)]),
-        big("FORM", "AIFC", &[("COMM", &[&common[..], b"sowt\0\0"].concat()), ("SSND", &sound(&data))]),
+        big_form("RIFX", "WAVE", &[("fmt ", &format(1, 1, 8000, 24, true)), ("data", &reversed(&data, 3))]),
+        big_form("FORM", "AIFF", &[("SSND", &sound(&reversed(&data, 3))), ("COMM", &common)]),
+        big_form("FORM", "AIFC", &[("COMM", &[&common[..], b"sowt\0\0"].concat()), ("SSND", &sound(&data))]),
     ];
     for (index, file) in files.iter().enumerate() {
         let (report, samples) = round_trip(&desk, file);
@@ -164,14 +126,65 @@ fn headers_beyond_the_limits_or_without_sense_are_refused_by_name() {
         (with_format(format(1, 1, u32::MAX, 16, false)), "4294967295 Hz is outside the limit"),
         (with_format(format(1, 1, 8000, 64, false)), "64 bits"),
         (with_format(format(1, 1, 8000, 0, false)), "contradicts itself"),
-        (with_format(format(2, 1, 8000, 4, false)), "ADPCM"),
+        (with_format(format(0x31, 1, 8000, 8, false)), "GSM (WAV format 0x0031), which is not supported"),
+        (b"wvpk and so on".to_vec(), "WavPack, which is not supported; convert it first: ffmpeg -i bad.wav "),
+        (id3("Nothing"), "no audio after it"),
         (wav(&[("data", &[0; 4])]), "without a fmt chunk"),
         (desk.read("a.wav")[..30].to_vec(), "fmt chunk is cut short"),
         (b"fLaC and then nothing of use".to_vec(), "start is damaged"),
-        (b"just some text".to_vec(), "not WAV, AIFF, FLAC, MP3, Ogg Vorbis or .olaf"),
+        (b"just some text".to_vec(), "not WAV, AIFF, CAF, FLAC, MP3, M4A, Ogg or .olaf"),
         (Vec::new(), "it is empty"),
     ] {
         desk.write("bad.wav", file);
         desk.fails("encode bad.wav", 1, cause);
     }
+}
+
+#[test]
+fn a_crashed_recorders_size_is_not_believed_even_before_silence() {
+    let desk = Desk::new();
+    for silent_bytes in [0, 8, 3000, 70_000] {
+        let data = [vec![0; silent_bytes], Rng::new(65).bytes(4000)].concat();
+        for stated_bytes in [0, 2000] {
+            let header = wav(&[("fmt ", &format(1, 2, 44_100, 16, false)), ("data", &data[..stated_bytes])]);
+            let (report, samples) = round_trip(&desk, &[&header, &data[stated_bytes..]].concat());
+            assert!(samples == data, "{silent_bytes} bytes of silence, {stated_bytes} stated");
+            assert_eq!(warnings(&report).contains("more follow"), stated_bytes > 0);
+        }
+    }
+}
+
+#[test]
+fn samples_of_24_bits_are_found_at_either_end_of_32() {
+    let desk = Desk::new();
+    let data = [vec![0; 90_000], Rng::new(66).bytes(3000)].concat();
+    let header = fields(&[(1, 2), (1, 2), (8000, 4), (32_000, 4), (4, 2), (24, 2)], false);
+    let widenings: [fn(&[u8]) -> [u8; 4]; 3] = [
+        |sample| [sample[0], sample[1], sample[2], 0],
+        |sample| [sample[0], sample[1], sample[2], (sample[2] as i8 >> 7) as u8],
+        |sample| [0, sample[0], sample[1], sample[2]],
+    ];
+    for widen in widenings {
+        let words: Vec<_> = data.chunks(3).flat_map(widen).collect();
+        assert!(quiet_samples(&desk, &wav(&[("fmt ", &header), ("data", &words)])) == data);
+    }
+}
+
+#[test]
+fn adpcm_becomes_its_16_bit_values() {
+    let desk = Desk::new();
+    let values = |file: Vec<u8>| -> Vec<i16> {
+        quiet_samples(&desk, &file).as_chunks().0.iter().map(|&word| i16::from_le_bytes(word)).collect()
+    };
+    let in_wav = |tag, block: &[u8]| {
+        let header = fields(&[(tag, 2), (1, 2), (8000, 4), (4000, 4), (block.len() as u32, 2), (4, 2)], false);
+        wav(&[("fmt ", &header), ("data", block)])
+    };
+    // Microsoft's: two samples, the later first, and then steps of 16 times each code.
+    assert_eq!(values(in_wav(2, &[0, 16, 0, 20, 0, 10, 0, 0x1F])), [10, 20, 36, 20]);
+    // IMA: code 4 adds 9/8 of the step, which is 16 and then 19, and code 12 takes as much of 23 away.
+    assert_eq!(values(in_wav(0x11, &[100, 0, 8, 0, 0x44, 0x0C, 0, 0]))[..4], [100, 118, 139, 114]);
+    let sound = [&[0; 8][..], &[1, 8, 0x44, 0x0C], &[0; 30]].concat();
+    let apple = big_form("FORM", "AIFC", &[("COMM", &[&common(1, 16)[..], b"ima4\0\0"].concat()), ("SSND", &sound)]);
+    assert_eq!(values(apple)[..3], [274, 295, 270]);
 }

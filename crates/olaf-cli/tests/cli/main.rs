@@ -2,8 +2,14 @@
 
 mod commands;
 mod containers;
+mod flac;
 mod levels;
+mod metadata;
+mod mp3;
+mod ogg;
+mod riff;
 mod safety;
+mod scripts;
 
 use std::fs;
 use std::io::Write;

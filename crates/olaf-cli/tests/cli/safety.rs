@@ -57,7 +57,7 @@ fn an_interrupt_or_a_full_disk_leaves_the_output_as_it_was() {
     stdin.write_all(&desk.read("a.wav")[..300_000]).unwrap();
     assert_eq!(desk.names().len(), 3);
     assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
-    assert_eq!(child.wait().unwrap().code(), Some(130));
+    assert_eq!(std::os::unix::process::ExitStatusExt::signal(&child.wait().unwrap()), Some(libc::SIGINT));
 
     let limited =
         format!("trap '' XFSZ; ulimit -f 20; exec '{}' encode a.wav -f -o out.olaf", env!("CARGO_BIN_EXE_olaf"));

@@ -1,0 +1,220 @@
+//! Ogg files with Vorbis, Opus or FLAC. The first audio stream is read, and any that are chained after it.
+
+mod lossy;
+mod opus;
+mod page;
+
+use std::collections::VecDeque;
+
+use anyhow::{Context, Result, bail, ensure};
+use olaf_core::file::{Samples, Source};
+
+use super::bytes::Bytes;
+use super::unsupported::refuse;
+use super::{Decode, Notes, Opened, cut_short, flac, format_changes, seconds, tags};
+use lossy::Lossy;
+use page::Page;
+
+const DAMAGED_START: &str = "it begins like Ogg, but its start is damaged or cut short";
+const VORBIS: &[u8] = b"\x01vorbis";
+const OPUS: &[u8] = b"OpusHead";
+const FLAC: &[u8] = b"\x7FFLAC";
+
+enum Codec {
+    Lossy(Box<Lossy>),
+    Flac(Box<flac::Frames>),
+}
+
+/// One stream's packets.
+struct Packets {
+    serial: u32,
+    /// The last one that was read.
+    page: Page,
+    open: Option<Vec<u8>>,
+    /// Those that end in that page, and have yet to be taken.
+    ready: VecDeque<Vec<u8>>,
+    /// Pages are missing before it.
+    follows_gap: bool,
+}
+
+impl Packets {
+    fn starting_with(page: Page) -> Self {
+        let mut open = None;
+        Self { serial: page.serial, ready: page.packets(&mut open).into(), open, page, follows_gap: false }
+    }
+
+    fn add(&mut self, page: Page) {
+        self.follows_gap = page.number != self.page.number.wrapping_add(1);
+        self.open.take_if(|_| self.follows_gap);
+        self.ready.extend(page.packets(&mut self.open));
+        self.page = page;
+    }
+
+    /// For the headers.
+    fn next(&mut self, bytes: &mut Bytes) -> Result<Vec<u8>> {
+        loop {
+            if let Some(packet) = self.ready.pop_front() {
+                return Ok(packet);
+            }
+            let page = Page::next(bytes)?.context(DAMAGED_START)?;
+            if page.serial == self.serial {
+                self.add(page);
+            }
+        }
+    }
+}
+
+struct Stream {
+    packets: Packets,
+    codec: Codec,
+    /// In the pages' positions: where the audio that has been decoded ends. `None` before the first page with any.
+    end: Option<i64>,
+    frames_to_skip: usize,
+}
+
+fn is_audio(page: &Page) -> bool {
+    page.is_first && [VORBIS, OPUS, FLAC].iter().any(|mark| page.body.starts_with(mark))
+}
+
+impl Stream {
+    fn new(first: Page, bytes: &mut Bytes, notes: &mut Notes) -> Result<Self> {
+        let mut packets = Packets::starting_with(first);
+        let head = packets.next(bytes)?;
+        let mut read_comment = |mark_bytes: usize| {
+            let packet = packets.next(bytes)?;
+            tags::note_comment(&tags::comment_fields(packet.get(mark_bytes..).unwrap_or_default()), notes);
+            anyhow::Ok(())
+        };
+        let codec = if head.starts_with(VORBIS) {
+            read_comment(VORBIS.len())?;
+            Codec::Lossy(Box::new(Lossy::vorbis(&head, &packets.next(bytes)?)?))
+        } else if head.starts_with(OPUS) {
+            read_comment(OPUS.len())?;
+            Codec::Lossy(Box::new(Lossy::opus(&head)?))
+        } else {
+            Codec::Flac(Box::new(read_flac_header(&head, &mut packets, bytes, notes)?))
+        };
+        let frames_to_skip = if let Codec::Lossy(lossy) = &codec { lossy.delay_frames } else { 0 };
+        Ok(Self { packets, codec, end: None, frames_to_skip })
+    }
+
+    fn source(&self) -> Source {
+        match &self.codec {
+            Codec::Lossy(lossy) => lossy.source,
+            Codec::Flac(frames) => frames.source,
+        }
+    }
+
+    /// Of the packets that are ready. `at` is their time in the whole file.
+    fn decode(&mut self, at: f64, notes: &mut Notes) -> Result<Samples> {
+        let follows_gap = std::mem::take(&mut self.packets.follows_gap);
+        let lossy = match &mut self.codec {
+            Codec::Lossy(lossy) => lossy,
+            Codec::Flac(frames) => {
+                // A stream that was cut from a longer one starts late.
+                ensure!(!follows_gap || self.end.is_none(), frames.damage("a page fails its checksum"));
+                self.end = Some(self.packets.page.granule);
+                let packet = self.packets.ready.pop_front().filter(|packet| packet.starts_with(&[0xFF]));
+                let Some(packet) = packet else { return Ok(Samples::Int(Vec::new())) };
+                return frames.decode(&packet[..])?.ok_or_else(|| frames.damage("a frame is cut short"));
+            }
+        };
+        let mut samples = Vec::new();
+        let packets = self.packets.ready.drain(..).filter(|packet| !packet.is_empty());
+        let bad_packets = packets.filter(|packet| !lossy.decode(packet, &mut samples)).count();
+        if bad_packets > 0 || (follows_gap && self.end.is_some()) {
+            notes.warn(format!("it is damaged {at:.3} s in: what cannot be read there was left out"));
+        }
+        self.trim(&mut samples, follows_gap || bad_packets > 0);
+        Ok(Samples::F32(samples))
+    }
+
+    /// A first page whose position is less than its audio has too much at its start, and a last page at its end.
+    fn trim(&mut self, samples: &mut Vec<f32>, is_damaged: bool) {
+        let channels = self.source().format.channels();
+        let page = &self.packets.page;
+        let frames = samples.len() / channels;
+        let end = self.end.unwrap_or(0).saturating_add(frames as i64);
+        let excess =
+            if page.granule < 0 || is_damaged { 0 } else { end.saturating_sub(page.granule).clamp(0, frames as i64) };
+        if page.is_last {
+            samples.truncate((frames - excess as usize) * channels);
+        } else if self.end.is_none() && page.granule > 0 {
+            self.frames_to_skip += excess as usize;
+        }
+        if frames > 0 {
+            self.end = Some(if page.granule > 0 { page.granule } else { end });
+        }
+        let skipped = self.frames_to_skip.min(samples.len() / channels);
+        self.frames_to_skip -= skipped;
+        samples.drain(..skipped * channels);
+    }
+
+    fn finish(&mut self, frames: u64, notes: &mut Notes) -> Result<()> {
+        let is_cut = !self.packets.page.is_last;
+        match &mut self.codec {
+            Codec::Flac(flac) => return flac.finish(is_cut, notes),
+            Codec::Lossy(_) if is_cut => notes.warn(cut_short(frames, None)),
+            Codec::Lossy(_) => {}
+        }
+        Ok(())
+    }
+}
+
+fn read_flac_header(head: &[u8], packets: &mut Packets, bytes: &mut Bytes, notes: &mut Notes) -> Result<flac::Frames> {
+    const STREAM_INFO_AT: usize = 17;
+    let mut frames = flac::Frames::new(head.get(STREAM_INFO_AT..).unwrap_or_default())?;
+    let mut kind = head[STREAM_INFO_AT - 4];
+    while kind < 0x80 {
+        let packet = packets.next(bytes)?;
+        kind = packet.first().copied().unwrap_or(0);
+        match packet.get(4..).filter(|_| kind != 0xFF) {
+            Some(body) => frames.read_block(kind, body, notes),
+            None if kind == 0xFF => packets.ready.push_front(packet),
+            None => {}
+        }
+    }
+    Ok(frames)
+}
+
+struct Ogg {
+    bytes: Bytes,
+    stream: Stream,
+    frames: u64,
+}
+
+pub fn open(mut bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
+    let mut other_codec = None;
+    while let Some(page) = Page::next(&mut bytes)?.filter(|page| page.is_first) {
+        if is_audio(&page) {
+            let stream = Stream::new(page, &mut bytes, notes)?;
+            return Ok((stream.source(), Box::new(Ogg { bytes, stream, frames: 0 })));
+        }
+        other_codec = Some(if page.body.starts_with(b"Speex") { "Speex" } else { "Ogg without Vorbis, Opus or FLAC" });
+    }
+    match other_codec {
+        Some(name) => refuse(name),
+        None => bail!(DAMAGED_START),
+    }
+}
+
+impl Decode for Ogg {
+    fn read(&mut self, notes: &mut Notes) -> Result<Option<Samples>> {
+        let source = self.stream.source();
+        while self.stream.packets.ready.is_empty() {
+            let Some(page) = Page::next(&mut self.bytes)? else {
+                return self.stream.finish(self.frames, notes).map(|()| None);
+            };
+            if is_audio(&page) {
+                self.stream.finish(self.frames, notes)?;
+                self.stream = Stream::new(page, &mut self.bytes, &mut Notes::default())?;
+                ensure!(self.stream.source() == source, format_changes(self.frames, source));
+            } else if page.serial == self.stream.packets.serial && !self.stream.packets.page.is_last {
+                self.stream.packets.add(page);
+            }
+        }
+        let samples = self.stream.decode(seconds(self.frames, source), notes)?;
+        self.frames += (samples.len() / source.format.channels()) as u64;
+        Ok(Some(samples))
+    }
+}

@@ -1,0 +1,125 @@
+//! The chunks that travel with the audio: which of them still hold after a change to it, and what they say.
+
+mod describe;
+
+use olaf_core::file::Chunk;
+
+use crate::input::{Notes, chunk_name, info, little_endian, tags as foreign};
+pub use describe::describe;
+
+/// These are worked out from the samples: peaks, pictures of the waveform, a checksum.
+const DERIVED: [&[u8; 4]; 7] = [b"PEAK", b"levl", b"MD5 ", b"ovwf", b"LGWV", b"DGDA", b"minf"];
+/// Nothing in these depends on the samples' values, apart from what [`without_loudness`] takes out.
+const INDEPENDENT: [&[u8; 4]; 13] = [
+    b"smpl", b"cue ", b"inst", b"acid", b"bext", b"iXML", b"LIST", b"plst", b"cart", b"chna", b"regn", b"id3 ", b"ID3 ",
+];
+
+/// What is done to the audio on its way.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Treatment {
+    Exact,
+    /// It is stored by the lossy codec.
+    Coded,
+    Rendered,
+}
+
+/// Decides what goes on to the output.
+#[derive(Clone, Copy)]
+pub struct Carrier {
+    pub is_wanted: bool,
+    pub treatment: Treatment,
+}
+
+impl Carrier {
+    /// The chunks that have been found since the last call.
+    pub fn take(self, notes: &mut Notes) -> Vec<Chunk> {
+        let chunks = notes.take_chunks().into_iter().filter(|_| self.is_wanted);
+        chunks.filter_map(|chunk| self.carried(chunk, notes)).collect()
+    }
+
+    fn carried(self, chunk: Chunk, notes: &mut Notes) -> Option<Chunk> {
+        match self.treatment {
+            Treatment::Exact => Some(chunk),
+            _ if DERIVED.contains(&&chunk.id) => None,
+            Treatment::Coded => Some(chunk),
+            Treatment::Rendered => {
+                let id = chunk.id;
+                let carried = Some(chunk).filter(|chunk| INDEPENDENT.contains(&&chunk.id)).and_then(without_loudness);
+                if carried.is_none() {
+                    notes.leave_out(format!("{} (which rendering may make untrue)", chunk_name(id)));
+                }
+                carried
+            }
+        }
+    }
+
+    pub fn warning(self, notes: &Notes) -> Option<String> {
+        notes.left_out_warning().filter(|_| self.is_wanted)
+    }
+}
+
+/// `None` if it has a stored loudness that cannot be taken out.
+fn without_loudness(mut chunk: Chunk) -> Option<Chunk> {
+    const BEXT_VERSION: std::ops::Range<usize> = 346..348;
+    const BEXT_LOUDNESS: std::ops::Range<usize> = 412..422;
+    const NOT_MEASURED: [u8; 2] = i16::MAX.to_le_bytes();
+    match &chunk.id {
+        b"bext" if chunk.body.len() >= BEXT_LOUDNESS.end && little_endian(&chunk.body[BEXT_VERSION]) >= 2 => {
+            chunk.body[BEXT_LOUDNESS].copy_from_slice(&NOT_MEASURED.repeat(5));
+        }
+        b"iXML" => {
+            let figures = ["VALUE", "RANGE"].map(|name| format!("BWF_LOUDNESS_{name}"));
+            let peaks =
+                ["TRUE_PEAK_LEVEL", "MOMENTARY_LOUDNESS", "SHORT_TERM_LOUDNESS"].map(|name| format!("BWF_MAX_{name}"));
+            for name in figures.into_iter().chain(peaks).chain(["LOUDNESS".to_owned()]) {
+                remove_elements(&mut chunk.body, &name);
+            }
+        }
+        b"id3 " | b"ID3 " => {
+            // Without its zeros, UTF-16 reads as any other text.
+            let text = chunk.body.iter().filter(|&&byte| byte != 0).map(u8::to_ascii_lowercase).collect::<Vec<_>>();
+            return ["replaygain_", "rva2", "itunnorm"].iter().all(|word| find(&text, word).is_none()).then_some(chunk);
+        }
+        _ => {}
+    }
+    Some(chunk)
+}
+
+fn find(bytes: &[u8], text: &str) -> Option<usize> {
+    bytes.windows(text.len()).position(|window| window == text.as_bytes())
+}
+
+fn remove_elements(xml: &mut Vec<u8>, name: &str) {
+    let opening = format!("<{name}>");
+    let closing = format!("</{name}>");
+    let mut kept = Vec::new();
+    let mut rest = &xml[..];
+    while let Some(start) = find(rest, &opening)
+        && let Some(length) = find(&rest[start..], &closing)
+    {
+        kept.extend_from_slice(&rest[..start]);
+        rest = &rest[start + length + closing.len()..];
+    }
+    *xml = [&kept, rest].concat();
+}
+
+/// The text tags, with their names in a Vorbis comment. An ID3 chunk adds those that the lists lack.
+pub fn tags(chunks: &[Chunk]) -> Vec<(String, String)> {
+    let mut from_id3 = Notes::default();
+    for chunk in chunks.iter().filter(|chunk| chunk.id.eq_ignore_ascii_case(b"id3 ")) {
+        foreign::read_id3v2(chunk.body.clone(), &mut from_id3);
+    }
+    let from_id3 = from_id3.take_chunks();
+    let lists = chunks.iter().chain(&from_id3).filter(|chunk| info::is_list(chunk));
+    let mut tags = Vec::new();
+    let mut names = std::collections::HashSet::new();
+    for (id, text) in lists.flat_map(|list| info::items(&list.body, little_endian)) {
+        let own_name = || id.iter().filter(|byte| byte.is_ascii_alphanumeric()).map(|&byte| char::from(byte)).collect();
+        let name: String = info::name_of(id).map_or_else(own_name, str::to_owned);
+        let text = info::text_of(text);
+        if !name.is_empty() && !text.is_empty() && names.insert(name.clone()) {
+            tags.push((name, text));
+        }
+    }
+    tags
+}
