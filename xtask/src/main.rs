@@ -70,7 +70,7 @@ enum Task {
         /// A folder of FLAC or WAV files; those in 16-bit stereo at 44.1 kHz are used
         corpus: PathBuf,
     },
-    /// Check the codecs and the command on a folder that holds audio/, formats/ and klystrack/
+    /// Check the codecs and the command on a folder that holds audio/, field/, formats/ and klystrack/
     CheckData { data: PathBuf },
     /// Run the VST3 in pedalboard and in headless Ardour
     CheckHosts {

@@ -1,5 +1,7 @@
 //! Checks on other people's files, which are not part of this repository.
 
+mod formats;
+
 use std::fs;
 use std::path::Path;
 
@@ -18,7 +20,7 @@ pub fn run(data: &Path) -> Result<()> {
     let recordings = corpus(&data.join("audio"))?;
     published_streams(&data.join("klystrack"), &mut checks)?;
     round_trips(data, &mut checks)?;
-    compressed_inputs(&Recording::demo(), &mut checks)?;
+    formats::run(&data.join("field"), &mut checks)?;
     true_peaks(&data.join("audio"), &mut checks)?;
     sizes(&recordings, &mut checks)?;
     lossy_behaviour(&recordings, &mut checks);
@@ -179,41 +181,4 @@ fn lossy_behaviour(recordings: &[Recording], checks: &mut Checks) {
         mean(&errors)
     );
     checks.expect(100 * close >= 97 * errors.len() && worst <= 3.5, finding);
-}
-
-/// MP3 and Ogg Vorbis made by ffmpeg give what ffmpeg decodes, a cut file gives what is there, and damage is told.
-fn compressed_inputs(recording: &Recording, checks: &mut Checks) -> Result<()> {
-    let olaf = build::olaf()?;
-    let scratch = tempfile::tempdir()?;
-    let [source, coded, theirs, ours] =
-        ["source.wav", "coded", "theirs.wav", "ours.wav"].map(|name| scratch.path().join(name));
-    recording.write(&source)?;
-    for container in ["mp3", "ogg", "flac"] {
-        command!("ffmpeg", "-y", "-i", source, "-f", container, coded).bytes()?;
-        command!("ffmpeg", "-y", "-i", coded, "-c:a", "pcm_f32le", theirs).bytes()?;
-        let render =
-            || command!(olaf, "render", "--lossless", "--float", "--force", "--json", coded, "-o", ours).json();
-        let is_quiet = render()?["warnings"][0].is_null();
-        let audio = Recording::read(&ours)?;
-        let expected = Recording::read(&theirs)?;
-        let snr_db = signals::snr_db(&expected.audio, &audio.audio);
-        checks.expect(
-            is_quiet && snr_db > 90.0 && audio.frames() == recording.frames(),
-            format!("{container} decodes as in ffmpeg, to {snr_db:.0} dB"),
-        );
-        let bytes = fs::read(&coded)?;
-        fs::write(&coded, &bytes[..bytes.len() / 2])?;
-        let warning = render()?["warnings"][0].to_string();
-        checks.expect(
-            warning.contains("cut short") && Recording::read(&ours)?.frames() > recording.frames() / 4,
-            format!("half of it warns {warning}"),
-        );
-        let mut damaged = bytes;
-        let middle = damaged.len() / 2;
-        damaged[middle..middle + 2000].fill(0);
-        fs::write(&coded, damaged)?;
-        let told = render().map_or_else(|error| format!("{error:#}"), |report| report["warnings"].to_string());
-        checks.expect(told.contains("it is damaged"), format!("a hole in {container} is told"));
-    }
-    Ok(())
 }
