@@ -159,7 +159,8 @@ fn samples_of_24_bits_are_found_at_either_end_of_32() {
     let desk = Desk::new();
     let data = [vec![0; 90_000], Rng::new(66).bytes(3000)].concat();
     let header = fields(&[(1, 2), (1, 2), (8000, 4), (32_000, 4), (4, 2), (24, 2)], false);
-    let widenings: [fn(&[u8]) -> [u8; 4]; 3] = [
+    type Widening = fn(&[u8]) -> [u8; 4];
+    let widenings: [Widening; 3] = [
         |sample| [sample[0], sample[1], sample[2], 0],
         |sample| [sample[0], sample[1], sample[2], (sample[2] as i8 >> 7) as u8],
         |sample| [0, sample[0], sample[1], sample[2]],

@@ -69,8 +69,9 @@ impl Lossy {
             Codec::Opus(opus) => opus.decode(packet),
         };
         let Some(planes) = planes else { return false };
+        let ordered: Vec<_> = self.order.iter().map(|&own| &planes[own]).collect();
         for frame in 0..planes[0].len() {
-            samples.extend(self.order.iter().map(|&own| planes[own][frame]));
+            samples.extend(ordered.iter().map(|plane| plane[frame]));
         }
         true
     }
