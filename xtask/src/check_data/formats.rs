@@ -130,13 +130,10 @@ impl Desk {
                 warnings.contains("cut short") && half.frames() > demo.frames() / 4,
                 format!("half of the .{extension} warns {warnings}"),
             );
-            // M4A has no checksums, so only damage to its framing shows.
-            if extension != "m4a" {
-                bytes[middle..middle + 2000].fill(0);
-                fs::write(&coded, bytes)?;
-                let told = self.read(&coded).map_or_else(|error| format!("{error:#}"), |(_, warnings)| warnings);
-                checks.expect(told.contains("it is damaged"), format!("a hole in the .{extension} is told"));
-            }
+            bytes[middle..middle + 2000].fill(0);
+            fs::write(&coded, bytes)?;
+            let told = self.read(&coded).map_or_else(|error| format!("{error:#}"), |(_, warnings)| warnings);
+            checks.expect(told.contains("it is damaged"), format!("a hole in the .{extension} is told"));
         }
         Ok(())
     }

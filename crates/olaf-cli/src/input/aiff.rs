@@ -7,7 +7,7 @@ use super::chunks::{Chunks, Extras, Flavour};
 use super::info::text_of;
 use super::pcm::{self, Data, Encoding, Layout};
 use super::unsupported::refuse;
-use super::{Notes, Opened, chunk_name, loops, tags};
+use super::{Notes, Opened, caf, chunk_name, loops, tags};
 
 pub fn open(mut bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
     let form_start = bytes.position();
@@ -17,6 +17,7 @@ pub fn open(mut bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
     let mut chunks = Chunks::new(bytes, Flavour::Big);
     let mut extras = AiffExtras::default();
     let mut common = None;
+    let mut channel_mask = 0;
     let mut set_aside = None;
     let size = loop {
         let Some((id, size)) = chunks.next()? else {
@@ -32,6 +33,7 @@ pub fn open(mut bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
                 let body: [u8; 22] = chunks.body("COMM", size, 18)?;
                 common = Some((read_layout(&body, head.ends_with(b"AIFC"))?, big_endian(&body[2..6])));
             }
+            b"CHAN" => channel_mask = caf::channel_mask(&chunks.body::<8>("CHAN", size, 0)?, notes),
             b"SSND" => {
                 let offset = big_endian(&chunks.body::<8>("SSND", 8, 8)?[..4]);
                 chunks.bytes.skip(offset)?;
@@ -56,7 +58,10 @@ pub fn open(mut bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
     // A sound chunk may be padded beyond the frames that the file counts.
     let frames = (units > 0 && size.is_some()).then(|| units * layout.unit_frames() as u64);
     let set_aside = set_aside.map(|((file, length), _)| Bytes::new(file, Some(length)));
-    pcm::open(layout, Data { chunks, set_aside, bytes: size, frames, extras: Some(Box::new(extras)) })
+    pcm::open(
+        Layout { channel_mask, ..layout },
+        Data { chunks, set_aside, bytes: size, frames, extras: Some(Box::new(extras)) },
+    )
 }
 
 fn read_layout(body: &[u8; 22], is_aifc: bool) -> Result<Layout> {

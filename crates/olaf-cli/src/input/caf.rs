@@ -26,7 +26,7 @@ struct Contents {
     description: Vec<u8>,
     cookie: Vec<u8>,
     packet_table: Vec<u8>,
-    channel_mask: u32,
+    layout: Vec<u8>,
     /// Where the audio starts, and its size unless it goes on to the end.
     data: Option<(u64, Option<u64>)>,
 }
@@ -48,7 +48,7 @@ fn read_contents(file: &mut Box<dyn Medium>, length: u64, notes: &mut Notes) -> 
             b"desc" => contents.description = body()?,
             b"kuki" => contents.cookie = body()?,
             b"pakt" => contents.packet_table = body()?,
-            b"chan" => contents.channel_mask = channel_mask(&body()?),
+            b"chan" => contents.layout = body()?,
             b"info" => read_tags(&body()?, notes),
             b"data" => {
                 let stated = size.checked_sub(EDIT_COUNT_BYTES).filter(|_| size != u64::MAX);
@@ -62,18 +62,26 @@ fn read_contents(file: &mut Box<dyn Medium>, length: u64, notes: &mut Notes) -> 
     Ok(contents)
 }
 
-/// For the layouts whose channels are in the order of a WAV file.
-fn channel_mask(layout: &[u8]) -> u32 {
+/// From a `chan` chunk, which AIFF has too. It is 0 unless the channels are in the order of a WAV file.
+pub fn channel_mask(layout: &[u8], notes: &mut Notes) -> u32 {
+    const BITMAP: u64 = 1;
+    const DISCRETE: u64 = 147;
+    const UNKNOWN: u64 = 0xFFFF;
     let Some(fields) = layout.first_chunk::<8>() else { return 0 };
-    let mask = match big_endian(&fields[..2]) {
-        1 => big_endian(&fields[4..]) as u32,
-        108 => 0x33,
-        113 => 0x7,
-        115 => 0x107,
-        117 => 0x37,
-        121 => 0x3F,
-        128 => 0x63F,
-        _ => 0,
+    let mask = match (big_endian(&fields[..2]), big_endian(&fields[2..4])) {
+        (BITMAP, _) => big_endian(&fields[4..]) as u32,
+        (DISCRETE | UNKNOWN, _) | (_, ..=2) => 0,
+        (108, _) => 0x33,
+        (113, _) => 0x7,
+        (115, _) => 0x107,
+        (117, _) => 0x37,
+        (121, _) => 0x3F,
+        (128, _) => 0x63F,
+        (tag, _) => {
+            notes
+                .warn(format!("its channels are not in WAV's order (Apple's layout {tag}), and were left as they are"));
+            0
+        }
     };
     if mask.count_ones() > 2 { mask } else { 0 }
 }
@@ -125,7 +133,7 @@ pub fn open(bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
         sample_rate,
         sample_bytes,
         valid_bits: field(28).max(1),
-        channel_mask: contents.channel_mask,
+        channel_mask: channel_mask(&contents.layout, notes),
     };
     let frames = window(&contents.packet_table).frames.filter(|_| encoding == Encoding::Ima4);
     pcm::open(

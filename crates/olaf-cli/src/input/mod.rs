@@ -27,6 +27,8 @@ pub use flac::usual_channel_mask;
 pub use notes::{Notes, chunk_name};
 pub use unsupported::Unsupported;
 
+const OTHER_TRACKS: &str = "it has more than one audio track, and only one was used";
+
 /// One kind of file being decoded.
 trait Decode {
     /// The next whole frames, or `None` at the end.

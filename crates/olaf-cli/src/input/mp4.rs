@@ -13,7 +13,7 @@ use symphonia::default::formats::IsoMp4Reader;
 use super::bytes::{Bytes, Medium, big_endian};
 use super::packets::{self, Window};
 use super::unsupported::refuse;
-use super::{Notes, Opened, tags};
+use super::{Notes, OTHER_TRACKS, Opened, tags};
 
 struct File {
     medium: Box<dyn Medium>,
@@ -148,6 +148,7 @@ pub fn open(bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
     let (medium, length) = bytes.into_file()?;
     let mut file = File { medium, length, stated_length: length };
     let timings = file.timings().unwrap_or_default();
+    let is_cut = file.stated_length > length;
     file.rewind()?;
     let reader = IsoMp4Reader::try_new(MediaSourceStream::new(Box::new(file), Default::default()), Default::default());
     let mut reader = reader.map_err(|error| anyhow!("it begins like M4A, but is damaged or cut short ({error})"))?;
@@ -170,6 +171,9 @@ pub fn open(bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
         _ => return refuse("MP4 without AAC or ALAC"),
     }
     let id = track.id;
+    if reader.tracks().iter().any(|other| other.id != id && other.track_type() == Some(TrackType::Audio)) {
+        notes.warn(OTHER_TRACKS.to_owned());
+    }
     let timing = timings.into_iter().find(|timing| timing.track_id == id);
     let track_ticks = track.duration.map(|duration| duration.get());
     // The sample entry has only 16 bits for a rate, and an audio track nearly always ticks at it.
@@ -187,5 +191,10 @@ pub fn open(bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
             Err(error) => return Err(anyhow!("it is damaged: {error}")),
         }
     };
-    packets::open(&parameters, tagged_window.or(edited_window).unwrap_or_default(), Box::new(next_packet))
+    let window = tagged_window.or(edited_window).unwrap_or_default();
+    // A file in fragments does not state its frames.
+    if is_cut && window.frames.is_none() {
+        notes.warn("it is cut short: the audio that is there was used".to_owned());
+    }
+    packets::open(&parameters, window, Box::new(next_packet))
 }

@@ -67,6 +67,16 @@ fn put_in_wav_order(samples: &mut [i32], channels: usize) {
     }
 }
 
+impl Packets {
+    /// ALAC has no checksum, and Symphonia does not look for a packet's end mark. Damage nearly always moves that, and
+    /// only a packet whose audio ends too early can be decoded without its last bytes.
+    fn ends_early(&mut self, packet: &Packet) -> bool {
+        const SPARE_BYTES: usize = 8;
+        let Some(shorter) = packet.data.len().checked_sub(SPARE_BYTES) else { return false };
+        self.decoder.decode(&Packet::new(0, packet.pts, packet.dur, &packet.data[..shorter])).is_ok()
+    }
+}
+
 impl Decode for Packets {
     fn read(&mut self, notes: &mut Notes) -> Result<Option<Samples>> {
         let frames_left = self.window.frames.map_or(u64::MAX, |stated| stated - self.frames);
@@ -80,6 +90,10 @@ impl Decode for Packets {
         let at = seconds(self.frames, self.source);
         let channels = self.source.format.channels();
         let mut samples = self.source.sample_type.empty();
+        if matches!(samples, Samples::Int(_)) && self.ends_early(&packet) {
+            notes
+                .warn(format!("it is damaged {at:.3} s in: a packet there has bytes to spare, and may decode wrongly"));
+        }
         match (self.decoder.decode(&packet), &mut samples) {
             (Ok(audio), _) if audio.num_planes() != channels => return Err(format_changes(self.frames, self.source)),
             (Ok(audio), Samples::Int(samples)) => {

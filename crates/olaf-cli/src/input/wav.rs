@@ -141,6 +141,10 @@ impl Extras for WavExtras {
         if is_structural(id) {
             return Ok(chunks.bytes.skip(size)?);
         }
+        if matches!(&id, b"RIFF" | b"RIFX" | b"RF64") {
+            notes.warn("another WAV file follows its audio, and was left out".to_owned());
+            return Ok(chunks.bytes.skip(size)?);
+        }
         let Some(body) = chunks.whole_body(id, size, notes)? else { return Ok(()) };
         match (chunks.flavour, &id) {
             (Flavour::Little, _) | (_, b"iXML") => notes.keep(Chunk::new(id, body)),

@@ -189,3 +189,20 @@ fn adpcm_becomes_its_16_bit_values() {
     let apple = big_form("FORM", "AIFC", &[("COMM", &[&common(1, 16)[..], b"ima4\0\0"].concat()), ("SSND", &sound)]);
     assert_eq!(values(apple)[..3], [274, 295, 270]);
 }
+
+#[test]
+fn a_second_file_and_another_order_of_channels_are_told() {
+    let desk = Desk::new();
+    let one = wav(&[("fmt ", &format(1, 1, 8000, 16, false)), ("data", &[1; 100])]);
+    assert!(warnings(&round_trip(&desk, &one.repeat(2)).0).contains("another WAV file follows"));
+
+    let mut six_channels = common(10, 16);
+    six_channels[1] = 6;
+    for (layout, mask, warns) in [(121, 0x3F, false), (123, 0, true)] {
+        let layout = fields(&[(layout, 2), (6, 2), (0, 4), (0, 4)], true);
+        let file = big_form("FORM", "AIFF", &[("CHAN", &layout), ("COMM", &six_channels), ("SSND", &[0; 128])]);
+        let (report, _) = round_trip(&desk, &file);
+        assert_eq!(warnings(&report).contains("not in WAV's order"), warns);
+        assert_eq!(body_of(&desk.read("out.wav"), "fmt ").unwrap()[20], mask);
+    }
+}

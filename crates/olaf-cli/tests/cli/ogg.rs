@@ -48,6 +48,12 @@ fn opus_comes_out_in_wav_order_without_its_delay_and_padding() {
         assert!(signals::snr_db(&[source], &[decoded]) > 15.0, "channel {channel}");
     }
     assert_eq!(desk.json("info in.olaf")["metadata"]["tags"]["artist"], "Ann");
+
+    for page in [2, 5] {
+        let mut damaged = ogg(&packets);
+        damaged[ogg(&packets[..page]).len() + 50] ^= 1;
+        assert!(warnings(&round_trip(&desk, &damaged).0).contains("it is damaged"), "page {page}");
+    }
 }
 
 #[test]

@@ -11,7 +11,7 @@ use olaf_core::file::{Samples, Source};
 
 use super::bytes::Bytes;
 use super::unsupported::refuse;
-use super::{Decode, Notes, Opened, cut_short, flac, format_changes, seconds, tags};
+use super::{Decode, Notes, OTHER_TRACKS, Opened, cut_short, flac, format_changes, seconds, tags};
 use lossy::Lossy;
 use page::Page;
 
@@ -35,12 +35,21 @@ struct Packets {
     ready: VecDeque<Vec<u8>>,
     /// Pages are missing before it.
     follows_gap: bool,
+    /// Another stream of audio starts among its headers.
+    has_rival: bool,
 }
 
 impl Packets {
     fn starting_with(page: Page) -> Self {
         let mut open = None;
-        Self { serial: page.serial, ready: page.packets(&mut open).into(), open, page, follows_gap: false }
+        Self {
+            serial: page.serial,
+            ready: page.packets(&mut open).into(),
+            open,
+            page,
+            follows_gap: false,
+            has_rival: false,
+        }
     }
 
     fn add(&mut self, page: Page) {
@@ -59,6 +68,8 @@ impl Packets {
             let page = Page::next(bytes)?.context(DAMAGED_START)?;
             if page.serial == self.serial {
                 self.add(page);
+            } else {
+                self.has_rival |= is_audio(&page);
             }
         }
     }
@@ -94,6 +105,9 @@ impl Stream {
         } else {
             Codec::Flac(Box::new(read_flac_header(&head, &mut packets, bytes, notes)?))
         };
+        if packets.has_rival {
+            notes.warn(OTHER_TRACKS.to_owned());
+        }
         let frames_to_skip = if let Codec::Lossy(lossy) = &codec { lossy.delay_frames } else { 0 };
         Ok(Self { packets, codec, end: None, frames_to_skip })
     }
@@ -108,11 +122,12 @@ impl Stream {
     /// Of the packets that are ready. `at` is their time in the whole file.
     fn decode(&mut self, at: f64, notes: &mut Notes) -> Result<Samples> {
         let follows_gap = std::mem::take(&mut self.packets.follows_gap);
+        // A stream that was cut from a longer one starts with a gap, but with no damage.
+        let has_lost_pages = follows_gap && (self.end.is_some() || self.packets.page.follows_damage);
         let lossy = match &mut self.codec {
             Codec::Lossy(lossy) => lossy,
             Codec::Flac(frames) => {
-                // A stream that was cut from a longer one starts late.
-                ensure!(!follows_gap || self.end.is_none(), frames.damage("a page fails its checksum"));
+                ensure!(!has_lost_pages, frames.damage("a page fails its checksum"));
                 self.end = Some(self.packets.page.granule);
                 let packet = self.packets.ready.pop_front().filter(|packet| packet.starts_with(&[0xFF]));
                 let Some(packet) = packet else { return Ok(Samples::Int(Vec::new())) };
@@ -122,7 +137,7 @@ impl Stream {
         let mut samples = Vec::new();
         let packets = self.packets.ready.drain(..).filter(|packet| !packet.is_empty());
         let bad_packets = packets.filter(|packet| !lossy.decode(packet, &mut samples)).count();
-        if bad_packets > 0 || (follows_gap && self.end.is_some()) {
+        if bad_packets > 0 || has_lost_pages {
             notes.warn(format!("it is damaged {at:.3} s in: what cannot be read there was left out"));
         }
         self.trim(&mut samples, follows_gap || bad_packets > 0);

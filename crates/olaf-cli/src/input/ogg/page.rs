@@ -21,6 +21,8 @@ pub struct Page {
     pub continues_packet: bool,
     pub is_first: bool,
     pub is_last: bool,
+    /// Bytes that are no page came before it.
+    pub follows_damage: bool,
     segments: Vec<u8>,
     pub body: Vec<u8>,
 }
@@ -28,6 +30,7 @@ pub struct Page {
 impl Page {
     /// The next page that passes its checksum.
     pub fn next(bytes: &mut Bytes) -> io::Result<Option<Self>> {
+        let mut follows_damage = false;
         while let Some(&segment_count) = bytes.peek(HEAD_BYTES)?.get(HEAD_BYTES - 1) {
             if bytes.starts_with(b"OggS\0")? {
                 let body_start = HEAD_BYTES + usize::from(segment_count);
@@ -36,10 +39,11 @@ impl Page {
                 let page = bytes.peek(body_start + body_bytes)?;
                 if page.len() == body_start + body_bytes && passes_checksum(page) {
                     let page = bytes.take_bytes((body_start + body_bytes) as u64)?;
-                    return Ok(Some(Self::of(&page, body_start)));
+                    return Ok(Some(Self { follows_damage, ..Self::of(&page, body_start) }));
                 }
             }
             bytes.skip(1)?;
+            follows_damage = true;
         }
         Ok(None)
     }
@@ -49,6 +53,7 @@ impl Page {
             continues_packet: page[5] & 1 != 0,
             is_first: page[5] & 2 != 0,
             is_last: page[5] & 4 != 0,
+            follows_damage: false,
             granule: little_endian(&page[6..14]) as i64,
             serial: little_endian(&page[14..18]) as u32,
             number: little_endian(&page[18..22]) as u32,
