@@ -95,6 +95,9 @@ Examples:
     /// Print a script that completes olaf's arguments in a shell
     #[command(after_help = "Example:\n  source <(olaf completions bash)")]
     Completions { shell: clap_complete::Shell },
+    /// Write the manual pages of olaf and its commands into a folder
+    #[command(after_help = "Example:\n  olaf man ~/.local/share/man/man1")]
+    Man { folder: PathBuf },
 }
 
 #[derive(Args)]

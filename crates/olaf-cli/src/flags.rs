@@ -172,9 +172,11 @@ impl<const EFFECTS: bool> SettingFlags<EFFECTS> {
 
 /// A built-in preset, or else a preset file, or else one that the user has saved.
 pub fn find_preset(name: &Path) -> Result<Preset> {
-    let word = name.to_str().filter(|name| !name.contains('/'));
+    let word = name.to_str().filter(|name| !name.contains(std::path::is_separator));
+    // On Windows a name such as CON is a device, in any folder.
+    let is_file = name.exists() && !(cfg!(windows) && word.is_some_and(olaf_presets::is_device_name));
     let found = (word.and_then(Preset::named).map(Ok))
-        .or_else(|| name.exists().then(|| olaf_presets::load(name)))
+        .or_else(|| is_file.then(|| olaf_presets::load(name)))
         .or_else(|| olaf_presets::find(&olaf_presets::user_folder(), word?));
     let unknown = || Usage(format!("{} is neither a file nor a preset; `olaf presets` lists those", name.display()));
     found.ok_or_else(unknown)?.map_err(|cause| anyhow!("preset {cause}"))

@@ -22,7 +22,8 @@ use args::{Cli, Command};
 use report::Console;
 
 fn main() -> ExitCode {
-    let cli = Cli::parse_from(flags::normalized(std::env::args_os()));
+    // On Windows no shell expands `*.flac`, so this does.
+    let cli = Cli::parse_from(flags::normalized(wild::args_os()));
     let console = Console::new(cli.json, cli.quiet);
     match run(cli, &console) {
         Ok(true) => ExitCode::SUCCESS,
@@ -49,6 +50,7 @@ fn run(cli: Cli, console: &Console) -> anyhow::Result<bool> {
         Command::Sweep(args) => commands::sweep(&args, console).map(|()| true),
         Command::Demo(args) => commands::demo(&args, console).map(|()| true),
         Command::Presets { name } => commands::presets(name.as_deref(), console).map(|()| true),
+        Command::Man { folder } => commands::man(&folder).map(|()| true),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "olaf", &mut script);

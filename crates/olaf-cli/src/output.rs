@@ -56,6 +56,7 @@ impl Output {
                 || stream(Box::new(io::stdout())),
                 |file| Sink::Redirected(BufWriter::with_capacity(BUFFER_BYTES, file)),
             ),
+            _ if cfg!(windows) && path.as_os_str().eq_ignore_ascii_case("NUL") => stream(Box::new(io::sink())),
             Ok(existing) if existing.is_dir() => bail!("{name} is a folder"),
             Ok(existing) if !existing.is_file() => {
                 stream(Box::new(File::options().write(true).open(path).with_context(|| format!("cannot open {name}"))?))
@@ -86,7 +87,10 @@ impl Output {
         let mut unfinished = unfinished();
         let path = take_out(&mut unfinished, path).context("the temporary file is gone")?;
         let result = if *force { path.persist(target) } else { path.persist_noclobber(target) };
-        Ok(self.named(result.map_err(|error| error.error))?)
+        match self.named(result.map_err(|error| error.error)) {
+            Err(error) if cfg!(windows) && *force => bail!("{error}; is it open in another program, or read-only?"),
+            result => Ok(result?),
+        }
     }
 
     fn named<T>(&self, result: io::Result<T>) -> io::Result<T> {

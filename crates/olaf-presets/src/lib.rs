@@ -7,9 +7,10 @@ use std::path::{Path, PathBuf};
 
 use olaf_core::{Preset, Settings};
 
-/// Where the editor saves presets.
+/// Where the editor saves presets, unless `OLAF_PRESETS` names another folder.
 pub fn user_folder() -> PathBuf {
-    dirs::config_dir().unwrap_or_else(std::env::temp_dir).join("olaf").join("presets")
+    let usual = || dirs::config_dir().unwrap_or_else(std::env::temp_dir).join("olaf").join("presets");
+    std::env::var_os("OLAF_PRESETS").filter(|folder| !folder.is_empty()).map_or_else(usual, PathBuf::from)
 }
 
 /// The last part of a path, for showing.
@@ -56,7 +57,16 @@ pub fn list(folder: &Path) -> Listing {
 /// Where a preset of this name goes. What some file system would refuse becomes a hyphen.
 pub fn path_for(folder: &Path, name: &str) -> PathBuf {
     let stem = name.trim().trim_start_matches('.').replace(|c: char| c.is_control() || r#"<>:"/\|?*"#.contains(c), "-");
-    folder.join(format!("{}.{}", if stem.is_empty() { "-" } else { &stem }, Preset::EXTENSION))
+    let prefix = if stem.is_empty() || is_device_name(&stem) { "-" } else { "" };
+    folder.join(format!("{prefix}{stem}.{}", Preset::EXTENSION))
+}
+
+/// Whether Windows takes a file of this name for a device, as it does `CON` and `nul.txt`.
+pub fn is_device_name(name: &str) -> bool {
+    let stem = name.split('.').next().unwrap_or_default().trim_end().to_uppercase();
+    let port = stem.strip_prefix("COM").or(stem.strip_prefix("LPT"));
+    let is_port = port.is_some_and(|number| number.chars().count() == 1 && "0123456789¹²³".contains(number));
+    is_port || ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"].contains(&stem.as_str())
 }
 
 /// The first of "My Preset 1", "My Preset 2"… that is free.

@@ -10,6 +10,8 @@ mod ogg;
 mod riff;
 mod safety;
 mod scripts;
+#[cfg(windows)]
+mod windows;
 
 use std::fs;
 use std::io::Write;
@@ -23,6 +25,12 @@ use tempfile::TempDir;
 
 /// A folder to run `olaf` in, with two seconds of music in `a.wav`.
 struct Desk(TempDir);
+
+/// The one that Cargo has built, or the one in an unpacked release archive.
+fn program() -> PathBuf {
+    let archived = |folder| PathBuf::from(folder).join("olaf").with_extension(std::env::consts::EXE_EXTENSION);
+    std::env::var_os("OLAF_ARCHIVE").map_or(env!("CARGO_BIN_EXE_olaf").into(), archived)
+}
 
 fn music() -> Audio {
     signals::on_grid(&signals::music(44_100, 88_200), 16)
@@ -98,11 +106,12 @@ impl Desk {
     }
 
     fn command(&self, args: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_olaf"));
+        let mut command = Command::new(program());
         command
             .current_dir(self.0.path())
             .env("HOME", self.0.path())
             .env_remove("XDG_CONFIG_HOME")
+            .env_remove("OLAF_PRESETS")
             .args(args.split(' '))
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())

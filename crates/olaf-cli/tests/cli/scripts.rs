@@ -60,3 +60,33 @@ fn a_sweep_warns_of_input_that_is_too_loud() {
     desk.write_floats("loud.wav", &[[0.0, 20.0].repeat(2000)], 44_100);
     assert!(text(&desk.ok("sweep loud.wav").stderr).contains("+18 dBFS"));
 }
+
+#[test]
+fn names_may_have_spaces_and_accents() {
+    let desk = Desk::new();
+    desk.write("Café 音 1.wav", desk.read("a.wav"));
+    for args in [["encode", "Café 音 1.wav", "-q"], ["decode", "Café 音 1.olaf", "-o=à b/"]] {
+        assert!(desk.command("-j1").args(args).output().unwrap().status.success(), "{args:?}");
+    }
+    assert!(desk.audio("à b/Café 音 1.wav") == desk.audio("a.wav"));
+}
+
+#[test]
+fn a_preset_may_have_the_name_of_a_device() {
+    let desk = Desk::new();
+    let folder = desk.path("presets");
+    for (name, file) in [("CON", "-CON"), ("com1.old", "-com1.old"), ("Console", "Console")] {
+        olaf_presets::save(&folder, name, olaf_core::Settings::default()).unwrap();
+        assert!(folder.join(format!("{file}.olafpreset")).is_file());
+        let output = desk.command(&format!("presets {name}")).env("OLAF_PRESETS", &folder).output().unwrap();
+        assert!(text(&output.stdout).contains(&format!("name = {name}")), "{output:?}");
+    }
+}
+
+#[test]
+fn the_manual_has_a_page_for_each_command() {
+    let desk = Desk::new();
+    desk.ok("man man1");
+    assert!(text(&desk.read("man1/olaf.1")).contains(r"olaf\-render(1)"));
+    assert!(text(&desk.read("man1/olaf-render.1")).contains(r"\-\-threshold"));
+}
