@@ -6,6 +6,7 @@ mod editor_state;
 mod frozen;
 mod latency;
 mod layout;
+mod library;
 mod params;
 mod shared;
 mod state;

@@ -44,7 +44,7 @@ unsafe extern "C" fn factory(id: *const c_char) -> *const c_void {
 }
 
 extern "C" fn enter(_: *const c_char) -> bool {
-    nice_plug::wrapper::setup_logger::<Olaf>();
+    crate::library::enter();
     true
 }
 

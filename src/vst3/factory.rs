@@ -75,7 +75,7 @@ extern "system" fn GetPluginFactory() -> *mut IPluginFactory {
 #[cfg_attr(target_os = "macos", unsafe(export_name = "bundleEntry"))]
 #[cfg_attr(not(any(target_os = "windows", target_os = "macos")), unsafe(export_name = "ModuleEntry"))]
 extern "C" fn enter() -> bool {
-    nice_plug::wrapper::setup_logger::<Olaf>();
+    crate::library::enter();
     true
 }
 

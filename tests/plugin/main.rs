@@ -14,16 +14,24 @@ mod vst3 {
 }
 
 mod one_format;
+#[cfg(windows)]
+mod windows_editor;
+
+use std::path::PathBuf;
 
 use olaf_core::Settings;
+use olaf_host::Api;
 use olaf_signals::{self as signals, Audio};
 
 const RATE: u32 = 48_000;
 const LATENCY: usize = 2048;
 
-/// Cargo puts the library beside this test.
-fn library() -> std::path::PathBuf {
-    std::env::current_exe().unwrap().with_file_name(libloading::library_filename("olaf_plugin"))
+/// The library that Cargo puts beside this test, or the bundle in an unpacked release archive.
+fn library(api: Api) -> PathBuf {
+    match std::env::var_os("OLAF_ARCHIVE") {
+        Some(folder) => PathBuf::from(folder).join(if api == Api::Clap { "Olaf.clap" } else { "Olaf.vst3" }),
+        None => std::env::current_exe().unwrap().with_file_name(libloading::library_filename("olaf_plugin")),
+    }
 }
 
 /// Settings from `key=value` pairs.
@@ -40,8 +48,18 @@ fn music(frames: usize) -> Audio {
 fn unloading_leaves_the_code_that_host_threads_run_when_they_end() {
     let folder = tempfile::tempdir().unwrap();
     let copy = folder.path().join("unloaded.so");
-    std::fs::copy(library(), &copy).unwrap();
+    std::fs::copy(library(Api::Clap), &copy).unwrap();
     // SAFETY: this is the plugin that the workspace has built.
     unsafe { libloading::Library::new(&copy) }.unwrap().close().unwrap();
     assert!(std::fs::read_to_string("/proc/self/maps").unwrap().contains("unloaded.so"));
+}
+
+#[cfg(windows)]
+#[test]
+fn a_host_can_load_and_unload_the_library_again_and_again() {
+    // More than the thread-local slots that a process has.
+    for _ in 0..1200 {
+        let mut plugin = olaf_host::Plugin::load(&library(Api::Clap)).unwrap();
+        assert_eq!(plugin.settings().unwrap(), Settings::default());
+    }
 }

@@ -7,7 +7,7 @@ use olaf_signals as signals;
 use crate::{RATE, library, music, with};
 
 fn active(api: Api) -> Plugin {
-    let mut plugin = Host::new(api).load(&library()).unwrap();
+    let mut plugin = Host::new(api).load(&library(api)).unwrap();
     plugin.activate(2, RATE.into()).unwrap();
     plugin
 }
@@ -60,7 +60,7 @@ fn a_vst3_tells_of_a_new_latency_only_once_it_has_reported_another() {
 
 #[test]
 fn ardour_gets_a_new_vst3_latency_by_asking_for_it_and_no_notice_while_it_loads() {
-    let mut plugin = Host { name: "Ardour", ..Host::new(Api::Vst3) }.load(&library()).unwrap();
+    let mut plugin = Host { name: "Ardour", ..Host::new(Api::Vst3) }.load(&library(Api::Vst3)).unwrap();
     plugin.activate(2, RATE.into()).unwrap();
     plugin
         .load_state(br#"{"version":"1.0.0","params":{"latency":{"i32":1},"bypass":{"bool":true}},"fields":{}}"#)

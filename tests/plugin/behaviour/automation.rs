@@ -109,7 +109,7 @@ fn a_step_lands_within_3_ms_of_the_audio_that_came_in_with_it() {
 #[test]
 fn in_ardour_a_step_acts_on_the_audio_that_is_coming_out() {
     for name in ["Ardour", "Harrison Mixbus32C"] {
-        let mut plugin = Host { name, ..Host::new(API) }.load(&library()).unwrap();
+        let mut plugin = Host { name, ..Host::new(API) }.load(&library(API)).unwrap();
         plugin.activate(2, RATE.into()).unwrap();
         plugin.set_at(10_000 + LATENCY, Setting::Output, -12.0).unwrap();
         let output = plugin.bounce(&music(20_000)).unwrap();

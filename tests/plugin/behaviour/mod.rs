@@ -13,7 +13,7 @@ use super::API;
 use crate::{LATENCY, RATE, library, music, with};
 
 fn load() -> Plugin {
-    Host::new(API).load(&library()).unwrap()
+    Host::new(API).load(&library(API)).unwrap()
 }
 
 fn active(channels: usize, rate: u32, settings: &Settings) -> Plugin {

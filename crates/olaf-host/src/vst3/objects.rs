@@ -5,7 +5,7 @@ use std::ffi::c_void;
 use std::sync::{Arc, Mutex};
 use std::thread::ThreadId;
 
-use vst3::Steinberg::Linux::{IEventHandler, IRunLoop, IRunLoopTrait, ITimerHandler, ITimerHandlerTrait};
+use vst3::Steinberg::Linux::{IEventHandler, IRunLoopTrait, ITimerHandler, ITimerHandlerTrait};
 use vst3::Steinberg::Vst::{
     IComponentHandler, IComponentHandlerTrait, IHostApplication, IHostApplicationTrait, RestartFlags_, String128,
 };
@@ -99,7 +99,7 @@ impl Frame {
 
 #[cfg(target_os = "linux")]
 impl Class for Frame {
-    type Interfaces = (IPlugFrame, IRunLoop);
+    type Interfaces = (IPlugFrame, vst3::Steinberg::Linux::IRunLoop);
 }
 
 #[cfg(not(target_os = "linux"))]
