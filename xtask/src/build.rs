@@ -4,34 +4,29 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
+use crate::bundle::{self, Platform};
 use crate::tools::Run;
-use crate::workspace::{cargo, root, target};
+use crate::workspace::{cargo, target};
 
-pub const BUNDLES: [&str; 2] = ["Olaf.clap", "Olaf.vst3"];
-
-/// Bundles what has been built with `args`, and returns the folder of the bundles.
-pub fn bundle_built(args: &[String], universal: bool) -> Result<PathBuf> {
-    // The bundler reads bundler.toml from the working folder.
-    let target = target()?;
-    let before = std::env::current_dir()?;
-    std::env::set_current_dir(root())?;
-    let result = nice_plug_xtask::bundle(&target, "olaf-plugin", args, universal);
-    std::env::set_current_dir(before)?;
-    result.map(|()| target.join("bundled"))
-}
-
-pub fn bundle_as_asked(args: &[String]) -> Result<()> {
-    let args: Vec<_> =
-        args.iter().filter(|arg| !["olaf-plugin", "-p", "--package"].contains(&arg.as_str())).cloned().collect();
+/// Builds the plugin with Cargo's own arguments, and bundles it.
+pub fn bundle_as_asked(args: &[String]) -> Result<[PathBuf; 2]> {
+    let is_package = |arg: &&str| ["olaf-plugin", "-p", "--package"].contains(arg);
+    let args: Vec<_> = args.iter().flat_map(|arg| arg.splitn(2, '=')).filter(|arg| !is_package(arg)).collect();
     cargo().args(["build", "-p", "olaf-plugin"]).args(&args).run()?;
-    bundle_built(&args, false).map(drop)
+
+    let value_of = |flag: &str| args.iter().skip_while(|&&arg| arg != flag).nth(1).copied();
+    let is_release = args.contains(&"--release") || args.contains(&"-r");
+    let usual_folder = if is_release { "release" } else { "debug" };
+    let profile_folder = value_of("--profile").filter(|&name| name != "dev").unwrap_or(usual_folder);
+    let triple = value_of("--target");
+    let platform = triple.map_or(Platform::OWN, Platform::of_triple);
+    let library = target()?.join(triple.unwrap_or_default()).join(profile_folder).join(platform.library_name());
+    bundle::make(&library, platform, &target()?.join("bundled"))
 }
 
 /// The release CLAP and VST3.
 pub fn bundles() -> Result<[PathBuf; 2]> {
-    bundle_as_asked(&["--release".to_owned()])?;
-    let folder = target()?.join("bundled");
-    Ok(BUNDLES.map(|name| folder.join(name)))
+    bundle_as_asked(&["--release".to_owned()])
 }
 
 /// The release `olaf` command.

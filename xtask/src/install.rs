@@ -1,49 +1,75 @@
-//! The user's own plugin folders.
+//! The plugin folders that hosts search.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use crate::build::{self, BUNDLES};
-use crate::tools::copy_all;
+use crate::build;
+use crate::bundle::BUNDLES;
+use crate::tools::{copy_all, remove};
 
-/// Where the CLAP and the VST3 go.
-fn places() -> Result<[PathBuf; 2]> {
+const NEEDS_RIGHTS: &str = "run this again in a terminal that was started as administrator, \
+    or add --user for a folder that needs no rights, but that some hosts do not search";
+
+fn places_in(base: &Path, folders: [&str; 2]) -> [PathBuf; 2] {
+    [0, 1].map(|index| base.join(folders[index]).join(BUNDLES[index]))
+}
+
+/// Where the CLAP and the VST3 go for this user alone.
+fn user_places() -> Result<[PathBuf; 2]> {
     let (base, folders) = match std::env::consts::OS {
         "macos" => (dirs::home_dir(), ["Library/Audio/Plug-Ins/CLAP", "Library/Audio/Plug-Ins/VST3"]),
         "windows" => (dirs::data_local_dir(), [r"Programs\Common\CLAP", r"Programs\Common\VST3"]),
         _ => (dirs::home_dir(), [".clap", ".vst3"]),
     };
-    let base = base.context("cannot find your home folder")?;
-    Ok([0, 1].map(|index| base.join(folders[index]).join(BUNDLES[index])))
+    Ok(places_in(&base.context("cannot find your home folder")?, folders))
 }
 
-/// Returns whether there was anything to remove. A link is removed, not followed.
-fn remove(path: &Path) -> Result<bool> {
-    let Ok(metadata) = path.symlink_metadata() else { return Ok(false) };
-    let result = if metadata.is_dir() { fs::remove_dir_all(path) } else { fs::remove_file(path) };
-    result.map(|()| true).with_context(|| format!("cannot remove {}; is a host using it?", path.display()))
+/// Only on Windows. The user's folders there are meant for development, and some hosts do not search them.
+fn system_places() -> Option<[PathBuf; 2]> {
+    let base = std::env::var_os("CommonProgramFiles").filter(|_| cfg!(windows))?;
+    Some(places_in(Path::new(&base), ["CLAP", "VST3"]))
 }
 
-pub fn install() -> Result<()> {
-    for (bundle, place) in build::bundles()?.iter().zip(places()?) {
-        // Writing over a library would crash a host that has it loaded, so a whole new copy takes its name.
-        let folder = place.parent().context("no folder")?;
-        fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
-        let staging = tempfile::tempdir_in(folder).with_context(|| format!("cannot write in {}", folder.display()))?;
-        copy_all(bundle, &staging.path().join("new"))?;
-        remove(&place)?;
-        fs::rename(staging.path().join("new"), &place)?;
+/// Writing over a library would crash a host that has it loaded, so a whole new copy takes its name.
+fn put(bundle: &Path, place: &Path, advice: &str) -> Result<()> {
+    let folder = place.parent().context("no folder")?;
+    let staging = fs::create_dir_all(folder).and_then(|()| tempfile::tempdir_in(folder));
+    let staging = staging.with_context(|| format!("cannot write in {}; {advice}", folder.display()))?;
+    let copy = staging.path().join("new");
+    copy_all(bundle, &copy)?;
+    remove(place)?;
+    Ok(fs::rename(copy, place)?)
+}
+
+pub fn install(is_for_user: bool) -> Result<()> {
+    let own_places = user_places()?;
+    let (places, advice) = match system_places().filter(|_| !is_for_user) {
+        Some(places) => (places, NEEDS_RIGHTS),
+        None => (own_places.clone(), "check its permissions"),
+    };
+    for ((bundle, place), own_place) in build::bundles()?.iter().zip(places).zip(own_places) {
+        put(bundle, &place, advice)?;
         println!("Installed {}", place.display());
+        // Hosts would take that copy first.
+        if own_place != place && remove(&own_place)? {
+            println!("Removed the older {}", own_place.display());
+        }
     }
     println!("Rescan plugins in your host, and look for Olaf among the effects.");
     Ok(())
 }
 
 pub fn uninstall() -> Result<()> {
-    for place in places()? {
-        println!("{} {}", if remove(&place)? { "Removed" } else { "Not installed:" }, place.display());
+    let say = |was_there, place: &Path| {
+        println!("{} {}", if was_there { "Removed" } else { "Not installed:" }, place.display())
+    };
+    for place in user_places()? {
+        say(remove(&place)?, &place);
+    }
+    for place in system_places().into_iter().flatten() {
+        say(remove(&place).context("that folder needs a terminal that was started as administrator")?, &place);
     }
     Ok(())
 }

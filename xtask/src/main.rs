@@ -3,11 +3,13 @@
 mod audio;
 mod bench;
 mod build;
+mod bundle;
 mod check_data;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod check_editor;
 mod check_hosts;
 mod compare;
+mod cross;
 mod demo;
 mod install;
 mod package;
@@ -33,7 +35,11 @@ enum Task {
         output: Option<PathBuf>,
     },
     /// Build the CLAP and the VST3, and put them in your plugin folders
-    Install,
+    Install {
+        /// On Windows, use your own folders, which need no rights but which some hosts do not search
+        #[arg(long)]
+        user: bool,
+    },
     /// Take them out again; your presets stay
     Uninstall,
     /// Build the bundles only: `bundle olaf-plugin --release`
@@ -88,6 +94,10 @@ enum Task {
         #[arg(long, default_value_t = 20)]
         rounds: usize,
     },
+    /// Make the Windows archive, and test what is in it under Wine; installs what it needs from Debian
+    CheckWindows,
+    /// Test the core and the command on 64-bit ARM, under qemu; installs what it needs from Debian
+    CheckArm,
     /// Run audio through a debug CLAP with random automation and state loads
     Soak {
         #[arg(long, default_value_t = 60)]
@@ -102,9 +112,12 @@ enum Task {
 fn main() -> Result<()> {
     match Task::parse() {
         Task::Demo { output } => demo::run(output),
-        Task::Install => install::install(),
+        Task::Install { user } => install::install(user),
         Task::Uninstall => install::uninstall(),
-        Task::Bundle { args } => build::bundle_as_asked(&args),
+        Task::Bundle { args } => {
+            build::bundle_as_asked(&args)?.iter().for_each(|bundle| println!("Wrote {}", bundle.display()));
+            Ok(())
+        }
         Task::Standalone { file, backend, more } => standalone::run(file, backend, &more),
         Task::Package { universal } => package::run(universal),
         Task::Compare { corpus, chart } => compare::run(&corpus, chart.as_deref()),
@@ -114,6 +127,8 @@ fn main() -> Result<()> {
         #[cfg(all(target_os = "linux", target_env = "gnu"))]
         Task::CheckEditor { rounds } => check_editor::run(rounds),
         Task::CheckArdour { rounds } => check_hosts::rounds_in_ardour(rounds),
+        Task::CheckWindows => cross::windows::run(),
+        Task::CheckArm => cross::arm::run(),
         Task::Soak { minutes } => soak::run(minutes),
         Task::Screenshot => standalone::screenshot(),
         Task::Train => {

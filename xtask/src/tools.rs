@@ -66,6 +66,13 @@ pub fn copy_all(from: &Path, to: &Path) -> Result<()> {
     std::fs::copy(from, to).map(drop).with_context(|| format!("cannot copy {} to {}", from.display(), to.display()))
 }
 
+/// Removes a file or a folder, and returns whether there was one. A link is removed, not followed.
+pub fn remove(path: &Path) -> Result<bool> {
+    let Ok(metadata) = path.symlink_metadata() else { return Ok(false) };
+    let result = if metadata.is_dir() { std::fs::remove_dir_all(path) } else { std::fs::remove_file(path) };
+    result.map(|()| true).with_context(|| format!("cannot remove {}; is a host using it?", path.display()))
+}
+
 /// A figure of this process's memory in MB, such as `VmRSS`. Only Linux tells.
 pub fn memory_mb(field: &str) -> Result<f64> {
     let status = std::fs::read_to_string("/proc/self/status").context("measuring memory needs Linux")?;

@@ -1,4 +1,4 @@
-//! The release archive.
+//! The licences of other people's crates. `cargo-about` would be one more tool to install, and misses the fonts'.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
@@ -7,57 +7,14 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use crate::build::{self, BUNDLES};
-use crate::tools::{Run, command, copy_all};
+use crate::tools::Run;
 use crate::workspace;
 
-const APPLE_TARGETS: [&str; 2] = ["x86_64-apple-darwin", "aarch64-apple-darwin"];
-
-pub fn run(universal: bool) -> Result<()> {
-    let (bundles, olaf) = if universal { build_universal()? } else { (build::bundles()?, build::olaf()?) };
-    let architecture = if universal { "universal" } else { std::env::consts::ARCH };
-    let name = format!("olaf-{}-{}-{architecture}", env!("CARGO_PKG_VERSION"), std::env::consts::OS);
-    let staging = tempfile::tempdir()?;
-    let folder = staging.path().join(&name);
-    fs::create_dir(&folder)?;
-    let own = ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs", "xtask/INSTALL.txt"]
-        .map(|name| workspace::root().join(name));
-    for path in bundles.iter().chain([&olaf]).chain(&own) {
-        copy_all(path, &folder.join(path.file_name().context("no name")?))?;
-    }
-    fs::write(folder.join("THIRD-PARTY-LICENSES.txt"), third_party_licences()?)?;
-
-    let archives = workspace::target()?.join("dist");
-    fs::create_dir_all(&archives)?;
-    let archive = archives.join(format!("{name}.{}", if cfg!(windows) { "zip" } else { "tar.gz" }));
-    // Windows' own tar writes zip files; the one that comes with Git does not.
-    let tar = std::env::var_os("SystemRoot")
-        .filter(|_| cfg!(windows))
-        .map_or("tar".into(), |root| Path::new(&root).join(r"System32\tar.exe"));
-    command!(tar, "-a", "-c", "-f", archive, "-C", staging.path(), name).run()?;
-    println!("Wrote {}", archive.display());
-    Ok(())
-}
-
-fn build_universal() -> Result<([PathBuf; 2], PathBuf)> {
-    for triple in APPLE_TARGETS {
-        workspace::cargo()
-            .args(["build", "--release", "-p", "olaf-plugin", "-p", "olaf-cli", "--target", triple])
-            .run()?;
-    }
-    let folder = build::bundle_built(&["--release".to_owned()], true)?;
-    let target = workspace::target()?;
-    let olaf = folder.join("olaf");
-    command!("lipo", "-create", "-output", olaf)
-        .args(APPLE_TARGETS.map(|triple| target.join(triple).join("release/olaf")))
-        .run()?;
-    Ok((BUNDLES.map(|name| folder.join(name)), olaf))
-}
-
-/// Every crate that is linked in on this platform, and each different licence text once.
-fn third_party_licences() -> Result<String> {
+/// Every crate that is linked in on a target, and each different licence text once.
+pub fn text(triple: Option<&str>) -> Result<String> {
     let tree = workspace::cargo()
         .args(["tree", "-p", "olaf-plugin", "-p", "olaf-cli", "-e", "normal", "--prefix", "none", "--format", "{p}"])
+        .args(triple.map(|triple| format!("--target={triple}")))
         .bytes()?;
     let linked: BTreeSet<_> =
         str::from_utf8(&tree)?.lines().map(|line| line.split(' ').take(2).collect::<Vec<_>>().join(" ")).collect();
