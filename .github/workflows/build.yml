@@ -13,6 +13,7 @@ jobs:
       fail-fast: false
       matrix:
         include:
+          # The oldest runner, so that the archive needs no more than glibc 2.35.
           - os: ubuntu-22.04
           - os: windows-latest
           - os: macos-latest
@@ -33,3 +34,21 @@ jobs:
           name: olaf-${{ runner.os }}
           path: target/dist/*
           if-no-files-found: error
+
+  release:
+    if: github.ref_type == 'tag'
+    needs: build
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    env:
+      GH_REPO: ${{ github.repository }}
+      GH_TOKEN: ${{ github.token }}
+      TAG: ${{ github.ref_name }}
+    steps:
+      - uses: actions/download-artifact@v4
+        with:
+          path: dist
+          merge-multiple: true
+      - run: gh release view "$TAG" || gh release create "$TAG" --verify-tag --title "Olaf $TAG" --generate-notes
+      - run: gh release upload "$TAG" dist/* --clobber
