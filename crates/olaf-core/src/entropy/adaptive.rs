@@ -1,22 +1,29 @@
 //! The Adaptive coder, for lossy coefficients and lossless residuals alike: tANS over the contexts of a [`Model`].
 
 use super::escape::escaped;
-use super::model::{LONGEST_RUN, Model, RUN_CONTEXTS, Tracker, context_after_run};
+use super::model::{LONGEST_RUN, Model, RUN_CONTEXTS, Tracker, context_after_run, context_of};
 use super::tables::{STATE_BITS, Step};
-use super::{BitReader, BitWriter, CONTEXTS, ESCAPE, STATES, SYMBOLS, Tables};
+use super::{BackwardWriter, BitReader, BitWriter, CONTEXTS, ESCAPE, STATES, SYMBOLS, Tables, WRITE_SLACK};
 use super::{log2_256ths, mask, unzigzag, zigzag};
 use crate::simd::vectorized;
 
-/// Where a field keeps its length.
-const COUNT_SHIFT: u32 = 56;
-
 /// Collects values, then writes them. tANS encodes backwards so that it can be decoded forwards.
 pub(crate) struct Encoder {
-    /// Per symbol: the bits that go into the stream, and above [`COUNT_SHIFT`] their number.
-    fields: Vec<u64>,
-    /// Per symbol: its index into `Tables::symbols`.
-    symbols: Vec<u16>,
+    /// Per symbol: the number that it stands for, and its [`slot`].
+    numbers: Vec<u32>,
+    slots: Vec<u32>,
     length: usize,
+    /// The stream, which grows from the end.
+    bytes: Vec<u8>,
+}
+
+/// A slot holds a symbol's literal planes in this many low bits, and above them its index into `Tables::symbols`.
+const LITERAL_BITS: u32 = 8;
+
+#[inline(always)]
+fn slot(context: u32, literal: u32, number: u32) -> u32 {
+    let symbol = (number >> literal).min(ESCAPE as u32);
+    (context * SYMBOLS as u32 + symbol) << LITERAL_BITS | literal
 }
 
 impl Encoder {
@@ -25,50 +32,75 @@ impl Encoder {
 
     pub fn new(max_values: usize) -> Self {
         Tables::prepare();
-        Self { fields: vec![0; 2 * max_values], symbols: vec![0; 2 * max_values], length: 0 }
+        let bytes = vec![0; max_values * Self::MAX_VALUE_BITS / 8 + 4 * WRITE_SLACK];
+        Self { numbers: vec![0; 2 * max_values], slots: vec![0; 2 * max_values], length: 0, bytes }
     }
 
     pub fn push(&mut self, model: Model, start: u32, values: &[i32]) {
-        let tables = Tables::of(model);
-        let fields = &mut self.fields[..];
-        let symbols = &mut self.symbols[..];
-        self.length = vectorized!(simd => {
-            let mut length = self.length;
-            model.walk(simd, start, values, #[inline(always)] |context, literal, folded| {
-                let (index, bits, count) = split(tables, context, literal, folded);
-                symbols[length] = index as u16;
-                fields[length] = bits | u64::from(count) << COUNT_SHIFT;
-                length += 1;
-            });
-            length
+        let numbers = &mut self.numbers[self.length..];
+        let slots = &mut self.slots[self.length..][..numbers.len()];
+        self.length += vectorized!(simd => match model {
+            Model::Coefficients => {
+                let mut count = 0;
+                Model::Coefficients.walk(simd, start, values, #[inline(always)] |context, literal, number| {
+                    numbers[count] = number;
+                    slots[count] = slot(context as u32, literal, number);
+                    count += 1;
+                });
+                count
+            }
+            Model::SteadyResidual => push_residuals(Model::SteadyResidual, start, values, numbers, slots),
+            Model::MovingResidual => push_residuals(Model::MovingResidual, start, values, numbers, slots),
+            Model::SpikyResidual => push_residuals(Model::SpikyResidual, start, values, numbers, slots),
         });
     }
 
     /// Writes all that was pushed, which was all with `model`.
     pub fn finish(&mut self, model: Model, writer: &mut BitWriter<'_>) {
         let tables = Tables::of(model);
+        let symbols = &*tables.symbols;
+        let earlier_states = &*tables.earlier_states;
         let length = std::mem::take(&mut self.length);
-        let fields = &mut self.fields[..length];
-        let symbols = &self.symbols[..length];
+        let pushed = self.numbers[..length].iter().zip(&self.slots[..length]);
         vectorized!(_ => {
+            let mut stream = BackwardWriter::new(&mut self.bytes);
             let mut state = STATES as u32;
-            for (field, &index) in fields.iter_mut().zip(symbols).rev() {
-                let symbol = tables.symbols[usize::from(index) % tables.symbols.len()];
-                let bits = (state + symbol.bits_offset) >> 16;
-                // The state's low bits go above those that the field holds, and its length grows by them.
-                let shed = (u64::from(state) & mask(bits)) << (*field >> COUNT_SHIFT);
-                *field += shed + (u64::from(bits) << COUNT_SHIFT);
-                let slot = usize::from(symbol.state_offset) + (state >> bits) as usize;
-                state = tables.earlier_states[slot % tables.earlier_states.len()].into();
-            }
-            writer.in_registers(#[inline(always)] |writer| {
-                writer.write(u64::from(state) & mask(STATE_BITS), STATE_BITS);
-                for &field in fields.iter() {
-                    writer.write(field & mask(COUNT_SHIFT), (field >> COUNT_SHIFT) as u32);
+            for (&number, &slot) in pushed.rev() {
+                let symbol = &symbols[(slot >> LITERAL_BITS) as usize % symbols.len()];
+                let shed = (state + symbol.bits_offset) >> 16;
+                stream.prepend(u64::from(state) & mask(shed), shed);
+                if symbol.is_escape {
+                    std::hint::cold_path();
+                    let (bits, count) = escaped(number);
+                    stream.prepend(bits, count);
+                } else {
+                    let literal = u32::from(slot as u8);
+                    stream.prepend(u64::from(number) & mask(literal), literal);
                 }
-            });
+                stream.flush();
+                state = earlier_states[(usize::from(symbol.state_offset) + (state >> shed) as usize) % earlier_states.len()].into();
+            }
+            stream.prepend(u64::from(state) & mask(STATE_BITS), STATE_BITS);
+            stream.append_to(writer);
         });
     }
+}
+
+/// Only the averages have to be found one after another, so the rest is done in passes that vectorize.
+#[inline(always)]
+fn push_residuals(model: Model, start: u32, values: &[i32], numbers: &mut [u32], slots: &mut [u32]) -> usize {
+    numbers.iter_mut().zip(values).for_each(|(number, &value)| *number = zigzag(value));
+    slots.iter_mut().zip(values).for_each(|(magnitude, value)| *magnitude = value.unsigned_abs());
+    let mut tracker = Tracker::new(model, start);
+    for slot in &mut slots[..values.len()] {
+        let magnitude = std::mem::replace(slot, tracker.level());
+        tracker.add(magnitude);
+    }
+    for (level, &number) in slots[..values.len()].iter_mut().zip(&*numbers) {
+        let (context, literal) = context_of(*level);
+        *level = slot(context, literal, number);
+    }
+    values.len()
 }
 
 /// A value's index into `Tables::symbols`, its literal bits and their number.
@@ -140,63 +172,85 @@ impl Decoder {
     }
 
     pub fn read(&mut self, reader: &mut BitReader<'_>, start: u32, values: &mut [i32]) {
-        let model = self.model;
         let steps = &*Tables::of(self.model).steps;
         (*reader, self.state) = vectorized!(_ => {
-            let mut reader = *reader;
-            let mut state = self.state;
-            if model == Model::Coefficients {
-                let mut tracker = Tracker::new(Model::Coefficients, start);
-                let mut at = 0;
-                values.fill(0);
-                while at < values.len() {
-                    let (mut context, literal) = tracker.context();
-                    if context < RUN_CONTEXTS {
-                        let run = (next(steps, &mut state, &mut reader, context, 0) as usize).min(LONGEST_RUN);
-                        tracker.skip_zeros(run);
-                        at += run;
-                        context = context_after_run(context);
-                        if run == LONGEST_RUN || at >= values.len() {
-                            continue;
-                        }
-                    }
-                    let folded = next(steps, &mut state, &mut reader, context, literal);
-                    tracker.update(folded);
-                    values[at] = unzigzag(folded);
-                    at += 1;
-                }
-            } else {
-                let mut tracker = Tracker::new(model, start);
-                for value in values {
-                    let (context, literal) = tracker.context();
-                    let folded = next(steps, &mut state, &mut reader, context, literal);
-                    tracker.update(folded);
-                    *value = unzigzag(folded);
-                }
+            let mut stream = Stream { steps, state: self.state, reader: *reader };
+            // Each model gets a loop of its own, with its shifts as constants.
+            match self.model {
+                Model::Coefficients => stream.read_coefficients(start, values),
+                Model::SteadyResidual => stream.read_residuals(Model::SteadyResidual, start, values),
+                Model::MovingResidual => stream.read_residuals(Model::MovingResidual, start, values),
+                Model::SpikyResidual => stream.read_residuals(Model::SpikyResidual, start, values),
             }
-            (reader, state)
+            (stream.reader, stream.state)
         });
     }
 }
 
-#[inline(always)]
-fn next(
-    steps: &[Step; CONTEXTS * STATES],
-    state: &mut usize,
-    reader: &mut BitReader<'_>,
-    context: usize,
-    literal: u32,
-) -> u32 {
-    let step = steps[(context * STATES + *state) % steps.len()];
-    if usize::from(step.symbol) == ESCAPE {
-        let number = zigzag(reader.escaped());
-        *state = usize::from(step.base) + reader.read(step.bits.into()) as usize;
-        return number;
+/// A decoder's working copy, whose fields can live in registers.
+struct Stream<'a> {
+    steps: &'a [Step; CONTEXTS * STATES],
+    state: usize,
+    reader: BitReader<'a>,
+}
+
+impl Stream<'_> {
+    #[inline(always)]
+    fn read_coefficients(&mut self, start: u32, values: &mut [i32]) {
+        let mut tracker = Tracker::new(Model::Coefficients, start);
+        let mut at = 0;
+        values.fill(0);
+        while at < values.len() {
+            let (mut context, literal) = tracker.context();
+            if context < RUN_CONTEXTS {
+                let run = (self.next(context, 0) as usize).min(LONGEST_RUN);
+                tracker.skip_zeros(run);
+                at += run;
+                context = context_after_run(context);
+                if run == LONGEST_RUN || at >= values.len() {
+                    continue;
+                }
+            }
+            let folded = self.next(context, literal);
+            tracker.update(folded);
+            values[at] = folded as i32;
+            at += 1;
+        }
+        unfold(values);
     }
-    let bits = reader.peek();
-    reader.skip(literal + u32::from(step.bits));
-    *state = usize::from(step.base) + (bits >> literal & mask(step.bits.into())) as usize;
-    u32::from(step.symbol) << literal | (bits & mask(literal)) as u32
+
+    #[inline(always)]
+    fn read_residuals(&mut self, model: Model, start: u32, values: &mut [i32]) {
+        let mut tracker = Tracker::new(model, start);
+        for value in values.iter_mut() {
+            let (context, literal) = tracker.context();
+            let folded = self.next(context, literal);
+            tracker.update(folded);
+            *value = folded as i32;
+        }
+        unfold(values);
+    }
+
+    #[inline(always)]
+    fn next(&mut self, context: usize, literal: u32) -> u32 {
+        let step = &self.steps[(context * STATES + self.state) % self.steps.len()];
+        let bits = self.reader.peek();
+        if usize::from(step.symbol) == ESCAPE {
+            std::hint::cold_path();
+            let number = zigzag(self.reader.escaped());
+            self.state = usize::from(step.base) + self.reader.read(step.bits.into()) as usize;
+            return number;
+        }
+        self.reader.skip(literal + u32::from(step.bits));
+        self.state = usize::from(step.base) + (bits >> literal & mask(step.bits.into())) as usize;
+        u32::from(step.symbol) << literal | (bits & mask(literal)) as u32
+    }
+}
+
+/// A pass of its own, as it vectorizes.
+#[inline(always)]
+fn unfold(values: &mut [i32]) {
+    values.iter_mut().for_each(|value| *value = unzigzag(*value as u32));
 }
 
 #[cfg(test)]

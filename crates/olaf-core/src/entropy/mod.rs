@@ -3,6 +3,7 @@
 #![deny(clippy::float_arithmetic, clippy::disallowed_types)]
 
 mod adaptive;
+mod backward;
 mod bits;
 mod escape;
 mod framing;
@@ -10,6 +11,7 @@ mod model;
 mod tables;
 
 pub(crate) use adaptive::{Decoder, Encoder};
+use backward::BackwardWriter;
 pub(crate) use bits::*;
 pub(crate) use framing::{PacketBuffer, take_payload};
 pub use model::Model;

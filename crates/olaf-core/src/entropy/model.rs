@@ -62,6 +62,28 @@ pub(super) const fn context_after_run(context: usize) -> usize {
     4 * OCTAVES as usize + context / 4
 }
 
+/// The context and the number of literal planes for a [`Tracker::level`]. There are four contexts per octave; from an
+/// expected magnitude of 2, each octave adds a literal plane and reuses the last four.
+#[inline(always)]
+pub(super) const fn context_of(level: u32) -> (u32, u32) {
+    let octave = level / 4;
+    let own_octave = if octave < OCTAVES { octave } else { OCTAVES - 1 };
+    let literal = octave.saturating_sub(OCTAVES - 2);
+    (4 * own_octave + level % 4, if literal < 31 { literal } else { 31 })
+}
+
+/// The same, looked up. No level reaches 256.
+static CONTEXTS_BY_LEVEL: [(u8, u8); 256] = {
+    let mut contexts = [(0, 0); 256];
+    let mut level = 0;
+    while level < contexts.len() {
+        let (context, literal) = context_of(level as u32);
+        contexts[level] = (context as u8, literal as u8);
+        level += 1;
+    }
+    contexts
+};
+
 /// Two running averages of magnitude. Their mean is the magnitude expected next.
 #[derive(Clone, Copy)]
 pub(crate) struct Tracker {
@@ -87,24 +109,33 @@ impl Tracker {
         Self { fast: average, slow: average, forgetting: model.forgetting() }
     }
 
-    /// The context, and the number of literal planes. There are four contexts per octave; from an
-    /// expected magnitude of 2, each octave adds a literal plane and reuses the last four.
+    /// The expected magnitude, in quarters of an octave above the floor.
+    #[inline(always)]
+    pub fn level(&self) -> u32 {
+        let expected = self.fast + self.slow + (1 << FLOOR_BITS);
+        let zeros = expected.leading_zeros();
+        // The top bit, which is worth one octave here, and the two below it.
+        let quarters = (expected.wrapping_shl(zeros) >> 61) as u32;
+        4 * (63 - FLOOR_BITS - zeros) + quarters - 4
+    }
+
+    /// The context, and the number of literal planes.
     #[inline(always)]
     pub fn context(&self) -> (usize, u32) {
-        let expected = self.fast + self.slow + (1 << FLOOR_BITS);
-        let top = 63 - expected.leading_zeros();
-        let octave = top - FLOOR_BITS;
-        let quarter = (expected >> (top - 2)) as usize & 3;
-        let literal = octave.saturating_sub(OCTAVES - 2);
-        (octave.min(OCTAVES - 1) as usize * 4 + quarter, literal.min(31))
+        let (context, literal) = CONTEXTS_BY_LEVEL[usize::from(self.level() as u8)];
+        (context.into(), literal.into())
     }
 
     #[inline(always)]
     pub fn update(&mut self, folded: u32) {
-        let magnitude = (u64::from(folded) + 1) >> 1;
+        self.add(((u64::from(folded) + 1) >> 1) as u32);
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, magnitude: u32) {
         let (fast, slow) = self.forgetting;
-        self.fast = self.fast - (self.fast >> fast) + (magnitude << (FRACTION - fast));
-        self.slow = self.slow - (self.slow >> slow) + (magnitude << (FRACTION - slow));
+        self.fast = self.fast - (self.fast >> fast) + (u64::from(magnitude) << (FRACTION - fast));
+        self.slow = self.slow - (self.slow >> slow) + (u64::from(magnitude) << (FRACTION - slow));
     }
 
     #[inline(always)]

@@ -26,13 +26,15 @@ pub(super) struct Step {
 
 /// What an encoder does for one symbol.
 #[derive(Clone, Copy, Default)]
-#[repr(align(8))]
+#[repr(align(16))]
 pub(super) struct Symbol {
     /// `(STATES + state + bits_offset) >> 16` bits leave the state.
     pub bits_offset: u32,
     /// Added, wrapping, to what is left, to index [`Tables::earlier_states`].
     pub state_offset: u16,
     pub share: u16,
+    /// It is coded as [`ESCAPE`], whose offsets it has.
+    pub is_escape: bool,
 }
 
 /// All contexts of one model. The arrays have powers of two as lengths, so that a mask replaces each
@@ -86,9 +88,13 @@ impl Tables {
                 bits_offset: (most_bits << 16) - ((share as u32) << most_bits),
                 state_offset: starts[symbol].wrapping_sub(share) as u16,
                 share: share as u16,
+                is_escape: symbol == ESCAPE,
             };
             spread.extend((0..share).map(|i| ((2 * i + 1) * STATES / share) << 16 | symbol << STATE_BITS | i));
         }
+        let symbols = &mut self.symbols[context * SYMBOLS..][..SYMBOLS];
+        let escape = Symbol { share: 0, ..symbols[ESCAPE] };
+        symbols.iter_mut().filter(|symbol| symbol.share == 0).for_each(|symbol| *symbol = escape);
         spread.sort();
         for (state, packed) in spread.into_iter().enumerate() {
             let symbol = (packed >> STATE_BITS) % SYMBOLS;
