@@ -135,7 +135,8 @@ impl Samples {
     /// Whether no integer has bits below those of `sample_type`.
     pub(super) fn fits(&self, sample_type: SampleType) -> bool {
         let Self::Int(samples) = self else { return true };
-        samples.iter().fold(0, |any, sample| any | sample).trailing_zeros() + sample_type.bits() >= 32
+        let used_bits = vectorized!(_ => samples.iter().fold(0, |any, sample| any | sample));
+        used_bits.trailing_zeros() + sample_type.bits() >= 32
     }
 
     pub(super) fn hash(&self, hasher: &mut Xxh3) {

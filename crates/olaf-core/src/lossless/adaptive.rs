@@ -31,6 +31,21 @@ fn predicted_sample(predicted_difference: i32, weighted_partner: i32) -> i32 {
     predicted_difference.wrapping_add(weighted_partner.wrapping_add(1 << (WEIGHT_SHIFT - 1))) >> WEIGHT_SHIFT
 }
 
+/// The difference of a sample whose predicted difference is 0.
+#[inline(always)]
+fn offset(residual: i32, weighted_partner: i32) -> i32 {
+    difference(residual.wrapping_add(predicted_sample(0, weighted_partner)), weighted_partner)
+}
+
+/// `difference(residual + predicted_sample(predicted_difference, weighted_partner), weighted_partner)` in fewer steps,
+/// from the [`offset`]. Its low bits are all that the rounding needs of the partner.
+#[inline(always)]
+fn difference_from(offset: i32, predicted_difference: i32) -> i32 {
+    const LOW_BITS: i32 = (1 << WEIGHT_SHIFT) - 1;
+    let rounding = (1i32 << (WEIGHT_SHIFT - 1)).wrapping_sub(offset) & LOW_BITS;
+    (predicted_difference.wrapping_add(rounding) & !LOW_BITS).wrapping_add(offset)
+}
+
 pub(super) struct Encoder {
     correlator: Correlator,
     values: entropy::Encoder,
@@ -203,18 +218,32 @@ pub(super) fn read(reader: &mut BitReader<'_>, partner: Option<&[i32]>, samples:
         }
         None => rest.fill(0),
     }
-    let weighted = |n: usize| partner.and_then(|partner| partner.get(n)).map_or(0, |other| other.wrapping_mul(weight));
-    filter.restore(
-        samples,
-        #[inline(always)]
-        |n, residual, prediction| {
-            difference(residual.wrapping_add(predicted_sample(prediction, weighted(n))), weighted(n))
-        },
-    );
+    match partner {
+        Some(partner) => vectorized!(_ => for (residual, other) in samples.iter_mut().zip(partner) {
+            *residual = offset(*residual, other.wrapping_mul(weight));
+        }),
+        None => vectorized!(_ => samples.iter_mut().for_each(|residual| *residual = offset(*residual, 0))),
+    }
+    filter.restore(samples, difference_from);
     match partner {
         Some(partner) => vectorized!(_ => for (sample, other) in samples.iter_mut().zip(partner) {
             *sample = sample.wrapping_add(other.wrapping_mul(weight)) >> WEIGHT_SHIFT;
         }),
         None => samples.iter_mut().for_each(|sample| *sample >>= WEIGHT_SHIFT),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_short_way_to_a_difference_agrees_with_the_plain_one() {
+        let mut rng = olaf_signals::Rng::new(23);
+        for _ in 0..10_000 {
+            let [residual, prediction, partner] = [(); 3].map(|()| rng.bits() as i32 >> rng.below(32));
+            let plain = difference(residual.wrapping_add(predicted_sample(prediction, partner)), partner);
+            assert_eq!(difference_from(offset(residual, partner), prediction), plain);
+        }
     }
 }

@@ -15,6 +15,8 @@ pub(super) const TAP_BITS: u32 = 20;
 const HALF: i64 = 1 << (TAP_BITS - 1);
 /// Samples predicted together. The taps that reach into the same group are applied one by one.
 const GROUP: usize = 8;
+/// Taps that a kernel applies in one turn of its loop.
+const UNROLLED: usize = 4;
 /// The first coefficients lie near ±1 and are stored plainly; the others are Rice-coded.
 const PLAIN_INDICES: usize = 2;
 
@@ -125,72 +127,87 @@ impl Filter {
         }
     }
 
+    /// The order, with taps of zero added so that a kernel can take [`UNROLLED`] at a time.
+    fn padded_order(&self) -> usize {
+        self.order.next_multiple_of(UNROLLED)
+    }
+
     /// The samples that a fast kernel takes: whole groups with a full past, and one sample to spare.
     fn steady(&self, length: usize, group: usize) -> std::ops::Range<usize> {
-        let start = self.order.min(length);
+        let start = self.padded_order().min(length);
         start..start + (length - start).saturating_sub(1) / group * group
     }
 
     /// Predicts each sample of `signal` from those before it.
     pub fn predict(&self, signal: &mut [i32], predictions: &mut [i32]) {
+        const WIDTH: usize = 2 * GROUP;
         let mut taps = [0; MAX_ORDER];
-        let steady = self.steady(signal.len(), 2 * GROUP);
+        let steady = self.steady(signal.len(), WIDTH);
         for range in [0..steady.start, steady.end..signal.len()] {
             self.run_plain(&mut taps, signal, range, |n, sample, prediction| {
                 predictions[n] = prediction;
                 sample
             });
         }
-        let taps = &taps[..self.order];
+        let order = self.padded_order();
+        taps[..order].reverse();
+        let oldest_first = taps[..order].as_chunks::<UNROLLED>().0;
         let groups = predictions[steady.clone()].as_chunks_mut().0;
-        vectorized!(simd => for (group, n) in groups.iter_mut().zip(steady.step_by(2 * GROUP)) {
+        vectorized!(simd => for (group, n) in groups.iter_mut().zip(steady.step_by(WIDTH)) {
             // Seen as wide lanes, a window holds its even samples in their low halves.
             // The next window holds the odd ones.
             let wide = |window: &[i32]| i32x16::from_slice(simd, window).bitcast::<i64x8<_>>();
-            let mut windows = signal[n - taps.len()..n + 2 * GROUP].windows(2 * GROUP);
+            let past = &signal[n - order..n + WIDTH];
             let mut even = i64x8::splat(simd, HALF);
             let mut odd = i64x8::splat(simd, HALF);
-            let mut earlier = windows.next().map_or(even, wide);
-            for (&tap, window) in taps.iter().rev().zip(windows) {
-                let tap = i64x8::splat(simd, tap.into());
-                let later = wide(window);
-                even += products_x8(earlier, tap);
-                odd += products_x8(later, tap);
-                earlier = later;
+            let mut earlier = wide(&past[..WIDTH]);
+            for (index, taps) in oldest_first.iter().enumerate() {
+                let span = &past[index * UNROLLED..][..UNROLLED + WIDTH];
+                for (place, &tap) in taps.iter().enumerate() {
+                    let tap = i32x16::splat(simd, tap).bitcast();
+                    let later = wide(&span[place + 1..][..WIDTH]);
+                    even += products_x8(earlier, tap);
+                    odd += products_x8(later, tap);
+                    earlier = later;
+                }
             }
             ((even >> TAP_BITS) & 0xFFFF_FFFF | (odd >> TAP_BITS) << 32).bitcast::<i32x16<_>>().store_array(group);
         });
     }
 
-    /// Rebuilds `signal` in place: sample `n` becomes `next(n, signal[n], prediction)`.
+    /// Rebuilds `signal` in place: each sample becomes `next(sample, prediction)`.
     #[inline(always)]
-    pub fn restore(&self, signal: &mut [i32], next: impl Fn(usize, i32, i32) -> i32 + Copy) {
+    pub fn restore(&self, signal: &mut [i32], next: impl Fn(i32, i32) -> i32 + Copy) {
         let mut taps = [0; MAX_ORDER];
         let steady = self.steady(signal.len(), GROUP);
-        self.run_plain(&mut taps, signal, 0..steady.start, next);
+        self.run_plain(&mut taps, signal, 0..steady.start, |_, sample, prediction| next(sample, prediction));
+        let order = self.padded_order();
         // Each earlier sample's weights in the predictions of a whole group, from the oldest on.
         let mut columns = [[0; GROUP]; MAX_ORDER];
-        for (back, column) in columns[..self.order].iter_mut().rev().enumerate() {
+        for (back, column) in columns[..order].iter_mut().rev().enumerate() {
             column.iter_mut().zip(&taps[back..]).for_each(|(weight, &tap)| *weight = i64::from(tap));
         }
+        let near: [i64; GROUP] = std::array::from_fn(|back| taps[back].into());
         vectorized!(simd => for n in steady.clone().step_by(GROUP) {
-            let (past, group) = signal[n - self.order..n + GROUP].split_at_mut(self.order);
+            let (past, group) = signal[n - order..n + GROUP].split_at_mut(order);
             let mut sums = i64x8::splat(simd, HALF);
-            for (&sample, column) in past.iter().zip(&columns) {
-                sums += products_x8(i32x16::splat(simd, sample).bitcast(), i64x8::load_array_ref(simd, column));
+            for (samples, columns) in past.as_chunks::<UNROLLED>().0.iter().zip(columns.as_chunks::<UNROLLED>().0) {
+                for (&sample, column) in samples.iter().zip(columns) {
+                    sums += products_x8(i32x16::splat(simd, sample).bitcast(), i64x8::load_array_ref(simd, column));
+                }
             }
             let mut sums = sums.to_array();
             macro_rules! finish {
                 ($($i:literal)*) => {$(
-                    group[$i] = next(n + $i, group[$i], (sums[$i] >> TAP_BITS) as i32);
-                    for (sum, &tap) in sums[$i + 1..].iter_mut().zip(&taps) {
-                        *sum = sum.wrapping_add(i64::from(tap) * i64::from(group[$i]));
+                    group[$i] = next(group[$i], (sums[$i] >> TAP_BITS) as i32);
+                    for (sum, &tap) in sums[$i + 1..].iter_mut().zip(&near) {
+                        *sum = sum.wrapping_add(tap * i64::from(group[$i]));
                     }
                 )*};
             }
             finish!(0 1 2 3 4 5 6 7);
         });
-        self.run_plain(&mut taps, signal, steady.end..signal.len(), next);
+        self.run_plain(&mut taps, signal, steady.end..signal.len(), |_, sample, prediction| next(sample, prediction));
     }
 }
 
@@ -275,7 +292,7 @@ mod tests {
                 filter.predict(&mut signal, &mut predictions);
                 assert_eq!(predictions, expected, "order {order}");
                 let mut restored: Vec<_> = signal.iter().zip(&expected).map(|(x, p)| x.wrapping_sub(*p)).collect();
-                filter.restore(&mut restored, |_, residual, prediction| residual.wrapping_add(prediction));
+                filter.restore(&mut restored, i32::wrapping_add);
                 assert_eq!(restored, signal, "order {order}");
             });
         }

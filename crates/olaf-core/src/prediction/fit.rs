@@ -1,61 +1,82 @@
 //! Finding a block's predictor. Only encoders do this, so floating point is free to use.
 
-use fearless_simd::{f64x8, prelude::*};
+use fearless_simd::{f64x4, prelude::*};
 
 use super::filter::{Filter, MAX_ORDER, Precision, TAP_BITS, mirror_update};
-use crate::simd::vectorized;
+use crate::simd::{Aligned, vectorized};
 
 /// A block's autocorrelation per sample, from lag 0.
 pub(crate) type Lags = [f64; MAX_ORDER + 1];
 
-const LANES: usize = 8;
-/// Lags summed in one pass over the block.
-const LAGS_PER_PASS: usize = 3;
-const PADDING: usize = MAX_ORDER + LAGS_PER_PASS + LANES;
+const LANES: usize = 4;
+/// A pass over the block sums this many lags, and the first of the next pass.
+const LAGS_PER_PASS: usize = 2 * LANES;
+/// Zeros after the block.
+const PADDING: usize = 2 * LANES;
 
 /// Scratch space for measuring autocorrelation.
 pub(crate) struct Correlator {
-    windowed: Vec<f64>,
+    /// The block, after [`MAX_ORDER`] zeros.
+    windowed: Aligned<f64>,
 }
 
 impl Correlator {
     pub fn new(max_size: usize) -> Self {
-        Self { windowed: vec![0.0; max_size + PADDING] }
+        Self { windowed: Aligned::new(MAX_ORDER + max_size + PADDING) }
     }
 
     /// Lags 0 to `order` of `signal`, after fading in and out over `fade` samples at each end.
     pub fn lags(&mut self, signal: &[i32], fade: usize, order: usize) -> Lags {
         let length = signal.len();
-        let windowed = &mut self.windowed[..length + PADDING];
-        windowed[length..].fill(0.0);
-        let slope = 1.0 / fade.max(1) as f64;
+        let windowed = &mut self.windowed[..MAX_ORDER + length + PADDING];
+        let (block, padding) = windowed[MAX_ORDER..].split_at_mut(length);
+        padding.fill(0.0);
+        vectorized!(_ => fade_ends(signal, fade, block));
         // The mean square of a smoothstep is 13/35.
         let weight = (length as f64 - 2.0 * fade as f64 * (22.0 / 35.0)).max(1.0);
         let mut lags = [0.0; MAX_ORDER + 1];
-        vectorized!(simd => {
-            let last = length as i32 - 1;
-            for ((out, &sample), n) in windowed.iter_mut().zip(signal).zip(0..length as i32) {
-                let t = (f64::from(n.min(last.wrapping_sub(n))) + 0.5) * slope;
-                let t = if t < 1.0 { t } else { 1.0 };
-                *out = f64::from(sample) * (t * t * (3.0 - 2.0 * t));
-            }
-            for (pass, lags) in lags[..=order].chunks_mut(LAGS_PER_PASS).enumerate() {
-                let mut sums = [f64x8::splat(simd, 0.0); LAGS_PER_PASS];
-                let early = windowed[..length.next_multiple_of(LANES)].as_chunks::<LANES>().0;
-                let late = windowed[pass * LAGS_PER_PASS..].windows(LANES + LAGS_PER_PASS - 1).step_by(LANES);
-                for (early, late) in early.iter().zip(late) {
-                    let early = f64x8::load_array_ref(simd, early);
-                    for (lag, sum) in sums.iter_mut().enumerate() {
-                        *sum += early * f64x8::from_slice(simd, &late[lag..lag + LANES]);
-                    }
-                }
-                for (lag, sum) in lags.iter_mut().zip(sums) {
-                    *lag = sum.to_array().iter().sum::<f64>() / weight;
-                }
-            }
-        });
+        for first_lag in (0..order.max(1)).step_by(LAGS_PER_PASS) {
+            let earlier = &windowed[MAX_ORDER - LAGS_PER_PASS - first_lag..];
+            let sums = vectorized!(simd => sum_products(simd, earlier, &windowed[MAX_ORDER..]));
+            lags[first_lag..=order].iter_mut().zip(sums).for_each(|(lag, sum)| *lag = sum / weight);
+        }
         lags
     }
+}
+
+#[inline(always)]
+fn fade_ends(signal: &[i32], fade: usize, block: &mut [f64]) {
+    block.iter_mut().zip(signal).for_each(|(out, &sample)| *out = sample.into());
+    let slope = 1.0 / fade.max(1) as f64;
+    let gain = |n: i32| {
+        let t = (f64::from(n) + 0.5) * slope;
+        t * t * (3.0 - 2.0 * t)
+    };
+    let (start, end) = block.split_at_mut(signal.len() - fade);
+    start[..fade].iter_mut().enumerate().for_each(|(n, sample)| *sample *= gain(n as i32));
+    end.iter_mut().enumerate().for_each(|(n, sample)| *sample *= gain(fade as i32 - 1 - n as i32));
+}
+
+/// The sums of `late[n] × early[n + LAGS_PER_PASS - lag]`, for each lag of a pass. Four shifts of `late` meet two of
+/// `early`, so that there are fewer loads than products.
+#[inline(always)]
+fn sum_products<S: Simd>(simd: S, early: &[f64], late: &[f64]) -> [f64; LAGS_PER_PASS + 1] {
+    let mut sums = [f64x4::splat(simd, 0.0); LAGS_PER_PASS + 1];
+    let steps = late.len() / LANES - 1;
+    let early = early.as_chunks::<LANES>().0[..steps + 2].array_windows::<3>();
+    let late = late.as_chunks::<LANES>().0.array_windows::<2>();
+    for ([far, middle, near], late) in early.zip(late) {
+        let late = late.as_flattened();
+        for shift in 0..LANES {
+            let late = f64x4::from_slice(simd, &late[shift..shift + LANES]);
+            sums[shift] += f64x4::load_array_ref(simd, near) * late;
+            sums[LANES + shift] += f64x4::load_array_ref(simd, middle) * late;
+        }
+        sums[LAGS_PER_PASS] += f64x4::load_array_ref(simd, far) * f64x4::from_slice(simd, &late[..LANES]);
+    }
+    let mut totals = [0.0; LAGS_PER_PASS + 1];
+    totals.iter_mut().zip(sums).for_each(|(total, sum)| *total = sum.to_array().iter().sum());
+    totals
 }
 
 /// The best predictor of each order, by the Levinson-Durbin recursion.
@@ -140,6 +161,18 @@ mod tests {
     use super::*;
     use crate::simd::on_every_level;
     use olaf_signals::Rng;
+
+    #[test]
+    fn the_lags_agree_with_plain_sums() {
+        let mut rng = Rng::new(7);
+        for (length, order) in [(1, 0), (2, 1), (19, 8), (70, 9), (203, 31), (256, 32)] {
+            let signal: Vec<_> = (0..length).map(|_| rng.bits() as i32 >> 16).collect();
+            let plain =
+                |lag: usize| signal.iter().zip(&signal[lag..]).map(|(&a, &b)| f64::from(a) * f64::from(b)).sum::<f64>();
+            let expected: Vec<_> = (0..=order).map(|lag| plain(lag) / length as f64).collect();
+            on_every_level(|| assert_eq!(Correlator::new(length).lags(&signal, 0, order)[..=order], expected));
+        }
+    }
 
     #[test]
     fn a_known_resonance_is_found_alike_by_every_instruction_set() {
