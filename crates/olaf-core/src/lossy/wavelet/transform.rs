@@ -56,14 +56,8 @@ impl Transform {
                 _ => split_wide(simd, block, 1 << (level - 4), haar),
             }
         });
-        let last = block.len() - 1;
         let places = self.places(block.len(), levels);
-        for (group, places) in coefficients.as_chunks_mut::<8>().0.iter_mut().zip(places.as_chunks::<8>().0) {
-            group
-                .iter_mut()
-                .zip(places)
-                .for_each(|(coefficient, &place)| *coefficient = block[usize::from(place) & last]);
-        }
+        gather(block, places, coefficients);
     }
 
     /// Turns `coefficients` back into `block`. Those missing from the end are zero.
@@ -72,12 +66,7 @@ impl Transform {
         if coefficients.is_empty() {
             return;
         }
-        let last = block.len() - 1;
-        let places = self.places(block.len(), levels);
-        coefficients
-            .iter()
-            .zip(places)
-            .for_each(|(&coefficient, &place)| block[usize::from(place) & last] = coefficient);
+        scatter(coefficients, self.places(block.len(), levels), block);
         vectorized!(simd => for level in (0..levels).rev() {
             match level {
                 0 => merge_narrow::<_, 1, 15>(simd, block, haar),
@@ -87,6 +76,25 @@ impl Transform {
                 _ => merge_wide(simd, block, 1 << (level - 4), haar),
             }
         });
+    }
+}
+
+/// The mask changes no place, but spares a check of each.
+#[inline(never)]
+fn gather(block: &[i32], places: &[u16], coefficients: &mut [i32]) {
+    let Some(last) = block.len().checked_sub(1) else { return };
+    for (group, places) in coefficients.as_chunks_mut::<LANES>().0.iter_mut().zip(places.as_chunks::<LANES>().0) {
+        for (coefficient, &place) in group.iter_mut().zip(places) {
+            *coefficient = block[usize::from(place) & last];
+        }
+    }
+}
+
+#[inline(never)]
+fn scatter(coefficients: &[i32], places: &[u16], block: &mut [i32]) {
+    let Some(last) = block.len().checked_sub(1) else { return };
+    for (&coefficient, &place) in coefficients.iter().zip(places) {
+        block[usize::from(place) & last] = coefficient;
     }
 }
 
@@ -172,53 +180,72 @@ fn predict<S: Simd>(before: i32x16<S>, after: i32x16<S>, haar: bool) -> i32x16<S
     ((before - after + 4) >> 3) & if haar { 0 } else { -1 }
 }
 
-/// A level whose rows are `width` whole vectors.
+/// A level whose rows are `width` whole vectors. Each column is walked down its pairs of rows.
 #[inline(always)]
 fn split_wide<S: Simd>(simd: S, block: &mut [i32], width: usize, haar: bool) {
     let vectors = block.as_chunks_mut::<LANES>().0;
-    let pair = 2 * width;
+    if vectors.len() == 2 * width {
+        let (evens, odds) = vectors.split_at_mut(width);
+        for (even_row, odd_row) in evens.iter_mut().zip(odds) {
+            let even = load(simd, even_row);
+            let here = average(even, load(simd, odd_row));
+            here.store_array(even_row);
+            (even - here).store_array(odd_row);
+        }
+        return;
+    }
     for column in 0..width {
-        let mut even = load(simd, &vectors[column]);
-        let mut here = average(even, load(simd, &vectors[column + width]));
-        let mut at = column;
-        let mut before = here;
-        while at + pair + width < vectors.len() {
-            let next_even = load(simd, &vectors[at + pair]);
-            let after = average(next_even, load(simd, &vectors[at + pair + width]));
-            before = if at == column { here + here - after } else { before };
-            here.store_array(&mut vectors[at]);
-            (even - here - predict(before, after, haar)).store_array(&mut vectors[at + width]);
+        let odd_column = column + width;
+        let (mut pair, mut later_pairs) = vectors.split_at_mut(2 * width);
+        let mut even = load(simd, &pair[column]);
+        let mut here = average(even, load(simd, &pair[odd_column]));
+        let second = average(load(simd, &later_pairs[column]), load(simd, &later_pairs[odd_column]));
+        let mut before = here + here - second;
+        while let Some(next_pair) = later_pairs.split_off_mut(..2 * width) {
+            let next_even = load(simd, &next_pair[column]);
+            let after = average(next_even, load(simd, &next_pair[odd_column]));
+            here.store_array(&mut pair[column]);
+            (even - here - predict(before, after, haar)).store_array(&mut pair[odd_column]);
             before = here;
             here = after;
             even = next_even;
-            at += pair;
+            pair = next_pair;
         }
-        here.store_array(&mut vectors[at]);
-        (even - here - predict(before, here + here - before, haar)).store_array(&mut vectors[at + width]);
+        here.store_array(&mut pair[column]);
+        (even - here - predict(before, here + here - before, haar)).store_array(&mut pair[odd_column]);
     }
 }
 
 #[inline(always)]
 fn merge_wide<S: Simd>(simd: S, block: &mut [i32], width: usize, haar: bool) {
     let vectors = block.as_chunks_mut::<LANES>().0;
-    let pair = 2 * width;
+    if vectors.len() == 2 * width {
+        let (evens, odds) = vectors.split_at_mut(width);
+        for (even_row, odd_row) in evens.iter_mut().zip(odds) {
+            let here = load(simd, even_row);
+            let offset = load(simd, odd_row);
+            (here + offset).store_array(even_row);
+            (here - offset).store_array(odd_row);
+        }
+        return;
+    }
     for column in 0..width {
-        let mut here = load(simd, &vectors[column]);
-        let mut at = column;
-        let mut before = here;
-        while at + pair + width < vectors.len() {
-            let after = load(simd, &vectors[at + pair]);
-            before = if at == column { here + here - after } else { before };
-            let offset = load(simd, &vectors[at + width]) + predict(before, after, haar);
-            (here + offset).store_array(&mut vectors[at]);
-            (here - offset).store_array(&mut vectors[at + width]);
+        let odd_column = column + width;
+        let (mut pair, mut later_pairs) = vectors.split_at_mut(2 * width);
+        let mut here = load(simd, &pair[column]);
+        let mut before = here + here - load(simd, &later_pairs[column]);
+        while let Some(next_pair) = later_pairs.split_off_mut(..2 * width) {
+            let after = load(simd, &next_pair[column]);
+            let offset = load(simd, &pair[odd_column]) + predict(before, after, haar);
+            (here + offset).store_array(&mut pair[column]);
+            (here - offset).store_array(&mut pair[odd_column]);
             before = here;
             here = after;
-            at += pair;
+            pair = next_pair;
         }
-        let offset = load(simd, &vectors[at + width]) + predict(before, here + here - before, haar);
-        (here + offset).store_array(&mut vectors[at]);
-        (here - offset).store_array(&mut vectors[at + width]);
+        let offset = load(simd, &pair[odd_column]) + predict(before, here + here - before, haar);
+        (here + offset).store_array(&mut pair[column]);
+        (here - offset).store_array(&mut pair[odd_column]);
     }
 }
 
