@@ -43,6 +43,8 @@ const MOST_CALIBRATION: f32 = 5.0;
 /// How far the calibration moves towards that of a packet which suited. After any other it moves all the way.
 const CALIBRATION_RATE: f32 = 0.5;
 const MOST_TRIES: usize = 3;
+/// From one block to the next, the threshold seldom moves further than this.
+const USUAL_MOVE: i32 = OCTAVE / 8;
 
 /// The controller starts afresh this often, so that a file's epochs can be coded in parallel.
 pub(crate) fn epoch_frames(format: Format) -> u64 {
@@ -170,7 +172,9 @@ impl RateControl {
     ) -> Attempt {
         let mut attempt = Attempt::default();
         for number in 0..tries {
-            let threshold = lowest_threshold_where(|threshold| self.calibrated(codec.estimate(threshold)) <= aim_bits);
+            let fits = |threshold| self.calibrated(codec.estimate(threshold)) <= aim_bits;
+            let guess = if number > 0 { Some(attempt.threshold) } else { self.last_threshold };
+            let threshold = lowest_threshold_where(fits, guess.unwrap_or(LOWEST_THRESHOLD));
             if number > 0 && threshold == attempt.threshold {
                 break;
             }
@@ -221,10 +225,23 @@ impl RateControl {
     }
 }
 
-/// The lowest threshold that `fits`, by bisection. If none does, the highest.
-fn lowest_threshold_where(fits: impl Fn(i32) -> bool) -> i32 {
+/// The lowest threshold that `fits`. If none does, the highest. Strides that grow from `guess` pass it, and bisection
+/// then finds it.
+fn lowest_threshold_where(fits: impl Fn(i32) -> bool, guess: i32) -> i32 {
     let mut too_low = LOWEST_THRESHOLD - 1;
     let mut high_enough = HIGHEST_THRESHOLD;
+    let mut tried = guess.min(HIGHEST_THRESHOLD - 1);
+    let mut stride = USUAL_MOVE;
+    while too_low < tried && tried < high_enough {
+        if fits(tried) {
+            high_enough = tried;
+            tried -= stride;
+        } else {
+            too_low = tried;
+            tried += stride;
+        }
+        stride *= 4;
+    }
     while high_enough - too_low > 1 {
         let middle = (too_low + high_enough) >> 1;
         if fits(middle) {
@@ -234,4 +251,18 @@ fn lowest_threshold_where(fits: impl Fn(i32) -> bool) -> i32 {
         }
     }
     high_enough
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_lowest_threshold_is_found_from_any_guess() {
+        let ends = [LOWEST_THRESHOLD, LOWEST_THRESHOLD + 1, -1, 0, 17, HIGHEST_THRESHOLD - 1, HIGHEST_THRESHOLD];
+        for (lowest, guess) in ends.into_iter().flat_map(|lowest| ends.map(|guess| (lowest, guess))) {
+            assert_eq!(lowest_threshold_where(|threshold| threshold >= lowest, guess), lowest);
+            assert_eq!(lowest_threshold_where(|_| false, guess), HIGHEST_THRESHOLD);
+        }
+    }
 }
