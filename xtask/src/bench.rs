@@ -82,6 +82,7 @@ pub fn run(folder: &Path) -> Result<()> {
     row("Decoding that", "`flac -d`", race(decode(), command!("flac", "-sfd", file("a.flac"), "-o", out))?);
 
     callbacks()?;
+    silence(&clap, &music)?;
     instances(&clap)
 }
 
@@ -181,6 +182,29 @@ fn callbacks() -> Result<()> {
         }
         row(name, costliest);
     }
+    Ok(())
+}
+
+/// One buffer is filled again and again, as a host does. The time that the filling takes is counted too.
+fn silence(clap: &Path, music: &Recording) -> Result<()> {
+    const BUFFER: usize = 512;
+    let mut plugin = Plugin::load(clap)?;
+    plugin.activate(2, music.rate.into())?;
+    let mut buffer = vec![vec![0.0; BUFFER]; 2];
+    let mut least = [f64::INFINITY; 2];
+    for _ in 0..ROUNDS {
+        for (least, is_silent) in least.iter_mut().zip([false, true]) {
+            let start = ThreadTime::now();
+            for frame in (0..music.frames() - BUFFER).step_by(BUFFER) {
+                for (samples, source) in buffer.iter_mut().zip(&music.audio) {
+                    if is_silent { samples.fill(0.0) } else { samples.copy_from_slice(&source[frame..][..BUFFER]) }
+                }
+                plugin.player().process_buffer(&mut buffer, 0..BUFFER)?;
+            }
+            *least = least.min(start.elapsed().as_secs_f64());
+        }
+    }
+    println!("\nA silent track costs {:.1} % of one with music.", 100.0 * least[1] / least[0]);
     Ok(())
 }
 

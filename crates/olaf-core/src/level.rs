@@ -1,6 +1,6 @@
 //! Levels: decibels, peaks and energies, and samples that are safe to compute with.
 
-use crate::simd::lane_sum;
+use crate::simd::{lane_sum, vectorized};
 
 pub(crate) const DB_PER_OCTAVE: f32 = 6.020_6;
 
@@ -48,6 +48,16 @@ pub(crate) fn integer_peak(samples: &[i32]) -> u32 {
 #[inline(always)]
 pub(crate) fn energy(samples: &[f32]) -> f32 {
     lane_sum(samples, samples, |a, b| a * b)
+}
+
+/// How many samples at the end are zero, bit for bit.
+pub(crate) fn trailing_silence(samples: &[f32]) -> usize {
+    let is_zero = |sample: &&f32| sample.to_bits() == 0;
+    if !samples.last().is_some_and(|last| is_zero(&last)) {
+        return 0;
+    }
+    let is_all_zero = vectorized!(_ => samples.iter().fold(0, |any, sample| any | sample.to_bits()) == 0);
+    if is_all_zero { samples.len() } else { samples.iter().rev().take_while(is_zero).count() }
 }
 
 /// Within 0.008, for a normal value above zero.

@@ -27,6 +27,8 @@ const MOST_AMENDS: f64 = 1.4;
 const QUICK_RAMP_DIVISOR: usize = 8;
 const LOWEST_GAIN: f32 = 0.5;
 const HIGHEST_GAIN: f32 = 4.0;
+/// Rounding can stop a glide about this far from its target.
+const RESTING_DISTANCE: f32 = 1e-5;
 /// Input with a lower mean square than this, -70 dBFS, leaves the gain as it is.
 const GATE: f64 = 1e-7;
 
@@ -124,6 +126,11 @@ impl AutoGain {
     /// The gain that it is heading for.
     pub fn target(&self) -> f32 {
         self.target
+    }
+
+    /// Whether more silence would leave the gain where it is.
+    pub fn is_at_rest(&self) -> bool {
+        (self.gain - self.target).abs() < RESTING_DISTANCE && self.stale_frames == 0
     }
 
     /// Goes on from a gain that it had found earlier.

@@ -69,6 +69,10 @@ impl DcBlocker {
         self.history.iter_mut().for_each(|ring| ring.fill(0.0));
     }
 
+    pub fn is_at_rest(&self) -> bool {
+        self.share == 0.0
+    }
+
     /// Filters `frames` of audio in place. In silence it leaves within the latency, so that the output ends in zeros.
     pub fn process(&mut self, audio: &mut [Aligned<f32>], frames: usize, is_cut: bool, is_silence: bool) {
         if is_cut && self.share == 0.0 {

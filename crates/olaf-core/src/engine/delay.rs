@@ -3,6 +3,7 @@
 use std::ops::{DerefMut, Range};
 
 use crate::Format;
+use crate::level::trailing_silence;
 
 /// The last `latency` frames of input. A block is coded when its first frame is due out, and by
 /// then all of it is here.
@@ -12,15 +13,18 @@ pub(super) struct Delay {
     length: usize,
     /// Frames taken since the reset.
     taken: u64,
+    /// The newest frames that are zero in every channel.
+    silent_frames: usize,
 }
 
 impl Delay {
     pub fn new(format: Format) -> Self {
-        Self { rings: format.blocks(), length: format.latency(), taken: 0 }
+        Self { rings: format.blocks(), length: format.latency(), taken: 0, silent_frames: 0 }
     }
 
     pub fn reset(&mut self) {
         self.taken = 0;
+        self.silent_frames = 0;
     }
 
     /// For a delay that has just been reset.
@@ -30,6 +34,11 @@ impl Delay {
 
     pub fn taken(&self) -> u64 {
         self.taken
+    }
+
+    /// Whether all that it holds is zero.
+    pub fn is_silent(&self) -> bool {
+        self.silent_frames >= self.length
     }
 
     /// The most frames that one call of [`Self::write`] takes.
@@ -64,12 +73,19 @@ impl Delay {
     /// Takes frames that fit before the end of the ring. A channel that is not given is silent.
     pub fn write(&mut self, channels: &[&mut [f32]], range: Range<usize>) {
         let at = self.oldest();
+        let frames = range.len();
+        let was_silent = self.is_silent();
+        let zeros = channels.iter().map(|samples| trailing_silence(&samples[range.clone()])).fold(frames, usize::min);
+        self.silent_frames = if zeros == frames { self.length.min(self.silent_frames + frames) } else { zeros };
+        self.taken += frames as u64;
+        if was_silent && zeros == frames {
+            return;
+        }
         for (index, ring) in self.rings.iter_mut().enumerate() {
             match channels.get(index) {
-                Some(samples) => ring[at..][..range.len()].copy_from_slice(&samples[range.clone()]),
-                None => ring[at..][..range.len()].fill(0.0),
+                Some(samples) => ring[at..][..frames].copy_from_slice(&samples[range.clone()]),
+                None => ring[at..][..frames].fill(0.0),
             }
         }
-        self.taken += range.len() as u64;
     }
 }

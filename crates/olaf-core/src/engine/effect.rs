@@ -9,7 +9,8 @@ use super::link::Link;
 use super::metering::{Metering, Noise};
 use super::mixer::Signals;
 use super::receiver::{PacketStatus, Receiver};
-use super::sender::Sender;
+use super::rest::{Heard, Rest};
+use super::sender::{Sender, Sent};
 use super::song::SongClock;
 use super::stutter::Stutter;
 use crate::Format;
@@ -34,6 +35,7 @@ pub(super) struct Effect {
     repeat_limit: f32,
     auto_gain: AutoGain,
     stutter: Stutter,
+    rest: Rest,
     wet: Vec<Aligned<f32>>,
     /// The positions that `wet` covers.
     ready: Range<u64>,
@@ -55,6 +57,7 @@ impl Effect {
             repeat_limit: 0.0,
             auto_gain: AutoGain::new(format),
             stutter: Stutter::new(format),
+            rest: Rest::new(format),
             wet: format.aligned_blocks(),
             ready: 0..0,
             heard_until: 0,
@@ -74,6 +77,7 @@ impl Effect {
         self.input_peaks.restart();
         self.auto_gain.restart();
         self.stutter.restart();
+        self.rest.wake();
         self.resume_frozen();
     }
 
@@ -99,6 +103,7 @@ impl Effect {
 
     fn resume_frozen(&mut self) {
         if let Some((sound, smear_bytes)) = FrozenSound::read(&self.frozen, self.format) {
+            self.rest.wake();
             self.receiver.hold(sound, smear_bytes);
             self.auto_gain.resume_at(sound.auto_gain);
         }
@@ -123,7 +128,13 @@ impl Effect {
         }
         let steady_for = self.stutter.prepare(song, position, config);
         if position >= self.ready.end {
-            self.code_block(delay, position, song.frame_at(position), config, metering, observe);
+            let song_frame = song.frame_at(position);
+            let rested =
+                self.can_rest(delay, config).then(|| self.rest_block(position, song_frame, config, metering, observe));
+            let frames = rested
+                .flatten()
+                .unwrap_or_else(|| self.code_block(delay, position, song_frame, config, metering, observe));
+            self.ready = position..position + frames as u64;
         }
         steady_for.min((self.ready.end - position) as usize)
     }
@@ -136,6 +147,41 @@ impl Effect {
         self.heard_until = position + frames as u64;
     }
 
+    /// Whether the frames that are ready are zeros, without a look at them.
+    pub fn is_silent(&self) -> bool {
+        self.rest.is_silent()
+    }
+
+    fn can_rest(&mut self, delay: &Delay, config: &Config) -> bool {
+        if !delay.is_silent() {
+            self.rest.wake();
+            return false;
+        }
+        let heard = Heard { channels: &self.wet, frames: (self.ready.end - self.ready.start) as usize };
+        self.rest.goes_on(heard, config, || self.receiver.is_at_rest() && self.auto_gain.is_at_rest())
+    }
+
+    /// Sends the last, silent packet again, and returns its frames. `None` if the block has to be coded after all.
+    fn rest_block(
+        &mut self,
+        position: u64,
+        song_frame: i64,
+        config: &Config,
+        metering: &mut Metering,
+        observe: Observer<'_>,
+    ) -> Option<usize> {
+        let sent = self.sender.send_again(song_frame, &config.codec)?;
+        let frames = sent.input.span.hop();
+        let arrival = self.link.transmit(sent.payload(), sent.place, &config.link);
+        let status = self.receiver.rest(arrival, frames);
+
+        let status = if self.stutter.is_lost() { PacketStatus::Lost } else { status };
+        metering.count_lossy(position, &sent, status, Noise::default(), &config.codec);
+        show(&sent, status, observe);
+        Some(frames)
+    }
+
+    /// Returns the frames that are ready.
     fn code_block(
         &mut self,
         delay: &Delay,
@@ -144,7 +190,7 @@ impl Effect {
         config: &Config,
         metering: &mut Metering,
         observe: Observer<'_>,
-    ) {
+    ) -> usize {
         let mut sent = self.sender.send(delay, song_frame, &config.codec);
         let frames = sent.input.span.hop();
         let arrival = self.link.transmit(sent.payload(), sent.place, &config.link);
@@ -153,8 +199,7 @@ impl Effect {
         let status = if self.stutter.is_lost() { PacketStatus::Lost } else { reception.status };
         let dry = sent.input.channels;
         metering.count_lossy(position, &sent, status, Noise::between(dry, &self.wet, frames), &config.codec);
-        let lossy = LossyPacket { status, miss: sent.outcome.miss, picture: &|| sent.picture() };
-        observe(Packet { bytes: sent.bytes(), frames, lossy: Some(lossy) });
+        show(&sent, status, observe);
 
         self.input_peaks.add(position, sent.input.peak.max(reception.source_peak));
         self.peak_limit = HEADROOM * self.input_peaks.get();
@@ -163,7 +208,7 @@ impl Effect {
         if self.frozen.is_empty() || reception.has_caught_more {
             self.receiver.save_frozen_sound(self.auto_gain.target(), self.format, &mut self.frozen);
         }
-        self.ready = position..position + frames as u64;
+        frames
     }
 
     /// One channel's ready frames from `position` on; none while the effect is idle.
@@ -176,4 +221,9 @@ impl Effect {
             limit: self.peak_limit.max(self.repeat_limit),
         }
     }
+}
+
+fn show(sent: &Sent<'_>, status: PacketStatus, observe: Observer<'_>) {
+    let lossy = LossyPacket { status, miss: sent.outcome.miss, picture: &|| sent.picture() };
+    observe(Packet { bytes: sent.bytes(), frames: sent.input.span.hop(), lossy: Some(lossy) });
 }

@@ -19,6 +19,7 @@ mod metering;
 mod mixer;
 mod receiver;
 mod replay;
+mod rest;
 mod schedule;
 mod sender;
 mod smear;
@@ -250,13 +251,17 @@ impl Engine {
         }
         let stretch = frames.start..frames.start + count;
         self.delay.write(channels, stretch.clone());
-        for (channel, samples) in channels.iter_mut().enumerate() {
-            let out = &mut samples[stretch.clone()];
-            match position {
-                Some(at) => self.mixer.mix(self.effect.signals(channel, at), self.bypass.signal(channel, at), out),
-                None => out.fill(0.0),
+        let sounding_at = position.filter(|_| !self.effect.is_silent() || self.mixer.hears_bypass());
+        // Zeros that have come in can go out again as they are.
+        if sounding_at.is_some() || !self.delay.is_silent() {
+            for (channel, samples) in channels.iter_mut().enumerate() {
+                let out = &mut samples[stretch.clone()];
+                match sounding_at {
+                    Some(at) => self.mixer.mix(self.effect.signals(channel, at), self.bypass.signal(channel, at), out),
+                    None => out.fill(0.0),
+                }
+                self.switch.fade(out);
             }
-            self.switch.fade(out);
         }
         self.switch.advance(count);
         self.mixer.advance(count);

@@ -160,9 +160,7 @@ impl Receiver {
         }
         self.smear.process(output, span.hop(), is_repeat.then(|| (&self.held, self.replay.power())), config);
         self.post_filter.start_hop(self.held.band_limit, !plays_held, span.hop());
-        for (channel, samples) in output.iter_mut().enumerate() {
-            self.post_filter.filter(channel, samples[..span.hop()].iter_mut());
-        }
+        self.post_filter.filter(output, span.hop(), |output, channel, frame| &mut output[channel][frame]);
         let is_silence = sent.input.peak == 0.0;
         // With nothing to repeat yet, a loss still cuts into the note that follows.
         let is_cut = is_repeat || status == PacketStatus::Lost && !is_dropout && !is_silence;
@@ -171,6 +169,22 @@ impl Receiver {
             status,
             source_peak: if plays_held { self.held_input_peak } else { 0.0 },
             has_caught_more: is_listening && (is_fresh || !self.smear.is_listening()),
+        }
+    }
+
+    /// Whether nothing that it has heard is left in it, so that silent packets would change nothing.
+    pub fn is_at_rest(&self) -> bool {
+        let filters_rest = self.post_filter.is_at_rest() && self.dc_blocker.is_at_rest();
+        self.held.is_silent && !self.was_frozen && filters_rest && self.smear.is_at_rest()
+    }
+
+    /// Takes the place of [`Self::receive`] for a silent packet, while it is at rest.
+    pub fn rest(&mut self, arrival: Arrival<'_>, frames: usize) -> PacketStatus {
+        self.post_filter.start_hop(None, true, frames);
+        match arrival {
+            Arrival::Intact => PacketStatus::Delivered,
+            Arrival::Corrupted { .. } => PacketStatus::Corrupted,
+            Arrival::Lost => PacketStatus::Lost,
         }
     }
 

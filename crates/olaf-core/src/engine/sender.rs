@@ -11,6 +11,7 @@ pub(super) struct Sender {
     follower: Follower,
     encoder: Encoder,
     input: Vec<Aligned<f32>>,
+    last_block: Option<(Place, Outcome)>,
 }
 
 /// A packet that has just been made.
@@ -29,6 +30,7 @@ impl Sender {
             follower: Follower::new(format),
             encoder: Encoder::new(format),
             input: format.aligned_blocks(),
+            last_block: None,
         }
     }
 
@@ -37,6 +39,7 @@ impl Sender {
         self.grid = Grid::default();
         self.follower.restart();
         self.encoder.restart();
+        self.last_block = None;
     }
 
     /// Encodes the block that starts with the delay's oldest frame, which is this one of the song.
@@ -45,6 +48,21 @@ impl Sender {
         delay.read(Encoder::reach(place.span, config), &mut self.input);
         let target = self.follower.target(&self.input, place, config);
         let outcome = self.encoder.encode(&mut self.input, place, &CodecConfig { target, ..*config });
+        self.sent(place, outcome)
+    }
+
+    /// The packet for input and settings that are the same as the last block's. `None` if the next block has another shape.
+    pub fn send_again(&mut self, song_frame: i64, config: &CodecConfig) -> Option<Sent<'_>> {
+        let mut grid = self.grid;
+        let place = grid.next(song_frame, config);
+        let (_, last) = self.last_block.filter(|(last, _)| (last.span, last.family) == (place.span, place.family))?;
+        self.grid = grid;
+        let outcome = self.encoder.encode_again(last, place, config);
+        Some(self.sent(place, outcome))
+    }
+
+    fn sent(&mut self, place: Place, outcome: Outcome) -> Sent<'_> {
+        self.last_block = Some((place, outcome));
         let input = InputBlock { span: place.span, channels: &self.input, peak: outcome.peak };
         Sent { input, place, outcome, encoder: &mut self.encoder }
     }

@@ -21,8 +21,8 @@ fn decode(format: Format, mut stream: &[u8]) -> Audio {
         overlap.join(&block, &mut joined, to_float);
         let hop = block.span.hop();
         post_filter.start_hop(block.band_limit, block.is_silent, hop);
+        post_filter.filter(&mut joined[..], hop, |joined, channel, frame| &mut joined[channel][frame]);
         for (channel, joined) in joined.iter_mut().enumerate() {
-            post_filter.filter(channel, joined[..hop].iter_mut());
             audio[channel].extend(&joined[..hop]);
         }
     }

@@ -74,9 +74,7 @@ impl Decoded {
         for hop in &self.hops {
             let samples = &mut samples[start..][..hop.frames * channels];
             filter.start_hop(hop.band_limit, hop.is_silent, hop.frames);
-            for channel in 0..channels {
-                filter.filter(channel, samples.chunks_exact_mut(channels).map(|frame| &mut frame[channel]));
-            }
+            filter.filter(samples, hop.frames, |samples, channel, frame| &mut samples[frame * channels + channel]);
             start += samples.len();
         }
     }

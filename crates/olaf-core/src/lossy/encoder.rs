@@ -65,13 +65,26 @@ impl Encoder {
         self.preamble = Preamble { family: place.family, band_limit };
         let early_cut = cut.filter(|&cut| self.pre_filter.suits(cut, config.latency_frames));
         let block = early_cut.map_or(input, |cut| self.pre_filter.filter(input, reach, cut));
+        self.codecs[place.family as usize]
+            .analyse(Task { block, unfiltered: channels, preamble: self.preamble }, config);
+        self.pack(place, peak, config)
+    }
+
+    /// Encodes a block that is the same as the last, whose outcome is given. Only a bitrate's books have to be kept.
+    pub fn encode_again(&mut self, last: Outcome, place: Place, config: &CodecConfig) -> Outcome {
+        match config.target {
+            Target::Bitrate { .. } => self.pack(place, last.peak, config),
+            _ => last,
+        }
+    }
+
+    fn pack(&mut self, place: Place, peak: f32, config: &CodecConfig) -> Outcome {
         let codec = &mut *self.codecs[place.family as usize];
-        codec.analyse(Task { block, unfiltered: channels, preamble: self.preamble }, config);
         let threshold_db = match config.target {
             Target::KeepAll => f32::NEG_INFINITY,
             Target::Threshold { db } => db,
             Target::Bitrate { kbps } => {
-                let request = Request { kbps, song_frame: place.song_frame, span, coder: config.coder };
+                let request = Request { kbps, song_frame: place.song_frame, span: place.span, coder: config.coder };
                 let choice = self.rate_control.steer(request, codec, &mut self.packer);
                 let threshold_db = choice.threshold * DB_PER_OCTAVE;
                 return Outcome { threshold_db, miss: choice.miss, kept: choice.kept, peak };

@@ -20,7 +20,7 @@ pub(crate) struct Place {
 }
 
 /// Lays out one block after another.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Grid {
     /// The last block's span, if its end is folded. Only a cosine block of its size can complete that.
     open: Option<Span>,

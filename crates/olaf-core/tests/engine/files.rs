@@ -10,6 +10,32 @@ fn decode(bytes: &[u8], channels: usize) -> Audio {
     parts.fold(vec![Vec::new(); channels], |audio, part| signals::joined(&audio, &part.to_channels(channels)))
 }
 
+fn codec_settings(rng: &mut Rng, case: usize) -> Settings {
+    let mut settings = signals::random_settings(rng).with(Setting::Control, (case % 2) as f32);
+    let later_settings = Group::Network.settings().chain(Group::Output.settings());
+    later_settings.for_each(|setting| settings.set(setting, setting.spec().default));
+    settings
+}
+
+/// The engine rests in a long silence, and a file's coder does not.
+#[test]
+fn a_rest_changes_neither_the_packets_nor_the_sound_after_it() {
+    let mut rng = Rng::new(24);
+    let burst = signals::music(44_100, 6000);
+    let input = signals::joined(&signals::joined(&burst, &vec![vec![0.0; 40_001]; 2]), &burst);
+    let source = Source::new(Format::new(2, 44_100).unwrap(), SampleType::F32);
+    for case in 0..24 {
+        let settings = codec_settings(&mut rng, case);
+        let (played, meter) = signals::render(&input, 44_100, &settings);
+        let mut bytes = Vec::new();
+        let mut writer = Writer::new(&mut bytes, source, &settings).unwrap();
+        writer.write(&Samples::from_channels(&input)).unwrap();
+        let summary = writer.finish().unwrap();
+        assert_eq!((summary.packets, summary.packet_bytes), (meter.total.packets, meter.total.bytes));
+        assert!(decode(&bytes, 2) == played, "case {case}");
+    }
+}
+
 #[test]
 fn a_lossy_file_holds_the_engines_packets_on_any_number_of_threads() {
     let mut rng = Rng::new(19);
@@ -17,11 +43,7 @@ fn a_lossy_file_holds_the_engines_packets_on_any_number_of_threads() {
         let channels = 1 + case % 3;
         let frames = [0, 1, 5000, 300_001][case % 4];
         let input: Vec<_> = signals::music(44_100, frames).into_iter().cycle().take(channels).collect();
-        let mut settings = signals::random_settings(&mut rng).with(Setting::Control, (case / 4 % 2) as f32);
-        Group::Network
-            .settings()
-            .chain(Group::Output.settings())
-            .for_each(|setting| settings.set(setting, setting.spec().default));
+        let settings = codec_settings(&mut rng, case / 4);
         let source = Source::new(Format::new(channels, 44_100).unwrap(), SampleType::F32);
         let (played, meter) = signals::render(&input, 44_100, &settings);
         let files = [1, 3].map(|threads| {

@@ -160,3 +160,23 @@ fn missing_extra_and_uneven_channels_are_no_panic() {
         assert!(audio.iter().skip(2).flatten().all(|&sample| sample == 0.5));
     }
 }
+
+#[test]
+fn a_rest_does_not_depend_on_the_buffers() {
+    let mut rng = olaf_signals::Rng::new(25);
+    let format = olaf_core::Format::new(2, 44_100).unwrap();
+    let burst = signals::music(44_100, 6000);
+    let input = signals::joined(&signals::joined(&burst, &vec![vec![0.0; 50_001]; 2]), &burst);
+    for case in 0..24 {
+        let settings = signals::random_settings(&mut rng);
+        let [short, long] = [37, 5000].map(|size| {
+            let mut engine = olaf_core::Engine::new(format);
+            let [mut left, mut right] = [input[0].clone(), input[1].clone()];
+            for (left, right) in left.chunks_mut(size).zip(right.chunks_mut(size)) {
+                engine.process(&mut [left, right], &settings);
+            }
+            ([left, right], engine.meter().total)
+        });
+        assert!(signals::identical(&short.0, &long.0) && short.1 == long.1, "case {case}");
+    }
+}

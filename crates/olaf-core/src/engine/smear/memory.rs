@@ -26,6 +26,10 @@ impl Memory {
         self.frames.clone()
     }
 
+    pub fn is_silent(&self) -> bool {
+        (0..self.rings.len()).all(|channel| self.samples(channel, self.frames()).all(|sample| sample == 0.0))
+    }
+
     pub fn forget(&mut self) {
         self.overlap.restart();
         self.frames.start = self.frames.end;

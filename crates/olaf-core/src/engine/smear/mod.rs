@@ -108,6 +108,11 @@ impl Smear {
         }
     }
 
+    /// Whether it is not heard, and remembers no sound.
+    pub fn is_at_rest(&self) -> bool {
+        self.gains.smeared == 0.0 && self.memory.is_silent()
+    }
+
     /// Whether Freeze wants more of the blocks that follow its catch.
     pub fn is_listening(&self) -> bool {
         self.lead.as_ref().is_some_and(|lead| self.memory.frames().end < lead.end + self.fade_frames)

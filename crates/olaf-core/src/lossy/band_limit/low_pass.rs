@@ -2,6 +2,8 @@
 //!
 //! It is four state-variable filters in a row, which stay stable however the cut jumps.
 
+use fearless_simd::{f64x2, prelude::*};
+
 const SECTIONS: usize = 4;
 
 /// One section of the analogue prototype, `(1 + notch × s²) / (1 + damping × s + s²)`.
@@ -32,11 +34,23 @@ struct Section {
     notch: f64,
 }
 
-/// The integrators of one channel.
+/// The integrators of two channels, which are filtered side by side.
 #[derive(Clone, Copy, Default)]
 pub(super) struct State {
-    bands: [f64; SECTIONS],
-    lows: [f64; SECTIONS],
+    bands: [[f64; 2]; SECTIONS],
+    lows: [[f64; 2]; SECTIONS],
+}
+
+impl State {
+    /// Whether little more than the bias is left in it.
+    pub fn is_at_rest(&self) -> bool {
+        self.bands.iter().chain(&self.lows).flatten().all(|value| value.abs() < 1000.0 * BIAS)
+    }
+}
+
+/// The channels in twos. A last one without a partner stands for both.
+pub(super) fn in_twos(channels: usize) -> impl Iterator<Item = [usize; 2]> {
+    (0..channels).step_by(2).map(move |first| [first, (first + 1).min(channels - 1)])
 }
 
 pub(super) struct LowPass([Section; SECTIONS]);
@@ -58,19 +72,21 @@ impl LowPass {
         (SETTLED_NEPERS / nepers_per_frame) as usize
     }
 
-    /// Filters the sample of this `frame` of a block.
+    /// Filters two channels' samples of this `frame` of a block.
     #[inline(always)]
-    pub fn next(&self, state: &mut State, frame: usize, sample: f32) -> f64 {
-        let mut signal = f64::from(sample) + if frame.is_multiple_of(2) { BIAS } else { -BIAS };
+    pub fn next<S: Simd>(&self, state: &mut State, frame: usize, samples: f64x2<S>) -> f64x2<S> {
+        let mut signal = samples + if frame.is_multiple_of(2) { BIAS } else { -BIAS };
         for ((section, band_state), low_state) in self.0.iter().zip(&mut state.bands).zip(&mut state.lows) {
-            let high = (signal - *low_state - section.feedback * *band_state) * section.scale;
-            let band_rise = section.gain * high;
-            let band = *band_state + band_rise;
-            let low_rise = section.gain * band;
-            let low = *low_state + low_rise;
-            *band_state = band + band_rise;
-            *low_state = low + low_rise;
-            signal = low + section.notch * high;
+            let old_band = f64x2::load_array(samples.simd, *band_state);
+            let old_low = f64x2::load_array(samples.simd, *low_state);
+            let high = (signal - old_low - old_band * section.feedback) * section.scale;
+            let band_rise = high * section.gain;
+            let band = old_band + band_rise;
+            let low_rise = band * section.gain;
+            let low = old_low + low_rise;
+            *band_state = (band + band_rise).to_array();
+            *low_state = (low + low_rise).to_array();
+            signal = low + high * section.notch;
         }
         signal
     }

@@ -1,10 +1,13 @@
 //! The decoder's half of Bandwidth, which runs over the joined blocks. docs/format.md specifies it to the bit.
 
-use super::low_pass::{LowPass, State};
+use fearless_simd::{f64x2, prelude::*};
+
+use super::low_pass::{LowPass, State, in_twos};
 use super::{BandLimit, Cut};
 use crate::Format;
 use crate::level::PeakHold;
 use crate::lossy::{FULL_SCALE, to_float};
+use crate::simd::vectorized;
 
 /// The filter fades in or out, and glides to a new cut, over the latency divided by this.
 const FADE_DIVISOR: usize = 16;
@@ -12,6 +15,7 @@ const FADE_DIVISOR: usize = 16;
 const ROUNDER: f64 = (3u64 << 51) as f64 / FULL_SCALE as f64;
 
 pub(crate) struct PostFilter {
+    channels: usize,
     states: Vec<State>,
     /// That of the last block that had one; `None` while the filter is not heard.
     cut: Option<Cut>,
@@ -34,7 +38,8 @@ pub(crate) struct PostFilter {
 impl PostFilter {
     pub fn new(format: Format) -> Self {
         Self {
-            states: vec![State::default(); format.channels()],
+            channels: format.channels(),
+            states: vec![State::default(); format.channels().div_ceil(2)],
             cut: None,
             fade_frames: format.latency() / FADE_DIVISOR,
             fade: 0,
@@ -88,27 +93,44 @@ impl PostFilter {
         self.position += frames as u64;
     }
 
-    /// Filters one channel of the hop in place.
-    pub fn filter<'a>(&mut self, channel: usize, samples: impl Iterator<Item = &'a mut f32>) {
-        let Some(cut) = self.cut else { return };
-        let first_cut = self.first_cut.unwrap_or(cut).warped();
-        let mut low_pass = LowPass::new(first_cut);
-        let ceiling = f64::from(self.ceiling);
-        let share_per_frame = 1.0 / self.fade_frames as f64;
-        let mut state = self.states[channel];
-        for (frame, sample) in samples.enumerate() {
-            if frame < self.glide_frames {
-                let progress = (frame + 1) as f64 / self.glide_frames as f64;
-                low_pass = LowPass::new(first_cut + progress * (cut.warped() - first_cut));
-            }
-            let filtered = low_pass.next(&mut state, frame, *sample).min(ceiling).max(-ceiling);
-            let share = self.fade_after(frame + 1) as f64 * share_per_frame;
-            let mixed = share * filtered + (1.0 - share) * f64::from(*sample);
-            *sample = (mixed + ROUNDER - ROUNDER) as f32;
-        }
-        self.states[channel] = state;
+    /// Whether its ringing has died away.
+    pub fn is_at_rest(&self) -> bool {
+        self.cut.is_none() || self.states.iter().all(State::is_at_rest)
     }
 
+    /// Filters the hop's `frames` in place. `sample_at` finds a sample in `audio` by its channel and its frame.
+    pub fn filter<A: ?Sized>(
+        &mut self,
+        audio: &mut A,
+        frames: usize,
+        sample_at: impl Fn(&mut A, usize, usize) -> &mut f32,
+    ) {
+        let Some(cut) = self.cut else { return };
+        let first_cut = self.first_cut.unwrap_or(cut).warped();
+        let last_cut = cut.warped();
+        let ceiling = f64::from(self.ceiling);
+        let share_per_frame = 1.0 / self.fade_frames as f64;
+        vectorized!(simd => for (index, [first, second]) in in_twos(self.channels).enumerate() {
+            let mut low_pass = LowPass::new(first_cut);
+            let mut state = self.states[index];
+            for frame in 0..frames {
+                if frame < self.glide_frames {
+                    let progress = (frame + 1) as f64 / self.glide_frames as f64;
+                    low_pass = LowPass::new(first_cut + progress * (last_cut - first_cut));
+                }
+                let samples = [*sample_at(audio, first, frame), *sample_at(audio, second, frame)];
+                let samples = f64x2::load_array(simd, [samples[0].into(), samples[1].into()]);
+                let filtered = low_pass.next(&mut state, frame, samples).min(ceiling).max(-ceiling);
+                let share = self.fade_after(frame + 1) as f64 * share_per_frame;
+                let rounded = filtered * share + samples * (1.0 - share) + ROUNDER - ROUNDER;
+                *sample_at(audio, first, frame) = rounded[0] as f32;
+                *sample_at(audio, second, frame) = rounded[1] as f32;
+            }
+            self.states[index] = state;
+        });
+    }
+
+    #[inline(always)]
     fn fade_after(&self, frames: usize) -> usize {
         if self.is_wanted {
             (self.first_fade + frames).min(self.fade_frames)

@@ -8,13 +8,15 @@
 
 use std::f64::consts::PI;
 
+use fearless_simd::{f64x2, prelude::*};
+
 use super::Cut;
 use super::extrapolation::Extrapolator;
-use super::low_pass::{LowPass, State};
+use super::low_pass::{LowPass, State, in_twos};
 use crate::Format;
 use crate::level::{peak, sanitized};
 use crate::lossy::InputBlock;
-use crate::simd::Aligned;
+use crate::simd::{Aligned, vectorized};
 
 /// The predictor's taps are spaced so that about this many span a cycle of the cut.
 const TAPS_PER_CYCLE: f64 = 16.0;
@@ -23,8 +25,8 @@ const PREDICTION_HEADROOM: f32 = 2.0;
 pub(in crate::lossy) struct PreFilter {
     most_predicted_frames: usize,
     extrapolator: Extrapolator,
-    /// One channel's block and what follows it.
-    extended: Vec<f32>,
+    /// Two channels' blocks and what follows them.
+    extended: [Vec<f32>; 2],
     blocks: Vec<Aligned<f32>>,
 }
 
@@ -34,7 +36,7 @@ impl PreFilter {
         Self {
             most_predicted_frames: latency,
             extrapolator: Extrapolator::new(latency / 2, latency),
-            extended: vec![0.0; 2 * latency],
+            extended: [(); 2].map(|()| vec![0.0; 2 * latency]),
             blocks: format.aligned_blocks(),
         }
     }
@@ -54,20 +56,34 @@ impl PreFilter {
         let size = input.span.size;
         let low_pass = LowPass::new(cut.warped());
         let spacing = (PI / cut.warped() / TAPS_PER_CYCLE) as usize;
-        let extended = &mut self.extended[..size + self.most_predicted_frames.min(low_pass.settling_frames())];
-        for (samples, block) in input.channels.iter().zip(&mut self.blocks) {
-            let (known, unknown) = extended.split_at_mut(known_frames);
-            known.copy_from_slice(&samples[..known_frames]);
-            if !unknown.is_empty() {
-                self.extrapolator.extend(known, unknown, spacing, PREDICTION_HEADROOM * input.peak);
+        let frames = size + self.most_predicted_frames.min(low_pass.settling_frames());
+        for [first, second] in in_twos(self.blocks.len()) {
+            for (channel, extended) in (first..=second).zip(&mut self.extended) {
+                let (known, unknown) = extended[..frames].split_at_mut(known_frames);
+                known.copy_from_slice(&input.channels[channel][..known_frames]);
+                if !unknown.is_empty() {
+                    self.extrapolator.extend(known, unknown, spacing, PREDICTION_HEADROOM * input.peak);
+                }
             }
-            let mut state = State::default();
-            for (frame, sample) in extended.iter_mut().enumerate().rev() {
-                *sample = sanitized(low_pass.next(&mut state, frame, *sample) as f32);
+            let [left, right] = &mut self.extended;
+            if first == second {
+                right[..frames].fill(0.0);
             }
-            block[..size].copy_from_slice(&extended[..size]);
+            filter_backwards(&low_pass, &mut left[..frames], &mut right[..frames]);
+            for (block, extended) in self.blocks[first..=second].iter_mut().zip(&self.extended) {
+                vectorized!(_ => block.iter_mut().zip(&extended[..size]).for_each(|(out, &sample)| *out = sanitized(sample)));
+            }
         }
-        let peak = self.blocks.iter().map(|block| peak(&block[..size])).fold(0.0, f32::max);
+        let peak = vectorized!(_ => self.blocks.iter().map(|block| peak(&block[..size])).fold(0.0, f32::max));
         InputBlock { span: input.span, channels: &self.blocks, peak }
     }
+}
+
+fn filter_backwards(low_pass: &LowPass, first: &mut [f32], second: &mut [f32]) {
+    let mut state = State::default();
+    vectorized!(simd => for (frame, (first, second)) in first.iter_mut().zip(second).enumerate().rev() {
+        let filtered = low_pass.next(&mut state, frame, f64x2::load_array(simd, [(*first).into(), (*second).into()]));
+        *first = filtered[0] as f32;
+        *second = filtered[1] as f32;
+    });
 }
