@@ -60,6 +60,8 @@ pub struct Outlet {
     restarts_average: AtomicBool,
     /// A buffer has found no room. No more are sent until the editor has taken what came before it.
     has_gap: AtomicBool,
+    /// There has been sound since the editor last asked.
+    has_sounded: AtomicBool,
     /// The blind test's [`Audition`], as [`packed`] makes it.
     audition: AtomicU64,
     /// The true peaks that the last window held.
@@ -68,6 +70,17 @@ pub struct Outlet {
 }
 
 impl Outlet {
+    /// Whether sound has come in or gone out since the last call, while an editor was listening.
+    pub fn take_has_sounded(&self) -> bool {
+        self.has_sounded.swap(false, Relaxed)
+    }
+
+    fn note_sound(&self, channels: &[&mut [f32]]) {
+        if channels.iter().any(|samples| samples.iter().any(|&sample| sample != 0.0)) {
+            self.has_sounded.store(true, Relaxed);
+        }
+    }
+
     /// For a window that is hidden, and so draws no more frames in which it could do this.
     pub fn end_audition(&self) {
         self.audition.store(packed(None), Relaxed);
@@ -112,6 +125,7 @@ impl Taps {
                 listeners: AtomicUsize::new(0),
                 restarts_average: false.into(),
                 has_gap: false.into(),
+                has_sounded: false.into(),
                 audition: packed(None).into(),
                 peaks_db: Mutex::default(),
                 queues,
@@ -133,10 +147,21 @@ impl Taps {
             engine.restart_average();
         }
         engine.set_audition(unpacked(self.outlet.audition.load(Relaxed)));
-        if self.outlet.listeners.load(Relaxed) == 0 || self.events.is_full() {
+        if self.outlet.listeners.load(Relaxed) == 0 {
             self.outlet.has_gap.store(true, Release);
             return engine.process(channels, settings);
         }
+        self.outlet.note_sound(channels);
+        if self.events.is_full() {
+            self.outlet.has_gap.store(true, Release);
+            engine.process(channels, settings);
+        } else {
+            self.process_and_tell(engine, channels, settings);
+        }
+        self.outlet.note_sound(channels);
+    }
+
+    fn process_and_tell(&mut self, engine: &mut Engine, channels: &mut [&mut [f32]], settings: &Settings) {
         let frames = channels.first().map_or(0, |samples| samples.len());
         let rate = engine.format().sample_rate() as usize;
         // Input and output are sent together or not at all, so that they stay in step.

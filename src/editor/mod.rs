@@ -15,6 +15,7 @@ mod levels;
 mod main_knob;
 mod meter;
 mod monitor;
+mod pace;
 mod size;
 mod theme;
 mod views;
@@ -22,7 +23,6 @@ mod window;
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Duration;
 
 use egui::{Align2, CursorIcon, Rect, Sense, Ui, Vec2, vec2};
 use nice_plug::context::gui::GuiContext;
@@ -36,11 +36,11 @@ use controller::Controller;
 use groups::Groups;
 use header::Presets;
 use layout::{Cut, GAP, Page};
-use monitor::Monitor;
+use monitor::{Activity, Monitor};
+use pace::Pace;
 use views::Views;
 pub use window::Window;
 
-const REPAINT_EVERY: Duration = Duration::from_millis(30);
 const CORNER_SIZE: f32 = 22.0;
 
 pub struct App {
@@ -50,6 +50,7 @@ pub struct App {
     groups: Groups,
     views: Views,
     test: BlindTest,
+    pace: Pace,
     params: Arc<OlafParams>,
     /// How much larger than the system would the stock widgets are drawn.
     zoom: f32,
@@ -67,6 +68,7 @@ impl App {
             presets: Presets::new(olaf_presets::user_folder()),
             views: Views::default(),
             test: BlindTest::new(),
+            pace: Pace::default(),
             params,
             zoom: 1.0,
             styled_for_zoom: None,
@@ -93,7 +95,7 @@ impl App {
         if self.styled_for_zoom.replace(self.zoom) != Some(self.zoom) {
             theme::install(ui.ctx(), self.zoom);
         }
-        ui.ctx().request_repaint_after(REPAINT_EVERY);
+        let earlier_settings = self.controller.modulated;
         self.controller.refresh(ui.input(|input| input.pointer.any_down()));
         self.monitor.update(ui.input(|input| input.time), &self.controller.modulated);
         if self.monitor.has_lost_audition() {
@@ -125,6 +127,9 @@ impl App {
         self.groups.show(canvas, &page.groups, &mut self.controller);
         self.status_line(canvas, page.status, state.preset.as_ref());
         self.dragged_corner = resize_corner(canvas, window.cut_bottom(CORNER_SIZE).cut_right(CORNER_SIZE));
+        let is_playing = self.monitor.activity == Activity::Playing;
+        let is_automated = self.controller.modulated != earlier_settings;
+        self.pace.ask_for_frame(ui.ctx(), is_playing || is_automated || self.test.is_running());
         if state != saved {
             *locked(&self.params.editor_state) = state;
         }

@@ -19,6 +19,7 @@ use nice_plug_egui::{
 use super::App;
 use super::handle::{Handle, HostLink, Resizer, ThreadToken, ThreadWatch};
 use super::keyboard::Keyboard;
+use super::pace::Watcher;
 use super::size::{Sizing, logical};
 use crate::OlafParams;
 use crate::editor_state::WindowSize;
@@ -51,6 +52,9 @@ struct Embedded {
     app: App,
     sizing: Arc<Sizing>,
     keyboard: Keyboard,
+    outlet: Arc<Outlet>,
+    /// From the first frame on, as none may be asked for before that.
+    watcher: Option<Watcher>,
     resizer: Option<Resizer>,
     thread_token: Option<ThreadToken>,
 }
@@ -67,6 +71,14 @@ impl NiceEguiApp for Embedded {
         self.app.zoom = zoom;
         self.app.show(ui);
         self.keyboard.update(ui.ctx(), frame);
+        self.watcher.get_or_insert_with(|| {
+            Watcher::start(
+                ui.ctx().clone(),
+                self.app.params.clone(),
+                self.outlet.clone(),
+                self.app.pace.is_lively.clone(),
+            )
+        });
         let Some(corner) = self.app.dragged_corner else { return };
         let size = (corner / zoom).round().clamp(WindowSize::SMALLEST, WindowSize::LARGEST);
         match &mut self.resizer {
@@ -103,6 +115,8 @@ impl Editor for Window {
             app: self.app(context.clone()),
             sizing: self.sizing.clone(),
             keyboard: Keyboard::new(),
+            outlet: self.outlet.clone(),
+            watcher: None,
             resizer: link.as_ref().map(HostLink::resizer),
             thread_token: Some(token),
         };

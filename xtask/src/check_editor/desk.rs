@@ -101,7 +101,7 @@ impl Desk {
     }
 
     /// The top of a window, where the meter is.
-    fn picture(&self, window: u32) -> Result<Vec<u8>> {
+    pub fn picture(&self, window: u32) -> Result<Vec<u8>> {
         Ok(self.display.get_image(ImageFormat::Z_PIXMAP, window, 0, 0, 880, 170, u32::MAX)?.reply()?.data)
     }
 

@@ -3,6 +3,7 @@
 mod blind;
 mod desk;
 mod input;
+mod rest;
 mod rounds;
 mod sizes;
 
@@ -23,6 +24,7 @@ pub fn run(rounds: usize) -> Result<()> {
         input::keys(&desk, &mut checks)?;
         input::edits_without_audio(&desk, &mut checks)?;
         blind::whole_test(&desk, &mut checks)?;
+        rest::costs_and_waking(&desk, &mut checks)?;
         rounds::run(&desk, rounds, &mut checks)?;
         if api == Api::Clap {
             desk.host.has_gui_extension = false;
