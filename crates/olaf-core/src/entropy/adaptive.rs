@@ -97,7 +97,7 @@ fn push_residuals(model: Model, start: u32, values: &[i32], numbers: &mut [u32],
         tracker.add(magnitude);
     }
     for (level, &number) in slots[..values.len()].iter_mut().zip(&*numbers) {
-        let (context, literal) = context_of(*level);
+        let (context, literal) = context_of(*level / 4, *level % 4);
         *level = slot(context, literal, number);
     }
     values.len()
@@ -178,7 +178,7 @@ impl Decoder {
             // Each model gets a loop of its own, with its shifts as constants.
             match self.model {
                 Model::Coefficients => stream.read_coefficients(start, values),
-                Model::SteadyResidual => stream.read_residuals(Model::SteadyResidual, start, values),
+                Model::SteadyResidual => stream.read_steady_residuals(start, values),
                 Model::MovingResidual => stream.read_residuals(Model::MovingResidual, start, values),
                 Model::SpikyResidual => stream.read_residuals(Model::SpikyResidual, start, values),
             }
@@ -227,6 +227,26 @@ impl Stream<'_> {
             let folded = self.next(context, literal);
             tracker.update(folded);
             *value = folded as i32;
+        }
+        unfold(values);
+    }
+
+    /// This model's level seldom changes. The CPU guesses that it has not, and so need not wait for the tracker.
+    #[inline(always)]
+    fn read_steady_residuals(&mut self, start: u32, values: &mut [i32]) {
+        let mut tracker = Tracker::new(Model::SteadyResidual, start);
+        let mut unread = values.iter_mut();
+        while unread.len() > 0 {
+            let (context, literal) = tracker.context();
+            let is_same_level = tracker.same_level();
+            for value in &mut unread {
+                let folded = self.next(context, literal);
+                tracker.update(folded);
+                *value = folded as i32;
+                if !is_same_level(&tracker) {
+                    break;
+                }
+            }
         }
         unfold(values);
     }

@@ -40,6 +40,9 @@ const FLOOR_BITS: u32 = FRACTION + 1 - 5;
 
 /// The octaves of expected magnitude that have contexts of their own.
 const OCTAVES: u32 = 7;
+/// From the first of these to the last, each octave adds a literal plane.
+const FIRST_LITERAL_OCTAVE: u32 = OCTAVES - 1;
+const LAST_LITERAL_OCTAVE: u32 = OCTAVES - 2 + 31;
 /// Of coefficients, these contexts code a run of zeros. The value that ends it has one of the last four.
 pub const RUN_CONTEXTS: usize = 16;
 /// A run this long is not ended by a value.
@@ -65,24 +68,9 @@ pub(super) const fn context_after_run(context: usize) -> usize {
 /// The context and the number of literal planes for a [`Tracker::level`]. There are four contexts per octave; from an
 /// expected magnitude of 2, each octave adds a literal plane and reuses the last four.
 #[inline(always)]
-pub(super) const fn context_of(level: u32) -> (u32, u32) {
-    let octave = level / 4;
-    let own_octave = if octave < OCTAVES { octave } else { OCTAVES - 1 };
-    let literal = octave.saturating_sub(OCTAVES - 2);
-    (4 * own_octave + level % 4, if literal < 31 { literal } else { 31 })
+pub(super) fn context_of(octave: u32, quarter: u32) -> (u32, u32) {
+    (4 * octave.min(OCTAVES - 1) + quarter, octave.saturating_sub(OCTAVES - 2).min(31))
 }
-
-/// The same, looked up. No level reaches 256.
-static CONTEXTS_BY_LEVEL: [(u8, u8); 256] = {
-    let mut contexts = [(0, 0); 256];
-    let mut level = 0;
-    while level < contexts.len() {
-        let (context, literal) = context_of(level as u32);
-        contexts[level] = (context as u8, literal as u8);
-        level += 1;
-    }
-    contexts
-};
 
 /// Two running averages of magnitude. Their mean is the magnitude expected next.
 #[derive(Clone, Copy)]
@@ -109,21 +97,53 @@ impl Tracker {
         Self { fast: average, slow: average, forgetting: model.forgetting() }
     }
 
+    #[inline(always)]
+    fn expected(&self) -> u64 {
+        self.fast + self.slow + (1 << FLOOR_BITS)
+    }
+
+    /// A test of whether a later state of the tracker still has this one's level.
+    #[inline(always)]
+    pub fn same_level(&self) -> impl Fn(&Self) -> bool + use<> {
+        let shift = 61 - self.expected().leading_zeros();
+        let top_bits = self.expected() >> shift;
+        move |later| later.expected() >> shift == top_bits
+    }
+
+    /// The octave of the expected magnitude above the floor, and the quarter within that.
+    #[inline(always)]
+    fn octave_and_quarter(&self) -> (u32, u32) {
+        let expected = self.expected();
+        let zeros = expected.leading_zeros();
+        // The two bits below the top one.
+        let quarter = (expected.wrapping_shl(zeros) >> 61) as u32 % 4;
+        (63 - FLOOR_BITS - zeros, quarter)
+    }
+
     /// The expected magnitude, in quarters of an octave above the floor.
     #[inline(always)]
     pub fn level(&self) -> u32 {
-        let expected = self.fast + self.slow + (1 << FLOOR_BITS);
-        let zeros = expected.leading_zeros();
-        // The top bit, which is worth one octave here, and the two below it.
-        let quarters = (expected.wrapping_shl(zeros) >> 61) as u32;
-        4 * (63 - FLOOR_BITS - zeros) + quarters - 4
+        let (octave, quarter) = self.octave_and_quarter();
+        4 * octave + quarter
     }
 
-    /// The context, and the number of literal planes.
+    /// [`context_of`] the level. A decoder has to wait for each step of this, so a residual's usual octaves take a
+    /// short way.
     #[inline(always)]
     pub fn context(&self) -> (usize, u32) {
-        let (context, literal) = CONTEXTS_BY_LEVEL[usize::from(self.level() as u8)];
-        (context.into(), literal.into())
+        let (octave, quarter) = self.octave_and_quarter();
+        let is_residual = self.forgetting != Model::Coefficients.forgetting();
+        let (context, literal) = match octave {
+            FIRST_LITERAL_OCTAVE..=LAST_LITERAL_OCTAVE if is_residual => {
+                (4 * (OCTAVES - 1) + quarter, octave - (OCTAVES - 2))
+            }
+            _ if is_residual => {
+                std::hint::cold_path();
+                context_of(octave, quarter)
+            }
+            _ => context_of(octave, quarter),
+        };
+        (context as usize, literal)
     }
 
     #[inline(always)]
