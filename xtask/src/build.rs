@@ -26,7 +26,15 @@ pub fn bundle_as_asked(args: &[String]) -> Result<[PathBuf; 2]> {
 
 /// The release CLAP and VST3.
 pub fn bundles() -> Result<[PathBuf; 2]> {
-    bundle_as_asked(&["--release".to_owned()])
+    bundles_beside(&[])
+}
+
+/// The same, built together with other packages.
+pub fn bundles_beside(packages: &[&str]) -> Result<[PathBuf; 2]> {
+    let selection = ["olaf-plugin"].iter().chain(packages).flat_map(|&package| ["-p", package]);
+    cargo().args(["build", "--release"]).args(selection).run()?;
+    let target = target()?;
+    bundle::make(&target.join("release").join(Platform::OWN.library_name()), Platform::OWN, &target.join("bundled"))
 }
 
 /// The release `olaf` command.

@@ -4,10 +4,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-
-use crate::build;
-use crate::bundle::BUNDLES;
-use crate::tools::{copy_all, remove};
+use xtask::build;
+use xtask::bundle::BUNDLES;
+use xtask::tools::{copy_all, remove};
 
 const NEEDS_RIGHTS: &str = "run this again in a terminal that was started as administrator, \
     or add --user for a folder that needs no rights, but that some hosts do not search";

@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-
-use crate::build;
-use crate::tools::{Run, command};
-use crate::workspace::{self, script};
+use xtask::build;
+use xtask::tools::{Run, command};
+use xtask::workspace::{self, script};
 
 fn build_example() -> Result<PathBuf> {
     ensure!(

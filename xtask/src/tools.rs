@@ -1,12 +1,13 @@
-//! Running other programs.
+//! Running other programs, and moving files.
 
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::{Command, ExitCode, Stdio};
 
 use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 
 /// A command from a program and arguments of any mix of types.
+#[macro_export]
 macro_rules! command {
     ($program:expr $(, $arg:expr)* $(,)?) => {{
         let mut command = std::process::Command::new(AsRef::<std::ffi::OsStr>::as_ref(&$program));
@@ -14,7 +15,7 @@ macro_rules! command {
         command
     }};
 }
-pub(crate) use command;
+pub use command;
 
 pub trait Run {
     /// Runs it in view.
@@ -51,10 +52,6 @@ impl Run for Command {
     }
 }
 
-pub fn number(json: &Value, field: &str) -> Result<f64> {
-    json[field].as_f64().with_context(|| format!("no number {field} in {json}"))
-}
-
 /// Copies a file, or a folder with all that is in it.
 pub fn copy_all(from: &Path, to: &Path) -> Result<()> {
     if from.is_dir() {
@@ -73,35 +70,9 @@ pub fn remove(path: &Path) -> Result<bool> {
     result.map(|()| true).with_context(|| format!("cannot remove {}; is a host using it?", path.display()))
 }
 
-/// A figure of this process's memory in MB, such as `VmRSS`. Only Linux tells.
-pub fn memory_mb(field: &str) -> Result<f64> {
-    let status = std::fs::read_to_string("/proc/self/status").context("measuring memory needs Linux")?;
-    let kb = status.lines().find_map(|line| line.strip_prefix(field)?.split_whitespace().nth(1)?.parse::<f64>().ok());
-    Ok(kb.with_context(|| format!("no {field} for this process"))? * 1024.0 / 1e6)
-}
-
-pub fn mean(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len() as f64
-}
-
-pub fn geometric_mean(values: &[f64]) -> f64 {
-    mean(&values.iter().map(|value| value.ln()).collect::<Vec<_>>()).exp()
-}
-
-/// Prints each finding, and fails at the end if any was bad.
-#[derive(Default)]
-pub struct Checks {
-    failures: usize,
-}
-
-impl Checks {
-    pub fn expect(&mut self, is_good: bool, finding: String) {
-        println!("{} {finding}", if is_good { "ok    " } else { "FAILED" });
-        self.failures += usize::from(!is_good);
-    }
-
-    pub fn finish(self) -> Result<()> {
-        ensure!(self.failures == 0, "{} checks failed", self.failures);
-        Ok(())
-    }
+/// Prints an error with its causes. A backtrace would only push them out of view.
+pub fn exit_code(outcome: Result<()>) -> ExitCode {
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    eprintln!("Error: {error:#}");
+    ExitCode::FAILURE
 }

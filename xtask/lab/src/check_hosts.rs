@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use olaf_signals as signals;
+use xtask::build;
+use xtask::tools::{Run, command};
+use xtask::workspace::{PEDALBOARD, python, script};
 
 use crate::audio::Recording;
-use crate::build;
-use crate::tools::{Checks, Run, command};
-use crate::workspace::{PEDALBOARD, python, script};
+use crate::checks::Checks;
 
 /// Each case's name, its flags for `olaf render`, its parameters as text, and the same as shares of their ranges.
 const CASES: [[&str; 4]; 6] = [

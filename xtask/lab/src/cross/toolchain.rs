@@ -6,9 +6,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result};
-
-use crate::tools::{Run, command, remove};
-use crate::workspace;
+use xtask::tools::{Run, command, remove};
+use xtask::workspace;
 
 pub struct Toolchain {
     triple: &'static str,

@@ -9,11 +9,13 @@ use anyhow::{Context, Result, ensure};
 use md5::{Digest, Md5};
 use olaf_core::{Setting, Settings, bitplane};
 use olaf_signals as signals;
+use xtask::build;
+use xtask::tools::{Run, command};
 
 use crate::audio::{Recording, corpus, corpus_paths};
-use crate::build;
+use crate::checks::Checks;
 use crate::compare::figures;
-use crate::tools::{Checks, Run, command, mean, number};
+use crate::measures::{mean, number};
 
 pub fn run(data: &Path) -> Result<()> {
     let mut checks = Checks::default();

@@ -8,8 +8,9 @@ pub mod windows;
 use std::process::Command;
 
 use anyhow::Result;
+use xtask::tools::{Run, command};
 
-use crate::tools::{Checks, Run, command};
+use crate::checks::Checks;
 
 /// Installs those of these Debian packages that are missing.
 fn install(packages: &[&str]) -> Result<()> {

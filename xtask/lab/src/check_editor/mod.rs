@@ -9,9 +9,9 @@ mod sizes;
 
 use anyhow::Result;
 use olaf_host::{Api, Host};
+use xtask::build;
 
-use crate::build;
-use crate::tools::Checks;
+use crate::checks::Checks;
 use desk::Desk;
 
 pub fn run(rounds: usize) -> Result<()> {

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::desk::Desk;
-use crate::tools::Checks;
+use crate::checks::Checks;
 
 const USUAL: (u32, u32) = (1040, 700);
 const DRAG_CORNER: &[&str] =

@@ -1,9 +1,10 @@
 //! A whole ABX test, clicked through in the real window while audio runs.
 
 use anyhow::Result;
+use xtask::tools::{Run, command};
 
 use super::desk::Desk;
-use crate::tools::{Checks, Run, command};
+use crate::checks::Checks;
 
 // Places in a window of the usual size.
 const TEST_TAB: &str = "mousemove 672 207 sleep 0.2 click 1";

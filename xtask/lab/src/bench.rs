@@ -9,24 +9,18 @@ use cpu_time::ThreadTime;
 use olaf_core::{Engine, Format, Setting, Settings};
 use olaf_host::Plugin;
 use olaf_signals as signals;
+use xtask::build;
+use xtask::tools::{Run, command};
+use xtask::workspace::{PEDALBOARD, python, script};
 
 use crate::audio::{Recording, corpus};
-use crate::build;
-use crate::tools::{Run, command, memory_mb, number};
-use crate::workspace::{self, PEDALBOARD, python, script};
+use crate::measures::{memory_mb, number};
 
 const ROUNDS: usize = 7;
 /// All that adds to a callback's work, but for the coder and the block size.
 const COSTLY: &str = "overlap=50 tilt=1 bandwidth=20000 corruption=100 auto-gain=on";
 
 pub fn run(folder: &Path) -> Result<()> {
-    if cfg!(debug_assertions) {
-        // The callbacks run in this process, which `cargo xtask` builds with overflow checks.
-        return workspace::cargo()
-            .args(["run", "--release", "-p", "xtask", "--", "bench"])
-            .arg(folder.canonicalize()?)
-            .run();
-    }
     let fits = |recording: &Recording| (recording.rate, recording.bits, recording.audio.len()) == (44_100, 16, 2);
     let join = |all: Recording, next: Recording| Recording { audio: signals::joined(&all.audio, &next.audio), ..all };
     let recordings: Vec<_> = corpus(folder)?.into_iter().filter(fits).collect();
@@ -127,7 +121,7 @@ fn callback_micros(
             micros.push(1e6 * start.elapsed().as_secs_f64());
         }
         micros.sort_by(f64::total_cmp);
-        least = [least[0].min(micros[micros.len() * 999 / 1000]), least[1].min(crate::tools::mean(&micros))];
+        least = [least[0].min(micros[micros.len() * 999 / 1000]), least[1].min(crate::measures::mean(&micros))];
     }
     Ok(least)
 }

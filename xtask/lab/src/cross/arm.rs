@@ -1,10 +1,11 @@
 //! The core and the command on 64-bit ARM, under qemu.
 
 use anyhow::Result;
+use xtask::tools::command;
 
 use super::toolchain::Toolchain;
 use super::{expect_tests, install, same_bytes};
-use crate::tools::{Checks, command};
+use crate::checks::Checks;
 
 const RUNNER: &str = "qemu-aarch64 -L /usr/aarch64-linux-gnu";
 

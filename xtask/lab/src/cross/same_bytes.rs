@@ -6,11 +6,12 @@ use std::process::Command;
 
 use anyhow::Result;
 use olaf_core::Preset;
+use xtask::build;
+use xtask::tools::{Run, command};
+use xtask::workspace;
 
 use crate::audio::Recording;
-use crate::build;
-use crate::tools::{Checks, Run, command};
-use crate::workspace;
+use crate::checks::Checks;
 
 /// Each is a command line without its output, and that output's extension.
 fn cases() -> Vec<(String, &'static str)> {
@@ -40,7 +41,7 @@ fn write_inputs(folder: &Path) -> Result<()> {
     short.write(&folder.join("in16.wav"))?;
     let scaled = short.audio.iter().map(|samples| samples.iter().map(|sample| 0.7 * sample).collect());
     Recording { audio: scaled.collect(), bits: 32, rate: 96_000, ..short }.write(&folder.join("in32.wav"))?;
-    crate::tools::copy_all(&workspace::root().join("fuzz/inputs/audio_file"), folder)
+    xtask::tools::copy_all(&workspace::root().join("fuzz/inputs/audio_file"), folder)
 }
 
 /// `foreign` gives the other system's command, ready for its arguments.

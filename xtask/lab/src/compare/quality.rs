@@ -6,11 +6,12 @@ use anyhow::{Context, Result};
 use olaf_core::{Preset, Setting, Settings};
 use olaf_signals as signals;
 use tempfile::TempDir;
+use xtask::tools::{Run, command};
+use xtask::workspace::{python, script};
 
 use super::figures::{at_kbps, file_bytes};
 use crate::audio::Recording;
-use crate::tools::{Run, command, mean};
-use crate::workspace::{python, script};
+use crate::measures::mean;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Codec {

@@ -5,7 +5,7 @@ use olaf_core::{Preset, Setting};
 use olaf_host::Edit;
 
 use super::desk::{Desk, Track};
-use crate::tools::Checks;
+use crate::checks::Checks;
 
 // Places in a window of the usual size.
 const CLICK_LOGO: &str = "mousemove 200 25 sleep 0.2 click 1";

@@ -7,7 +7,7 @@ use cpu_time::ProcessTime;
 use olaf_core::Setting;
 
 use super::desk::{Desk, Track};
-use crate::tools::Checks;
+use crate::checks::Checks;
 
 fn wait(track: &mut Track, seconds: u64) -> Result<()> {
     let start = Instant::now();

@@ -14,8 +14,7 @@ use x11rb::protocol::xproto::{
 };
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
-
-use crate::tools::{Run, command};
+use xtask::tools::{Run, command};
 
 const RATE: u32 = 48_000;
 const PATIENCE: Duration = Duration::from_secs(30);

@@ -5,9 +5,10 @@ use olaf_core::{Engine, Format, Setting, Settings, Timing};
 use olaf_host::Plugin;
 use olaf_signals as signals;
 use olaf_signals::Rng;
+use xtask::tools::Run;
+use xtask::workspace;
 
-use crate::tools::{Run, memory_mb};
-use crate::workspace;
+use crate::measures::memory_mb;
 
 const RATE: u32 = 48_000;
 const MOST_GROWTH_MB: f64 = 1.0;

@@ -4,9 +4,10 @@ use anyhow::Result;
 use olaf_core::file::{SampleType, Samples, Source, Writer};
 use olaf_core::{Format, Setting, Settings};
 use olaf_signals as signals;
+use xtask::tools::{Run, command};
 
 use crate::audio::Recording;
-use crate::tools::{Run, command, geometric_mean, mean};
+use crate::measures::{geometric_mean, mean};
 
 pub fn flat() -> Settings {
     Settings::default().with(Setting::Masking, 0.0)

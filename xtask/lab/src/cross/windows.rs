@@ -6,14 +6,15 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 
 use anyhow::{Context, Result};
+use xtask::bundle::Platform;
+use xtask::package;
+use xtask::tools::{Run, command};
+use xtask::workspace;
 
 use super::toolchain::Toolchain;
 use super::{expect_tests, install, same_bytes};
 use crate::audio::Recording;
-use crate::bundle::Platform;
-use crate::package;
-use crate::tools::{Checks, Run, command};
-use crate::workspace;
+use crate::checks::Checks;
 
 const TRIPLE: &str = "x86_64-pc-windows-gnu";
 const COMPILER: &str = "x86_64-w64-mingw32-gcc";

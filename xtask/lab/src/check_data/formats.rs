@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use olaf_signals as signals;
 use tempfile::TempDir;
+use xtask::build;
+use xtask::tools::{Run, command};
 
 use super::rows;
 use crate::audio::Recording;
-use crate::build;
-use crate::tools::{Checks, Run, command};
+use crate::checks::Checks;
 
 /// A file's extension, ffmpeg's encoder for it, its channels, and the least SNR against the reference decoder.
 const KINDS: [(&str, &str, &[usize], f64); 12] = [

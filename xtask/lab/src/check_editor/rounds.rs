@@ -4,7 +4,7 @@ use anyhow::Result;
 use olaf_core::Setting;
 
 use super::desk::{Desk, Track};
-use crate::tools::Checks;
+use crate::checks::Checks;
 
 /// Until then, libraries are still loading and their caches filling.
 const WARM_UP_ROUNDS: usize = 10;

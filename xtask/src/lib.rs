@@ -1,0 +1,8 @@
+//! What `cargo xtask` shares with its checks and measurements in `lab/`.
+
+pub mod build;
+pub mod bundle;
+pub mod lab;
+pub mod package;
+pub mod tools;
+pub mod workspace;
