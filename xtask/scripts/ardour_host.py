@@ -46,7 +46,9 @@ for _, change in ipairs({{ {tempos} }}) do
     map:set_tempo(Temporal.Tempo(change[2], change[2], 4), Temporal.timepos_t.from_ticks(1920 * change[1]))
     Temporal.TempoMap.update(map)
 end
-ARDOUR.LuaAPI.usleep(500000)
+-- By the audio, and not by the clock, so that a slow machine has taken the changes too.
+local enough = AudioEngine:processed_samples() + {rate}
+repeat ARDOUR.LuaAPI.usleep(10000) until AudioEngine:processed_samples() >= enough
 print("latency " .. olaf:to_insert():signal_latency())
 Session:save_state("", false, false, false, false, false)
 close_session()

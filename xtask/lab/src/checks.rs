@@ -2,20 +2,22 @@
 
 use anyhow::{Result, ensure};
 
-/// Prints each finding, and fails at the end if any was bad.
+/// Prints each finding, and fails at the end with those that were bad.
 #[derive(Default)]
 pub struct Checks {
-    failures: usize,
+    failures: Vec<String>,
 }
 
 impl Checks {
     pub fn expect(&mut self, is_good: bool, finding: String) {
         println!("{} {finding}", if is_good { "ok    " } else { "FAILED" });
-        self.failures += usize::from(!is_good);
+        if !is_good {
+            self.failures.push(finding);
+        }
     }
 
     pub fn finish(self) -> Result<()> {
-        ensure!(self.failures == 0, "{} checks failed", self.failures);
+        ensure!(self.failures.is_empty(), "these checks failed:\n  {}", self.failures.join("\n  "));
         Ok(())
     }
 }

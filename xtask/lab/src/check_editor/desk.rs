@@ -16,10 +16,14 @@ use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 use xtask::tools::{Run, command};
 
+use super::frames::FrameCounter;
+
 const RATE: u32 = 48_000;
-const PATIENCE: Duration = Duration::from_secs(30);
-/// Time for the editor to draw a few frames, on a busy machine.
+pub const PATIENCE: Duration = Duration::from_secs(30);
+/// Longer than the editor waits for the second half of a double click.
 const MOMENT: Duration = Duration::from_millis(400);
+/// One may have begun before an action, the next takes the action, and the last shows what came of it.
+const FRAMES_PER_ACTION: usize = 3;
 
 pub struct Desk {
     pub host: Host,
@@ -34,6 +38,8 @@ pub struct Track {
     pub plugin: Plugin,
     pub window: u32,
     audio: Option<AudioThread>,
+    /// Made when it is first needed.
+    frames: Option<FrameCounter>,
 }
 
 impl Track {
@@ -59,11 +65,24 @@ impl Track {
         Ok(false)
     }
 
-    /// Does each of `xdotool`'s actions, with a moment after it.
+    /// The frames that the editor has drawn since the first call.
+    pub fn frames_drawn(&mut self) -> Result<usize> {
+        let counter = self.frames.take().map_or_else(|| FrameCounter::new(self.window), Ok)?;
+        self.frames.insert(counter).count()
+    }
+
+    pub fn wait_for_frames(&mut self, count: usize) -> Result<()> {
+        let last = self.frames_drawn()? + count;
+        ensure!(self.wait_until(|track| Ok(track.frames_drawn()? >= last))?, "the editor has stopped drawing");
+        Ok(())
+    }
+
+    /// Does each of `xdotool`'s actions, and waits until the editor has taken it.
     pub fn act(&mut self, actions: &[&str]) -> Result<()> {
         for action in actions {
             command!("xdotool").args(action.split(' ')).bytes()?;
             let start = Instant::now();
+            self.wait_for_frames(FRAMES_PER_ACTION)?;
             self.wait_until(|_| Ok(start.elapsed() > MOMENT))?;
         }
         Ok(())
@@ -84,7 +103,7 @@ impl Desk {
         self.display.map_window(window)?.check()?;
         let mut plugin = self.host.load(&self.bundle)?;
         plugin.activate(2, RATE.into())?;
-        Ok(Track { plugin, window, audio: None })
+        Ok(Track { plugin, window, audio: None, frames: None })
     }
 
     /// Returns the number of buffers that it had played.

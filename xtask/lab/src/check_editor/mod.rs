@@ -2,6 +2,7 @@
 
 mod blind;
 mod desk;
+mod frames;
 mod input;
 mod rest;
 mod rounds;

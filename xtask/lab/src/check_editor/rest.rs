@@ -14,20 +14,35 @@ fn wait(track: &mut Track, seconds: u64) -> Result<()> {
     track.wait_until(|_| Ok(start.elapsed() > Duration::from_secs(seconds))).map(drop)
 }
 
-/// Of one core, for the whole host. Under Xvfb that includes drawing in software.
-fn cpu_percent(track: &mut Track) -> Result<f64> {
-    const SECONDS: u64 = 6;
+/// What some seconds cost.
+struct Cost {
+    /// Of one core, for the whole host. Under Xvfb that includes drawing in software.
+    cpu_percent: f64,
+    frames_per_second: f64,
+}
+
+fn cost(track: &mut Track) -> Result<Cost> {
     wait(track, 3)?;
-    let start = ProcessTime::now();
-    wait(track, SECONDS)?;
-    Ok(100.0 * start.elapsed().as_secs_f64() / SECONDS as f64)
+    let frames_before = track.frames_drawn()?;
+    let start = Instant::now();
+    let cpu_start = ProcessTime::now();
+    wait(track, 6)?;
+    let seconds = start.elapsed().as_secs_f64();
+    Ok(Cost {
+        cpu_percent: 100.0 * cpu_start.elapsed().as_secs_f64() / seconds,
+        frames_per_second: (track.frames_drawn()? - frames_before) as f64 / seconds,
+    })
 }
 
 pub fn costs_and_waking(desk: &Desk, checks: &mut Checks) -> Result<()> {
     let mut track = desk.add_track()?;
     track.open(None)?;
     desk.wait_for_drawing(&mut track)?;
-    let idle = cpu_percent(&mut track)?;
+    let idle = cost(&mut track)?;
+    checks.expect(
+        idle.frames_per_second < 1.0,
+        format!("an idle editor draws {:.1} frames a second", idle.frames_per_second),
+    );
 
     let before = desk.picture(track.window)?;
     track.plugin.set(Setting::Threshold, -10.0)?;
@@ -36,11 +51,13 @@ pub fn costs_and_waking(desk: &Desk, checks: &mut Checks) -> Result<()> {
     checks
         .expect(has_woken, format!("a resting editor shows the host's edit after {} ms", start.elapsed().as_millis()));
 
-    wait(&mut track, 2)?;
     desk.play(&mut track, Vec::new());
     desk.wait_for_changes(&mut track, 3)?;
-    let playing = cpu_percent(&mut track)?;
-    println!("       with the editor open, the host takes {idle:.1} % of a core idle, and {playing:.1} % playing");
+    let playing = cost(&mut track)?;
+    println!(
+        "       with the editor open, the host takes {:.1} % of a core idle, and {:.1} % playing at {:.0} frames a second",
+        idle.cpu_percent, playing.cpu_percent, playing.frames_per_second
+    );
     track.plugin.close_editor()?;
     desk.remove_track(track).map(drop)
 }

@@ -1,9 +1,11 @@
 //! Opening, closing, adding and removing, over and over, under automation.
 
+use std::time::{Duration, Instant};
+
 use anyhow::Result;
 use olaf_core::Setting;
 
-use super::desk::{Desk, Track};
+use super::desk::{Desk, PATIENCE, Track};
 use crate::checks::Checks;
 
 /// Until then, libraries are still loading and their caches filling.
@@ -23,6 +25,19 @@ fn heap_kb() -> f64 {
 /// The open files and the threads of this process.
 fn handles() -> Result<[usize; 2]> {
     Ok([std::fs::read_dir("/proc/self/fd")?.count(), std::fs::read_dir("/proc/self/task")?.count()])
+}
+
+/// Those beyond `before` that stay. A window's helper threads end some time after it.
+fn handles_left(before: [usize; 2]) -> Result<[usize; 2]> {
+    let start = Instant::now();
+    loop {
+        let now = handles()?;
+        let left = [0, 1].map(|kind| now[kind].saturating_sub(before[kind]));
+        if left == [0, 0] || start.elapsed() > PATIENCE {
+            return Ok(left);
+        }
+        std::thread::sleep(Duration::from_millis(5));
+    }
 }
 
 fn automated_track(desk: &Desk) -> Result<Track> {
@@ -62,10 +77,7 @@ pub fn run(desk: &Desk, rounds: usize, checks: &mut Checks) -> Result<()> {
         let handles_before = handles()?;
         let buffers = play_rounds(desk, rounds, opens_editors)?;
         let each_kb = (heap_kb() - kb_before) / rounds as f64;
-        // A window's helper threads end a moment after it.
-        std::thread::sleep(std::time::Duration::from_millis(500));
-        let [files, threads] = handles()?;
-        let [files, threads] = [files.saturating_sub(handles_before[0]), threads.saturating_sub(handles_before[1])];
+        let [files, threads] = handles_left(handles_before)?;
         checks.expect(
             buffers > 0 && each_kb < most_kb && files == 0 && threads == 0,
             format!(
