@@ -5,6 +5,8 @@
 //! which are stored as they are. The work is done on bit patterns, so it does not depend on how the
 //! host has set the CPU to treat denormals.
 
+use std::ops::Range;
+
 use crate::entropy::{BitReader, BitWriter, bit_length, mask};
 use crate::simd::vectorized;
 
@@ -68,18 +70,30 @@ fn odd_sample(integer: i32, (scale, divide): (f32, bool)) -> f32 {
 impl Grid {
     /// Finds the grid of the first `frames` of each channel, and fills `integers`.
     pub fn find(channels: &[Vec<f32>], frames: usize, integers: &mut [Vec<i32>]) -> Self {
-        let mut scaling = split_binary(channels, frames, integers);
-        if let Scaling::Binary { low_bits: true, specials: false, exponent } = scaling
-            && exponent <= BIAS
-            && let Some(index) = (0..ODD_SCALES.len()).find(|&index| fits_odd(channels, frames, ODD_SCALES[index]))
-        {
-            scaling = Scaling::Odd(index);
-            for (samples, integers) in channels.iter().zip(integers.iter_mut()) {
-                for (integer, &sample) in integers.iter_mut().zip(&samples[..frames]) {
-                    *integer = odd_integer(sample, ODD_SCALES[index]).unwrap_or(0);
-                }
+        let binary = Self::around(split_binary(channels, frames, integers), frames, integers);
+        let Some(index) = binary.odd_candidates().find(|&index| fits_odd(channels, frames, ODD_SCALES[index])) else {
+            return binary;
+        };
+        vectorized!(_ => for (samples, integers) in channels.iter().zip(integers.iter_mut()) {
+            for (integer, &sample) in integers.iter_mut().zip(&samples[..frames]) {
+                *integer = odd_integer(sample, ODD_SCALES[index]).0;
             }
+        });
+        Self::around(Scaling::Odd(index), frames, integers)
+    }
+
+    /// The odd scales that would do better than this binary one, if the samples fit them.
+    fn odd_candidates(&self) -> Range<usize> {
+        match self.scaling {
+            Scaling::Binary { exponent: ..=BIAS, specials: false, low_bits: true } => 0..ODD_SCALES.len(),
+            // A quiet block of 16 bits on an odd scale lies on a binary grid too, but on one that is far finer.
+            Scaling::Binary { exponent: ..=BIAS, specials: false, .. } if self.width > i16::BITS => 0..2,
+            _ => 0..0,
         }
+    }
+
+    /// Measures the integers, and takes off the zero bits at their low end.
+    fn around(scaling: Scaling, frames: usize, integers: &mut [Vec<i32>]) -> Self {
         vectorized!(_ => {
             let mut any = 0;
             let mut magnitudes = 0;
@@ -169,7 +183,10 @@ impl Grid {
             Scaling::Binary { exponent, low_bits, specials } => (exponent, low_bits, specials),
             Scaling::Odd(index) => {
                 let pairs = samples.iter_mut().zip(integers);
-                return pairs.for_each(|(sample, integer)| *sample = odd_sample(integer << shift, ODD_SCALES[index]));
+                let scale = ODD_SCALES[index];
+                return vectorized!(_ => for (sample, integer) in pairs {
+                    *sample = odd_sample(integer << shift, scale);
+                });
             }
         };
         // Converting 24 bits is exact, and so is moving the exponent.
@@ -218,12 +235,31 @@ fn split_binary(channels: &[Vec<f32>], frames: usize, integers: &mut [Vec<i32>])
     })
 }
 
-/// The integer that gives exactly `sample`. At 24 bits, two roundings can move it by one.
-fn odd_integer(sample: f32, scale: (f32, bool)) -> Option<i32> {
-    let near = (f64::from(sample) * f64::from(scale.0) + 0.5f64.copysign(sample.into())) as i32;
-    [near, near - 1, near + 1].into_iter().find(|&integer| odd_sample(integer, scale).to_bits() == sample.to_bits())
+/// The integer nearest to a sample under 2, and whether it gives exactly that sample.
+#[inline(always)]
+fn odd_integer(sample: f32, scale: (f32, bool)) -> (i32, bool) {
+    /// Adding this to a double rounds it, and leaves the integer in its low bits. That vectorizes, and a cast does not.
+    const ROUNDER: f64 = (3u64 << 51) as f64;
+    let gives_sample = |integer| odd_sample(integer, scale).to_bits() == sample.to_bits();
+    let near = (f64::from(sample) * f64::from(scale.0) + ROUNDER).to_bits() as i32;
+    if scale.0 <= i16::MAX.into() {
+        return (near, gives_sample(near));
+    }
+    // At 24 bits, two roundings can move it by one.
+    let neighbour = if gives_sample(near.wrapping_sub(1)) { near.wrapping_sub(1) } else { near.wrapping_add(1) };
+    let integer = if gives_sample(near) { near } else { neighbour };
+    (integer, gives_sample(integer))
 }
 
 fn fits_odd(channels: &[Vec<f32>], frames: usize, scale: (f32, bool)) -> bool {
-    channels.iter().flat_map(|samples| &samples[..frames]).all(|&sample| odd_integer(sample, scale).is_some())
+    /// Most audio that does not fit is found out within this many samples.
+    const SPAN: usize = 64;
+    vectorized!(_ => {
+        for span in channels.iter().flat_map(|samples| samples[..frames].chunks(SPAN)) {
+            if !span.iter().fold(true, |fits, &sample| fits & odd_integer(sample, scale).1) {
+                return false;
+            }
+        }
+        true
+    })
 }

@@ -55,8 +55,8 @@ fn integer_noise_grows_by_a_few_bytes_at_most() {
 #[test]
 fn every_way_of_scaling_integers_costs_the_same() {
     let music = signals::music(48_000, 2048);
-    let scaled = |convert: fn(f32) -> f32| signals::map(&music, |x| convert((x * 32_000.0).round() + 0.0));
-    for coder in CODERS {
+    for (coder, peak) in CODERS.into_iter().flat_map(|coder| [(coder, 32_000.0), (coder, 300.0)]) {
+        let scaled = |convert: fn(f32) -> f32| signals::map(&music, |x| convert((x * peak).round() + 0.0));
         let plain = bits_per_sample(&scaled(|i| i / 32_768.0), coder);
         let others: [fn(f32) -> f32; 6] = [
             |i| i / 32_767.0,
@@ -68,7 +68,12 @@ fn every_way_of_scaling_integers_costs_the_same() {
         ];
         for (index, convert) in others.into_iter().enumerate() {
             let bits = bits_per_sample(&scaled(convert), coder);
-            assert!((bits - plain).abs() < 0.02, "scaling {index}: {bits} against {plain}");
+            // A quiet block has many zeros, whose signs the last scaling has to store.
+            let has_many_signs = index == 5 && peak < 1000.0;
+            assert!(
+                (bits - plain).abs() < 0.02 || has_many_signs,
+                "scaling {index}, peak {peak}: {bits} against {plain}"
+            );
         }
     }
 }
