@@ -1,30 +1,30 @@
 //! The Adaptive coder, for lossy coefficients and lossless residuals alike: tANS over the contexts of a [`Model`].
 
+use fearless_simd::{i32x16, prelude::*};
+
 use super::escape::escaped;
-use super::model::{LONGEST_RUN, Model, RUN_CONTEXTS, Tracker, context_after_run, context_of};
-use super::tables::{STATE_BITS, Step};
+use super::model::{LONGEST_RUN, Model, Tracker, context_after_run, context_of};
+use super::tables::{EncodingTables, STATE_BITS, Step};
 use super::{BackwardWriter, BitReader, BitWriter, CONTEXTS, ESCAPE, STATES, SYMBOLS, Tables, WRITE_SLACK};
-use super::{log2_256ths, mask, unzigzag, zigzag};
+use super::{mask, unzigzag, zigzag};
 use crate::simd::vectorized;
 
 /// Collects values, then writes them. tANS encodes backwards so that it can be decoded forwards.
 pub(crate) struct Encoder {
-    /// Per symbol: the number that it stands for, and its [`slot`].
-    numbers: Vec<u32>,
-    slots: Vec<u32>,
-    length: usize,
+    /// Per symbol: the number that it stands for, and its slot.
+    pub(super) numbers: Vec<u32>,
+    pub(super) slots: Vec<u32>,
+    pub(super) length: usize,
     /// The stream, which grows from the end.
-    bytes: Vec<u8>,
+    pub(super) bytes: Vec<u8>,
 }
 
 /// A slot holds a symbol's literal planes in this many low bits, and above them its index into `Tables::symbols`.
-const LITERAL_BITS: u32 = 8;
-
-#[inline(always)]
-fn slot(context: u32, literal: u32, number: u32) -> u32 {
-    let symbol = (number >> literal).min(ESCAPE as u32);
-    (context * SYMBOLS as u32 + symbol) << LITERAL_BITS | literal
-}
+pub(super) const LITERAL_BITS: u32 = 8;
+/// Added to the level of a value that ends a run. No level is as high.
+const AFTER_RUN: u32 = 1 << 8;
+/// Two symbols with no more literal planes than this fit between two flushes of the stream.
+const SHORT_LITERAL: u32 = 19;
 
 impl Encoder {
     /// The most bits that one value takes.
@@ -40,15 +40,7 @@ impl Encoder {
         let numbers = &mut self.numbers[self.length..];
         let slots = &mut self.slots[self.length..][..numbers.len()];
         self.length += vectorized!(simd => match model {
-            Model::Coefficients => {
-                let mut count = 0;
-                Model::Coefficients.walk(simd, start, values, #[inline(always)] |context, literal, number| {
-                    numbers[count] = number;
-                    slots[count] = slot(context as u32, literal, number);
-                    count += 1;
-                });
-                count
-            }
+            Model::Coefficients => push_coefficients(simd, start, values, numbers, slots),
             Model::SteadyResidual => push_residuals(Model::SteadyResidual, start, values, numbers, slots),
             Model::MovingResidual => push_residuals(Model::MovingResidual, start, values, numbers, slots),
             Model::SpikyResidual => push_residuals(Model::SpikyResidual, start, values, numbers, slots),
@@ -57,28 +49,20 @@ impl Encoder {
 
     /// Writes all that was pushed, which was all with `model`.
     pub fn finish(&mut self, model: Model, writer: &mut BitWriter<'_>) {
-        let tables = Tables::of(model);
-        let symbols = &*tables.symbols;
-        let earlier_states = &*tables.earlier_states;
+        let tables = Tables::of(model).for_encoding();
         let length = std::mem::take(&mut self.length);
-        let pushed = self.numbers[..length].iter().zip(&self.slots[..length]);
+        let (odd_number, numbers) = self.numbers[..length].as_rchunks::<2>();
+        let (odd_slot, slots) = self.slots[..length].as_rchunks::<2>();
         vectorized!(_ => {
             let mut stream = BackwardWriter::new(&mut self.bytes);
             let mut state = STATES as u32;
-            for (&number, &slot) in pushed.rev() {
-                let symbol = &symbols[(slot >> LITERAL_BITS) as usize % symbols.len()];
-                let shed = (state + symbol.bits_offset) >> 16;
-                stream.prepend(u64::from(state) & mask(shed), shed);
-                if symbol.is_escape {
-                    std::hint::cold_path();
-                    let (bits, count) = escaped(number);
-                    stream.prepend(bits, count);
-                } else {
-                    let literal = u32::from(slot as u8);
-                    stream.prepend(u64::from(number) & mask(literal), literal);
-                }
+            for (numbers, slots) in numbers.iter().zip(slots).rev() {
+                state = prepend_symbol(tables, state, numbers[1], slots[1], &mut stream);
+                state = prepend_symbol(tables, state, numbers[0], slots[0], &mut stream);
                 stream.flush();
-                state = earlier_states[(usize::from(symbol.state_offset) + (state >> shed) as usize) % earlier_states.len()].into();
+            }
+            for (&number, &slot) in odd_number.iter().zip(odd_slot) {
+                state = prepend_symbol(tables, state, number, slot, &mut stream);
             }
             stream.prepend(u64::from(state) & mask(STATE_BITS), STATE_BITS);
             stream.append_to(writer);
@@ -86,7 +70,90 @@ impl Encoder {
     }
 }
 
-/// Only the averages have to be found one after another, so the rest is done in passes that vectorize.
+/// Returns the state before it.
+#[inline(always)]
+fn prepend_symbol(
+    tables: EncodingTables<'_>,
+    state: u32,
+    number: u32,
+    slot: u32,
+    stream: &mut BackwardWriter<'_>,
+) -> u32 {
+    let symbol = tables.symbol(slot >> LITERAL_BITS);
+    let literal = u32::from(slot as u8);
+    let earlier_state = tables.step_back(state, symbol, stream);
+    if symbol.is_escape || literal > SHORT_LITERAL {
+        std::hint::cold_path();
+        let (bits, count) =
+            if symbol.is_escape { escaped(number) } else { (u64::from(number) & mask(literal), literal) };
+        stream.flush();
+        stream.prepend(bits, count);
+        stream.flush();
+    } else {
+        stream.prepend(u64::from(number) & mask(literal), literal);
+    }
+    earlier_state
+}
+
+/// Only the levels have to be found one after another, so they are made into slots in a pass that vectorizes.
+#[inline(always)]
+fn levels_to_slots(levels: &mut [u32], numbers: &[u32]) {
+    for (level, &number) in levels.iter_mut().zip(numbers) {
+        let (context, literal) = context_of(*level % AFTER_RUN);
+        let context = if *level >= AFTER_RUN { context_after_run(context) } else { context };
+        let symbol = (number >> literal).min(ESCAPE as u32);
+        *level = (context * SYMBOLS as u32 + symbol) << LITERAL_BITS | literal;
+    }
+}
+
+/// Returns the number of symbols: one for each value, and for each run of zeros.
+#[inline(always)]
+fn push_coefficients<S: Simd>(
+    simd: S,
+    start: u32,
+    mut values: &[i32],
+    numbers: &mut [u32],
+    slots: &mut [u32],
+) -> usize {
+    let mut tracker = Tracker::new(Model::Coefficients, start);
+    let mut count = 0;
+    while !values.is_empty() {
+        let mut level = tracker.level();
+        if tracker.expects_run() {
+            let run = zero_run(simd, values);
+            numbers[count] = run as u32;
+            slots[count] = level;
+            count += 1;
+            tracker.skip_zeros(run);
+            values = &values[run.min(values.len())..];
+            level += AFTER_RUN;
+            if run == LONGEST_RUN {
+                continue;
+            }
+        }
+        numbers[count] = zigzag(values[0]);
+        slots[count] = level;
+        count += 1;
+        tracker.add(values[0].unsigned_abs());
+        values = &values[1..];
+    }
+    levels_to_slots(&mut slots[..count], numbers);
+    count
+}
+
+/// The zeros at the start of `values`, up to [`LONGEST_RUN`], which also stands for all that are left.
+#[inline(always)]
+fn zero_run<S: Simd>(simd: S, values: &[i32]) -> usize {
+    let run = match values.first_chunk::<32>() {
+        Some(next) => {
+            let zeros = |half: &[i32]| i32x16::from_slice(simd, half).simd_eq(0).to_bitmask();
+            (zeros(&next[..16]) | zeros(&next[16..]) << 16).trailing_ones() as usize
+        }
+        None => values.iter().position(|&value| value != 0).unwrap_or(LONGEST_RUN),
+    };
+    run.min(LONGEST_RUN)
+}
+
 #[inline(always)]
 fn push_residuals(model: Model, start: u32, values: &[i32], numbers: &mut [u32], slots: &mut [u32]) -> usize {
     numbers.iter_mut().zip(values).for_each(|(number, &value)| *number = zigzag(value));
@@ -96,67 +163,19 @@ fn push_residuals(model: Model, start: u32, values: &[i32], numbers: &mut [u32],
         let magnitude = std::mem::replace(slot, tracker.level());
         tracker.add(magnitude);
     }
-    for (level, &number) in slots[..values.len()].iter_mut().zip(&*numbers) {
-        let (context, literal) = context_of(*level / 4, *level % 4);
-        *level = slot(context, literal, number);
-    }
+    levels_to_slots(&mut slots[..values.len()], numbers);
     values.len()
 }
 
-/// A value's index into `Tables::symbols`, its literal bits and their number.
-#[inline(always)]
-fn split(tables: &Tables, context: usize, literal: u32, folded: u32) -> (usize, u64, u32) {
-    let upper = (folded >> literal) as usize;
-    let index = context * SYMBOLS + upper;
-    if upper < ESCAPE && tables.symbols[index % tables.symbols.len()].share > 0 {
-        (index, u64::from(folded) & mask(literal), literal)
-    } else {
-        let (bits, count) = escaped(folded);
-        (context * SYMBOLS + ESCAPE, bits, count)
-    }
-}
-
-/// `256 log2(STATES / share)`.
-static SHARE_COSTS: [u16; STATES] = {
-    let mut costs = [0; STATES];
-    let mut share = 1;
-    while share < STATES {
-        costs[share] = (STATE_BITS as i32 * 256 - log2_256ths(share as u64)) as u16;
-        share += 1;
-    }
-    costs
-};
-
+#[cfg(feature = "training")]
 impl Model {
     /// Adds one to `counts[context][symbol]` for each symbol of `values`.
-    #[cfg(feature = "training")]
-    pub(crate) fn count(self, start: u32, values: &[i32], counts: &mut [[u64; SYMBOLS]; CONTEXTS]) {
-        vectorized!(simd => self.walk(simd, start, values, |context, literal, number| {
-            counts[context][ESCAPE.min((number >> literal) as usize)] += 1;
-        }));
-    }
-
-    /// Calls `visit(plane, is_literal, cost in 256ths of a bit)` for the planes of each residual.
-    /// A symbol's cost is divided among its planes by the chain rule, from the top plane down.
-    pub(crate) fn plane_costs(self, start: u32, values: &[i32], mut visit: impl FnMut(u32, bool, u32)) {
-        let tables = Tables::of(self);
-        let code = |context, literal, folded| {
-            let (index, _, count) = split(tables, context, literal, folded);
-            let cost_of = |symbols: usize| {
-                let shares = tables.symbols[index / symbols * symbols..][..symbols].iter();
-                u32::from(SHARE_COSTS[shares.map(|symbol| usize::from(symbol.share)).sum::<usize>() % STATES])
-            };
-            if index % SYMBOLS == ESCAPE {
-                (0..count - 5).for_each(|plane| visit(plane, true, 256));
-                visit(count - 5, false, cost_of(1) + 5 * 256);
-            } else {
-                (0..count).for_each(|plane| visit(plane, true, 256));
-                for plane in 0..SYMBOLS.ilog2() {
-                    visit(count + plane, false, cost_of(1 << plane) - cost_of(2 << plane));
-                }
-            }
-        };
-        vectorized!(simd => self.walk(simd, start, values, code));
+    pub(crate) fn count(self, start: u32, values: &[i32], counts: &mut [[u64; SYMBOLS]; super::CONTEXTS]) {
+        let mut encoder = Encoder::new(values.len());
+        encoder.push(self, start, values);
+        for slot in &encoder.slots[..encoder.length] {
+            counts.as_flattened_mut()[(slot >> LITERAL_BITS) as usize] += 1;
+        }
     }
 }
 
@@ -178,7 +197,7 @@ impl Decoder {
             // Each model gets a loop of its own, with its shifts as constants.
             match self.model {
                 Model::Coefficients => stream.read_coefficients(start, values),
-                Model::SteadyResidual => stream.read_steady_residuals(start, values),
+                Model::SteadyResidual => stream.read_residuals(Model::SteadyResidual, start, values),
                 Model::MovingResidual => stream.read_residuals(Model::MovingResidual, start, values),
                 Model::SpikyResidual => stream.read_residuals(Model::SpikyResidual, start, values),
             }
@@ -202,7 +221,7 @@ impl Stream<'_> {
         values.fill(0);
         while at < values.len() {
             let (mut context, literal) = tracker.context();
-            if context < RUN_CONTEXTS {
+            if tracker.expects_run() {
                 let run = (self.next(context, 0) as usize).min(LONGEST_RUN);
                 tracker.skip_zeros(run);
                 at += run;
@@ -231,29 +250,9 @@ impl Stream<'_> {
         unfold(values);
     }
 
-    /// This model's level seldom changes. The CPU guesses that it has not, and so need not wait for the tracker.
     #[inline(always)]
-    fn read_steady_residuals(&mut self, start: u32, values: &mut [i32]) {
-        let mut tracker = Tracker::new(Model::SteadyResidual, start);
-        let mut unread = values.iter_mut();
-        while unread.len() > 0 {
-            let (context, literal) = tracker.context();
-            let is_same_level = tracker.same_level();
-            for value in &mut unread {
-                let folded = self.next(context, literal);
-                tracker.update(folded);
-                *value = folded as i32;
-                if !is_same_level(&tracker) {
-                    break;
-                }
-            }
-        }
-        unfold(values);
-    }
-
-    #[inline(always)]
-    fn next(&mut self, context: usize, literal: u32) -> u32 {
-        let step = &self.steps[(context * STATES + self.state) % self.steps.len()];
+    fn next(&mut self, context: u32, literal: u32) -> u32 {
+        let step = &self.steps.as_chunks::<STATES>().0[context as usize % CONTEXTS][self.state % STATES];
         let bits = self.reader.peek();
         if usize::from(step.symbol) == ESCAPE {
             std::hint::cold_path();
@@ -318,7 +317,9 @@ mod tests {
         let entropy = (100.0 * (std::f64::consts::TAU * std::f64::consts::E).sqrt()).log2();
         assert!(bits / 50_000.0 < entropy + 0.05, "{} against {entropy}", bits / 50_000.0);
         let mut planes = 0;
-        model.plane_costs(start, &values, |_, _, cost| planes += u64::from(cost));
+        let mut encoder = Encoder::new(values.len());
+        encoder.push(model, start, &values);
+        encoder.plane_costs(model, |_, _, cost| planes += u64::from(cost));
         assert!((planes as f64 / 256.0 / bits - 1.0).abs() < 0.002);
     }
 }

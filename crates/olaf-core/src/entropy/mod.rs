@@ -5,8 +5,10 @@
 mod adaptive;
 mod backward;
 mod bits;
+mod costs;
 mod escape;
 mod framing;
+mod grouped;
 mod model;
 mod tables;
 
@@ -14,9 +16,10 @@ pub(crate) use adaptive::{Decoder, Encoder};
 use backward::BackwardWriter;
 pub(crate) use bits::*;
 pub(crate) use framing::{PacketBuffer, take_payload};
+pub(crate) use grouped::{CARRIED_BITS, read_groups};
 pub use model::Model;
 #[cfg(feature = "training")]
 pub use model::RUN_CONTEXTS;
-pub(crate) use model::Tracker;
+pub(crate) use model::{GROUP, GroupTracker, Tracker};
 pub(crate) use tables::Tables;
 pub use tables::{CONTEXTS, ESCAPE, STATES, SYMBOLS};

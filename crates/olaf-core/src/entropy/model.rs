@@ -4,9 +4,7 @@
 //! noise, to be stored literally, and the table that codes the planes above them. Where coefficients
 //! are sparse, one symbol stands for a whole run of zeros.
 
-use fearless_simd::{i32x16, prelude::*};
-
-use super::{ESCAPE, SYMBOLS, bit_length, mask, zigzag};
+use super::{ESCAPE, SYMBOLS, bit_length, mask};
 
 /// How quickly the expected magnitude follows the values, and the tables that go with that.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,9 +38,6 @@ const FLOOR_BITS: u32 = FRACTION + 1 - 5;
 
 /// The octaves of expected magnitude that have contexts of their own.
 const OCTAVES: u32 = 7;
-/// From the first of these to the last, each octave adds a literal plane.
-const FIRST_LITERAL_OCTAVE: u32 = OCTAVES - 1;
-const LAST_LITERAL_OCTAVE: u32 = OCTAVES - 2 + 31;
 /// Of coefficients, these contexts code a run of zeros. The value that ends it has one of the last four.
 pub const RUN_CONTEXTS: usize = 16;
 /// A run this long is not ended by a value.
@@ -61,15 +56,29 @@ const RUN_DECAYS: [[u64; 2]; SYMBOLS] = {
 };
 
 #[inline(always)]
-pub(super) const fn context_after_run(context: usize) -> usize {
-    4 * OCTAVES as usize + context / 4
+pub(super) const fn context_after_run(context: u32) -> u32 {
+    4 * OCTAVES + context / 4
 }
 
 /// The context and the number of literal planes for a [`Tracker::level`]. There are four contexts per octave; from an
 /// expected magnitude of 2, each octave adds a literal plane and reuses the last four.
 #[inline(always)]
-pub(super) fn context_of(octave: u32, quarter: u32) -> (u32, u32) {
+pub(super) fn context_of(level: u32) -> (u32, u32) {
+    context_of_parts(level / 4, level % 4)
+}
+
+#[inline(always)]
+fn context_of_parts(octave: u32, quarter: u32) -> (u32, u32) {
     (4 * octave.min(OCTAVES - 1) + quarter, octave.saturating_sub(OCTAVES - 2).min(31))
+}
+
+/// For twice an expected magnitude, with the floor added: its octave above the floor, and the quarter within that.
+#[inline(always)]
+fn octave_and_quarter(expected: u64) -> (u32, u32) {
+    let zeros = expected.leading_zeros();
+    // The two bits below the top one.
+    let quarter = (expected.wrapping_shl(zeros) >> 61) as u32 % 4;
+    (63 - FLOOR_BITS - zeros, quarter)
 }
 
 /// Two running averages of magnitude. Their mean is the magnitude expected next.
@@ -102,48 +111,24 @@ impl Tracker {
         self.fast + self.slow + (1 << FLOOR_BITS)
     }
 
-    /// A test of whether a later state of the tracker still has this one's level.
-    #[inline(always)]
-    pub fn same_level(&self) -> impl Fn(&Self) -> bool + use<> {
-        let shift = 61 - self.expected().leading_zeros();
-        let top_bits = self.expected() >> shift;
-        move |later| later.expected() >> shift == top_bits
-    }
-
-    /// The octave of the expected magnitude above the floor, and the quarter within that.
-    #[inline(always)]
-    fn octave_and_quarter(&self) -> (u32, u32) {
-        let expected = self.expected();
-        let zeros = expected.leading_zeros();
-        // The two bits below the top one.
-        let quarter = (expected.wrapping_shl(zeros) >> 61) as u32 % 4;
-        (63 - FLOOR_BITS - zeros, quarter)
-    }
-
     /// The expected magnitude, in quarters of an octave above the floor.
     #[inline(always)]
     pub fn level(&self) -> u32 {
-        let (octave, quarter) = self.octave_and_quarter();
+        let (octave, quarter) = octave_and_quarter(self.expected());
         4 * octave + quarter
     }
 
-    /// [`context_of`] the level. A decoder has to wait for each step of this, so a residual's usual octaves take a
-    /// short way.
+    /// [`context_of`] the level.
     #[inline(always)]
-    pub fn context(&self) -> (usize, u32) {
-        let (octave, quarter) = self.octave_and_quarter();
-        let is_residual = self.forgetting != Model::Coefficients.forgetting();
-        let (context, literal) = match octave {
-            FIRST_LITERAL_OCTAVE..=LAST_LITERAL_OCTAVE if is_residual => {
-                (4 * (OCTAVES - 1) + quarter, octave - (OCTAVES - 2))
-            }
-            _ if is_residual => {
-                std::hint::cold_path();
-                context_of(octave, quarter)
-            }
-            _ => context_of(octave, quarter),
-        };
-        (context as usize, literal)
+    pub fn context(&self) -> (u32, u32) {
+        let (octave, quarter) = octave_and_quarter(self.expected());
+        context_of_parts(octave, quarter)
+    }
+
+    /// Whether the context is one of the [`RUN_CONTEXTS`]. This is known sooner than the context.
+    #[inline(always)]
+    pub(super) fn expects_run(&self) -> bool {
+        self.expected() < 1 << (FLOOR_BITS + RUN_CONTEXTS as u32 / 4)
     }
 
     #[inline(always)]
@@ -166,49 +151,52 @@ impl Tracker {
     }
 }
 
-/// The zeros at the start of `values`, up to [`LONGEST_RUN`], which also stands for all that are left.
-#[inline(always)]
-fn zero_run<S: Simd>(simd: S, values: &[i32]) -> usize {
-    let run = match values.first_chunk::<32>() {
-        Some(next) => {
-            let zeros = |half: &[i32]| i32x16::from_slice(simd, half).simd_eq(0).to_bitmask();
-            (zeros(&next[..16]) | zeros(&next[16..]) << 16).trailing_ones() as usize
-        }
-        None => values.iter().position(|&value| value != 0).unwrap_or(LONGEST_RUN),
-    };
-    run.min(LONGEST_RUN)
+/// Residuals that share one context.
+pub(crate) const GROUP: usize = 8;
+
+/// A [`Tracker`] for groups, which need only one average.
+#[derive(Clone, Copy)]
+pub(crate) struct GroupTracker {
+    /// Twice the average magnitude.
+    expected: u64,
+    /// It forgets 2^-n of itself per group.
+    forgetting: u32,
 }
 
-impl Model {
-    /// Calls `code(context, literal planes, number)` for each value and each run of zeros.
+impl GroupTracker {
+    /// A start counts half octaves, from a magnitude of 1/8.
+    pub const START_BITS: u32 = 6;
+    /// With that start, `expected` is 2 shifted left by this.
+    const LEAST_SHIFT: u32 = FRACTION - 3;
+
+    /// The start that is nearest to the mean magnitude of `first`.
+    pub fn start_for(first: &[i32]) -> u32 {
+        let sum: u64 = first.iter().map(|value| u64::from(value.unsigned_abs())).sum();
+        let expected = (sum << (FRACTION + 1)) / first.len() as u64;
+        // A fifth more turns rounding down into rounding to the nearest.
+        let raised = ((expected + expected / 5) >> Self::LEAST_SHIFT).max(2);
+        let octave = raised.ilog2() - 1;
+        let half = (raised >> octave) as u32 % 2;
+        (2 * octave + half).min(mask(Self::START_BITS) as u32)
+    }
+
     #[inline(always)]
-    pub(super) fn walk<S: Simd>(self, simd: S, start: u32, mut values: &[i32], mut code: impl FnMut(usize, u32, u32)) {
-        if self != Self::Coefficients {
-            let mut tracker = Tracker::new(self, start);
-            for folded in values.iter().map(|&value| zigzag(value)) {
-                let (context, literal) = tracker.context();
-                code(context, literal, folded);
-                tracker.update(folded);
-            }
-            return;
-        }
-        let mut tracker = Tracker::new(Self::Coefficients, start);
-        while !values.is_empty() {
-            let (mut context, literal) = tracker.context();
-            if context < RUN_CONTEXTS {
-                let run = zero_run(simd, values);
-                code(context, 0, run as u32);
-                tracker.skip_zeros(run);
-                values = &values[run.min(values.len())..];
-                context = context_after_run(context);
-                if run == LONGEST_RUN {
-                    continue;
-                }
-            }
-            let folded = zigzag(values[0]);
-            code(context, literal, folded);
-            tracker.update(folded);
-            values = &values[1..];
-        }
+    pub(super) fn new(model: Model, start: u32) -> Self {
+        let expected = u64::from(2 + start % 2) << (start / 2 + Self::LEAST_SHIFT);
+        Self { expected, forgetting: if model == Model::SteadyResidual { 4 } else { 3 } }
+    }
+
+    /// The next group's context, and its number of literal planes.
+    #[inline(always)]
+    pub(super) fn context(&self) -> (u32, u32) {
+        let (octave, quarter) = octave_and_quarter(self.expected + (1 << FLOOR_BITS));
+        context_of_parts(octave, quarter)
+    }
+
+    /// Takes the sum of the magnitudes of a group's upper planes.
+    #[inline(always)]
+    pub(super) fn add(&mut self, sum: u32, literal: u32) {
+        let shift = literal + FRACTION + 1 - GROUP.ilog2() - self.forgetting;
+        self.expected = self.expected - (self.expected >> self.forgetting) + (u64::from(sum) << shift);
     }
 }

@@ -5,7 +5,7 @@
 
 use std::sync::LazyLock;
 
-use super::Model;
+use super::{BackwardWriter, Model, mask};
 
 pub(super) const STATE_BITS: u32 = 9;
 pub const STATES: usize = 1 << STATE_BITS;
@@ -42,7 +42,31 @@ pub(super) struct Symbol {
 pub(crate) struct Tables {
     pub(super) steps: Box<[Step; CONTEXTS * STATES]>,
     pub(super) symbols: Box<[Symbol; CONTEXTS * SYMBOLS]>,
-    pub(super) earlier_states: Box<[u16; CONTEXTS * STATES]>,
+    earlier_states: Box<[u16; CONTEXTS * STATES]>,
+}
+
+/// What an encoder needs of them, in a form that can live in registers.
+#[derive(Clone, Copy)]
+pub(super) struct EncodingTables<'a> {
+    symbols: &'a [Symbol; CONTEXTS * SYMBOLS],
+    earlier_states: &'a [u16; CONTEXTS * STATES],
+}
+
+impl<'a> EncodingTables<'a> {
+    #[inline(always)]
+    pub fn symbol(self, index: u32) -> &'a Symbol {
+        &self.symbols[index as usize % self.symbols.len()]
+    }
+
+    /// The state from which a decoder reads `symbol`, and then the bits that lead it on to `state`. Those are put
+    /// before `stream`. An encoder's states are [`STATES`] above a decoder's.
+    #[inline(always)]
+    pub fn step_back(self, state: u32, symbol: &Symbol, stream: &mut BackwardWriter<'_>) -> u32 {
+        let shed = (state + symbol.bits_offset) >> 16;
+        stream.prepend(u64::from(state) & mask(shed), shed);
+        let index = usize::from(symbol.state_offset) + (state >> shed) as usize;
+        self.earlier_states[index % self.earlier_states.len()].into()
+    }
 }
 
 static TABLES: LazyLock<Vec<Tables>> = LazyLock::new(|| {
@@ -62,6 +86,10 @@ impl Tables {
 
     pub(super) fn of(model: Model) -> &'static Self {
         &TABLES[model as usize]
+    }
+
+    pub(super) fn for_encoding(&self) -> EncodingTables<'_> {
+        EncodingTables { symbols: &self.symbols, earlier_states: &self.earlier_states }
     }
 
     fn new(contexts: &[Vec<usize>]) -> Self {

@@ -3,23 +3,22 @@
 //! What is predicted is `32 x - weight × partner`, which is exact, so the partner's help adds no
 //! rounding noise. The decoder uses integers only.
 
-use super::report::{PlaneCoding, PlaneReport};
-use crate::entropy::{self, BitReader, BitWriter, Model, Tracker, unzigzag, zigzag};
-use crate::level::rough_log2;
+use super::report::PlaneReport;
+use super::residuals;
+use crate::DamagedPacket;
+use crate::entropy::{self, BitReader, BitWriter, unzigzag, zigzag};
 use crate::prediction::{Correlator, Filter, Fit, MAX_ORDER, Precision};
 use crate::simd::{lane_sum, vectorized};
 
-const PRECISION: Precision = Precision([7, 7, 6, 5]);
+const PRECISION: Precision = Precision([8, 6, 5, 5]);
+const OLD_PRECISION: Precision = Precision([7, 7, 6, 5]);
+/// A little under a half: the smaller index takes fewer bits, which is worth more than it loses.
+const INDEX_ROUNDING: f64 = 0.44;
 const ORDER_BITS: u32 = 6;
 /// The partner's weight is in 32nds, from -2 to just under 2. With samples of 25 bits, the
 /// weighted difference then fits in 32.
 const WEIGHT_SHIFT: u32 = 5;
 const WEIGHT_BITS: u32 = 7;
-/// The first residuals have little past to be predicted from. They are stored apart, so that they
-/// do not mislead the model.
-const WARM_UP: usize = 3;
-/// In the order that packets number them.
-const MODELS: [Model; 3] = [Model::SteadyResidual, Model::MovingResidual, Model::SpikyResidual];
 
 #[inline(always)]
 fn difference(sample: i32, weighted_partner: i32) -> i32 {
@@ -83,23 +82,7 @@ impl Encoder {
         self.find_residuals(samples, partner.unwrap_or(samples), weight);
         writer.write(self.filter.order() as u64, ORDER_BITS);
         self.filter.write(writer);
-
-        let (first, rest) = self.residuals[..samples.len()].split_at(WARM_UP.min(samples.len()));
-        first.iter().for_each(|&residual| writer.escaped(residual));
-        if rest.iter().all(|&residual| residual == 0) {
-            return writer.write(MODELS.len() as u64, 2);
-        }
-        let start = Tracker::start_for(&rest[..rest.len().min(48)]);
-        let choice = best_model(rest);
-        writer.write(choice as u64, 2);
-        writer.write(start.into(), Tracker::START_BITS);
-        self.values.push(MODELS[choice], start, rest);
-        self.values.finish(MODELS[choice], writer);
-        if let Some(report) = report {
-            MODELS[choice].plane_costs(start, rest, |plane, literal, cost| {
-                report.add(plane, if literal { PlaneCoding::Literal } else { PlaneCoding::Modelled }, cost);
-            });
-        }
+        residuals::write(&self.residuals[..samples.len()], &mut self.values, writer, report);
     }
 
     /// Regression falls short where both channels hold the same signal, each with its own noise. The plain
@@ -154,7 +137,7 @@ impl Encoder {
         let length = samples.len();
         let max_order = MAX_ORDER.min(samples.len() / 2);
         let fit = self.fit(samples, partner, weight, max_order);
-        self.filter = fit.filter(best_order(&fit, max_order, length), PRECISION);
+        self.filter = fit.filter_rounded(best_order(&fit, max_order, length), PRECISION, INDEX_ROUNDING);
         self.filter.predict(&mut self.differences[..length], &mut self.predictions[..length]);
         let inputs = samples.iter().zip(partner).zip(&self.predictions);
         vectorized!(_ => for (out, ((&sample, &other), &prediction)) in self.residuals.iter_mut().zip(inputs) {
@@ -181,42 +164,21 @@ fn best_order(fit: &Fit, max_order: usize, length: usize) -> usize {
     best
 }
 
-/// Goes by the bits a sample that knowing the level of each short stretch would save.
-fn best_model(residuals: &[i32]) -> usize {
-    const SHORT: usize = 16;
-    /// For the second and the third model. Steady Gaussian noise seems to save 0.025 by chance.
-    const LEAST_SAVINGS: [f32; 2] = [0.035, 0.08];
-    let mut saved = 0.0;
-    let mut count = 1e-9;
-    vectorized!(_ => for long in residuals.as_chunks::<SHORT>().0.chunks(SHORT) {
-        let mut levels = [0.0; SHORT];
-        for (level, short) in levels.iter_mut().zip(long) {
-            *level = short.iter().fold(4u32, |sum, residual| sum.wrapping_add(residual.unsigned_abs())) as f32 + 1.0;
-        }
-        let levels = &levels[..long.len()];
-        let length = long.len() as f32;
-        let cost_together = length * rough_log2(levels.iter().sum::<f32>() / length);
-        let cost_apart = levels.iter().map(|&level| rough_log2(level)).sum::<f32>();
-        saved += cost_together - cost_apart;
-        count += length;
-    });
-    LEAST_SAVINGS.iter().filter(|&&least| saved / count > least).count()
-}
-
-/// Reads one channel.
+/// Reads one channel. `is_old` is for the form that version 1 has.
 #[deny(clippy::float_arithmetic, clippy::disallowed_types)]
-pub(super) fn read(reader: &mut BitReader<'_>, partner: Option<&[i32]>, samples: &mut [i32]) {
+pub(super) fn read(
+    reader: &mut BitReader<'_>,
+    partner: Option<&[i32]>,
+    is_old: bool,
+    samples: &mut [i32],
+) -> Result<(), DamagedPacket> {
     let weight = partner.map_or(0, |_| unzigzag(reader.read(WEIGHT_BITS) as u32));
     let order = (reader.read(ORDER_BITS) as usize).min(MAX_ORDER);
-    let filter = Filter::read(reader, order, PRECISION);
-    let (first, rest) = samples.split_at_mut(WARM_UP.min(samples.len()));
-    first.fill_with(|| reader.escaped());
-    match MODELS.get(reader.read(2) as usize) {
-        Some(&model) => {
-            let start = reader.read(Tracker::START_BITS) as u32;
-            entropy::Decoder::new(model, reader).read(reader, start, rest);
-        }
-        None => rest.fill(0),
+    let filter = Filter::read(reader, order, if is_old { OLD_PRECISION } else { PRECISION });
+    if is_old {
+        residuals::read_singly(reader, samples);
+    } else {
+        residuals::read(reader, samples)?;
     }
     match partner {
         Some(partner) => vectorized!(_ => for (residual, other) in samples.iter_mut().zip(partner) {
@@ -231,6 +193,7 @@ pub(super) fn read(reader: &mut BitReader<'_>, partner: Option<&[i32]>, samples:
         }),
         None => samples.iter_mut().for_each(|sample| *sample >>= WEIGHT_SHIFT),
     }
+    Ok(())
 }
 
 #[cfg(test)]

@@ -6,6 +6,7 @@ mod classic;
 mod grid;
 mod planes;
 mod report;
+mod residuals;
 
 pub(crate) use grid::Depth;
 pub use report::{PlaneCoding, PlaneReport};
@@ -19,9 +20,11 @@ use grid::Grid;
 /// How a packet stores its samples. Whatever would come out larger than a plainer form takes that form.
 const SILENT: u64 = 0;
 const CLASSIC: u64 = 1;
-const ADAPTIVE: u64 = 2;
+/// Only version 1 wrote this.
+const OLD_ADAPTIVE: u64 = 2;
 const PLAIN_INTEGERS: u64 = 3;
 const PLAIN_FLOATS: u64 = 4;
+const ADAPTIVE: u64 = 5;
 const FORM_BITS: u32 = 3;
 /// Holds the length of a block that is shorter than `Format::latency`.
 const FRAMES_BITS: u32 = 13;
@@ -151,7 +154,7 @@ impl Decoder {
         match reader.read(FORM_BITS) {
             SILENT => channels.for_each(|samples| samples.fill(0.0)),
             PLAIN_FLOATS => channels.flatten().for_each(|sample| *sample = f32::from_bits(reader.read(32) as u32)),
-            form @ (CLASSIC | ADAPTIVE | PLAIN_INTEGERS) => {
+            form @ (CLASSIC | OLD_ADAPTIVE | ADAPTIVE | PLAIN_INTEGERS) => {
                 let grid = Grid::read(&mut reader);
                 for index in 0..self.integers.len() {
                     let (earlier, later) = self.integers.split_at_mut(index);
@@ -159,7 +162,9 @@ impl Decoder {
                     let partner = partner(earlier, frames);
                     match form {
                         CLASSIC => self.classic.read(&mut reader, partner, grid.width, integers)?,
-                        ADAPTIVE => adaptive::read(&mut reader, partner, integers),
+                        OLD_ADAPTIVE | ADAPTIVE => {
+                            adaptive::read(&mut reader, partner, form == OLD_ADAPTIVE, integers)?
+                        }
                         _ => integers.fill_with(|| unzigzag(reader.read(grid.width) as u32)),
                     }
                 }

@@ -132,10 +132,10 @@ impl Filter {
         self.order.next_multiple_of(UNROLLED)
     }
 
-    /// The samples that a fast kernel takes: whole groups with a full past, and one sample to spare.
+    /// The samples that a fast kernel takes: whole groups with a full past.
     fn steady(&self, length: usize, group: usize) -> std::ops::Range<usize> {
         let start = self.padded_order().min(length);
-        start..start + (length - start).saturating_sub(1) / group * group
+        start..start + (length - start) / group * group
     }
 
     /// Predicts each sample of `signal` from those before it.
@@ -143,17 +143,18 @@ impl Filter {
         const WIDTH: usize = 2 * GROUP;
         let mut taps = [0; MAX_ORDER];
         let steady = self.steady(signal.len(), WIDTH);
-        for range in [0..steady.start, steady.end..signal.len()] {
-            self.run_plain(&mut taps, signal, range, |n, sample, prediction| {
-                predictions[n] = prediction;
-                sample
-            });
-        }
+        let plain_end = if steady.is_empty() { signal.len() } else { steady.start };
+        self.run_plain(&mut taps, signal, 0..plain_end, |n, sample, prediction| {
+            predictions[n] = prediction;
+            sample
+        });
         let order = self.padded_order();
         taps[..order].reverse();
         let oldest_first = taps[..order].as_chunks::<UNROLLED>().0;
-        let groups = predictions[steady.clone()].as_chunks_mut().0;
-        vectorized!(simd => for (group, n) in groups.iter_mut().zip(steady.step_by(WIDTH)) {
+        vectorized!(simd => for n in (plain_end..signal.len()).step_by(WIDTH) {
+            // The last group overlaps the one before it.
+            let n = n.min(signal.len() - WIDTH);
+            let group = &mut predictions[n..n + WIDTH];
             // Seen as wide lanes, a window holds its even samples in their low halves.
             // The next window holds the odd ones.
             let wide = |window: &[i32]| i32x16::from_slice(simd, window).bitcast::<i64x8<_>>();
@@ -171,7 +172,7 @@ impl Filter {
                     earlier = later;
                 }
             }
-            ((even >> TAP_BITS) & 0xFFFF_FFFF | (odd >> TAP_BITS) << 32).bitcast::<i32x16<_>>().store_array(group);
+            ((even >> TAP_BITS) & 0xFFFF_FFFF | (odd >> TAP_BITS) << 32).bitcast::<i32x16<_>>().store_slice(group);
         });
     }
 

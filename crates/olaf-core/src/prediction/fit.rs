@@ -106,10 +106,15 @@ impl Fit {
 
     /// The nearest filter that a packet can hold.
     pub fn filter(&self, order: usize, precision: Precision) -> Filter {
+        self.filter_rounded(order, precision, 0.5)
+    }
+
+    /// The same, with each index's magnitude rounded down once `round_up` has been added.
+    pub fn filter_rounded(&self, order: usize, precision: Precision, round_up: f64) -> Filter {
         let mut indices = [0; MAX_ORDER];
         for (stage, (index, reflection)) in indices.iter_mut().zip(&self.reflections[..order]).enumerate() {
             let steps = f64::from(1 << precision.bits(stage));
-            let magnitude = ((1.0 - (1.0 - reflection.abs()).sqrt()) * steps + 0.5).min(steps - 1.0);
+            let magnitude = ((1.0 - (1.0 - reflection.abs()).sqrt()) * steps + round_up).min(steps - 1.0);
             *index = magnitude.copysign(*reflection) as i16;
         }
         Filter { order, precision, indices }
