@@ -7,6 +7,8 @@ use olaf_core::{Engine, Format, bitplane};
 use olaf_signals as signals;
 
 // The transform is private to the core, so its source is compiled again here.
+#[path = "../src/lossy/wavelet/order.rs"]
+mod order;
 #[allow(dead_code, reason = "the transform needs only a part of it")]
 #[path = "../src/simd.rs"]
 mod simd;

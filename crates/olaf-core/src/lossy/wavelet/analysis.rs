@@ -7,6 +7,7 @@ use super::masking::{Masking, whiten};
 use super::{Frame, Shape, Transform};
 use crate::Format;
 use crate::config::CodecConfig;
+use crate::level::peak;
 use crate::lossy::ceiling::Ceiling;
 use crate::lossy::pair::Joint;
 use crate::lossy::values::FINEST_STEP;
@@ -85,7 +86,7 @@ impl Analysis {
         let blocks = &self.blocks[first..][..unit.len()];
         let spectra = &mut self.spectra[first..][..unit.len()];
         for (spectrum, block) in spectra.iter_mut().zip(blocks) {
-            spectrum.is_silent = block[..shape.size].iter().all(|&sample| sample.abs() < 1.0);
+            spectrum.is_silent = is_silent(&block[..shape.size]);
         }
         let mut envelope = Filter::default();
         let mut threshold_offset = 0.0;
@@ -133,6 +134,11 @@ impl Analysis {
             }
         }
     }
+}
+
+/// Whether all of it is under one fixed-point step. Most blocks show at once that they are not.
+fn is_silent(block: &[f32]) -> bool {
+    block[0].abs() < 1.0 && vectorized!(_ => peak(block)) < 1.0
 }
 
 fn to_integers(block: &[f32], integers: &mut [i32]) {

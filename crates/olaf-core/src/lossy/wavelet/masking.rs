@@ -5,6 +5,7 @@
 //! thresholded flat. The decoder's inverse filter then gives the error exactly that envelope.
 
 use std::f64::consts::PI;
+use std::sync::LazyLock;
 
 use fearless_simd::{f32x16, i32x16, prelude::*};
 
@@ -12,6 +13,7 @@ use super::frame::{COARSE_ENVELOPE, FINE_ENVELOPE};
 use super::{FULL_SCALE_BITS, SATURATION};
 use crate::Format;
 use crate::level::{DB_PER_OCTAVE, integer_peak, rough_exp2, rough_log2};
+use crate::lossy::MIN_BLOCK_FRAMES;
 use crate::prediction::{Correlator, Filter, Fit, Lags};
 use crate::simd::{Aligned, lane_sum, vectorized};
 
@@ -31,6 +33,8 @@ const TREBLE_SHARE: f64 = 0.25;
 const WHISTLE_SHARE: f64 = 30.0;
 
 const LANES: usize = 16;
+/// More sums than this do not stay in registers.
+const LAGS_PER_PASS: usize = MAX_ORDER / 2;
 
 type Points = [f32; POINTS];
 
@@ -54,18 +58,49 @@ impl Measured {
     }
 }
 
-pub(super) struct Masking {
+/// All instances share these, so that they stay in the cache.
+struct Tables {
     cosines: [Points; MAX_ORDER + 1],
     sines: [Points; MAX_ORDER + 1],
     /// The share of the spectrum that each point stands for.
     widths: Points,
+    /// The window for each size of block starts at that size. It fades the block in and out, and has a mean square of 1.
+    windows: Aligned<f32>,
+}
+
+static TABLES: LazyLock<Tables> = LazyLock::new(|| {
+    let place = |point: usize| (point as f64 + 0.5) / POINTS as f64;
+    let table = |wave: fn(f64) -> f64| {
+        std::array::from_fn(|lag| {
+            std::array::from_fn(|point| wave(lag as f64 * PI * place(point) * place(point)) as f32)
+        })
+    };
+    let mut windows = Aligned::new(2 * Format::MOST_LATENCY);
+    for size in (MIN_BLOCK_FRAMES.ilog2()..=Format::MOST_LATENCY.ilog2()).map(|bits| 1 << bits) {
+        fill_window(&mut windows[size..2 * size]);
+    }
+    let widths = std::array::from_fn(|point| (2.0 * place(point) / POINTS as f64) as f32);
+    Tables { cosines: table(libm::cos), sines: table(libm::sin), widths, windows }
+});
+
+/// A smoothstep, whose mean square is 13/35, over each outer quarter.
+fn fill_window(window: &mut [f32]) {
+    let size = window.len();
+    let gain = (70.0f32 / 48.0).sqrt();
+    let slope = 4.0 / size as f32;
+    let rises = (0..size as i32).map(|n| ((n.min(size as i32 - 1 - n) as f32 + 0.5) * slope).min(1.0));
+    window.iter_mut().zip(rises).for_each(|(weight, t)| *weight = gain * t * t * (3.0 - 2.0 * t));
+    // The differences leave out the steps into and out of the block, so there must be none.
+    window[0] = 0.0;
+    window[size - 1] = 0.0;
+}
+
+pub(super) struct Masking {
+    tables: &'static Tables,
     /// `log2` of the pivot's amplitude in fixed point.
     pivot: f32,
     /// [`TREBLE_SHARE`] at this rate.
     treble_share: f64,
-    /// Fades a block of `window_size` in and out, and has a mean square of 1.
-    window: Aligned<f32>,
-    window_size: usize,
     differences: Aligned<f32>,
     correlator: Correlator,
     integers: Vec<i32>,
@@ -73,20 +108,10 @@ pub(super) struct Masking {
 
 impl Masking {
     pub fn new(format: Format) -> Self {
-        let place = |point: usize| (point as f64 + 0.5) / POINTS as f64;
-        let table = |wave: fn(f64) -> f64| {
-            std::array::from_fn(|lag| {
-                std::array::from_fn(|point| wave(lag as f64 * PI * place(point) * place(point)) as f32)
-            })
-        };
         Self {
-            cosines: table(libm::cos),
-            sines: table(libm::sin),
-            widths: std::array::from_fn(|point| (2.0 * place(point) / POINTS as f64) as f32),
+            tables: &TABLES,
             pivot: FULL_SCALE_BITS as f32 + PIVOT_DB / DB_PER_OCTAVE + 0.5 * format.doublings() as f32,
             treble_share: TREBLE_SHARE / f64::from(1 << (2 * format.doublings())),
-            window: Aligned::new(format.latency()),
-            window_size: 0,
             differences: Aligned::new(format.latency() + LANES),
             correlator: Correlator::new(format.latency()),
             integers: vec![0; format.latency()],
@@ -99,39 +124,19 @@ impl Masking {
     /// otherwise the bass would drown the treble in rounding errors.
     fn add_lags(&mut self, block: &[f32], lags: &mut Lags) {
         let size = block.len();
-        if self.window_size != size {
-            // A smoothstep, whose mean square is 13/35, over each outer quarter.
-            let gain = (70.0f32 / 48.0).sqrt();
-            let slope = 4.0 / size as f32;
-            let rises = (0..size as i32).map(|n| ((n.min(size as i32 - 1 - n) as f32 + 0.5) * slope).min(1.0));
-            self.window.iter_mut().zip(rises).for_each(|(weight, t)| *weight = gain * t * t * (3.0 - 2.0 * t));
-            // The differences leave out the steps into and out of the block, so there must be none.
-            self.window[0] = 0.0;
-            self.window[size - 1] = 0.0;
-            self.window_size = size;
-        }
-        let window = &self.window[..size];
+        let window = &self.tables.windows[size..][..size];
         let differences = &mut self.differences[..size + LANES];
         let (energy, sums) = vectorized!(simd => {
             let pairs = block.iter().zip(window).zip(block[1..].iter().zip(&window[1..]));
             differences.iter_mut().zip(pairs).for_each(|(out, ((a, u), (b, v)))| *out = b * v - a * u);
             differences[size - 1..].fill(0.0);
-            let mut sums = [f32x16::splat(simd, 0.0); MAX_ORDER];
-            for span in differences.windows(LANES + MAX_ORDER).step_by(LANES) {
-                let early = f32x16::from_slice(simd, &span[..LANES]);
-                for (lag, sum) in sums.iter_mut().enumerate() {
-                    *sum += early * f32x16::from_slice(simd, &span[lag..lag + LANES]);
-                }
-            }
-            let mut totals = [0.0; MAX_ORDER];
-            for (total, sum) in totals.iter_mut().zip(sums) {
-                *total = sum.to_array().iter().map(|&lane| f64::from(lane)).sum();
-            }
+            let totals = [lag_sums::<_, 0>(simd, differences), lag_sums::<_, LAGS_PER_PASS>(simd, differences)];
             (lane_sum(block, window, |sample, weight| (sample * weight) * (sample * weight)), totals)
         });
+        let sums = sums.as_flattened();
         let mut lag = f64::from(energy);
         let mut fall = -sums[0] / 2.0;
-        for (total, sum) in lags[..=MAX_ORDER].iter_mut().zip(sums.into_iter().chain([0.0])) {
+        for (total, sum) in lags[..=MAX_ORDER].iter_mut().zip(sums.iter().chain(&[0.0])) {
             *total += lag / size as f64;
             fall += sum;
             lag -= fall;
@@ -175,16 +180,16 @@ impl Masking {
             let mut imaginary = [0.0; POINTS];
             for (lag, &tap) in whole.taps[..order].iter().enumerate() {
                 for point in 0..POINTS {
-                    real[point] -= tap as f32 * self.cosines[lag + 1][point];
-                    imaginary[point] += tap as f32 * self.sines[lag + 1][point];
+                    real[point] -= tap as f32 * self.tables.cosines[lag + 1][point];
+                    imaginary[point] += tap as f32 * self.tables.sines[lag + 1][point];
                 }
             }
             let mut powers = [0.0; POINTS];
             for point in 0..POINTS {
                 let response = real[point] * real[point] + imaginary[point] * imaginary[point] + 1e-12;
-                powers[point] = self.widths[point] * rough_exp2(-amount * rough_log2(response));
+                powers[point] = self.tables.widths[point] * rough_exp2(-amount * rough_log2(response));
             }
-            for (lag, cosines) in lags[..=order].iter_mut().zip(&self.cosines) {
+            for (lag, cosines) in lags[..=order].iter_mut().zip(&self.tables.cosines) {
                 *lag = lane_sum(&powers, cosines, |power, cosine| power * cosine).into();
             }
         });
@@ -200,6 +205,23 @@ impl Masking {
         let precision = if measured.is_whistle { FINE_ENVELOPE } else { COARSE_ENVELOPE };
         (part.filter(order, precision), threshold_offset)
     }
+}
+
+/// The autocorrelation from lag `FIRST` on, of a signal that ends in [`LANES`] zeros.
+#[inline(always)]
+fn lag_sums<S: Simd, const FIRST: usize>(simd: S, signal: &[f32]) -> [f64; LAGS_PER_PASS] {
+    let mut sums = [f32x16::splat(simd, 0.0); LAGS_PER_PASS];
+    for spans in signal.as_chunks::<LANES>().0.array_windows::<2>() {
+        let early = f32x16::load_array_ref(simd, &spans[0]);
+        for (lag, sum) in sums.iter_mut().enumerate() {
+            *sum += early * f32x16::from_slice(simd, &spans.as_flattened()[FIRST + lag..][..LANES]);
+        }
+    }
+    let mut totals = [0.0; LAGS_PER_PASS];
+    for (total, sum) in totals.iter_mut().zip(sums) {
+        *total = sum.to_array().iter().map(|&lane| f64::from(lane)).sum();
+    }
+    totals
 }
 
 /// Takes the envelope out of `block`, and says whether the transform has room for what is left.

@@ -15,6 +15,8 @@ mod quantize;
 #[deny(clippy::float_arithmetic, clippy::disallowed_types)]
 mod frame;
 #[deny(clippy::float_arithmetic, clippy::disallowed_types)]
+mod order;
+#[deny(clippy::float_arithmetic, clippy::disallowed_types)]
 mod packet;
 #[deny(clippy::float_arithmetic, clippy::disallowed_types)]
 mod synthesis;

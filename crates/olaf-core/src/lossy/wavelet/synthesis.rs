@@ -48,13 +48,14 @@ impl Synthesis {
         if channel.values.is_empty() {
             return block.fill(0);
         }
-        let coefficients = &mut self.coefficients[..channel.values.end];
+        let coefficients = &mut self.coefficients[..shape.size];
         for (run, octaves) in
             shape.runs(self.format, frame.tilt != 0).take_while(|(run, _)| run.start < channel.values.end)
         {
             let step = channel.coefficient_step(shape.levels, frame.tilt, octaves);
             vectorized!(_ => dequantize(&channel.values.numbers[run.clone()], step, &mut coefficients[run.start..]));
         }
+        coefficients[channel.values.end..].fill(0);
         self.transform.inverse(coefficients, shape.levels, shape.haar, block);
         for (place, step) in channel.warmup_steps().enumerate() {
             dequantize(&channel.warmup[place..=place], step, &mut block[place..]);

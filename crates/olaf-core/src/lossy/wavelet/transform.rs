@@ -13,36 +13,20 @@
 
 use fearless_simd::{i32x16, i64x8, prelude::*};
 
+use super::order::FrequencyOrder;
 use crate::simd::vectorized;
 
 const LANES: usize = 16;
 
-/// Scratch space for transforming blocks, whose lengths are powers of two from 32 up.
+/// Transforms blocks, whose lengths are powers of two from 32 up.
 pub struct Transform {
-    places: Vec<u16>,
-    /// The size and the levels that `places` is for.
-    layout: (usize, u32),
+    order: FrequencyOrder,
 }
 
 impl Transform {
     /// Makes room for blocks of up to `max_size` samples.
     pub fn new(max_size: usize) -> Self {
-        Self { places: vec![0; max_size], layout: (0, 0) }
-    }
-
-    /// Where each coefficient, in frequency order, stands in the interleaved block. Splitting a detail band
-    /// mirrors its spectrum, hence the Gray code; the first split is the lowest bit of a column.
-    fn places(&mut self, size: usize, levels: u32) -> &[u16] {
-        if self.layout != (size, levels) {
-            self.layout = (size, levels);
-            let row_bits = size.ilog2() - levels;
-            for (place, index) in self.places.iter_mut().zip(0..size as u16) {
-                let band = index >> row_bits;
-                let row = index & ((1 << row_bits) - 1);
-                *place = row << levels | (band ^ (band >> 1)).reverse_bits() >> (16 - levels);
-            }
-        }
-        &self.places[..size]
+        Self { order: FrequencyOrder::new(max_size) }
     }
 
     /// Turns `block` into `coefficients`: band after band, lowest frequency first. `block` is spoilt.
@@ -56,17 +40,12 @@ impl Transform {
                 _ => split_wide(simd, block, 1 << (level - 4), haar),
             }
         });
-        let places = self.places(block.len(), levels);
-        gather(block, places, coefficients);
+        self.order.gather(block, levels, coefficients);
     }
 
-    /// Turns `coefficients` back into `block`. Those missing from the end are zero.
+    /// Turns `coefficients` back into `block`.
     pub fn inverse(&mut self, coefficients: &[i32], levels: u32, haar: bool, block: &mut [i32]) {
-        block.fill(0);
-        if coefficients.is_empty() {
-            return;
-        }
-        scatter(coefficients, self.places(block.len(), levels), block);
+        self.order.scatter(coefficients, levels, block);
         vectorized!(simd => for level in (0..levels).rev() {
             match level {
                 0 => merge_narrow::<_, 1, 15>(simd, block, haar),
@@ -76,25 +55,6 @@ impl Transform {
                 _ => merge_wide(simd, block, 1 << (level - 4), haar),
             }
         });
-    }
-}
-
-/// The mask changes no place, but spares a check of each.
-#[inline(never)]
-fn gather(block: &[i32], places: &[u16], coefficients: &mut [i32]) {
-    let Some(last) = block.len().checked_sub(1) else { return };
-    for (group, places) in coefficients.as_chunks_mut::<LANES>().0.iter_mut().zip(places.as_chunks::<LANES>().0) {
-        for (coefficient, &place) in group.iter_mut().zip(places) {
-            *coefficient = block[usize::from(place) & last];
-        }
-    }
-}
-
-#[inline(never)]
-fn scatter(coefficients: &[i32], places: &[u16], block: &mut [i32]) {
-    let Some(last) = block.len().checked_sub(1) else { return };
-    for (&coefficient, &place) in coefficients.iter().zip(places) {
-        block[usize::from(place) & last] = coefficient;
     }
 }
 
