@@ -12,6 +12,8 @@ const LANES: usize = 8;
 const FLOOR: f64 = 1e-13;
 /// The taps reach back over at most this part of the frames that they are fitted to.
 const REACH_DIVISOR: usize = 4;
+/// More frames than this for each frame between taps take longer to fit, and predict no better.
+const FRAMES_PER_SPACING: usize = 256;
 
 pub(super) struct Extrapolator {
     forward_errors: Vec<f64>,
@@ -31,7 +33,7 @@ impl Extrapolator {
 
     /// Fills `unknown`, within `±limit`. Taps that lie `spacing` frames apart predict the bass better.
     pub fn extend(&mut self, known: &[f32], unknown: &mut [f32], spacing: usize, limit: f32) {
-        let fitted_frames = self.forward_errors.len().min(known.len());
+        let fitted_frames = self.forward_errors.len().min(known.len()).min(FRAMES_PER_SPACING * spacing.max(1));
         let spacing = spacing.clamp(1, fitted_frames / REACH_DIVISOR / ORDER);
         for (wide, &sample) in self.signal.iter_mut().zip(&known[known.len() - fitted_frames..]) {
             *wide = sample.into();

@@ -2,7 +2,7 @@
 
 use fearless_simd::{f64x2, prelude::*};
 
-use super::low_pass::{LowPass, State, in_twos};
+use super::low_pass::{Frame, LowPass, STRETCH, State, in_twos};
 use super::{BandLimit, Cut};
 use crate::Format;
 use crate::level::PeakHold;
@@ -106,27 +106,42 @@ impl PostFilter {
         sample_at: impl Fn(&mut A, usize, usize) -> &mut f32,
     ) {
         let Some(cut) = self.cut else { return };
-        let first_cut = self.first_cut.unwrap_or(cut).warped();
-        let last_cut = cut.warped();
         let ceiling = f64::from(self.ceiling);
         let share_per_frame = 1.0 / self.fade_frames as f64;
-        vectorized!(simd => for (index, [first, second]) in in_twos(self.channels).enumerate() {
-            let mut low_pass = LowPass::new(first_cut);
-            let mut state = self.states[index];
-            for frame in 0..frames {
-                if frame < self.glide_frames {
-                    let progress = (frame + 1) as f64 / self.glide_frames as f64;
-                    low_pass = LowPass::new(first_cut + progress * (last_cut - first_cut));
-                }
-                let samples = [*sample_at(audio, first, frame), *sample_at(audio, second, frame)];
-                let samples = f64x2::load_array(simd, [samples[0].into(), samples[1].into()]);
-                let filtered = low_pass.next(&mut state, frame, samples).min(ceiling).max(-ceiling);
-                let share = self.fade_after(frame + 1) as f64 * share_per_frame;
-                let rounded = filtered * share + samples * (1.0 - share) + ROUNDER - ROUNDER;
-                *sample_at(audio, first, frame) = rounded[0] as f32;
-                *sample_at(audio, second, frame) = rounded[1] as f32;
+        let mut filtered = [[0.0; 2]; STRETCH];
+        for (pair, channels) in in_twos(self.channels).enumerate() {
+            let load = |audio: &mut A, frame| channels.map(|channel| f64::from(*sample_at(audio, channel, frame)));
+            for start in (0..frames).step_by(STRETCH) {
+                let filtered = &mut filtered[..STRETCH.min(frames - start)];
+                filtered.iter_mut().zip(start..).for_each(|(samples, frame)| *samples = load(audio, frame));
+                self.low_pass(cut, pair, start, filtered);
+                vectorized!(simd => for (&filtered, frame) in filtered.iter().zip(start..) {
+                    let filtered = f64x2::load_array(simd, filtered).min(ceiling).max(-ceiling);
+                    let samples = f64x2::load_array(simd, load(audio, frame));
+                    let share = self.fade_after(frame + 1) as f64 * share_per_frame;
+                    let rounded = filtered * share + samples * (1.0 - share) + ROUNDER - ROUNDER;
+                    *sample_at(audio, channels[0], frame) = rounded[0] as f32;
+                    *sample_at(audio, channels[1], frame) = rounded[1] as f32;
+                });
             }
-            self.states[index] = state;
+        }
+    }
+
+    /// Filters two channels' frames, which are those of the hop from `start` on.
+    fn low_pass(&mut self, cut: Cut, pair: usize, start: usize, frames: &mut [Frame]) {
+        let first_cut = self.first_cut.unwrap_or(cut).warped();
+        let cut_at = |frame: usize| {
+            let progress = if frame < self.glide_frames { (frame + 1) as f64 / self.glide_frames as f64 } else { 1.0 };
+            first_cut + progress * (cut.warped() - first_cut)
+        };
+        let state = &mut self.states[pair];
+        let (gliding, steady) = frames.split_at_mut(self.glide_frames.saturating_sub(start).min(frames.len()));
+        let steady_start = start + gliding.len();
+        vectorized!(simd => {
+            for (samples, frame) in gliding.iter_mut().zip(start..) {
+                *samples = LowPass::new(cut_at(frame)).next(simd, state, frame, *samples);
+            }
+            LowPass::new(cut_at(steady_start)).filter(simd, state, steady_start, steady);
         });
     }
 

@@ -8,11 +8,9 @@
 
 use std::f64::consts::PI;
 
-use fearless_simd::{f64x2, prelude::*};
-
 use super::Cut;
 use super::extrapolation::Extrapolator;
-use super::low_pass::{LowPass, State, in_twos};
+use super::low_pass::{LowPass, STRETCH, State, in_twos};
 use crate::Format;
 use crate::level::{peak, sanitized};
 use crate::lossy::InputBlock;
@@ -81,9 +79,18 @@ impl PreFilter {
 
 fn filter_backwards(low_pass: &LowPass, first: &mut [f32], second: &mut [f32]) {
     let mut state = State::default();
-    vectorized!(simd => for (frame, (first, second)) in first.iter_mut().zip(second).enumerate().rev() {
-        let filtered = low_pass.next(&mut state, frame, f64x2::load_array(simd, [(*first).into(), (*second).into()]));
-        *first = filtered[0] as f32;
-        *second = filtered[1] as f32;
+    let mut frames = [[0.0; 2]; STRETCH];
+    // The bias alternates, so only whether this is even counts.
+    let last_frame = first.len() - 1;
+    vectorized!(simd => for (first, second) in first.rchunks_mut(STRETCH).zip(second.rchunks_mut(STRETCH)) {
+        let frames = &mut frames[..first.len()];
+        for (frame, (&first, &second)) in frames.iter_mut().zip(first.iter().zip(&*second).rev()) {
+            *frame = [first.into(), second.into()];
+        }
+        low_pass.filter(simd, &mut state, last_frame, frames);
+        for (frame, (first, second)) in frames.iter().zip(first.iter_mut().zip(second).rev()) {
+            *first = frame[0] as f32;
+            *second = frame[1] as f32;
+        }
     });
 }
