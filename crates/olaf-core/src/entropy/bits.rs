@@ -209,12 +209,18 @@ pub(crate) fn varint(value: u64) -> impl ExactSizeIterator<Item = u8> {
     (0..count).map(move |index| (value >> (7 * index)) as u8 & 0x7F | u8::from(index + 1 < count) << 7)
 }
 
-/// The bytes of a [`varint`] as a word, and their number. Lengths vary at random, so this has no branch.
+/// The bytes of a [`varint`] under 2^28 as a word, and their number. It has no branch.
 #[inline(always)]
-pub(crate) fn short_varint(value: u32) -> (u64, usize) {
-    let count = bit_length(value | 1).div_ceil(7);
-    let groups = (0..5).fold(0, |word, index| word | u64::from(value >> (7 * index) & 0x7F) << (8 * index));
-    (groups | 0x80_8080_8080 & mask(8 * (count - 1)), count as usize)
+pub(crate) fn short_varint(value: u32) -> (u32, u32) {
+    let mut word = value & 0x7F;
+    let mut count = 1;
+    for index in 1..4 {
+        let rest = value >> (7 * index);
+        let goes_on = u32::from(rest != 0);
+        word |= ((rest & 0x7F) << (8 * index)) | (goes_on << (8 * index - 1));
+        count += goes_on;
+    }
+    (word, count)
 }
 
 /// Takes a [`varint`] of at most nine bytes off the front of `bytes`.
@@ -266,7 +272,9 @@ mod tests {
 
     #[test]
     fn varints_come_back_and_a_cut_one_is_refused() {
-        for (value, length) in [(0, 1), (127, 1), (128, 2), (16_383, 2), (16_384, 3), (mask(32), 5), (mask(63), 9)] {
+        for (value, length) in
+            [(0, 1), (127, 1), (128, 2), (16_383, 2), (16_384, 3), (mask(28), 4), (mask(32), 5), (mask(63), 9)]
+        {
             let bytes: Vec<_> = varint(value).collect();
             assert_eq!(bytes.len(), length);
             assert_eq!(take_varint(&mut &bytes[..]), Some(value));
@@ -274,8 +282,9 @@ mod tests {
                 let mut rest = &[&bytes[..], &[next]].concat()[..];
                 assert_eq!((take_varint(&mut rest), rest), (Some(value), &[next][..]));
             }
-            if let Ok((word, count)) = u32::try_from(value).map(short_varint) {
-                assert_eq!(word.to_le_bytes()[..count], bytes);
+            if value < 1 << 28 {
+                let (word, count) = short_varint(value as u32);
+                assert_eq!(word.to_le_bytes()[..count as usize], bytes);
             }
             assert_eq!(take_varint(&mut &bytes[..length - 1]), None);
         }

@@ -5,6 +5,7 @@ use super::{Values, edge, edge_index};
 use crate::Format;
 use crate::config::Coder;
 use crate::entropy::{self, BitReader, BitWriter, Model, Tables, Tracker, mask};
+use crate::simd::vectorized;
 
 const END_BITS: u32 = 6;
 const FINE_BITS: u32 = 5;
@@ -53,9 +54,10 @@ impl ValueWriter {
         let mut numbers = values.used();
         if layout.has_fine_bits {
             writer.write(values.fine_bits.into(), FINE_BITS);
-            for (coarse, number) in self.coarse.iter_mut().zip(numbers) {
-                *coarse = (number.unsigned_abs() >> values.fine_bits) as i32 * number.signum();
-            }
+            let fine_bits = values.fine_bits;
+            vectorized!(_ => for (coarse, &number) in self.coarse.iter_mut().zip(numbers) {
+                *coarse = with_sign_of(number, number.unsigned_abs() >> fine_bits);
+            });
             numbers = &self.coarse[..values.end];
         }
         let start = tracker_start(numbers);
@@ -73,12 +75,7 @@ impl ValueWriter {
         }
         self.adaptive.finish(Model::Coefficients, &mut writer);
         for values in channels.filter(|values| values.has_fine_bits()) {
-            writer.in_registers(|writer| {
-                for &number in values.used() {
-                    let bits = values.fine_bits * u32::from(number != 0);
-                    writer.write(u64::from(number.unsigned_abs()) & mask(bits), bits);
-                }
-            });
+            write_fine_bits(values.used(), values.fine_bits, &mut writer);
         }
         writer.finish_trimmed()
     }
@@ -116,10 +113,33 @@ impl ValueReader {
             adaptive.read(reader, values.start, &mut values.numbers[..values.end]);
         }
         for values in channels.iter_mut().map(AsMut::as_mut).filter(|values| values.has_fine_bits()) {
-            for number in values.numbers[..values.end].iter_mut().filter(|number| **number != 0) {
-                let magnitude = number.unsigned_abs() << values.fine_bits | reader.read(values.fine_bits) as u32;
-                *number = (magnitude as i32).wrapping_mul(number.signum());
-            }
+            read_fine_bits(&mut values.numbers[..values.end], values.fine_bits, reader);
         }
     }
+}
+
+#[inline(always)]
+fn with_sign_of(number: i32, magnitude: u32) -> i32 {
+    if number < 0 { magnitude.cast_signed().wrapping_neg() } else { magnitude.cast_signed() }
+}
+
+/// A zero has none. Zeros come at random, so neither this nor the next has a branch for them.
+fn write_fine_bits(numbers: &[i32], fine_bits: u32, writer: &mut BitWriter<'_>) {
+    vectorized!(_ => writer.in_registers(
+        #[inline(always)]
+        |writer| for &number in numbers {
+            writer.write(u64::from(number.unsigned_abs()) & mask(fine_bits), fine_bits * u32::from(number != 0));
+        }
+    ));
+}
+
+fn read_fine_bits(numbers: &mut [i32], fine_bits: u32, reader: &mut BitReader<'_>) {
+    *reader = vectorized!(_ => {
+        let mut reader = *reader;
+        for number in numbers {
+            let fine = reader.read(fine_bits * u32::from(*number != 0)) as u32;
+            *number = with_sign_of(*number, (number.unsigned_abs() << fine_bits) | fine);
+        }
+        reader
+    });
 }
