@@ -5,11 +5,13 @@
 use std::collections::VecDeque;
 use std::f64::consts::PI;
 
+use fearless_simd::{f64x4, prelude::*};
+
 use crate::Format;
 use crate::config::{CodecConfig, Config, LinkConfig, Listen, ReceiverConfig};
 use crate::level::{limited, peak};
 use crate::lossy::LOSSY_CEILING;
-use crate::simd::Aligned;
+use crate::simd::{Aligned, vectorized};
 
 /// Loudness is measured in slots of this length.
 const SLOT_SECONDS: f64 = 0.1;
@@ -34,8 +36,8 @@ const GATE: f64 = 1e-7;
 
 /// `[b0, b1, b2, a1, a2]`.
 type Biquad = [f64; 5];
-/// The two delays of the shelf and of the high-pass.
-type Delays = [[f64; 2]; 2];
+/// The two delays of the shelf and of the high-pass. Each has a lane for two channels' input, and for their decoded signals.
+type Delays = [[[f64; 4]; 2]; 2];
 
 #[derive(Default)]
 struct Slot {
@@ -62,8 +64,8 @@ pub(super) struct AutoGain {
     conditions: Option<Conditions>,
     sample_rate: f32,
     weighting: [Biquad; 2],
-    /// Per channel, for the input and the decoded signal.
-    delays: Vec<[Delays; 2]>,
+    /// For the channels in twos.
+    delays: Vec<Delays>,
     /// Newest first.
     slots: VecDeque<Slot>,
     unjudged_frames: usize,
@@ -90,13 +92,25 @@ fn k_weighting(rate: f64) -> [Biquad; 2] {
 }
 
 #[inline(always)]
-fn weighted(weighting: &[Biquad; 2], delays: &mut Delays, sample: f32) -> f64 {
+fn weighted<S: Simd>(weighting: &[Biquad; 2], delays: &mut Delays, samples: f64x4<S>) -> f64x4<S> {
     // The offset, which the high-pass removes, keeps the delays from becoming denormal.
-    weighting.iter().zip(delays).fold(f64::from(sample) + 1e-20, |x, ([b0, b1, b2, a1, a2], delays)| {
-        let y = b0 * x + delays[0];
-        *delays = [b1 * x + delays[1] - a1 * y, b2 * x - a2 * y];
-        y
-    })
+    let mut x = samples + 1e-20;
+    for (&[b0, b1, b2, a1, a2], [near, far]) in weighting.iter().zip(delays) {
+        let y = x * b0 + f64x4::load_array(x.simd, *near);
+        *near = (x * b1 + f64x4::load_array(x.simd, *far) - y * a1).to_array();
+        *far = (x * b2 - y * a2).to_array();
+        x = y;
+    }
+    x
+}
+
+/// Scales by a gain that moves by `slope` for each of the first `ramp_frames`, and stays within `limit`.
+#[inline(always)]
+fn ramp(samples: &mut [f32], from: f32, slope: f32, ramp_frames: i32, limit: f32) {
+    for (frame, sample) in samples.iter_mut().enumerate() {
+        let steps = (frame as i32).wrapping_add(1).min(ramp_frames);
+        *sample = limited(*sample * (from + slope * steps as f32), limit);
+    }
 }
 
 impl AutoGain {
@@ -105,7 +119,7 @@ impl AutoGain {
             conditions: None,
             sample_rate: format.sample_rate() as f32,
             weighting: k_weighting(format.sample_rate().into()),
-            delays: vec![Default::default(); format.channels()],
+            delays: vec![Default::default(); format.channels().div_ceil(2)],
             unjudged_frames: 0,
             stale_frames: 0,
             slots: VecDeque::with_capacity(SLOTS),
@@ -197,7 +211,7 @@ impl AutoGain {
         self.gain += (target - from) * (1.0 - libm::expf(-seconds / GLIDE_SECONDS));
         let mut ramp_frames = if self.gain > most_gain { frames.div_ceil(QUICK_RAMP_DIVISOR) } else { frames };
         self.gain = self.gain.min(most_gain);
-        let wet_peak = wet.iter().map(|wet| peak(&wet[..frames])).fold(0.0, f32::max);
+        let wet_peak = wet.iter().map(|wet| vectorized!(_ => peak(&wet[..frames]))).fold(0.0, f32::max);
         if self.gain * wet_peak > limit {
             self.gain = limit / wet_peak;
         }
@@ -208,9 +222,7 @@ impl AutoGain {
         }
         let slope = (self.gain - from) / ramp_frames as f32;
         for wet in wet {
-            for (sample, index) in wet[..frames].iter_mut().zip(1..=frames as i32) {
-                *sample = limited(*sample * (from + slope * index.min(ramp_frames as i32) as f32), limit);
-            }
+            vectorized!(_ => ramp(&mut wet[..frames], from, slope, ramp_frames as i32, limit));
         }
     }
 
@@ -259,16 +271,26 @@ impl AutoGain {
 
     fn measure(&mut self, dry: &[Aligned<f32>], wet: &[Aligned<f32>], frames: usize) -> [f64; 2] {
         let mut energies = [0.0; 2];
-        for ((dry, wet), stored) in dry.iter().zip(wet).zip(&mut self.delays) {
-            let mut delays = *stored;
-            for (&dry, &wet) in dry[..frames].iter().zip(wet) {
-                // An absurd sample would otherwise ring in the filters, and outweigh the music after it.
-                let dry = limited(dry, LOSSY_CEILING);
-                let dry = weighted(&self.weighting, &mut delays[0], dry);
-                let wet = weighted(&self.weighting, &mut delays[1], wet);
-                energies = [energies[0] + dry * dry, energies[1] + wet * wet];
+        for ((dry, wet), stored) in dry.chunks(2).zip(wet.chunks(2)).zip(&mut self.delays) {
+            // A last channel without a partner runs in both lanes, and counts once.
+            let last = dry.len() - 1;
+            let signals = [&dry[0], &dry[last], &wet[0], &wet[last]].map(|samples| &samples[..frames]);
+            let sums = vectorized!(simd => {
+                let mut delays = *stored;
+                let mut sums = f64x4::splat(simd, 0.0);
+                // An absurd input would otherwise ring in the filters, and outweigh the music after it.
+                let limits = f64x4::load_array(simd, [LOSSY_CEILING, LOSSY_CEILING, f32::MAX, f32::MAX].map(f64::from));
+                for frame in 0..frames {
+                    let samples = f64x4::load_array(simd, signals.map(|samples| samples[frame].into()));
+                    let samples = weighted(&self.weighting, &mut delays, samples.min(limits).max(-limits));
+                    sums += samples * samples;
+                }
+                *stored = delays;
+                sums.to_array()
+            });
+            for (energy, sums) in energies.iter_mut().zip(sums.as_chunks::<2>().0) {
+                *energy += sums[..=last].iter().sum::<f64>();
             }
-            *stored = delays;
         }
         energies
     }
