@@ -175,7 +175,7 @@ impl Effect {
         let arrival = self.link.transmit(sent.payload(), sent.place, &config.link);
         let status = self.receiver.rest(arrival, frames);
 
-        let status = if self.stutter.is_lost() { PacketStatus::Lost } else { status };
+        let status = self.stutter.status_of(status);
         metering.count_lossy(position, &sent, status, Noise::default(), &config.codec);
         show(&sent, status, observe);
         Some(frames)
@@ -196,7 +196,7 @@ impl Effect {
         let arrival = self.link.transmit(sent.payload(), sent.place, &config.link);
         let reception = self.receiver.receive(arrival, &mut sent, &config.receiver, &mut self.wet);
 
-        let status = if self.stutter.is_lost() { PacketStatus::Lost } else { reception.status };
+        let status = self.stutter.status_of(reception.status);
         let dry = sent.input.channels;
         metering.count_lossy(position, &sent, status, Noise::between(dry, &self.wet, frames), &config.codec);
         show(&sent, status, observe);

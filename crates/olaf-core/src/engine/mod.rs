@@ -205,10 +205,12 @@ impl Engine {
         observe: &mut dyn FnMut(Packet<'_>),
     ) {
         let count = channels.len().min(self.format.channels());
-        let mut given = channels.iter_mut();
-        let mut slices: [&mut [f32]; *Format::CHANNELS.end()] =
-            std::array::from_fn(|_| given.next().map(AsMut::as_mut).unwrap_or_default());
-        self.run(&mut slices[..count], settings, observe);
+        // On a silent track, filling the longer list would take a tenth of the time.
+        if count <= 2 {
+            self.run(&mut slices::<2>(channels)[..count], settings, observe);
+        } else {
+            self.run(&mut slices::<{ *Format::CHANNELS.end() }>(channels)[..count], settings, observe);
+        }
     }
 
     fn run(&mut self, channels: &mut [&mut [f32]], settings: &Settings, observe: Observer<'_>) {
@@ -272,6 +274,12 @@ impl Engine {
     pub fn meter(&self) -> Meter {
         self.metering.meter(self.mixer.is_bypassed())
     }
+}
+
+/// The first `N` channels. Missing ones are empty.
+fn slices<const N: usize>(channels: &mut [impl AsMut<[f32]>]) -> [&mut [f32]; N] {
+    let mut given = channels.iter_mut();
+    std::array::from_fn(|_| given.next().map(AsMut::as_mut).unwrap_or_default())
 }
 
 #[cfg(test)]

@@ -26,8 +26,16 @@ use crate::format::SHORTEST_LATENCY;
 /// assert_eq!(Setting::Threshold.text(settings.get(Setting::Threshold)), "-18.0 dB");
 /// # Ok::<(), olaf_core::ValueError>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 pub struct Settings([f32; Setting::ALL.len()]);
+
+impl PartialEq for Settings {
+    /// Without an early end, so that it vectorizes: every buffer compares settings.
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.0.iter().zip(&other.0).fold(true, |is_same, (own, other)| is_same & (own == other))
+    }
+}
 
 impl Default for Settings {
     fn default() -> Self {
@@ -37,11 +45,13 @@ impl Default for Settings {
 
 impl Settings {
     /// A number in the setting's unit, the index of a choice, or 0 or 1 for a switch.
+    #[inline]
     pub fn get(&self, setting: Setting) -> f32 {
         self.0[setting as usize]
     }
 
     /// Stores the [nearest](Setting::nearest) value that the setting can take.
+    #[inline]
     pub fn set(&mut self, setting: Setting, value: f32) {
         if value.to_bits() != self.get(setting).to_bits() {
             self.0[setting as usize] = setting.nearest(value);

@@ -180,3 +180,22 @@ fn a_rest_does_not_depend_on_the_buffers() {
         assert!(signals::identical(&short.0, &long.0) && short.1 == long.1, "case {case}");
     }
 }
+
+/// A track does not rest on negative zeros, which the lossy path takes for silence all the same.
+#[test]
+fn a_rest_changes_nothing_that_is_heard_or_counted() {
+    let mut rng = olaf_signals::Rng::new(26);
+    let burst = signals::music(44_100, 6000);
+    for case in 0..40 {
+        let settings = signals::random_settings(&mut rng).with(olaf_core::Setting::Bypass, 0.0);
+        let [(rested, rested_meter), (awake, awake_meter)] = [0.0, -0.0].map(|zero| {
+            let input = signals::joined(&signals::joined(&burst, &vec![vec![zero; 50_001]; 2]), &burst);
+            signals::render(&input, 44_100, &settings)
+        });
+        // Auto Gain rests just short of its target.
+        let allowed = if settings.is_on(olaf_core::Setting::AutoGain) { 1e-4 } else { 0.0 };
+        let error = signals::peak(&signals::difference(&rested, &awake));
+        assert!(error <= allowed, "case {case} is off by {error}");
+        assert_eq!(rested_meter.total.bytes, awake_meter.total.bytes, "case {case}");
+    }
+}

@@ -9,6 +9,7 @@ mod tape;
 use std::ops::Range;
 
 use super::loss::Loss;
+use super::receiver::PacketStatus;
 use super::song::SongClock;
 use crate::Format;
 use crate::config::{Concealment, Config};
@@ -84,8 +85,9 @@ impl Stutter {
         self.silent_frames = 0;
     }
 
-    pub fn is_lost(&self) -> bool {
-        self.is_lost
+    /// What a packet counts as: in a step that is lost, it is lost too.
+    pub fn status_of(&self, status: PacketStatus) -> PacketStatus {
+        if self.is_lost { PacketStatus::Lost } else { status }
     }
 
     /// The most that what is being repeated may peak at.
