@@ -1,9 +1,9 @@
 //! Audio out: FLAC if the output is named so, and else WAV.
 
 mod flac;
+mod rounding;
 mod wav;
 
-use std::borrow::Cow;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
@@ -12,22 +12,41 @@ use olaf_core::file::{Chunk, SampleType, Samples, Source};
 use crate::flags::Usage;
 use crate::output::Output;
 use flac::FlacWriter;
+use rounding::round;
 use wav::{WavWriter, sample_bytes};
 
 /// The extensions that an audio output may have. The first is the usual one.
 pub const EXTENSIONS: &[&str] = &["wav", "flac"];
 /// FLAC has no floats, and this is the most that players take.
 const FLOATS_IN_FLAC: SampleType = SampleType::Int(24);
+/// Floats are rounded this many frames at a time, so that they stay in the cache.
+const PIECE_FRAMES: usize = 1 << 14;
 
 enum Container {
     Wav(WavWriter),
     Flac(Box<FlacWriter>),
 }
 
+impl Container {
+    fn write_integers(&mut self, integers: &[i32]) -> Result<()> {
+        match self {
+            Self::Wav(wav) => wav.write_integers(integers),
+            Self::Flac(flac) => flac.write(integers),
+        }
+    }
+
+    /// For floats.
+    fn wav(&mut self) -> &mut WavWriter {
+        let Self::Wav(wav) = self else { unreachable!("FLAC is written with integers") };
+        wav
+    }
+}
+
 pub struct AudioWriter {
     container: Container,
     /// As it is written.
     source: Source,
+    rounded: Vec<i32>,
     clipped: u64,
     /// The source has floats, which have to be rounded.
     rounds_source: bool,
@@ -62,7 +81,7 @@ impl AudioWriter {
         } else {
             Container::Wav(WavWriter::new(Output::create(path, force)?, source, early_chunks)?)
         };
-        Ok(Self { container, source, clipped: 0, rounds_source })
+        Ok(Self { container, source, rounded: Vec::new(), clipped: 0, rounds_source })
     }
 
     /// Whether it holds nothing above full scale.
@@ -76,45 +95,25 @@ impl AudioWriter {
     }
 
     pub fn write(&mut self, samples: &Samples) -> Result<()> {
-        let samples = self.converted(samples);
-        match (&mut self.container, &*samples) {
-            (Container::Wav(wav), samples) => wav.write(samples),
-            (Container::Flac(flac), Samples::Int(integers)) => flac.write(integers),
-            (Container::Flac(_), _) => unreachable!("FLAC is written with integers"),
+        match (samples, self.source.sample_type) {
+            (Samples::Int(integers), SampleType::Int(_)) => self.container.write_integers(integers),
+            (Samples::F64(doubles), SampleType::F64) => self.container.wav().write_doubles(doubles),
+            (Samples::F32(floats), _) => self.write_floats(floats),
+            _ => self.write_floats(&samples.to_channels(1).concat()),
         }
     }
 
-    fn converted<'a>(&mut self, samples: &'a Samples) -> Cow<'a, Samples> {
-        let floats = match (samples, self.source.sample_type) {
-            (Samples::Int(_), SampleType::Int(_))
-            | (Samples::F32(_), SampleType::F32)
-            | (Samples::F64(_), SampleType::F64) => {
-                return Cow::Borrowed(samples);
+    fn write_floats(&mut self, floats: &[f32]) -> Result<()> {
+        match self.source.sample_type {
+            SampleType::Int(_) => floats.chunks(PIECE_FRAMES * self.source.format.channels()).try_for_each(|piece| {
+                self.clipped += round(piece, 8 * sample_bytes(self.source) as u32, &mut self.rounded);
+                self.container.write_integers(&self.rounded)
+            }),
+            SampleType::F32 => self.container.wav().write_floats(floats),
+            SampleType::F64 => {
+                self.container.wav().write_doubles(&floats.iter().map(|&sample| sample.into()).collect::<Vec<_>>())
             }
-            (Samples::F32(floats), _) => Cow::Borrowed(&floats[..]),
-            _ => Cow::Owned(samples.to_channels(1).concat()),
-        };
-        Cow::Owned(match self.source.sample_type {
-            SampleType::Int(_) => Samples::Int(self.rounded(&floats)),
-            SampleType::F32 => Samples::F32(floats.into_owned()),
-            SampleType::F64 => Samples::F64(floats.iter().map(|&sample| sample.into()).collect()),
-        })
-    }
-
-    fn rounded(&mut self, floats: &[f32]) -> Vec<i32> {
-        /// Adding this to a double rounds it, and leaves the integer in its low bits.
-        const ROUNDER: f64 = 6_755_399_441_055_744.0;
-        let bits = 8 * sample_bytes(self.source);
-        let scale = f64::from(1u32 << (bits - 1));
-        let low = (-1.0 - 0.5 / scale) as f32;
-        let high = (1.0 - 0.5 / scale) as f32;
-        self.clipped += floats.iter().map(|&sample| u32::from(!(low..high).contains(&sample))).sum::<u32>() as u64;
-        let round = |&sample: &f32| {
-            let scaled = f64::from(sample) * scale;
-            let scaled = if scaled < scale - 1.0 { scaled } else { scale - 1.0 };
-            ((if scaled > -scale { scaled } else { -scale } + ROUNDER).to_bits() as i32) << (32 - bits)
-        };
-        floats.iter().map(round).collect()
+        }
     }
 
     /// Completes the file, adds a warning if samples clipped, and returns their number.

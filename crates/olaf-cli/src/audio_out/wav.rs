@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use anyhow::Result;
-use olaf_core::file::{Chunk, SampleType, Samples, Source};
+use olaf_core::file::{Chunk, SampleType, Source};
 
 use crate::input::chunk_name;
 use crate::input::info::framed;
@@ -13,6 +13,8 @@ use crate::output::Output;
 const UNKNOWN: u32 = u32::MAX;
 /// What follows the format tag in an extensible header's GUID.
 const GUID_TAIL: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xAA, 0, 0x38, 0x9B, 0x71];
+/// Samples are packed this much at a time, so that they stay in the cache.
+const PIECE_BYTES: usize = 1 << 17;
 
 pub struct WavWriter {
     output: Output,
@@ -75,36 +77,46 @@ fn all_framed(chunks: &[Chunk]) -> Vec<u8> {
     chunks.iter().flat_map(|chunk| framed(&chunk.id, &chunk.body)).collect()
 }
 
-/// The top `N` bytes of each integer.
-fn pack<const N: usize>(integers: &[i32], bytes: &mut Vec<u8>) {
-    bytes.resize(N * integers.len(), 0);
-    for (out, &integer) in bytes.as_chunks_mut::<N>().0.iter_mut().zip(integers) {
-        // Only 8-bit WAV is unsigned.
-        let word = (integer ^ if N == 1 { i32::MIN } else { 0 }) as u32 >> (32 - 8 * N);
-        out.copy_from_slice(&word.to_le_bytes()[..N]);
-    }
+fn top_bytes<const N: usize>(integer: i32) -> [u8; N] {
+    let bytes = (integer >> (32 - 8 * N)).to_le_bytes();
+    std::array::from_fn(|index| bytes[index])
 }
 
 impl WavWriter {
     pub fn new(mut output: Output, source: Source, early_chunks: &[Chunk]) -> Result<Self> {
         let early_chunks = all_framed(early_chunks);
         output.write_all(&header(source, &early_chunks, None, 0))?;
-        Ok(Self { output, source, early_chunks, data_bytes: 0, bytes: Vec::new() })
+        Ok(Self { output, source, early_chunks, data_bytes: 0, bytes: vec![0; PIECE_BYTES] })
     }
 
-    /// The samples are of the source's type.
-    pub fn write(&mut self, samples: &Samples) -> Result<()> {
-        self.bytes.clear();
-        match (samples, sample_bytes(self.source)) {
-            (Samples::F32(floats), _) => self.bytes.extend(floats.iter().flat_map(|sample| sample.to_le_bytes())),
-            (Samples::F64(doubles), _) => self.bytes.extend(doubles.iter().flat_map(|sample| sample.to_le_bytes())),
-            (Samples::Int(integers), 1) => pack::<1>(integers, &mut self.bytes),
-            (Samples::Int(integers), 2) => pack::<2>(integers, &mut self.bytes),
-            (Samples::Int(integers), 3) => pack::<3>(integers, &mut self.bytes),
-            (Samples::Int(integers), _) => pack::<4>(integers, &mut self.bytes),
+    // Of these three, a file takes the one for its source's type.
+
+    pub fn write_integers(&mut self, integers: &[i32]) -> Result<()> {
+        match sample_bytes(self.source) {
+            // Only 8-bit WAV is unsigned.
+            1 => self.write(integers, |integer| top_bytes::<1>(integer ^ i32::MIN)),
+            2 => self.write(integers, top_bytes::<2>),
+            3 => self.write(integers, top_bytes::<3>),
+            _ => self.write(integers, i32::to_le_bytes),
         }
-        self.data_bytes += self.bytes.len() as u64;
-        Ok(self.output.write_all(&self.bytes)?)
+    }
+
+    pub fn write_floats(&mut self, floats: &[f32]) -> Result<()> {
+        self.write(floats, f32::to_le_bytes)
+    }
+
+    pub fn write_doubles(&mut self, doubles: &[f64]) -> Result<()> {
+        self.write(doubles, f64::to_le_bytes)
+    }
+
+    fn write<T: Copy, const N: usize>(&mut self, samples: &[T], to_bytes: impl Fn(T) -> [u8; N]) -> Result<()> {
+        for piece in samples.chunks(self.bytes.len() / N) {
+            let packed = &mut self.bytes.as_chunks_mut::<N>().0[..piece.len()];
+            packed.iter_mut().zip(piece).for_each(|(bytes, &sample)| *bytes = to_bytes(sample));
+            self.output.write_all(packed.as_flattened())?;
+        }
+        self.data_bytes += (N * samples.len()) as u64;
+        Ok(())
     }
 
     pub fn finish(mut self, late_chunks: &[Chunk], warnings: &mut Vec<String>) -> Result<()> {

@@ -22,6 +22,7 @@ pub fn decode(args: &Decode, console: &Console) -> Result<bool> {
             AudioWriter::create(to, args.files.force, reader.source(), args.float, &wanted(reader.chunks()))?;
         while let Some(samples) = reader.read().map_err(with_advice)? {
             writer.write(&samples)?;
+            reader.recycle(samples);
         }
         let mut warnings: Vec<_> = reader.damage().iter().map(ToString::to_string).collect();
         if reader.is_lossless() && writer.rounds_source() {

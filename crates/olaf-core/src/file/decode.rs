@@ -1,5 +1,7 @@
 //! One thread's share of decoding a file.
 
+use std::mem::discriminant;
+
 use super::header::Header;
 use super::page::Page;
 use super::samples::push_frames;
@@ -84,6 +86,8 @@ pub(super) struct Worker {
     format: Format,
     sample_type: SampleType,
     codec: Codec,
+    /// Memory for the next run.
+    pub spare: Option<Samples>,
 }
 
 impl Worker {
@@ -100,7 +104,7 @@ impl Worker {
                 joined: format.aligned_blocks(),
             }))
         };
-        Self { format, sample_type: decoded_type(header), codec }
+        Self { format, sample_type: decoded_type(header), codec, spare: None }
     }
 
     pub fn decode(&mut self, run: &Run) -> Decoded {
@@ -108,7 +112,11 @@ impl Worker {
             lossy.overlap.restart();
             run.primer.iter().for_each(|payload| _ = lossy.decode(payload));
         }
-        let mut decoded = Decoded { samples: self.sample_type.empty(), hops: Vec::new(), bad_pages: Vec::new() };
+        let empty = self.sample_type.empty();
+        let mut samples =
+            self.spare.take().filter(|spare| discriminant(spare) == discriminant(&empty)).unwrap_or(empty);
+        samples.resize(0);
+        let mut decoded = Decoded { samples, hops: Vec::new(), bad_pages: Vec::new() };
         decoded.samples.reserve(run.pages.iter().map(|(page, _)| page.frames).sum::<usize>() * self.format.channels());
         for (page, offset) in &run.pages {
             let start = decoded.samples.len();

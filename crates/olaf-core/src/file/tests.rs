@@ -21,6 +21,8 @@ fn drain(reader: &mut Reader<&[u8]>) -> Result<Samples, Error> {
     let mut all = if reader.is_lossless() { reader.source().sample_type } else { SampleType::F32 }.empty();
     while let Some(samples) = reader.read()? {
         assert!(all.extend(&samples, 0..samples.len()));
+        // Memory of another type must do no harm.
+        reader.recycle(if all.len() % 3 == 0 { Samples::F64(vec![1.0; 9]) } else { samples });
     }
     Ok(all)
 }
