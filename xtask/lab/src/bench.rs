@@ -44,21 +44,22 @@ pub fn run(folder: &Path) -> Result<()> {
             per_sample(theirs)
         );
     };
-    // One by one: for a buffer of them all, a quarter of the time goes on pedalboard's page faults.
-    let mut pedalboard = command!(python, script("pedalboard_host.py"), "time", vst3);
-    for (index, recording) in recordings.iter().enumerate() {
-        let path = file(&format!("{index}.wav"));
-        recording.write(&path)?;
-        pedalboard.arg(path);
+    let joined = Recording { audio: signals::cut(&music.audio, 0..music.frames().min(30 * 44_100)), ..music.clone() };
+    for (manner, recordings) in [("file by file", recordings), ("one buffer of 30 s", vec![joined])] {
+        let mut pedalboard = command!(python, script("pedalboard_host.py"), "time", vst3);
+        for (index, recording) in recordings.iter().enumerate() {
+            let path = file(&format!("{index}.wav"));
+            recording.write(&path)?;
+            pedalboard.arg(path);
+        }
+        let hosted = pedalboard.json()?;
+        // As if for all of the music.
+        let scale = music.frames() as f64 / recordings.iter().map(Recording::frames).sum::<usize>() as f64;
+        let seconds = |name: &str| number(&hosted, name).map(|seconds| scale * seconds);
+        for (work, name) in [("The VST3", "lossy"), ("With Cosine", "cosine"), ("In bypass", "bypass")] {
+            row(&format!("{work}, in pedalboard, {manner}"), "`MP3Compressor(2)`", [seconds(name)?, seconds("mp3")?]);
+        }
     }
-    let hosted = pedalboard.json()?;
-    row(
-        "The VST3 in pedalboard, buffers of 512",
-        "`MP3Compressor(2)`",
-        [number(&hosted, "lossy")?, number(&hosted, "mp3")?],
-    );
-    row("The same with Cosine", "the same", [number(&hosted, "cosine")?, number(&hosted, "mp3")?]);
-    row("The same in bypass", "the same", [number(&hosted, "bypass")?, number(&hosted, "mp3")?]);
     let encode = command!(olaf, "encode", "-f", "--bitrate", "128", wav, "-o", file("a.olaf"));
     row(
         "`olaf encode --bitrate 128`",
@@ -225,25 +226,25 @@ fn instances(clap: &Path) -> Result<()> {
         plugins.push(plugin);
     }
     let each_mb = (memory_mb("VmRSS")? - before_mb) / 100.0;
-    let mut least = [f64::INFINITY; 2];
-    for _ in 0..3 {
-        for (least, count) in least.iter_mut().zip([1, 100]) {
+    // Where the cost of each rises tells which cache they have outgrown.
+    let counts = [1, 3, 10, 30, 100];
+    let mut least = counts.map(|_| f64::INFINITY);
+    for _ in 0..ROUNDS {
+        for (least, count) in least.iter_mut().zip(counts) {
             let mut buffers = vec![music.clone(); count];
             let start = ThreadTime::now();
             for frame in (0..48_000 - 512).step_by(512) {
-                plugins
-                    .iter_mut()
-                    .zip(&mut buffers)
-                    .try_for_each(|(plugin, audio)| plugin.player().process_buffer(audio, frame..frame + 512))?;
+                for (audio, plugin) in buffers.iter_mut().zip(&mut plugins) {
+                    plugin.player().process_buffer(audio, frame..frame + 512)?;
+                }
             }
             *least = least.min(start.elapsed().as_secs_f64());
         }
     }
     ensure!(least[0] > 0.0, "the clock is too coarse");
-    println!(
-        "\nAn instance holds {each_mb:.1} MB and activates in at most {slowest_ms:.1} ms. \
-         100 instances cost {:.0} times one.",
-        least[1] / least[0]
-    );
+    println!("\nAn instance holds {each_mb:.1} MB and activates in at most {slowest_ms:.1} ms.");
+    for (count, seconds) in counts.iter().zip(least).skip(1) {
+        println!("{count} instances that take turns cost {:.1} times one.", seconds / least[0]);
+    }
     Ok(())
 }
