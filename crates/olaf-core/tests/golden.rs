@@ -60,12 +60,23 @@ fn assert_folder_decodes_to(folder: &str, version: u8, expected: &str) {
 }
 
 #[test]
-fn a_preset_of_version_1_keeps_every_value() {
-    let stored = include_str!("golden/v1.olafpreset");
-    let written = Preset::parse(stored.as_bytes()).unwrap().to_string();
-    for line in stored.lines().filter(|line| !line.starts_with("bypass")) {
-        assert!(written.lines().any(|again| again == line), "{line} is not in {written}");
+fn presets_of_every_version_keep_every_value() {
+    for stored in [include_str!("golden/v1.olafpreset"), include_str!("golden/v2.olafpreset")] {
+        let written = Preset::parse(stored.as_bytes()).unwrap().to_string();
+        for line in stored.lines().filter(|line| !line.starts_with("bypass")) {
+            assert!(written.lines().any(|again| again == line), "{line} is not in {written}");
+        }
     }
+}
+
+#[test]
+fn a_file_of_version_2_keeps_its_chunks_and_its_settings() {
+    let mut reader = Reader::new(std::fs::File::open(path("v2/wavelet-chunks.olaf")).unwrap()).unwrap();
+    let early_count = reader.chunks().len();
+    while reader.read().unwrap().is_some() {}
+    let chunks: Vec<_> = reader.chunks().iter().map(|chunk| (&chunk.id, &chunk.body[..])).collect();
+    assert_eq!((early_count, chunks), (1, vec![(b"iXML", &b"<BWFXML/>"[..]), (b"inst", &[60, 0, 0, 0, 127, 1, 127])]));
+    assert_eq!(reader.settings(), Some(signals::settings("threshold=-38.5 tilt=2 follow=on latency=1024")));
 }
 
 /// Unlike the files, this also pins the encoders, the link and the mixer, on whatever CPU it runs. The hashes change

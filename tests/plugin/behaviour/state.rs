@@ -70,6 +70,30 @@ fn a_state_of_version_1_opens_whole_and_plays_the_same() {
 }
 
 #[test]
+fn a_state_of_version_2_opens_whole_and_holds_its_frozen_sound() {
+    let saved = include_bytes!("../../golden/state-v2.json").trim_ascii();
+    let mut plugin = load();
+    plugin.load_state(saved).unwrap();
+    plugin.activate(2, RATE.into()).unwrap();
+    let preset = Preset::parse(include_bytes!("../../../crates/olaf-core/tests/golden/v2.olafpreset")).unwrap();
+    assert_eq!(plugin.settings().unwrap(), preset.settings.with(Setting::Latency, 3.0));
+    assert_eq!(plugin.latency().unwrap(), 1024);
+
+    // It had caught a tone of 480 Hz, at -13.5 dBFS, on the left alone.
+    let held = plugin.process(&vec![vec![0.0; 48_000]; 2], || 512).unwrap();
+    let crossings = held[0][24_000..].windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
+    let levels_db = [0, 1].map(|channel| signals::level_db(&held[channel..=channel]));
+    assert!(crossings.abs_diff(240) < 20, "{crossings} cycles in half a second");
+    assert!((levels_db[0] + 13.5).abs() < 3.0 && levels_db[1] < -60.0, "{levels_db:?}");
+
+    let again = parsed(&plugin.save_state().unwrap());
+    for (name, value) in parsed(saved)["fields"].as_object().unwrap() {
+        let is_kept = |line: &str| again["fields"][name].as_str().unwrap().lines().any(|kept| kept == line);
+        assert!(value.as_str().unwrap().lines().all(is_kept), "{name}");
+    }
+}
+
+#[test]
 fn the_ids_ranges_and_defaults_are_those_that_were_released() {
     use nice_plug::prelude::Params;
     let plugin = load();
