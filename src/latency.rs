@@ -54,7 +54,9 @@ impl Latency {
 
     /// Whether the host is to be asked for `wanted`. That is so once for each change.
     pub fn take_request(&self, wanted: f32) -> bool {
-        self.requested.swap(wanted, Relaxed) != wanted && wanted != self.granted()
+        // Every buffer asks, and a load is much cheaper than a swap.
+        let has_changed = self.requested.load(Relaxed) != wanted && self.requested.swap(wanted, Relaxed) != wanted;
+        has_changed && wanted != self.granted()
     }
 
     /// The frames that a value of the setting stands for, at the host's rate.

@@ -38,9 +38,9 @@ fn main() -> ExitCode {
 /// Returns whether every input succeeded.
 fn run(cli: Cli, console: &Console) -> anyhow::Result<bool> {
     interrupt::clean_up_on_interrupt()?;
-    if let Some(jobs) = cli.jobs {
-        rayon::ThreadPoolBuilder::new().num_threads(jobs.into()).use_current_thread().build_global()?;
-    }
+    // 0 is one for each core. This thread is one of them, which saves waking it for each batch.
+    let threads = cli.jobs.map_or(0, usize::from);
+    rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global()?;
     match cli.command {
         Command::Encode(args) => commands::encode(&args, console),
         Command::Decode(args) => commands::decode(&args, console),

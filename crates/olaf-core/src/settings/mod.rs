@@ -60,6 +60,7 @@ impl Settings {
 
     /// [`Self::set`], for chaining.
     #[must_use]
+    #[inline]
     pub fn with(mut self, setting: Setting, value: f32) -> Self {
         self.set(setting, value);
         self
