@@ -123,11 +123,8 @@ impl AudioWriter {
             Container::Flac(flac) => flac.finish(late_chunks).map(|()| "a WAV file with --float keeps them"),
         }?;
         if self.clipped > 0 {
-            warnings.push(format!(
-                "{} samples clipped at {} bits; {cure}",
-                self.clipped,
-                8 * sample_bytes(self.source)
-            ));
+            let noun = if self.clipped == 1 { "sample" } else { "samples" };
+            warnings.push(format!("{} {noun} clipped at {} bits; {cure}", self.clipped, 8 * sample_bytes(self.source)));
         }
         Ok(self.clipped)
     }

@@ -56,7 +56,10 @@ fn details(contents: &Contents, version: u8) -> [(&'static str, String); 7] {
 /// Those that shaped the packets, each with its value as text.
 fn codec_settings(settings: &Settings) -> impl Iterator<Item = (Setting, String)> {
     let is_shown = |&setting: &Setting| setting != Setting::Bypass && !is_effect(setting) && settings.uses(setting);
-    Setting::ALL.iter().copied().filter(is_shown).map(|setting| (setting, setting.text(settings.get(setting))))
+    let latency = Setting::Latency.text(settings.get(Setting::Latency));
+    let block_cap = Setting::BlockSize.parse(&latency).unwrap_or(f32::INFINITY);
+    let in_force = settings.with(Setting::BlockSize, settings.get(Setting::BlockSize).min(block_cap));
+    Setting::ALL.iter().copied().filter(is_shown).map(move |setting| (setting, setting.text(in_force.get(setting))))
 }
 
 fn settings_text(settings: &Settings) -> String {

@@ -110,3 +110,11 @@ fn an_aiff_files_loop_and_name_become_a_wav_files() {
     assert_eq!(metadata["cues"], json!([{ "frame": 10, "label": "in" }, { "frame": 90, "label": "out" }]));
     assert_eq!(metadata["tags"]["title"], "Pad");
 }
+
+#[test]
+fn info_gives_the_block_size_that_latency_left() {
+    let desk = Desk::new();
+    desk.ok("demo -o demo.wav");
+    desk.ok("encode demo.wav --threshold -40 --latency 128 --block-size 2048");
+    assert!(text(&desk.ok("info demo.olaf").stdout).contains("Block Size 128,"));
+}
