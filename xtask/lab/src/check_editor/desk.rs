@@ -22,8 +22,8 @@ const RATE: u32 = 48_000;
 pub const PATIENCE: Duration = Duration::from_secs(30);
 /// Longer than the editor waits for the second half of a double click.
 const MOMENT: Duration = Duration::from_millis(400);
-/// One may have begun before an action, the next takes the action, and the last shows what came of it.
-const FRAMES_PER_ACTION: usize = 3;
+/// One may have begun before an action, and the next takes it. A move of the keyboard's focus needs the others.
+const FRAMES_PER_ACTION: usize = 5;
 
 pub struct Desk {
     pub host: Host,
