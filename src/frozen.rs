@@ -15,6 +15,8 @@ pub struct FrozenSlot {
     bytes: Mutex<Vec<u8>>,
     /// Whether the engine has yet to be given them.
     is_pending: AtomicBool,
+    /// Whether the engine has refused them, as it does those of another layout or rate.
+    is_refused: AtomicBool,
 }
 
 impl FrozenSlot {
@@ -46,7 +48,7 @@ impl FrozenSlot {
         if self.is_pending.load(Relaxed)
             && let Ok(bytes) = self.bytes.try_lock()
         {
-            engine.restore_frozen_sound(&bytes);
+            self.is_refused.store(!engine.restore_frozen_sound(&bytes), Relaxed);
             self.is_pending.store(false, Relaxed);
         }
     }
@@ -66,9 +68,10 @@ impl FrozenSlot {
             Some(caught) => {
                 bytes.clear();
                 bytes.extend_from_slice(caught);
+                self.is_refused.store(false, Relaxed);
             }
             // One that does not fit this layout or rate is kept for one that it does.
-            None if is_freeze_on => {}
+            None if is_freeze_on && self.is_refused.load(Relaxed) => {}
             None => bytes.clear(),
         }
     }

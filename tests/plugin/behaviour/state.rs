@@ -182,3 +182,18 @@ fn a_frozen_sound_stays_until_freeze_is_turned_off() {
     plugin.set_at(100, Setting::Freeze, 1.0).unwrap();
     assert_eq!(levels_db(&mut plugin)[0], -150.0);
 }
+
+#[test]
+fn a_sound_that_freeze_has_let_go_is_not_saved() {
+    let mut plugin = active(2, RATE, &with("freeze=on"));
+    plugin.process(&music(8000), || 512).unwrap();
+    let silence = vec![vec![0.0; 16_000]; 2];
+    plugin.process(&silence, || 512).unwrap();
+    // Freeze is on again by the time that its release is heard, and then finds nothing to catch.
+    plugin.set_at(0, Setting::Freeze, 0.0).unwrap();
+    plugin.set_at(1500, Setting::Freeze, 1.0).unwrap();
+    plugin.set_at(0, Setting::Threshold, 12.0).unwrap();
+    let end = signals::cut(&plugin.process(&silence, || 512).unwrap(), 12_000..16_000);
+    assert_eq!(signals::peak(&end), 0.0);
+    assert_eq!(parsed(&plugin.save_state().unwrap())["fields"].get("frozen"), None);
+}
