@@ -10,6 +10,7 @@ use olaf_core::Format;
 use olaf_core::file::{Chunk, SampleType, Samples, Source};
 
 use super::bytes::{Bytes, big_endian, little_endian};
+use super::guard::guarded;
 use super::{Decode, Notes, Opened, cut_short, format_changes, seconds, tags, wav};
 
 const STREAM_INFO_BYTES: usize = 34;
@@ -81,7 +82,8 @@ impl Frames {
     /// Reads one frame, and no more. `None` if it is cut short.
     pub fn decode(&mut self, frame: impl Read) -> Result<Option<Samples>> {
         let mut reader = FlacSampleReader::new(self.plain_header.as_slice().chain(frame)).context(DAMAGED_START)?;
-        let samples = match reader.fill_buf() {
+        let reader = &mut reader;
+        let samples = match guarded(move || reader.fill_buf())? {
             Ok([]) => return Ok(None),
             Ok(samples) => samples,
             Err(Error::Io(error)) if error.kind() == ErrorKind::UnexpectedEof => return Ok(None),

@@ -5,6 +5,7 @@ mod bytes;
 mod caf;
 mod chunks;
 mod flac;
+mod guard;
 pub mod info;
 mod loops;
 mod mp3;

@@ -11,6 +11,7 @@ use symphonia::core::io::{MediaSource, MediaSourceStream};
 use symphonia::default::formats::IsoMp4Reader;
 
 use super::bytes::{Bytes, Medium, big_endian};
+use super::guard::guarded;
 use super::packets::{self, Window};
 use super::unsupported::refuse;
 use super::{Notes, OTHER_TRACKS, Opened, tags};
@@ -150,7 +151,8 @@ pub fn open(bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
     let timings = file.timings().unwrap_or_default();
     let is_cut = file.stated_length > length;
     file.rewind()?;
-    let reader = IsoMp4Reader::try_new(MediaSourceStream::new(Box::new(file), Default::default()), Default::default());
+    let stream = MediaSourceStream::new(Box::new(file), Default::default());
+    let reader = guarded(|| IsoMp4Reader::try_new(stream, Default::default()))?;
     let mut reader = reader.map_err(|error| anyhow!("it begins like M4A, but is damaged or cut short ({error})"))?;
 
     let mut tagged_window = None;
@@ -182,7 +184,7 @@ pub fn open(bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
     let edited_window =
         timing.map(|timing| timing.window(track_ticks, sample_rate(timing).unwrap_or(timing.ticks_per_second as u32)));
     let next_packet = move || loop {
-        match reader.next_packet() {
+        match guarded(|| reader.next_packet())? {
             Ok(Some(packet)) if packet.track_id != id => {}
             Ok(packet) => return Ok(packet),
             Err(Error::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => return Ok(None),

@@ -8,6 +8,7 @@ use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_ALAC};
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
 use symphonia::core::packet::Packet;
 
+use super::guard::guarded;
 use super::unsupported::refuse;
 use super::{Decode, Notes, Opened, cut_short, format_changes, seconds};
 
@@ -73,7 +74,8 @@ impl Packets {
     fn ends_early(&mut self, packet: &Packet) -> bool {
         const SPARE_BYTES: usize = 8;
         let Some(shorter) = packet.data.len().checked_sub(SPARE_BYTES) else { return false };
-        self.decoder.decode(&Packet::new(0, packet.pts, packet.dur, &packet.data[..shorter])).is_ok()
+        let shorter = Packet::new(0, packet.pts, packet.dur, &packet.data[..shorter]);
+        guarded(|| self.decoder.decode(&shorter).is_ok()).unwrap_or(false)
     }
 }
 
@@ -94,7 +96,8 @@ impl Decode for Packets {
             notes
                 .warn(format!("it is damaged {at:.3} s in: a packet there has bytes to spare, and may decode wrongly"));
         }
-        match (self.decoder.decode(&packet), &mut samples) {
+        let decoder = &mut self.decoder;
+        match (guarded(move || decoder.decode(&packet))?, &mut samples) {
             (Ok(audio), _) if audio.num_planes() != channels => return Err(format_changes(self.frames, self.source)),
             (Ok(audio), Samples::Int(samples)) => {
                 audio.copy_to_vec_interleaved(samples);

@@ -7,6 +7,7 @@ use symphonia::core::meta::{MetadataOptions, MetadataReader, MetadataRevision, S
 use symphonia::default::meta::{Id3v1Reader, Id3v2Reader};
 
 use super::bytes::{Bytes, little_endian};
+use super::guard::guarded;
 use super::info::text_of;
 use super::notes::Notes;
 
@@ -110,9 +111,10 @@ fn read_id3v1(tag: Vec<u8>, notes: &mut Notes) {
 }
 
 pub fn read_id3v2(tag: Vec<u8>, notes: &mut Notes) {
-    match Id3v2Reader::try_new(stream_of(tag), MetadataOptions::default()).and_then(|mut reader| reader.read_all()) {
-        Ok(tags) => note_all(&tags.revision, notes),
-        Err(_) => notes.leave_out("an ID3 tag that cannot be read".to_owned()),
+    let read = || Id3v2Reader::try_new(stream_of(tag), MetadataOptions::default())?.read_all();
+    match guarded(read) {
+        Ok(Ok(tags)) => note_all(&tags.revision, notes),
+        _ => notes.leave_out("an ID3 tag that cannot be read".to_owned()),
     }
 }
 

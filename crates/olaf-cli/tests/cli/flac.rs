@@ -138,3 +138,10 @@ fn an_output_named_flac_is_flac_and_other_formats_are_refused() {
         desk.fails(&format!("{command} --float -o x.flac"), 2, "FLAC holds no floats");
     }
 }
+
+#[test]
+fn a_frame_that_makes_the_decoder_panic_is_reported_as_damage() {
+    let desk = Desk::new();
+    desk.write("bad.flac", include_bytes!("../../../../fuzz/inputs/audio_file/empty-partitions.flac"));
+    desk.fails("encode bad.flac", 1, "it is damaged");
+}

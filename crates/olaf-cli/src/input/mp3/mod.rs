@@ -11,6 +11,7 @@ use olaf_core::Format;
 use olaf_core::file::{SampleType, Samples, Source};
 
 use super::bytes::Bytes;
+use super::guard::guarded;
 use super::{Decode, Notes, Opened, cut_short, format_changes, seconds, tags};
 use frame::{Header, Kind, MOST_FRAME_BYTES, Summary, first_of_run};
 
@@ -82,7 +83,8 @@ impl Mp3 {
         let ahead = self.bytes.peek(LOOK_BYTES)?;
         // The decoder learns the length of the free format's frames from those that follow.
         let is_learning = self.free_bytes > 0 && self.part.frame_count == 0;
-        let result = self.decoder.decode(if is_learning { ahead } else { &ahead[..frame_bytes] }, &mut decoded).1;
+        let frames = if is_learning { ahead } else { &ahead[..frame_bytes] };
+        let result = guarded(|| self.decoder.decode(frames, &mut decoded).1)?;
         // A stream that was cut from a longer one lacks the bits that its first frames borrow.
         if result.is_err_and(|error| !matches!(error, DecodeError::ReservoirUnavailable(_))) {
             decoded.fill(0.0);

@@ -7,6 +7,7 @@ use olaf_core::Format;
 use olaf_core::file::{SampleType, Source};
 
 use super::opus::{self, Opus};
+use crate::input::guard::guarded;
 
 /// For 3 to 8 channels: the speakers, and for each of those in turn the channel that Vorbis has it in.
 const SURROUND: [(u32, &[usize]); 6] = [
@@ -45,8 +46,8 @@ impl Lossy {
         let damaged = |error| anyhow!("its Vorbis header is damaged: {error}");
         let ident = read_header_ident(ident).map_err(damaged)?;
         let format = Format::new(ident.audio_channels.into(), ident.audio_sample_rate)?;
-        let setup =
-            read_header_setup(setup, ident.audio_channels, (ident.blocksize_0, ident.blocksize_1)).map_err(damaged)?;
+        let block_sizes = (ident.blocksize_0, ident.blocksize_1);
+        let setup = guarded(|| read_header_setup(setup, ident.audio_channels, block_sizes))?.map_err(damaged)?;
         Ok(Self::new(
             format,
             true,
@@ -64,11 +65,11 @@ impl Lossy {
 
     /// Adds a packet's interleaved samples, and returns whether it could be decoded.
     pub fn decode(&mut self, packet: &[u8], samples: &mut Vec<f32>) -> bool {
-        let planes: Option<Vec<Vec<f32>>> = match &mut self.codec {
+        let planes: Result<Option<Vec<Vec<f32>>>> = guarded(|| match &mut self.codec {
             Codec::Vorbis { ident, setup, window } => read_audio_packet_generic(ident, setup, packet, window).ok(),
             Codec::Opus(opus) => opus.decode(packet),
-        };
-        let Some(planes) = planes else { return false };
+        });
+        let Ok(Some(planes)) = planes else { return false };
         let ordered: Vec<_> = self.order.iter().map(|&own| &planes[own]).collect();
         for frame in 0..planes[0].len() {
             samples.extend(ordered.iter().map(|plane| plane[frame]));

@@ -9,6 +9,7 @@ use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters, AudioDe
 use symphonia::core::packet::Packet;
 
 use super::ima4;
+use crate::input::guard::guarded;
 use crate::input::unsupported::refuse;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -111,7 +112,8 @@ impl Unpacker {
             let mut samples = Vec::new();
             if frames > 0 {
                 let packet = Packet::new(0, 0.into(), (frames as u32).into(), bytes);
-                let audio = decoder.decode(&packet).map_err(|error| anyhow::anyhow!("it is damaged: {error}"))?;
+                let audio = guarded(move || decoder.decode(&packet))?
+                    .map_err(|error| anyhow::anyhow!("it is damaged: {error}"))?;
                 audio.copy_to_vec_interleaved(&mut samples);
             }
             return Ok(Samples::Int(samples));
