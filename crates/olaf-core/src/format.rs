@@ -19,7 +19,7 @@ pub struct Format {
 
 impl Format {
     /// [`Self::latency`] at the highest rates.
-    pub(crate) const MOST_LATENCY: usize = 8192;
+    pub(crate) const MOST_LATENCY: usize = BASE_LATENCY << 2;
     /// The channel counts that the codecs take.
     pub const CHANNELS: RangeInclusive<usize> = 1..=32;
     /// The sample rates that the codecs take, in Hz.
