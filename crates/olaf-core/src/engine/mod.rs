@@ -205,7 +205,7 @@ impl Engine {
         observe: &mut dyn FnMut(Packet<'_>),
     ) {
         let count = channels.len().min(self.format.channels());
-        // On a silent track, filling the longer list would take a tenth of the time.
+        // A silent track does so little else that filling the longer list would show.
         if count <= 2 {
             self.run(&mut slices::<2>(channels)[..count], settings, observe);
         } else {

@@ -1,4 +1,4 @@
-//! Residuals in groups that share a context, which is several times faster than a context for each.
+//! Residuals in groups that share a context, which is faster than a context for each.
 //!
 //! The upper planes of all groups come first, through two tANS states that take turns. The literal planes follow, and
 //! vector instructions pack those. The states end on bits of the caller's, so that neither is wasted.

@@ -206,7 +206,7 @@ impl<R: Read> Reader<R> {
         }
     }
 
-    /// Takes back what [`Self::read`] gave, so that its memory can serve again. That saves about a twentieth of the time.
+    /// Takes back what [`Self::read`] gave, so that its memory can serve again.
     pub fn recycle(&mut self, samples: Samples) {
         if let Some(worker) = self.workers.iter_mut().find(|worker| worker.spare.is_none()) {
             worker.spare = Some(samples);

@@ -12,7 +12,7 @@ const LANES: usize = 8;
 const FLOOR: f64 = 1e-13;
 /// The taps reach back over at most this part of the frames that they are fitted to.
 const REACH_DIVISOR: usize = 4;
-/// More frames than this for each frame between taps take longer to fit, and predict no better.
+/// The fit takes at most this many frames for each frame between taps, which keeps a high cut cheap.
 const FRAMES_PER_SPACING: usize = 256;
 
 pub(super) struct Extrapolator {
