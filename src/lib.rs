@@ -14,6 +14,7 @@ mod taps;
 mod vst3;
 
 use std::cell::Cell;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use nice_plug::prelude::*;
@@ -37,10 +38,12 @@ pub struct Olaf {
 /// What a host tells of its song at the start of a buffer. A song has a place only while it plays.
 #[derive(Clone, Copy, Default)]
 struct Song {
+    is_playing: bool,
     frame: Option<i64>,
     /// In quarter notes.
     beat: Option<f64>,
     tempo_bpm: Option<f64>,
+    is_offline: bool,
 }
 
 thread_local! {
@@ -94,11 +97,13 @@ impl Olaf {
         Some(params.latency.frames() as usize)
     }
 
-    /// Comes before each buffer.
+    /// Comes before each buffer that has frames.
     fn begin_buffer(&mut self, song: Song) {
         let Some(engine) = &mut self.engine else { return };
         self.latency_in_force = self.shared.params.latency.granted();
         engine.set_latency(&self.settings.with(Setting::Latency, self.latency_in_force));
+        let is_offline = song.is_offline || self.shared.is_offline.load(Relaxed);
+        self.taps.follow_transport(engine, song.is_playing, is_offline);
         if let Some(frame) = song.frame {
             engine.set_song_position(frame);
         }
@@ -201,9 +206,12 @@ impl Plugin for Olaf {
     ) -> ProcessStatus {
         let transport = context.transport();
         let song = Song {
+            is_playing: transport.playing,
             frame: transport.pos_samples().filter(|_| transport.playing),
             beat: transport.pos_beats().filter(|_| transport.playing),
             tempo_bpm: transport.tempo,
+            // CLAP tells that by a call of its own.
+            is_offline: false,
         };
         self.run_in_song(buffer.as_slice(), song)
     }

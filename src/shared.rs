@@ -18,6 +18,8 @@ pub const ENDLESS: u32 = u32::MAX;
 pub struct Shared {
     pub params: Arc<OlafParams>,
     is_like_ardour: AtomicBool,
+    /// Whether the host has said that it renders offline.
+    pub is_offline: AtomicBool,
 }
 
 impl Shared {

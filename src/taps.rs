@@ -46,6 +46,8 @@ pub struct Taps {
     unpictured_frames: usize,
     unpictured_status: PacketStatus,
     unread_frames: usize,
+    was_playing: bool,
+    is_offline: bool,
 }
 
 struct Queues {
@@ -64,6 +66,8 @@ pub struct Outlet {
     has_sounded: AtomicBool,
     /// The blind test's [`Audition`], as [`packed`] makes it.
     audition: AtomicU64,
+    /// The test has let go of the sound. Only its listener can take that back, so no export ever starts inside a test.
+    is_audition_paused: AtomicBool,
     /// The true peaks that the last window held.
     pub peaks_db: Mutex<[Option<f64>; 2]>,
     queues: Mutex<Queues>,
@@ -81,9 +85,14 @@ impl Outlet {
         }
     }
 
-    /// For a window that is hidden, and so draws no more frames in which it could do this.
+    /// For a window that is hidden, and so may draw no more frames in which it could do this.
     pub fn end_audition(&self) {
+        self.pause_audition();
         self.audition.store(packed(None), Relaxed);
+    }
+
+    fn pause_audition(&self) {
+        self.is_audition_paused.store(true, Relaxed);
     }
 }
 
@@ -127,17 +136,33 @@ impl Taps {
                 has_gap: false.into(),
                 has_sounded: false.into(),
                 audition: packed(None).into(),
+                is_audition_paused: false.into(),
                 peaks_db: Mutex::default(),
                 queues,
             }),
             unpictured_frames: 0,
             unpictured_status: PacketStatus::Delivered,
             unread_frames: 0,
+            was_playing: false,
+            is_offline: false,
         }
     }
 
     pub fn outlet(&self) -> Arc<Outlet> {
         self.outlet.clone()
+    }
+
+    /// Pauses a blind test for an export. A host need not announce one that runs in real time, but it does start or
+    /// stop its transport for it.
+    pub fn follow_transport(&mut self, engine: &mut Engine, is_playing: bool, is_offline: bool) {
+        let has_started_or_stopped = std::mem::replace(&mut self.was_playing, is_playing) != is_playing;
+        self.is_offline = is_offline;
+        if has_started_or_stopped || is_offline {
+            self.outlet.pause_audition();
+        }
+        if is_offline || has_started_or_stopped && is_playing {
+            engine.end_audition_at_once();
+        }
     }
 
     /// Runs the engine, and tells the editor about it if one is listening.
@@ -146,7 +171,8 @@ impl Taps {
             self.outlet.restarts_average.store(false, Relaxed);
             engine.restart_average();
         }
-        engine.set_audition(unpacked(self.outlet.audition.load(Relaxed)));
+        let is_paused = self.is_offline || self.outlet.is_audition_paused.load(Relaxed);
+        engine.set_audition(unpacked(self.outlet.audition.load(Relaxed)).filter(|_| !is_paused));
         if self.outlet.listeners.load(Relaxed) == 0 {
             self.outlet.has_gap.store(true, Release);
             return engine.process(channels, settings);
@@ -236,6 +262,14 @@ impl Listener {
     /// Whether an audition that was set is still in force.
     pub fn has_audition(&self) -> bool {
         self.0.audition.load(Relaxed) != packed(None)
+    }
+
+    pub fn is_audition_paused(&self) -> bool {
+        self.0.is_audition_paused.load(Relaxed)
+    }
+
+    pub fn resume_audition(&self) {
+        self.0.is_audition_paused.store(false, Relaxed);
     }
 
     /// Takes all that has arrived.

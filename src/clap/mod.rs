@@ -4,6 +4,7 @@
 //! - It tells a host a parameter's value with the modulation added, which makes the host's own knob jump.
 //! - Its tail is 0 until audio has run, and it answers a new latency in an activation by asking for another.
 //! - It does not tell the plugin its host's name, nor of a change to Latency while no audio runs.
+//! - It tells the plugin of an offline render only after a restart, which it asks for.
 //! - It does not name the speakers of a surround layout.
 //! - The editor's requests reach the main thread only through `request_callback`, which Qtractor 0.9 ignores. Here a
 //!   timer serves too.
@@ -21,6 +22,7 @@ mod host;
 mod latency;
 mod params;
 mod ports;
+mod render;
 
 use std::cell::Cell;
 use std::ffi::{CStr, c_char, c_void};
@@ -33,6 +35,7 @@ use clap_sys::ext::audio_ports_config::{CLAP_EXT_AUDIO_PORTS_CONFIG, clap_plugin
 use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui, clap_plugin_gui};
 use clap_sys::ext::latency::CLAP_EXT_LATENCY;
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_host_params, clap_plugin_params};
+use clap_sys::ext::render::CLAP_EXT_RENDER;
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_plugin_state};
 use clap_sys::ext::surround::{CLAP_EXT_SURROUND, CLAP_EXT_SURROUND_COMPAT};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
@@ -107,6 +110,7 @@ unsafe extern "C" fn plugin_extension(plugin: *const clap_plugin, id: *const c_c
     match (!id.is_null()).then(|| unsafe { CStr::from_ptr(id) }) {
         Some(id) if id == CLAP_EXT_TAIL => (&raw const TAIL).cast(),
         Some(id) if id == CLAP_EXT_LATENCY => (&raw const latency::EXTENSION).cast(),
+        Some(id) if id == CLAP_EXT_RENDER => (&raw const render::EXTENSION).cast(),
         Some(id) if id == CLAP_EXT_TIMER_SUPPORT => (&raw const editor::TIMER).cast(),
         Some(id) if id == CLAP_EXT_GUI => instance.gui_extension.for_host(),
         Some(id) if id == CLAP_EXT_PARAMS => instance.params_extension.for_host(),

@@ -17,6 +17,10 @@ mod meter;
 mod monitor;
 mod pace;
 mod size;
+#[cfg_attr(target_os = "linux", path = "system/x11.rs")]
+#[cfg_attr(target_os = "windows", path = "system/windows.rs")]
+#[cfg_attr(not(any(target_os = "linux", target_os = "windows")), path = "system/other.rs")]
+mod system;
 mod theme;
 mod views;
 mod window;
@@ -88,6 +92,13 @@ impl App {
     pub fn with_test_seed(mut self, seed: u64) -> Self {
         self.test.seed = Some(seed);
         self
+    }
+
+    /// Takes the place of [`Self::show`] while the window is out of sight. It asks for no further frame.
+    pub fn hide(&mut self) {
+        self.test.stop(Some("Closing the window ended the test."));
+        self.monitor.set_audition(None);
+        self.pace.stand_still();
     }
 
     /// Draws one frame.

@@ -128,6 +128,15 @@ impl Monitor {
         self.is_testing && !self.listener.has_audition()
     }
 
+    /// Whether the blind test has let go of the sound, for the transport or for an export.
+    pub fn is_audition_paused(&self) -> bool {
+        self.listener.is_audition_paused()
+    }
+
+    pub fn resume_audition(&self) {
+        self.listener.resume_audition();
+    }
+
     pub fn mismatches(&self) -> u64 {
         self.latest.mismatches
     }

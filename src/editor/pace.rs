@@ -21,8 +21,8 @@ const LINGER_SECONDS: f64 = 1.0;
 #[derive(Default)]
 pub struct Pace {
     moved_at: Option<f64>,
-    /// Whether frames come often anyway. Shared with the [`Watcher`].
-    pub is_lively: Arc<AtomicBool>,
+    /// Whether the [`Watcher`] is to wake the editor. Not while frames come often anyway, nor while it is hidden.
+    pub is_resting: Arc<AtomicBool>,
 }
 
 impl Pace {
@@ -35,8 +35,14 @@ impl Pace {
         }
         let still_seconds = now - *self.moved_at.get_or_insert(now);
         let is_lively = still_seconds < LINGER_SECONDS;
-        self.is_lively.store(is_lively, Relaxed);
+        self.is_resting.store(!is_lively, Relaxed);
         context.request_repaint_after(if is_lively { LIVELY } else { RESTING });
+    }
+
+    /// For a hidden window. The system asks for a frame when it shows the window again.
+    pub fn stand_still(&mut self) {
+        self.moved_at = None;
+        self.is_resting.store(false, Relaxed);
     }
 }
 
@@ -48,7 +54,7 @@ pub struct Watcher {
 }
 
 impl Watcher {
-    pub fn start(context: Context, params: Arc<OlafParams>, outlet: Arc<Outlet>, is_lively: Arc<AtomicBool>) -> Self {
+    pub fn start(context: Context, params: Arc<OlafParams>, outlet: Arc<Outlet>, is_resting: Arc<AtomicBool>) -> Self {
         let (stop, stopped) = channel();
         let watch = move || {
             let look = || {
@@ -60,7 +66,7 @@ impl Watcher {
             while stopped.recv_timeout(LIVELY) == Err(RecvTimeoutError::Timeout) {
                 let earlier = std::mem::replace(&mut seen, look());
                 let has_news = outlet.take_has_sounded() || seen != earlier;
-                if has_news && !is_lively.load(Relaxed) {
+                if has_news && is_resting.load(Relaxed) {
                     context.request_repaint();
                 }
             }

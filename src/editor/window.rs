@@ -21,6 +21,7 @@ use super::handle::{Handle, HostLink, Resizer, ThreadToken, ThreadWatch};
 use super::keyboard::Keyboard;
 use super::pace::Watcher;
 use super::size::{Sizing, logical};
+use super::system;
 use crate::OlafParams;
 use crate::editor_state::WindowSize;
 use crate::taps::Outlet;
@@ -66,6 +67,9 @@ impl NiceEguiApp for Embedded {
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+        if system::is_hidden(frame.baseview_window()) {
+            return self.app.hide();
+        }
         // Above 1 where the host scales and the system does not.
         let zoom = self.sizing.scale() / ui.pixels_per_point();
         self.app.zoom = zoom;
@@ -76,7 +80,7 @@ impl NiceEguiApp for Embedded {
                 ui.ctx().clone(),
                 self.app.params.clone(),
                 self.outlet.clone(),
-                self.app.pace.is_lively.clone(),
+                self.app.pace.is_resting.clone(),
             )
         });
         let Some(corner) = self.app.dragged_corner else { return };

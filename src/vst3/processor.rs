@@ -1,14 +1,14 @@
 //! The audio: layouts, latency and buffers.
 
-use std::sync::atomic::Ordering::Acquire;
+use std::sync::atomic::Ordering::{Acquire, Relaxed};
 
 use nice_plug::prelude::Plugin;
 
 use super::com::ComRef;
 use super::sdk::Vst::{
     AudioBusBuffers, IAudioProcessorTrait, IProcessContextRequirements_::Flags_, IProcessContextRequirementsTrait,
-    MediaTypes_, ProcessContext, ProcessContext_::StatesAndFlags_, ProcessData, ProcessSetup, SpeakerArrangement,
-    SymbolicSampleSizes_,
+    MediaTypes_, ProcessContext, ProcessContext_::StatesAndFlags_, ProcessData, ProcessModes_, ProcessSetup,
+    SpeakerArrangement, SymbolicSampleSizes_,
 };
 use super::sdk::{TBool, kInvalidArgument, kResultFalse, kResultOk, tresult};
 use super::{Audio, Instance, answer, give};
@@ -16,6 +16,7 @@ use crate::layout::{Layout, MOST_CHANNELS};
 use crate::{Song, locked};
 
 const FLOATS: i32 = SymbolicSampleSizes_::kSample32 as i32;
+const OFFLINE: i32 = ProcessModes_::kOffline as i32;
 
 impl IAudioProcessorTrait for Instance {
     unsafe fn setBusArrangements(
@@ -60,6 +61,7 @@ impl IAudioProcessorTrait for Instance {
         // SAFETY: the host's pointer.
         let Some(setup) = (unsafe { setup.as_ref() }) else { return kInvalidArgument };
         self.expect_rate(setup.sampleRate as f32);
+        self.shared.is_offline.store(setup.processMode == OFFLINE, Relaxed);
         answer(setup.symbolicSampleSize == FLOATS)
     }
 
@@ -113,7 +115,10 @@ impl Instance {
         let frames = if count == 0 { 0 } else { frames };
         // SAFETY: the host's pointer.
         let context = unsafe { data.processContext.as_ref() };
-        audio.olaf.begin_buffer(context.filter(|_| frames > 0).map(song_of).unwrap_or_default());
+        if frames > 0 {
+            let song = context.map(song_of).unwrap_or_default();
+            audio.olaf.begin_buffer(Song { is_offline: data.processMode == OFFLINE, ..song });
+        }
         audio.automation.split_buffer(&self.params, changes, frames, |range, settings| {
             let mut stretch = channels.each_mut().map(|samples| samples.get_mut(range.clone()).unwrap_or_default());
             audio.olaf.run_with(&mut stretch[..count], settings);
@@ -131,7 +136,13 @@ fn song_of(context: &ProcessContext) -> Song {
     } else {
         context.projectTimeSamples as f64 / context.sampleRate * context.tempo / 60.0
     };
-    Song { frame: is_playing.then_some(context.projectTimeSamples), beat: is_playing.then_some(beat), tempo_bpm }
+    Song {
+        is_playing,
+        frame: is_playing.then_some(context.projectTimeSamples),
+        beat: is_playing.then_some(beat),
+        tempo_bpm,
+        is_offline: false,
+    }
 }
 
 /// Copies each input to its output, puts the outputs in `channels`, and returns their number.

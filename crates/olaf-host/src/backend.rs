@@ -67,6 +67,7 @@ pub trait Backend {
     fn stream(&self) -> Arc<Mutex<dyn Stream>>;
     fn latency(&mut self) -> Result<usize>;
     fn tail(&mut self) -> Result<u32>;
+    fn set_offline(&mut self, is_offline: bool) -> Result<()>;
 
     /// The state's JSON, without the format's framing.
     fn save_state(&mut self) -> Result<Vec<u8>>;

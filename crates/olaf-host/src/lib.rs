@@ -121,6 +121,11 @@ impl Plugin {
         self.backend.tail()
     }
 
+    /// Says whether the next buffers are an offline render, with no restart.
+    pub fn set_offline(&mut self, is_offline: bool) -> Result<()> {
+        self.backend.set_offline(is_offline)
+    }
+
     /// The state's JSON, which is the same in both formats.
     pub fn save_state(&mut self) -> Result<Vec<u8>> {
         self.backend.save_state()

@@ -93,15 +93,17 @@ impl BlindTest {
         if settings.with(Setting::Output, 0.0) != self.settings.with(Setting::Output, 0.0) {
             self.stop(Some("A control changed, which ended the test. Automation does that too."));
         }
-        if let Stage::Measuring { trials, outcome, since, .. } = &self.stage
-            && monitor.clock - since >= MEASURED_SECONDS
-            && let Some(kbps) = monitor.average_kbps(MEASURED_SECONDS / 2.0)
-        {
-            self.stage = Stage::Done(Report::new(outcome, trials.score(), self.settings, Some(kbps)));
+        let Stage::Measuring { trials, outcome, since, .. } = &self.stage else { return };
+        let is_measured = monitor.clock - since >= MEASURED_SECONDS && !monitor.is_audition_paused();
+        let kbps = monitor.average_kbps(MEASURED_SECONDS / 2.0).filter(|_| is_measured);
+        // After a pause the meter reads the project's own settings, so the limit goes without its bitrate.
+        if kbps.is_some() || monitor.is_audition_paused() {
+            self.stage = Stage::Done(Report::new(outcome, trials.score(), self.settings, kbps));
         }
     }
 
-    fn start(&mut self, method: Method, settings: Settings) {
+    fn start(&mut self, method: Method, settings: Settings, monitor: &Monitor) {
+        monitor.resume_audition();
         self.settings = settings;
         self.stage = Stage::Listening(Trials::new(method, in_charge(&settings), self.seed.unwrap_or_else(secret_seed)));
     }

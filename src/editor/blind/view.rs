@@ -13,6 +13,7 @@ use crate::editor::monitor::Monitor;
 use crate::editor::theme;
 
 const TRIAL_COUNTS: [u32; 4] = [8, 16, 24, 32];
+const PAUSED: &str = "Paused: you hear your own settings. While the music plays, choose A, B or X to go on.";
 const HEADING_HEIGHT: f32 = 34.0;
 const LINE_HEIGHT: f32 = 21.0;
 const BUTTON_HEIGHT: f32 = 30.0;
@@ -46,7 +47,7 @@ impl BlindTest {
                 self.choice(canvas, area, ending, monitor, controller);
             }
             Stage::Listening(trials) => {
-                let answer = trial(canvas, area, trials, silence(monitor));
+                let answer = trial(canvas, area, trials, monitor);
                 answer.into_iter().for_each(|source| self.answer(source, monitor));
             }
             Stage::Measuring { .. } => {
@@ -93,7 +94,7 @@ impl BlindTest {
             }
         }
         if button(canvas, start, "Start ABX", hindrance.is_none()) {
-            self.start(Method::Abx { trials: self.trial_count }, settings);
+            self.start(Method::Abx { trials: self.trial_count }, settings, monitor);
         }
 
         let moves = format!("The same, while {} follows your answers", in_charge(&settings).spec().name);
@@ -101,7 +102,7 @@ impl BlindTest {
             offer(canvas, limit_area, "Where do you stop?", [&moves, "to where you stop hearing the codec."]);
         line(canvas, length, &format!("Up to {MOST_TRIALS} trials"), theme::DIM);
         if button(canvas, start, "Find my limit", hindrance.is_none()) {
-            self.start(Method::Staircase(Staircase::new()), settings);
+            self.start(Method::Staircase(Staircase::new()), settings, monitor);
         }
     }
 }
@@ -119,7 +120,9 @@ fn offer(canvas: &Canvas, mut area: Rect, title: &str, lines: [&str; 2]) -> (Rec
 }
 
 /// Returns the listener's answer, once there is one.
-fn trial(canvas: &mut Canvas, mut area: Rect, trials: &mut Trials, silence: Option<&str>) -> Option<Source> {
+fn trial(canvas: &mut Canvas, mut area: Rect, trials: &mut Trials, monitor: &Monitor) -> Option<Source> {
+    let is_paused = monitor.is_audition_paused();
+    let hindrance = if is_paused { Some(PAUSED) } else { silence(monitor) };
     let number = trials.score().trials + 1;
     let title = match trials.method() {
         Method::Abx { trials } => format!("Trial {number} of {trials}"),
@@ -131,8 +134,8 @@ fn trial(canvas: &mut Canvas, mut area: Rect, trials: &mut Trials, silence: Opti
     } else {
         "Switch as often as you like, and listen to X."
     };
-    let colour = if silence.is_some() { canvas.accent } else { theme::DIM };
-    line(canvas, area.cut_bottom(LINE_HEIGHT), silence.unwrap_or(advice), colour);
+    let colour = if hindrance.is_some() { canvas.accent } else { theme::DIM };
+    line(canvas, area.cut_bottom(LINE_HEIGHT), hindrance.unwrap_or(advice), colour);
     area.cut_bottom(GAP / 2.0);
     let answers = centred(area.cut_bottom(BUTTON_HEIGHT), 310.0);
     area.cut_bottom(GAP);
@@ -140,16 +143,17 @@ fn trial(canvas: &mut Canvas, mut area: Rect, trials: &mut Trials, silence: Opti
     let sources = centred(area.cut_top(area.height().min(110.0)), 470.0);
     for (mut place, (source, name, meaning)) in columns(sources, SOURCES.len(), GAP).zip(SOURCES) {
         line(canvas, place.cut_bottom(LINE_HEIGHT), meaning, theme::DIM);
-        let is_playing = trials.playing() == source;
+        let is_playing = trials.playing() == source && !is_paused;
         if canvas.button(place, "", &format!("Play {name}"), Some(is_playing)).clicked() {
             trials.play(source);
+            monitor.resume_audition();
         }
         let ink = if is_playing { theme::BACKGROUND } else { theme::TEXT };
         canvas.strong(place.center(), Align2::CENTER_CENTER, name, 30.0, ink);
     }
     let mut answer = None;
     for (place, (source, text)) in columns(answers, 2, GAP).zip([(Source::A, "X is A"), (Source::B, "X is B")]) {
-        if button(canvas, place, text, trials.can_answer() && silence.is_none()) {
+        if button(canvas, place, text, trials.can_answer() && hindrance.is_none()) {
             answer = Some(source);
         }
     }

@@ -54,9 +54,16 @@ impl Switch {
     pub fn request(&mut self, audition: Option<Audition>, settings: &Settings) -> Settings {
         self.wanted = audition;
         if settings.is_on(Setting::Bypass) {
-            *self = Self { wanted: None, heard: None, level: self.fade_frames, rest_frames_left: 0, ..*self };
+            self.end_at_once();
         }
         self.wanted.map_or(*settings, |audition| audition.applied_to(settings))
+    }
+
+    /// Ends any test without a fade. Returns whether there was one, or a fade from one.
+    pub fn end_at_once(&mut self) -> bool {
+        let was_heard = self.wanted.is_some() || self.heard.is_some() || self.level < self.fade_frames;
+        *self = Self { wanted: None, heard: None, level: self.fade_frames, rest_frames_left: 0, ..*self };
+        was_heard
     }
 
     /// Changes `config` to the source that is heard, and returns the frames for which that holds.

@@ -81,6 +81,10 @@ impl Effect {
         self.resume_frozen();
     }
 
+    pub fn restart_auto_gain(&mut self) {
+        self.auto_gain.restart();
+    }
+
     pub fn frozen_sound(&self) -> Option<&[u8]> {
         Some(&self.frozen[..]).filter(|bytes| !bytes.is_empty())
     }

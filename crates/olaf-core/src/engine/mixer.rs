@@ -67,6 +67,7 @@ pub(super) struct Mixer {
     /// Listen, Mix and Output.
     gains: [Ramp; 3],
     bypass: Ramp,
+    is_hurried: bool,
 }
 
 #[inline(always)]
@@ -81,12 +82,17 @@ impl Mixer {
         let frames = |seconds: f32| (seconds * format.sample_rate() as f32) as usize;
         let fades =
             Fades { step: frames(STEP_SECONDS), glide: frames(GLIDE_SECONDS), movement: frames(MOVEMENT_SECONDS) };
-        Self { fades, gains: Default::default(), bypass: Ramp::default() }
+        Self { fades, gains: Default::default(), bypass: Ramp::default(), is_hurried: false }
     }
 
-    /// Heads for `config`; `at_once` if nothing has been heard yet.
-    pub fn aim(&mut self, config: &Config, at_once: bool) {
-        let fades = if at_once { Fades::default() } else { self.fades };
+    /// The next aim is reached without a fade.
+    pub fn hurry(&mut self) {
+        self.is_hurried = true;
+    }
+
+    /// Heads for `config`.
+    pub fn aim(&mut self, config: &Config) {
+        let fades = if std::mem::take(&mut self.is_hurried) { Fades::default() } else { self.fades };
         let difference_share = f32::from(config.mixer.listen == Listen::Difference);
         let targets = [difference_share, config.mixer.wet_share, config.mixer.output_gain];
         for (ramp, target) in self.gains.iter_mut().zip(targets) {

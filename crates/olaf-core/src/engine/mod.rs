@@ -150,6 +150,17 @@ impl Engine {
         self.audition = audition;
     }
 
+    /// Ends a blind test without a fade, so that an export holds nothing of it. Not part of the stable API.
+    #[doc(hidden)]
+    pub fn end_audition_at_once(&mut self) {
+        self.audition = None;
+        if self.switch.end_at_once() {
+            self.schedule.hurry();
+            self.mixer.hurry();
+            self.effect.restart_auto_gain();
+        }
+    }
+
     /// Starts [`Meter::average`] again.
     pub fn restart_average(&mut self) {
         self.metering.restart_average();
@@ -168,6 +179,7 @@ impl Engine {
         self.metering.reset();
         self.effect.reset();
         self.bypass.reset();
+        self.switch.end_at_once();
     }
 
     /// The sound that Freeze holds, to save with a project. It has at most [`Self::max_frozen_bytes`].
@@ -230,7 +242,10 @@ impl Engine {
         let config = &config;
         let position = self.delay.position();
         let is_unheard = position.is_none_or(|position| position == 0);
-        self.mixer.aim(config, is_unheard);
+        if is_unheard {
+            self.mixer.hurry();
+        }
+        self.mixer.aim(config);
         let mut count = frames.len().min(unchanged_for).min(self.delay.room()).min(self.mixer.steady_for());
 
         if !config.receiver.is_frozen {

@@ -73,3 +73,22 @@ fn after_a_test_the_sound_is_as_if_there_had_been_none_and_a_bypass_is_never_tou
     assert!(end(play(&input, "threshold=-20 mix=70", &sources)) == end(play(&input, "threshold=-20 mix=70", &[None])));
     assert!(play(&input, "bypass=on", &sources) == play(&input, "bypass=on", &[None]));
 }
+
+#[test]
+fn a_test_that_is_ended_at_once_leaves_no_fade_and_no_gain() {
+    let settings = with("threshold=-14 mix=70");
+    for timing in [Timing::Input, Timing::Output] {
+        let [tested, untested] = [true, false].map(|is_tested| {
+            let mut engine = Engine::new(Format::new(2, RATE).unwrap());
+            engine.set_timing(timing);
+            engine.set_audition(is_tested.then_some(Audition { plays_codec: false, switch_number: 0, amount: None }));
+            engine.process(&mut music(1), &settings);
+            engine.end_audition_at_once();
+            let mut audio = music(1);
+            engine.process(&mut audio, &settings);
+            // What comes out first went in during the test.
+            signals::cut(&audio, 1024..SECOND)
+        });
+        assert!(tested == untested, "{timing:?}");
+    }
+}

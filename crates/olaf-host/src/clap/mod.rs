@@ -13,6 +13,7 @@ use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Wi
 use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_extensions::remote_controls::{PluginRemoteControls, RemoteControlsPageBuffer};
+use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
 use clack_extensions::tail::PluginTail;
 use clack_host::extensions::{Extension, PluginExtensionSide};
@@ -154,6 +155,11 @@ impl Backend for Clap {
     }
 
     /// A CLAP state is the length of the JSON, and then the JSON.
+    fn set_offline(&mut self, is_offline: bool) -> Result<()> {
+        let mode = if is_offline { RenderMode::Offline } else { RenderMode::Realtime };
+        Ok(self.extension::<PluginRender>()?.set(&self.instance.plugin_handle(), mode)?)
+    }
+
     fn save_state(&mut self) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         self.extension::<PluginState>()?.save(&self.instance.plugin_handle(), &mut bytes)?;

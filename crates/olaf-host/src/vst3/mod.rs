@@ -103,7 +103,8 @@ impl Vst3 {
         let processor = component.cast::<IAudioProcessor>().context("there is no processor")?;
         let listener = Listener::new(heard);
         check(unsafe { controller.setComponentHandler(pointer_to(&ComWrapper::new(listener.clone()))) })?;
-        let stream = Vst3Stream { processor: processor.clone(), sample_rate: 0.0, inputs: Vec::new() };
+        let stream =
+            Vst3Stream { processor: processor.clone(), sample_rate: 0.0, inputs: Vec::new(), is_offline: false };
         Ok(Self {
             id: class.cid.iter().map(|&byte| char::from(byte as u8)).collect(),
             component,
@@ -210,6 +211,11 @@ impl Backend for Vst3 {
 
     fn tail(&mut self) -> Result<u32> {
         Ok(unsafe { self.processor.getTailSamples() })
+    }
+
+    fn set_offline(&mut self, is_offline: bool) -> Result<()> {
+        locked(&self.stream).is_offline = is_offline;
+        Ok(())
     }
 
     fn save_state(&mut self) -> Result<Vec<u8>> {

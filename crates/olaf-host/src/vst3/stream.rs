@@ -5,7 +5,7 @@ use olaf_signals::Audio;
 use vst3::Steinberg::Vst::ProcessContext_::StatesAndFlags_ as Flags;
 use vst3::Steinberg::Vst::{
     AudioBusBuffers, AudioBusBuffers__type0, IAudioProcessor, IAudioProcessorTrait, IParamValueQueue,
-    IParamValueQueueTrait, IParameterChanges, IParameterChangesTrait, ProcessContext, ProcessData,
+    IParamValueQueueTrait, IParameterChanges, IParameterChangesTrait, ProcessContext, ProcessData, ProcessModes_,
 };
 use vst3::Steinberg::{kNotImplemented, kResultOk, tresult};
 use vst3::{Class, ComPtr, ComWrapper};
@@ -17,6 +17,7 @@ pub struct Vst3Stream {
     pub processor: ComPtr<IAudioProcessor>,
     pub sample_rate: f64,
     pub inputs: Audio,
+    pub is_offline: bool,
 }
 
 impl Vst3Stream {
@@ -54,7 +55,7 @@ impl Stream for Vst3Stream {
         let mut outputs: Vec<_> = audio.iter_mut().map(|samples| samples[frames.clone()].as_mut_ptr()).collect();
         let queues = ComWrapper::new(Queues::new(changes));
         let mut data = ProcessData {
-            processMode: 0,
+            processMode: if self.is_offline { ProcessModes_::kOffline } else { ProcessModes_::kRealtime } as i32,
             symbolicSampleSize: 0,
             numSamples: frames.len() as i32,
             numInputs: 1,

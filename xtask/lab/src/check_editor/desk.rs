@@ -18,7 +18,7 @@ use xtask::tools::{Run, command};
 
 use super::frames::FrameCounter;
 
-const RATE: u32 = 48_000;
+pub const RATE: u32 = 48_000;
 pub const PATIENCE: Duration = Duration::from_secs(30);
 /// Longer than the editor waits for the second half of a double click.
 const MOMENT: Duration = Duration::from_millis(400);
@@ -143,6 +143,13 @@ impl Desk {
         let child = *self.display.query_tree(track.window)?.reply()?.children.last().context("no editor window")?;
         let geometry = self.display.get_geometry(child)?.reply()?;
         Ok([(geometry.width.into(), geometry.height.into()), track.plugin.editor_size()?])
+    }
+
+    /// Hides or shows the host's window, and tells the plugin nothing, as Ardour does.
+    pub fn set_shown(&self, track: &Track, is_shown: bool) -> Result<()> {
+        let request =
+            if is_shown { self.display.map_window(track.window) } else { self.display.unmap_window(track.window) };
+        Ok(request?.check()?)
     }
 
     pub fn set_dpi(&self, dpi: Option<u32>) -> Result<()> {

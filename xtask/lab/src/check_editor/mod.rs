@@ -25,6 +25,7 @@ pub fn run(rounds: usize) -> Result<()> {
         input::keys(&desk, &mut checks)?;
         input::edits_without_audio(&desk, &mut checks)?;
         blind::whole_test(&desk, &mut checks)?;
+        blind::unfinished_tests(&desk, &mut checks)?;
         rest::costs_and_waking(&desk, &mut checks)?;
         rounds::run(&desk, rounds, &mut checks)?;
         if api == Api::Clap {

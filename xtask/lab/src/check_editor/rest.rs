@@ -15,13 +15,13 @@ fn wait(track: &mut Track, seconds: u64) -> Result<()> {
 }
 
 /// What some seconds cost.
-struct Cost {
+pub struct Cost {
     /// Of one core, for the whole host. Under Xvfb that includes drawing in software.
-    cpu_percent: f64,
+    pub cpu_percent: f64,
     frames_per_second: f64,
 }
 
-fn cost(track: &mut Track) -> Result<Cost> {
+pub fn cost(track: &mut Track) -> Result<Cost> {
     wait(track, 3)?;
     let frames_before = track.frames_drawn()?;
     let start = Instant::now();

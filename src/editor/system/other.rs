@@ -2,6 +2,11 @@
 
 use nice_plug_egui::baseview::WindowContext;
 
+/// Here the editor learns of that only from its host.
+pub fn is_hidden(_: &WindowContext) -> bool {
+    false
+}
+
 #[derive(Default)]
 pub struct Focus {}
 

@@ -1,3 +1,5 @@
+//! What the editor asks of X11 itself: whether its window is hidden, and the keyboard.
+//!
 //! On X11 a key goes to the window under the pointer if that lies within the one that has the focus, and listens to
 //! keys. So the editor must both give the focus back and stop listening.
 
@@ -6,10 +8,18 @@ use std::error::Error;
 use nice_plug_egui::baseview::WindowContext;
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle, RawDisplayHandle, RawWindowHandle};
 use x11rb::connection::Connection;
-use x11rb::protocol::xproto::{AtomEnum, ChangeWindowAttributesAux, ConnectionExt, EventMask, InputFocus, Window};
+use x11rb::protocol::xproto::{
+    AtomEnum, ChangeWindowAttributesAux, ConnectionExt, EventMask, InputFocus, MapState, Window,
+};
 use x11rb::xcb_ffi::XCBConnection;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+/// Ardour closes an editor by hiding a window around it, and tells the plugin nothing.
+pub fn is_hidden(window: &WindowContext) -> bool {
+    let state = on_server(window, |server, editor| Ok(server.get_window_attributes(editor)?.reply()?.map_state));
+    state.is_ok_and(|state| state != MapState::VIEWABLE)
+}
 
 /// A request fails only if a window has gone, and then there is no keyboard to care for.
 #[derive(Default)]
@@ -40,7 +50,7 @@ impl Focus {
 }
 
 /// Runs `requests` on the window's own connection, as only that can change what the window listens to.
-fn on_server(window: &WindowContext, requests: impl FnOnce(&XCBConnection, Window) -> Result<()>) -> Result<()> {
+fn on_server<T>(window: &WindowContext, requests: impl FnOnce(&XCBConnection, Window) -> Result<T>) -> Result<T> {
     let platform = window.platform_handle();
     let display = HasDisplayHandle::display_handle(&platform)?.as_raw();
     let window = HasWindowHandle::window_handle(&platform)?.as_raw();
@@ -50,8 +60,9 @@ fn on_server(window: &WindowContext, requests: impl FnOnce(&XCBConnection, Windo
     let connection = display.connection.ok_or("the window has no connection")?;
     // SAFETY: `platform` keeps the connection open, and `false` leaves closing it to its owner.
     let server = unsafe { XCBConnection::from_raw_xcb_connection(connection.as_ptr(), false) }?;
-    requests(&server, window.window.get())?;
-    Ok(server.flush()?)
+    let answer = requests(&server, window.window.get())?;
+    server.flush()?;
+    Ok(answer)
 }
 
 fn select_keys(server: &XCBConnection, editor: Window, listens: bool) -> Result<()> {

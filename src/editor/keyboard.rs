@@ -3,13 +3,10 @@
 //!
 //! egui-baseview takes the system's focus at every click, so this undoes that in the next frame.
 
-#[cfg_attr(target_os = "linux", path = "x11.rs")]
-#[cfg_attr(target_os = "windows", path = "windows.rs")]
-#[cfg_attr(not(any(target_os = "linux", target_os = "windows")), path = "other.rs")]
-mod system;
-
 use egui::{Context, Event, Key};
 use nice_plug_egui::{Frame, KeyCapture};
+
+use super::system;
 
 /// A control that has been left alone for this long is no longer being steered.
 const STEERING_SECONDS: f64 = 4.0;
