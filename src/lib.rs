@@ -9,6 +9,7 @@ mod layout;
 mod library;
 mod params;
 mod shared;
+mod song;
 mod state;
 mod taps;
 mod vst3;
@@ -24,6 +25,7 @@ use editor::Window;
 use layout::Layout;
 pub use params::OlafParams;
 use shared::Shared;
+use song::{BarFinder, Song};
 use taps::Taps;
 
 pub struct Olaf {
@@ -33,17 +35,7 @@ pub struct Olaf {
     latency_in_force: f32,
     engine: Option<Engine>,
     taps: Taps,
-}
-
-/// What a host tells of its song at the start of a buffer. A song has a place only while it plays.
-#[derive(Clone, Copy, Default)]
-struct Song {
-    is_playing: bool,
-    frame: Option<i64>,
-    /// In quarter notes.
-    beat: Option<f64>,
-    tempo_bpm: Option<f64>,
-    is_offline: bool,
+    bar_finder: BarFinder,
 }
 
 thread_local! {
@@ -55,7 +47,14 @@ impl Default for Olaf {
     fn default() -> Self {
         let shared = NEXT_SHARED.take().unwrap_or_default();
         let settings = Settings::default();
-        Self { shared, settings, latency_in_force: settings.get(Setting::Latency), engine: None, taps: Taps::new() }
+        Self {
+            shared,
+            settings,
+            latency_in_force: settings.get(Setting::Latency),
+            engine: None,
+            taps: Taps::new(),
+            bar_finder: BarFinder::default(),
+        }
     }
 }
 
@@ -104,12 +103,8 @@ impl Olaf {
         engine.set_latency(&self.settings.with(Setting::Latency, self.latency_in_force));
         let is_offline = song.is_offline || self.shared.is_offline.load(Relaxed);
         self.taps.follow_transport(engine, song.is_playing, is_offline);
-        if let Some(frame) = song.frame {
-            engine.set_song_position(frame);
-        }
-        if let Some(tempo_bpm) = song.tempo_bpm {
-            engine.set_tempo(tempo_bpm, song.beat);
-        }
+        let song = if self.shared.is_like_ardour() { self.bar_finder.corrected(song) } else { song };
+        song.tell(engine);
     }
 
     /// Processes one buffer in place, with no song around it.
@@ -207,9 +202,11 @@ impl Plugin for Olaf {
         let transport = context.transport();
         let song = Song {
             is_playing: transport.playing,
-            frame: transport.pos_samples().filter(|_| transport.playing),
-            beat: transport.pos_beats().filter(|_| transport.playing),
+            frame: transport.pos_samples(),
+            beat: transport.pos_beats(),
             tempo_bpm: transport.tempo,
+            bar_start_beat: transport.bar_start_pos_beats(),
+            metre: transport.time_sig_numerator.zip(transport.time_sig_denominator),
             // CLAP tells that by a call of its own.
             is_offline: false,
         };

@@ -8,7 +8,7 @@ use olaf_core::{Setting, Settings, Timing};
 use crate::OlafParams;
 
 /// These hosts stamp a buffer's automation with the time of the audio that comes out, and take a new latency without a
-/// restart. No call tells that, so they are known by a word of their names.
+/// restart. Their bar position is no position. No call tells that, so they are known by a word of their names.
 const ARDOUR_AND_KIN: [&str; 3] = ["ardour", "mixbus", "livetrax"];
 
 /// The tail of a sound that never ends, in both formats.

@@ -129,19 +129,19 @@ impl Instance {
 
 fn song_of(context: &ProcessContext) -> Song {
     let has = |flag| context.state & flag as u32 != 0;
-    let is_playing = has(StatesAndFlags_::kPlaying);
-    let tempo_bpm = has(StatesAndFlags_::kTempoValid).then_some(context.tempo);
     let beat = if has(StatesAndFlags_::kProjectTimeMusicValid) {
         context.projectTimeMusic
     } else {
         context.projectTimeSamples as f64 / context.sampleRate * context.tempo / 60.0
     };
     Song {
-        is_playing,
-        frame: is_playing.then_some(context.projectTimeSamples),
-        beat: is_playing.then_some(beat),
-        tempo_bpm,
+        is_playing: has(StatesAndFlags_::kPlaying),
         is_offline: false,
+        frame: Some(context.projectTimeSamples),
+        beat: Some(beat),
+        tempo_bpm: has(StatesAndFlags_::kTempoValid).then_some(context.tempo),
+        bar_start_beat: has(StatesAndFlags_::kBarPositionValid).then_some(context.barPositionMusic),
+        metre: has(StatesAndFlags_::kTimeSigValid).then_some((context.timeSigNumerator, context.timeSigDenominator)),
     }
 }
 
@@ -186,6 +186,8 @@ unsafe fn main_bus<'a>(buses: *const AudioBusBuffers, count: i32) -> &'a [*mut f
 
 impl IProcessContextRequirementsTrait for Instance {
     unsafe fn getProcessContextRequirements(&self) -> u32 {
-        (Flags_::kNeedTransportState | Flags_::kNeedTempo | Flags_::kNeedProjectTimeMusic) as u32
+        let beats = Flags_::kNeedTempo | Flags_::kNeedProjectTimeMusic;
+        let bars = Flags_::kNeedBarPositionMusic | Flags_::kNeedTimeSignature;
+        (Flags_::kNeedTransportState | beats | bars) as u32
     }
 }

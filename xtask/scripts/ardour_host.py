@@ -1,11 +1,11 @@
 """Runs the VST3 in headless Ardour 7, as Debian packages it.
 
-ardour_host.py FOLDER VST3 IN.wav OUT.wav [NAME=SHARE...] [NAME=VALUE@FRAME...] [BEAT:TEMPO...]
+ardour_host.py FOLDER VST3 IN.wav OUT.wav [NAME=SHARE...] [NAME=VALUE@FRAME...] [BEAT:TEMPO...] [N/8]
 
 Makes a project in FOLDER with IN.wav on a track and Olaf on that track, sets each parameter to a
 share of its range, and saves. With a FRAME, automation steps to that value there. The song has each
-TEMPO from its BEAT on. It prints the latency that the running Ardour has for Olaf. Another
-process then opens the project and exports it.
+TEMPO from its BEAT on, and a first bar of N/8. It prints the latency that the running Ardour
+has for Olaf. Another process then opens the project and exports it.
 """
 
 import os
@@ -44,6 +44,12 @@ end
 for _, change in ipairs({{ {tempos} }}) do
     local map = Temporal.TempoMap.write_copy()
     map:set_tempo(Temporal.Tempo(change[2], change[2], 4), Temporal.timepos_t.from_ticks(1920 * change[1]))
+    Temporal.TempoMap.update(map)
+end
+for _, eighths in ipairs({{ {first_bar} }}) do
+    local map = Temporal.TempoMap.write_copy()
+    map:set_meter(Temporal.Meter(eighths, 8), Temporal.timepos_t.from_ticks(0))
+    map:set_meter(Temporal.Meter(4, 4), Temporal.timepos_t.from_ticks(960 * eighths))
     Temporal.TempoMap.update(map)
 end
 -- By the audio, and not by the clock, so that a slow machine has taken the changes too.
@@ -120,7 +126,9 @@ def make_project(home: Path, bundle: Path, recording: Path, assignments: list[st
     project, setup = home / NAME, home / "setup.lua"
     shares = ", ".join('["{}"] = {}'.format(*assignment.split("=")) for assignment in assignments if "=" in assignment)
     tempos = ", ".join("{" + assignment.replace(":", ",") + "}" for assignment in assignments if ":" in assignment)
-    setup.write_text(SETUP.format(project=project, name=NAME, rate=rate, shares=shares, tempos=tempos))
+    first_bar = "".join(assignment.removesuffix("/8") for assignment in assignments if assignment.endswith("/8"))
+    script = SETUP.format(project=project, name=NAME, rate=rate, shares=shares, tempos=tempos, first_bar=first_bar)
+    setup.write_text(script)
     log = run(home, "ardour7-lua", setup)
     if "saved" not in log.splitlines():
         sys.exit(f"Ardour did not save the project:\n{log}")

@@ -127,7 +127,7 @@ impl Config {
                 loss_share: values.share(Setting::PacketLoss),
                 burst_packets: values.number(Setting::Burst),
                 // Steps are recorded while none is lost, for when Packet Loss comes up.
-                beats_per_step: beats_per_step(settings.get(Setting::Sync) as u32),
+                beats_per_step: beats_per_step(settings),
                 corruption_share: values.share(Setting::Corruption),
                 seed: values.number(Setting::Seed) as u64,
             },
@@ -180,8 +180,8 @@ impl CodecConfig {
 }
 
 /// Sync's choices are Off, and then each note value from a quarter down, followed by its triplet.
-fn beats_per_step(choice: u32) -> Option<f64> {
-    let index = choice.checked_sub(1)?;
+pub(crate) fn beats_per_step(settings: &Settings) -> Option<f64> {
+    let index = (settings.get(Setting::Sync) as u32).checked_sub(1)?;
     let plain = 1.0 / f64::from(1 << (index / 2));
     Some(if index % 2 == 1 { plain * 2.0 / 3.0 } else { plain })
 }

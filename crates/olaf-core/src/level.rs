@@ -4,6 +4,9 @@ use crate::simd::{lane_sum, vectorized};
 
 pub(crate) const DB_PER_OCTAVE: f32 = 6.020_6;
 
+/// A sound has ended once the audio peaks at less than this share of it: 30 dB down.
+pub(crate) const ENDED_SHARE: f32 = 0.03;
+
 /// Below this, products of samples could be denormal, which is slow and depends on CPU flags.
 const QUIETEST: f32 = 1e-15;
 /// Above this, sums of squares could overflow.

@@ -36,11 +36,20 @@ impl Player {
     }
 
     pub(crate) fn locate(&mut self, frame: Option<i64>, tempo_bpm: f64) {
-        self.transport = frame.map(|frame| Transport { frame, beats: self.beats_in(frame, tempo_bpm), tempo_bpm });
+        self.transport = frame.map(|frame| Transport {
+            frame,
+            beats: self.beats_in(frame, tempo_bpm),
+            tempo_bpm,
+            first_bar_eighths: 8,
+        });
     }
 
     pub(crate) fn set_tempo(&mut self, tempo_bpm: f64) {
         self.transport = self.transport.map(|transport| Transport { tempo_bpm, ..transport });
+    }
+
+    pub(crate) fn set_first_bar(&mut self, first_bar_eighths: u16) {
+        self.transport = self.transport.map(|transport| Transport { first_bar_eighths, ..transport });
     }
 
     pub(crate) fn reset(&mut self) -> Result<()> {

@@ -30,6 +30,20 @@ pub struct Transport {
     pub frame: i64,
     pub beats: f64,
     pub tempo_bpm: f64,
+    /// The length of the first bar, in eighth notes. The others are 4/4.
+    pub first_bar_eighths: u16,
+}
+
+impl Transport {
+    /// The quarter note at which this bar starts, and its length in eighth notes.
+    pub(crate) fn bar(self) -> (f64, u16) {
+        let second_bar = f64::from(self.first_bar_eighths) / 2.0;
+        if (0.0..second_bar).contains(&self.beats) {
+            (0.0, self.first_bar_eighths)
+        } else {
+            (second_bar + 4.0 * ((self.beats - second_bar) / 4.0).floor(), 8)
+        }
+    }
 }
 
 /// What the plugin tells the host of a user's edit.

@@ -219,6 +219,11 @@ impl Plugin {
         self.player.set_tempo(tempo_bpm);
     }
 
+    /// Gives the song that is playing a first bar of this many eighth notes.
+    pub fn set_first_bar(&mut self, eighths: u16) {
+        self.player.set_first_bar(eighths);
+    }
+
     fn on_audio_thread<T: Send>(&mut self, work: impl FnOnce(&mut Player) -> Result<T> + Send) -> Result<T> {
         let player = &mut self.player;
         let result = std::thread::scope(|scope| scope.spawn(|| work(player)).join());

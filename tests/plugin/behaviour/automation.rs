@@ -152,3 +152,15 @@ fn instances_come_and_go_while_others_are_automated() {
     assert!(lasting_audio.stop().unwrap() > 0);
     assert_eq!(lasting.heard().calls_off_main_thread, 0);
 }
+
+#[test]
+fn after_a_bar_of_seven_eighths_the_steps_start_from_the_next_bar() {
+    const SECOND_BAR: usize = 84_000;
+    let mut plugin = active(1, RATE, &with("threshold=off sync=1/4 packet-loss=50 conceal=silence"));
+    plugin.locate(Some(0), 120.0);
+    plugin.set_first_bar(7);
+    let output = plugin.bounce(&[vec![0.5; SECOND_BAR + 4 * 24_000]]).unwrap();
+    let levels: Vec<_> = output[0][SECOND_BAR..].chunks(24_000).map(|step| [step[0], step[23_700]]).collect();
+    assert!(levels.iter().all(|[start, end]| (start - end).abs() < 1e-3), "{levels:?}");
+    assert!(levels.contains(&[0.0; 2]) && levels.iter().any(|[start, _]| *start > 0.4));
+}

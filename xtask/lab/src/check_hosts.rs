@@ -36,6 +36,10 @@ const ARDOUR_LEAD_IN_FRAMES: usize = 4096;
 /// The high-pass that runs around repeats remembers those blocks, in its last bits, for about half a second.
 const REPEAT_LEAD_IN_FRAMES: usize = 44_100;
 
+/// Of the generated signals, and the square wave's peak.
+const RATE: u32 = 48_000;
+const LEVEL: f32 = 0.5;
+
 pub fn run(recording: Option<PathBuf>) -> Result<()> {
     let mut source = recording.map_or_else(|| Ok(Recording::demo()), |path| Recording::read(&path))?;
     source.audio = source.audio.iter().cycle().take(2).cloned().collect();
@@ -84,22 +88,34 @@ pub fn run(recording: Option<PathBuf>) -> Result<()> {
     }
     step_in_ardour(&python, &vst3, &mut checks)?;
     sync_in_ardour(&python, &vst3, &mut checks)?;
+    bars_in_ardour(&python, &vst3, &mut checks)?;
     checks.finish()
+}
+
+/// What Ardour prints, and the first channel that it exports, for a square wave under `ardour_host.py`'s assignments.
+fn square_in_ardour(python: &Path, vst3: &Path, seconds: u32, assignments: &[&str]) -> Result<(String, Vec<f32>)> {
+    let project = tempfile::tempdir()?;
+    let input = project.path().join("in.wav");
+    let output = project.path().join("out.wav");
+    let square = (0..seconds * RATE).map(|frame| if frame / 50 % 2 == 0 { LEVEL } else { -LEVEL }).collect();
+    Recording { name: String::new(), audio: vec![square; 2], rate: RATE, bits: 16 }.write(&input)?;
+    let said =
+        command!(python, script("ardour_host.py"), project.path(), vst3, input, output).args(assignments).bytes()?;
+    Ok((String::from_utf8(said)?, Recording::read(&output)?.audio.remove(0)))
+}
+
+/// The number of fades in that square wave, and how far from the grid any of their frames is at worst.
+fn fades(played: &[f32], millis_off_grid: impl Fn(usize) -> f64) -> (usize, f64) {
+    let is_fading = |sample: f32| (0.01 * LEVEL..0.99 * LEVEL).contains(&sample.abs());
+    let fading: Vec<_> = (0..played.len()).filter(|&frame| is_fading(played[frame])).collect();
+    let count = fading.chunk_by(|a, b| a + 1 == *b).count();
+    (count, fading.into_iter().map(millis_off_grid).fold(0.0, f64::max))
 }
 
 /// Automation that steps Output down by 12 dB must be heard where it is drawn.
 fn step_in_ardour(python: &Path, vst3: &Path, checks: &mut Checks) -> Result<()> {
-    const RATE: u32 = 48_000;
     const STEP_AT: usize = 50_021;
-    const LEVEL: f32 = 0.5;
-    let project = tempfile::tempdir()?;
-    let input = project.path().join("in.wav");
-    let output = project.path().join("out.wav");
-    let square = (0..2 * RATE).map(|frame| if frame / 50 % 2 == 0 { LEVEL } else { -LEVEL }).collect();
-    Recording { name: String::new(), audio: vec![square; 2], rate: RATE, bits: 16 }.write(&input)?;
-    let step = format!("Output=-12@{STEP_AT}");
-    command!(python, script("ardour_host.py"), project.path(), vst3, input, output, "Threshold=0", step).bytes()?;
-    let played = Recording::read(&output)?.audio.remove(0);
+    let (_, played) = square_in_ardour(python, vst3, 2, &["Threshold=0", &format!("Output=-12@{STEP_AT}")])?;
     let millis_to = |gain: f32| {
         let frame = played.iter().position(|sample| sample.abs() < gain * LEVEL).unwrap_or(played.len());
         1000.0 * (frame as f64 - STEP_AT as f64) / f64::from(RATE)
@@ -117,20 +133,12 @@ fn step_in_ardour(python: &Path, vst3: &Path, checks: &mut Checks) -> Result<()>
 
 /// After a change of Latency, the edges of synced dropouts must lie on the grid, on both sides of a change of tempo.
 fn sync_in_ardour(python: &Path, vst3: &Path, checks: &mut Checks) -> Result<()> {
-    const RATE: u32 = 48_000;
     const TEMPOS_BPM: [f64; 2] = [97.0, 141.0];
     const CHANGE_BEAT: f64 = 8.0;
-    const LEVEL: f32 = 0.5;
-    let project = tempfile::tempdir()?;
-    let input = project.path().join("in.wav");
-    let output = project.path().join("out.wav");
-    let square = (0..10 * RATE).map(|frame| if frame / 50 % 2 == 0 { LEVEL } else { -LEVEL }).collect();
-    Recording { name: String::new(), audio: vec![square; 2], rate: RATE, bits: 16 }.write(&input)?;
-    let said = command!(python, script("ardour_host.py"), project.path(), vst3, input, output)
-        .args(["Threshold=0", "Latency=0.5", "Sync=0.5", "Packet Loss=0.4", "Conceal=0"])
-        .args([format!("0:{}", TEMPOS_BPM[0]), format!("{CHANGE_BEAT}:{}", TEMPOS_BPM[1])])
-        .bytes()?;
-    let said = String::from_utf8(said)?;
+    let tempos = [format!("0:{}", TEMPOS_BPM[0]), format!("{CHANGE_BEAT}:{}", TEMPOS_BPM[1])];
+    let assignments =
+        ["Threshold=0", "Latency=0.5", "Sync=0.5", "Packet Loss=0.4", "Conceal=0", &tempos[0], &tempos[1]];
+    let (said, played) = square_in_ardour(python, vst3, 10, &assignments)?;
     checks
         .expect(said.trim() == "latency 512", format!("Ardour, Latency 512 set while it runs: it has {}", said.trim()));
 
@@ -142,11 +150,7 @@ fn sync_in_ardour(python: &Path, vst3: &Path, checks: &mut Checks) -> Result<()>
         let step_seconds = 15.0 / tempo_bpm;
         1000.0 * (seconds - (seconds / step_seconds).round() * step_seconds).abs()
     };
-    let played = Recording::read(&output)?.audio.remove(0);
-    let is_fading = |sample: f32| (0.01 * LEVEL..0.99 * LEVEL).contains(&sample.abs());
-    let fading: Vec<_> = (0..played.len()).filter(|&frame| is_fading(played[frame])).collect();
-    let edges = fading.chunk_by(|a, b| a + 1 == *b).count();
-    let worst = fading.into_iter().map(millis_off_grid).fold(0.0, f64::max);
+    let (edges, worst) = fades(&played, millis_off_grid);
     checks.expect(
         edges >= 20 && worst <= 5.0,
         format!("Ardour, Sync 1/16 through a change of tempo: {edges} fades, all within {worst:.1} ms of the grid"),
@@ -154,8 +158,24 @@ fn sync_in_ardour(python: &Path, vst3: &Path, checks: &mut Checks) -> Result<()>
     Ok(())
 }
 
+/// After a first bar of 7/8, the edges of synced dropouts must lie on the quarter notes of the new bars.
+fn bars_in_ardour(python: &Path, vst3: &Path, checks: &mut Checks) -> Result<()> {
+    const BEAT_FRAMES: f64 = 24_000.0;
+    const SECOND_BAR_BEAT: f64 = 3.5;
+    let (_, played) =
+        square_in_ardour(python, vst3, 10, &["Threshold=0", "Sync=0.1", "Packet Loss=0.5", "Conceal=0", "7/8"])?;
+    let (edges, worst) = fades(&played[(SECOND_BAR_BEAT * BEAT_FRAMES) as usize..], |frame| {
+        let beats = frame as f64 / BEAT_FRAMES;
+        1000.0 * (beats - beats.round()).abs() * BEAT_FRAMES / f64::from(RATE)
+    });
+    checks.expect(
+        edges >= 10 && worst <= 5.0,
+        format!("Ardour, Sync 1/4 after a bar of 7/8: {edges} fades, all within {worst:.1} ms of the grid"),
+    );
+    Ok(())
+}
+
 pub fn rounds_in_ardour(rounds: usize) -> Result<()> {
-    const RATE: u32 = 48_000;
     const SECONDS_PER_ROUND: usize = 20;
     let [_, vst3] = build::bundles()?;
     let project = tempfile::tempdir()?;

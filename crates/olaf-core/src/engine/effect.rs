@@ -81,6 +81,10 @@ impl Effect {
         self.resume_frozen();
     }
 
+    pub fn stutter(&self) -> &Stutter {
+        &self.stutter
+    }
+
     pub fn restart_auto_gain(&mut self) {
         self.auto_gain.restart();
     }
@@ -147,7 +151,9 @@ impl Effect {
     pub fn finish(&mut self, position: u64, frames: usize) {
         let start = (position - self.ready.start) as usize;
         self.repeat_limit = self.stutter.peak_limit();
-        self.stutter.process(&mut self.wet, start..start + frames, self.peak_limit);
+        if !self.is_silent() {
+            self.stutter.process(&mut self.wet, start..start + frames, self.peak_limit);
+        }
         self.heard_until = position + frames as u64;
     }
 

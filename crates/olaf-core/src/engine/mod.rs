@@ -44,7 +44,7 @@ use effect::Effect;
 use metering::Metering;
 use mixer::Mixer;
 use schedule::Schedule;
-use song::SongClock;
+use song::{Bars, SongClock};
 
 /// Runs the codecs over a stream, as the plugin does.
 ///
@@ -144,6 +144,14 @@ impl Engine {
         self.song.set_tempo(self.schedule.stamped_position(self.delay.taken()), tempo_bpm, song_beat);
     }
 
+    /// Gives Sync the bar in which the next buffer starts: the quarter note at which that bar starts, and its length
+    /// in quarter notes. Each bar starts a step. Call it after [`Self::set_tempo`].
+    ///
+    /// Without this call the bars go on at that length. After a reset they are 4/4, from the song's start.
+    pub fn set_bar(&mut self, start_beat: f64, beats: f64) {
+        self.song.set_bars(self.schedule.stamped_position(self.delay.taken()), Bars { start_beat, beats });
+    }
+
     /// Plays a blind test from the next buffer on, or with `None` ends it. Not part of the stable API.
     #[doc(hidden)]
     pub fn set_audition(&mut self, audition: Option<Audition>) {
@@ -237,10 +245,15 @@ impl Engine {
 
     /// Processes the start of `frames`, as far as nothing changes and no block is due. Returns how far that is.
     fn run_stretch(&mut self, channels: &mut [&mut [f32]], frames: Range<usize>, observe: Observer<'_>) -> usize {
-        let (mut config, unchanged_for) = self.schedule.in_force(self.delay.taken());
-        let unchanged_for = unchanged_for.min(self.switch.prepare(&mut config));
-        let config = &config;
         let position = self.delay.position();
+        let mut next_line_in = usize::MAX;
+        if let Some(position) = position {
+            self.song.advance_to(position);
+            next_line_in = self.bring_changes_to_their_line(position);
+        }
+        let (mut config, unchanged_for) = self.schedule.in_force(self.delay.taken());
+        let unchanged_for = unchanged_for.min(next_line_in).min(self.switch.prepare(&mut config));
+        let config = &config;
         let is_unheard = position.is_none_or(|position| position == 0);
         if is_unheard {
             self.mixer.hurry();
@@ -253,7 +266,6 @@ impl Engine {
         }
         // A path runs only while it is heard.
         if let Some(position) = position {
-            self.song.advance_to(position);
             if self.mixer.hears_effect() {
                 let ready = self.effect.prepare(&self.delay, position, &self.song, config, &mut self.metering, observe);
                 count = count.min(ready);
@@ -283,6 +295,25 @@ impl Engine {
         self.switch.advance(count);
         self.mixer.advance(count);
         count
+    }
+
+    /// Lets the changes that came in just after a line of Sync's grid act on that line, which may be one of the grid
+    /// that they turn on. Returns the frames until the next line.
+    fn bring_changes_to_their_line(&mut self, position: u64) -> usize {
+        loop {
+            let grids = self.schedule.beats_per_step().into_iter().flatten();
+            let mut open_for = 0;
+            let mut next_line_in = usize::MAX;
+            for opening in
+                grids.map(|beats_per_step| self.effect.stutter().opening(&self.song, position, beats_per_step))
+            {
+                open_for = open_for.max(opening.frames_left);
+                next_line_in = next_line_in.min(opening.steady_for);
+            }
+            if !self.schedule.bring_forward(&stutter::STEP_SETTINGS, self.delay.taken() + open_for as u64) {
+                return next_line_in;
+            }
+        }
     }
 
     /// What the codec in use has done.

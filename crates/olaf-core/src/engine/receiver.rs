@@ -8,14 +8,14 @@ use super::sender::Sent;
 use super::smear::Smear;
 use crate::Format;
 use crate::config::{Concealment, ReceiverConfig};
-use crate::level::{energy, integer_peak};
+use crate::level::{ENDED_SHARE, energy, integer_peak};
 use crate::lossy::{self, DecodedBlock, Decoder, FULL_SCALE, InputBlock, Overlap, PostFilter, Span, Version, to_float};
 use crate::simd::{Aligned, lane_sum, vectorized};
 
 /// A damaged block may be this much louder than its input, in peak and in RMS.
 const DAMAGE_HEADROOM: f32 = 1.4;
-/// The sound that Freeze caught has ended once the input peaks at less than this share of it: 30 dB down.
-const ENDED_SHARE: f32 = 0.03;
+/// Repeat lets go once the sound has been over for this long. The gaps of a beat are shorter.
+const LETTING_GO_SECONDS: f32 = 0.5;
 /// A block with this many times the power of the caught one is the note's real start, if blocks are this long.
 const ONSET_POWER: f32 = 3.0;
 const STEADY_FRAMES: usize = 2048;
@@ -48,6 +48,9 @@ pub(super) struct Receiver {
     held_input_peak: f32,
     held_payload: Vec<u8>,
     held_damage_gain: f32,
+    /// For which the input of lost packets has been far under that of the held block.
+    faint_frames: usize,
+    letting_go_frames: usize,
     was_frozen: bool,
     replay: Replay,
     smear: Smear,
@@ -66,6 +69,8 @@ impl Receiver {
             held_input_peak: 0.0,
             held_payload: Vec::with_capacity(lossy::max_payload_bytes(format)),
             held_damage_gain: 1.0,
+            faint_frames: 0,
+            letting_go_frames: (LETTING_GO_SECONDS * format.sample_rate() as f32) as usize,
             was_frozen: false,
             replay: Replay::new(format),
             smear: Smear::new(format),
@@ -108,6 +113,7 @@ impl Receiver {
         self.held_payload.extend_from_slice(payload);
         self.held_input_peak = input_peak;
         self.held_damage_gain = damage_gain;
+        self.faint_frames = 0;
         self.replay.stop();
     }
 
@@ -213,7 +219,9 @@ impl Receiver {
             }
             Arrival::Lost => {
                 // However many packets are lost, a track that has stopped falls silent.
-                self.held.is_silent |= sent.input.peak == 0.0;
+                let is_faint = sent.input.peak < ENDED_SHARE * self.held_input_peak;
+                self.faint_frames = if is_faint { self.faint_frames.saturating_add(sent.input.span.hop()) } else { 0 };
+                self.held.is_silent |= sent.input.peak == 0.0 || self.faint_frames >= self.letting_go_frames;
                 PacketStatus::Lost
             }
         }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::config::Config;
+use crate::config::{Config, beats_per_step};
 use crate::{Format, Setting, Settings};
 
 /// Which audio the settings given to [`Engine::process`](super::Engine::process) are meant for.
@@ -108,6 +108,27 @@ impl Schedule {
             self.in_force.set(oldest.setting, oldest.value);
         }
         self.waiting.push_back(change);
+    }
+
+    /// The steps of Sync that are in force, and those of the newest settings.
+    pub fn beats_per_step(&self) -> [Option<f64>; 2] {
+        [&self.in_force, &self.newest].map(beats_per_step)
+    }
+
+    /// Lets the changes to `settings` that are due up to `latest` act at once. Returns whether there were any.
+    pub fn bring_forward(&mut self, settings: &[Setting], latest: u64) -> bool {
+        let is_due = |change: &&Change| change.due <= latest;
+        if !self.waiting.iter().take_while(is_due).any(|change| settings.contains(&change.setting)) {
+            return false;
+        }
+        self.waiting.retain(|change| {
+            let is_brought = change.due <= latest && settings.contains(&change.setting);
+            if is_brought {
+                self.in_force.set(change.setting, change.value);
+            }
+            !is_brought
+        });
+        true
     }
 
     /// The configuration for the frame that is due out `now`, and the frames for which it holds.

@@ -15,6 +15,26 @@ const MOST_JUMPS: usize = 256;
 const FARTHEST_FRAME: i64 = 1 << 53;
 const TEMPOS_BPM: RangeInclusive<f64> = 1.0..=1000.0;
 const USUAL_TEMPO_BPM: f64 = 120.0;
+/// From 1/64 to far more than any metre has.
+const BAR_BEATS: RangeInclusive<f64> = 0.0625..=1024.0;
+const FARTHEST_BEAT: f64 = 1e9;
+
+/// Bars of one length, in quarter notes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Bars {
+    /// Of any one of them.
+    pub start_beat: f64,
+    pub beats: f64,
+}
+
+impl Bars {
+    const USUAL: Self = Self { start_beat: 0.0, beats: 4.0 };
+
+    fn has_same_lines(self, other: Self) -> bool {
+        let bars = (self.start_beat - other.start_beat) / self.beats;
+        self.beats == other.beats && (bars - bars.round()).abs() * self.beats <= JITTER_BEATS
+    }
+}
 
 /// How the stream lies in the song, until the next jump or change of tempo.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,6 +44,7 @@ struct Timeline {
     frames_per_beat: f64,
     /// Where beat 0 would be in the song, if the tempo had always been this one.
     origin_frame: i64,
+    bars: Bars,
 }
 
 struct Jump {
@@ -38,8 +59,15 @@ pub(super) struct Pulse {
     /// Since beat 0, at this tempo.
     pub frame: i64,
     pub frames_per_beat: f64,
+    pub bars: Bars,
     /// The frames until the next jump that is known.
     pub steady_for: usize,
+}
+
+impl Pulse {
+    pub fn frame_of(self, beat: f64) -> i64 {
+        (beat * self.frames_per_beat).round() as i64
+    }
 }
 
 /// Turns positions in the stream into places in the song. Without news from the host it runs on, from 0.
@@ -57,7 +85,12 @@ impl SongClock {
         let frames_per_minute = 60.0 * f64::from(format.sample_rate());
         Self {
             frames_per_minute,
-            timeline: Timeline { offset: 0, frames_per_beat: frames_per_minute / USUAL_TEMPO_BPM, origin_frame: 0 },
+            timeline: Timeline {
+                offset: 0,
+                frames_per_beat: frames_per_minute / USUAL_TEMPO_BPM,
+                origin_frame: 0,
+                bars: Bars::USUAL,
+            },
             jumps: VecDeque::with_capacity(MOST_JUMPS),
             last_given_frame: None,
             last_given_beat: None,
@@ -66,7 +99,7 @@ impl SongClock {
 
     /// Only the tempo stays.
     pub fn reset(&mut self) {
-        self.timeline = Timeline { offset: 0, origin_frame: 0, ..self.newest() };
+        self.timeline = Timeline { offset: 0, origin_frame: 0, bars: Bars::USUAL, ..self.newest() };
         self.jumps.clear();
         self.last_given_frame = None;
         self.last_given_beat = None;
@@ -126,6 +159,20 @@ impl SongClock {
         }
     }
 
+    /// Learns the bars from `position` on.
+    pub fn set_bars(&mut self, position: i64, bars: Bars) {
+        let old = self.newest();
+        if !BAR_BEATS.contains(&bars.beats) || !(-FARTHEST_BEAT..=FARTHEST_BEAT).contains(&bars.start_beat) {
+            return;
+        }
+        // So that rounding cannot move the grid, bars that fit are kept.
+        let from_song_start = Bars { start_beat: 0.0, ..bars };
+        let bars = [from_song_start, old.bars].into_iter().find(|known| known.has_same_lines(bars)).unwrap_or(bars);
+        if bars != old.bars {
+            self.jump(position, Timeline { bars, ..old });
+        }
+    }
+
     /// Moves on to the position that is due out.
     pub fn advance_to(&mut self, position: u64) {
         while let Some(jump) = self.jumps.pop_front_if(|jump| jump.from <= position as i64) {
@@ -146,6 +193,7 @@ impl SongClock {
         Pulse {
             frame: position + timeline.offset - timeline.origin_frame,
             frames_per_beat: timeline.frames_per_beat,
+            bars: timeline.bars,
             steady_for: self.jumps.get(passed).map_or(usize::MAX, |next| (next.from - position) as usize),
         }
     }

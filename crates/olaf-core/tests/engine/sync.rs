@@ -80,11 +80,13 @@ fn each_step_is_whole_or_lost_and_repeat_plays_the_last_that_arrived() {
     for (sync, beats) in [("1/4", 1.0), ("1/4T", 2.0 / 3.0), ("1/8", 0.5), ("1/16T", 1.0 / 6.0), ("1/64T", 1.0 / 24.0)]
     {
         for (others, timing) in [("block-size=2048", Timing::Input), ("cosine=on overlap=50", Timing::Output)] {
-            let [silenced, repeated] = ["silence", "repeat"].map(|conceal| {
+            let [mut silenced, repeated] = ["silence", "repeat"].map(|conceal| {
                 let settings = format!("sync={sync} packet-loss=50 burst=2 conceal={conceal} {others}");
                 let output = play(&input, &settings, &song, timing);
                 losses(&input, &output, &lines(&song, beats, input.len()), conceal == "repeat")
             });
+            // With nothing to repeat, the first step plays.
+            silenced[0] = false;
             assert!(silenced == repeated && silenced.contains(&true) && silenced.contains(&false), "{sync}");
         }
     }
@@ -197,6 +199,7 @@ fn any_tempo_and_beat_are_safe_and_repeats_end_within_the_tail() {
         for _ in 0..20 {
             for _ in 0..20 {
                 engine.set_tempo(wild[rng.below(wild.len())], Some(wild[rng.below(wild.len())]));
+                engine.set_bar(wild[rng.below(wild.len())], wild[rng.below(wild.len())]);
                 let mut audio = signals::tone(1, rng.below(rate as usize), 0.05, 0.25);
                 engine.process(&mut audio, &settings.with(olaf_core::Setting::Sync, rng.between(0.0, 11.0)));
                 assert!(signals::peak(&audio) < 0.5);
@@ -206,5 +209,116 @@ fn any_tempo_and_beat_are_safe_and_repeats_end_within_the_tail() {
             engine.process(&mut silence, &settings);
             assert!(silence[0][tail..].iter().all(|&sample| sample == 0.0));
         }
+    }
+}
+
+/// Bursts of noise that each start on a sixteenth at 120, and die away.
+fn hits(count: usize) -> Vec<f32> {
+    let mut hits = signals::noise(6, 1, 6000 * count, -14.0).remove(0);
+    hits.iter_mut().enumerate().for_each(|(frame, sample)| *sample *= (-((frame % 6000) as f32) / 200.0).exp());
+    hits
+}
+
+fn level_db(samples: &[f32]) -> f64 {
+    signals::level_db(&[samples.to_vec()])
+}
+
+#[test]
+fn a_change_up_to_a_buffer_late_acts_on_its_line() {
+    let input = hits(24);
+    let song = steady(120.0);
+    for (outside, inside) in [
+        ("sync=1/16", "sync=1/16 packet-loss=100"),
+        ("sync=1/16", "sync=1/16 packet-loss=100 conceal=silence"),
+        ("", "sync=1/16 packet-loss=100"),
+        ("sync=1/4T", "sync=1/32 packet-loss=100 conceal=silence"),
+    ] {
+        let [outside, inside] = [outside, inside].map(|text| with(&format!("threshold=off {text}")));
+        let [on_time, others @ ..] = [0, 8, 512, 1800].map(|late| {
+            let settings = |frame: i64| if (54_000..96_000).contains(&(frame - late)) { inside } else { outside };
+            play_with(&input, settings, &song, Timing::Input, 8)
+        });
+        assert!(others.iter().all(|late| *late == on_time), "{inside:?}");
+        assert!(is_near(&on_time[..53_000], &input) && is_near(&on_time[96_000..], &input[96_000..]));
+        assert!(!is_near(&on_time[60_000..60_100], &input[60_000..]));
+    }
+}
+
+#[test]
+fn a_change_that_is_known_only_on_its_line_leaves_the_attack_whole_or_gone() {
+    let input = hits(24);
+    let attack = |samples: &[f32], line: usize| samples[line..line + 96].to_vec();
+    for conceal in ["silence", "repeat"] {
+        let [clean, lossy] =
+            [0, 100].map(|loss| with(&format!("threshold=off sync=1/16 conceal={conceal} packet-loss={loss}")));
+        let settings = |frame| if (72_000..96_000).contains(&frame) { lossy } else { clean };
+        let output = play_with(&input, settings, &steady(120.0), Timing::Output, 16);
+        let first = if conceal == "repeat" { attack(&input, 66_000) } else { vec![0.0; 96] };
+        assert!(is_near(&attack(&output, 72_000), &first), "{conceal}");
+        assert!(is_near(&attack(&output, 96_000), &attack(&input, 96_000)), "{conceal}");
+    }
+}
+
+#[test]
+fn with_nothing_to_repeat_the_first_step_plays_and_is_repeated() {
+    let song = steady(120.0);
+    let [off, fill] = ["", "sync=1/16 packet-loss=100"].map(|text| with(&format!("threshold=off {text}")));
+    for timing in [Timing::Input, Timing::Output] {
+        let input = hits(16);
+        let output = play_with(&input, |frame| if frame < 48_000 { off } else { fill }, &song, timing, 16);
+        assert!(is_near(&output[..53_000], &input) && is_near(&output[84_000..89_000], &input[48_000..]));
+
+        // The track enters during the fill.
+        for floor_db in [-200.0, -90.0, -60.0] {
+            let input = [signals::noise(7, 1, SECOND, floor_db).remove(0), hiss(1)].concat();
+            let output = play_with(&input, |_| fill, &song, timing, 16);
+            assert!((level_db(&output[SECOND + 6000..]) + 20.0).abs() < 1.0, "after {floor_db} dBFS");
+        }
+    }
+}
+
+#[test]
+fn repeats_let_go_over_faint_hiss_and_take_up_the_music_again() {
+    for floor_db in [-140.0, -90.0, -60.0] {
+        let input = [hiss(1), signals::noise(7, 1, 2 * SECOND, floor_db).remove(0), hiss(1)].concat();
+        for sync in ["off", "1/16"] {
+            let [clean, fill] = [0, 100].map(|loss| with(&format!("threshold=off sync={sync} packet-loss={loss}")));
+            let output =
+                play_with(&input, |frame| if frame < 24_000 { clean } else { fill }, &steady(120.0), Timing::Input, 64);
+            assert!(level_db(&output[SECOND..SECOND + 12_000]) > -22.0, "a short rest is filled");
+            assert!(
+                level_db(&output[7 * SECOND / 4..3 * SECOND - 1024]) < f64::from(floor_db) + 1.0,
+                "{sync}, {floor_db}"
+            );
+            assert!(sync == "off" || level_db(&output[3 * SECOND..]) > -21.0);
+        }
+    }
+}
+
+#[test]
+fn each_bar_starts_a_step() {
+    const BAR_LINES: [f64; 6] = [0.0, 3.5, 7.5, 8.75, 11.75, 16.75];
+    let input = hiss(8);
+    for (sync, beats) in [("1/4", 1.0), ("1/4T", 2.0 / 3.0), ("1/8T", 1.0 / 3.0)] {
+        let steps_of = |bar: &[f64]| {
+            let (start, end) = (bar[0], bar[1]);
+            (0..).map(move |step| start + f64::from(step) * beats).take_while(move |beat| *beat < end - 1e-6)
+        };
+        let frames = BAR_LINES.windows(2).flat_map(steps_of).map(|beat| (beat * 24_000.0).round() as usize);
+        let lines: Vec<_> = frames.filter(|&frame| frame <= input.len()).collect();
+        let settings = with(&format!("threshold=off sync={sync} packet-loss=50 conceal=silence"));
+        let mut engine = Engine::new(Format::new(1, RATE).unwrap());
+        engine.set_timing(Timing::Input);
+        let mut audio = [&input[..], &[0.0; LATENCY]].concat();
+        for (index, samples) in audio.chunks_mut(1111).enumerate() {
+            let beat = (index * 1111) as f64 / 24_000.0;
+            let bar = BAR_LINES.windows(2).rfind(|bar| bar[0] <= beat).unwrap();
+            engine.set_song_position(index as i64 * 1111);
+            engine.set_tempo(120.0, Some(beat));
+            engine.set_bar(bar[0], bar[1] - bar[0]);
+            engine.process(&mut [samples], &settings);
+        }
+        let lost = losses(&input, &audio[LATENCY..], &lines, false);
+        assert!(lost.contains(&true) && lost.contains(&false), "{sync}");
     }
 }

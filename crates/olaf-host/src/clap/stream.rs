@@ -62,10 +62,12 @@ impl ClapStream {
     fn transport_event(&self, transport: Transport) -> TransportEvent {
         let no_beats = BeatTime::from_float(0.0);
         let no_seconds = SecondsTime::from_float(0.0);
+        let (bar_start, eighths) = transport.bar();
         TransportEvent {
             header: EventHeader::new_core(0, EventFlags::empty()),
             flags: TransportFlags::IS_PLAYING
                 | TransportFlags::HAS_TEMPO
+                | TransportFlags::HAS_TIME_SIGNATURE
                 | TransportFlags::HAS_BEATS_TIMELINE
                 | TransportFlags::HAS_SECONDS_TIMELINE,
             song_pos_beats: BeatTime::from_float(transport.beats),
@@ -76,10 +78,10 @@ impl ClapStream {
             loop_end_beats: no_beats,
             loop_start_seconds: no_seconds,
             loop_end_seconds: no_seconds,
-            bar_start: no_beats,
+            bar_start: BeatTime::from_float(bar_start),
             bar_number: 0,
-            time_signature_numerator: 4,
-            time_signature_denominator: 4,
+            time_signature_numerator: eighths,
+            time_signature_denominator: 8,
         }
     }
 }

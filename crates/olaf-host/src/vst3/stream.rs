@@ -26,7 +26,12 @@ impl Vst3Stream {
         let mut context: ProcessContext = unsafe { std::mem::zeroed() };
         context.sampleRate = self.sample_rate;
         if let Some(transport) = transport {
-            context.state = (Flags::kPlaying | Flags::kTempoValid | Flags::kProjectTimeMusicValid) as u32;
+            let bars = Flags::kBarPositionValid | Flags::kTimeSigValid;
+            context.state = (Flags::kPlaying | Flags::kTempoValid | Flags::kProjectTimeMusicValid | bars) as u32;
+            let (bar_start, eighths) = transport.bar();
+            context.barPositionMusic = bar_start;
+            context.timeSigNumerator = eighths.into();
+            context.timeSigDenominator = 8;
             context.projectTimeSamples = transport.frame;
             context.projectTimeMusic = transport.beats;
             context.tempo = transport.tempo_bpm;

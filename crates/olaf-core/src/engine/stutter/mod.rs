@@ -2,58 +2,78 @@
 //!
 //! Packets do not end on the grid, so this works on the decoded audio. It runs one fade ahead of the song: each fade is
 //! over when its step begins, so that an attack on the beat is either whole or gone.
+//!
+//! Many hosts send automation only once for each buffer, and so up to a buffer late. A step is therefore *open* for a
+//! while after its line, and a change in that time counts for all of it. Where the change is still in the delay, the
+//! engine brings it forward. Where it is not, the step changes its fate late.
 
 mod steps;
 mod tape;
+mod voices;
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::loss::Loss;
 use super::receiver::PacketStatus;
 use super::song::SongClock;
-use crate::Format;
 use crate::config::{Concealment, Config};
-use crate::level::smoothstep;
+use crate::level::ENDED_SHARE;
 use crate::simd::Aligned;
+use crate::{Format, Setting};
 use steps::Step;
-use tape::Tape;
+use tape::{Tape, peak_of};
+use voices::{Voice, Voices};
+
+/// Those that decide a step's fate.
+pub(super) const STEP_SETTINGS: [Setting; 5] =
+    [Setting::Sync, Setting::PacketLoss, Setting::Burst, Setting::Conceal, Setting::Seed];
 
 const FADE_SECONDS: f32 = 0.004;
+/// A take that peaks under this, −70 dBFS, holds nothing to repeat.
+const FAINT_PEAK: f32 = 3e-4;
 
-/// How long repeated steps can outlast the sound: a beat until its silence is believed, and then one more step.
+/// How long repeated steps can outlast the sound: a beat until its end is believed, and then one more step.
 pub(crate) fn tail_frames(format: Format) -> usize {
     2 * tape::LONGEST_SECONDS * format.sample_rate() as usize
 }
 
-/// What is heard.
 #[derive(Clone, Copy, PartialEq)]
-enum Voice {
-    Live,
-    Silence,
-    /// The tape's held take, which is `frames` long. The cursor is negative before its start.
-    Replay {
-        cursor: isize,
-        frames: usize,
-        peak_limit: f32,
-    },
+enum Fate {
+    Arrived,
+    Lost(Concealment),
+}
+
+/// How the position lies to the lines of a grid.
+pub(super) struct Opening {
+    /// Changes that are due within this many frames count for the step. It is 0 once the step has closed.
+    pub frames_left: usize,
+    /// The frames until the next step can open.
+    pub steady_for: usize,
 }
 
 pub(super) struct Stutter {
     fade_frames: usize,
+    /// The longest buffer by which a change may be late.
+    late_frames: usize,
     loss: Loss,
     tape: Tape,
+    voices: Voices,
     /// Where the song will be if it runs on; `None` with Sync off.
     step: Option<Step>,
-    is_lost: bool,
+    fate: Fate,
     /// A step has begun, and waits for the last fade to end.
     is_change_due: bool,
     /// Nothing has been heard yet, so there is nothing to fade from.
     is_unheard: bool,
-    voice: Voice,
-    fading_voice: Voice,
-    fade_frames_left: usize,
-    /// For which the decoded audio has been digital silence.
-    silent_frames: usize,
+    /// The running take's step is open for this many frames, and had this fate.
+    take_step: (usize, Fate),
+    /// Whether the held take still stands for what the track is playing.
+    can_repeat: bool,
+    /// For which the live audio has been far under the held take.
+    quiet_frames: usize,
+    /// Of the live audio, since the voice last changed.
+    live_peak: f32,
 }
 
 impl Stutter {
@@ -61,117 +81,158 @@ impl Stutter {
         let fade_frames = (FADE_SECONDS * format.sample_rate() as f32) as usize;
         Self {
             fade_frames,
+            late_frames: format.latency(),
             loss: Loss::default(),
             tape: Tape::new(format, fade_frames),
+            voices: Voices::new(fade_frames),
             step: None,
-            is_lost: false,
+            fate: Fate::Arrived,
             is_change_due: false,
             is_unheard: true,
-            voice: Voice::Live,
-            fading_voice: Voice::Live,
-            fade_frames_left: 0,
-            silent_frames: 0,
+            take_step: (0, Fate::Arrived),
+            can_repeat: false,
+            quiet_frames: 0,
+            live_peak: 0.0,
         }
     }
 
     pub fn restart(&mut self) {
-        self.tape.forget();
+        self.tape.restart();
+        self.voices.cut_to(Voice::Live);
         self.step = None;
-        self.is_lost = false;
+        self.fate = Fate::Arrived;
         self.is_change_due = false;
         self.is_unheard = true;
-        self.voice = Voice::Live;
-        self.fade_frames_left = 0;
-        self.silent_frames = 0;
+        self.can_repeat = false;
     }
 
-    /// What a packet counts as: in a step that is lost, it is lost too.
+    /// What a packet counts as: in a step that is not heard, it is lost too.
     pub fn status_of(&self, status: PacketStatus) -> PacketStatus {
-        if self.is_lost { PacketStatus::Lost } else { status }
+        if self.voices.current() == Voice::Live { status } else { PacketStatus::Lost }
     }
 
     /// The most that what is being repeated may peak at.
     pub fn peak_limit(&self) -> f32 {
-        let limit = |voice| if let Voice::Replay { peak_limit, .. } = voice { peak_limit } else { 0.0 };
-        limit(self.voice).max(if self.fade_frames_left > 0 { limit(self.fading_voice) } else { 0.0 })
+        self.voices.peak_limit()
+    }
+
+    pub fn opening(&self, song: &SongClock, position: u64, beats_per_step: f64) -> Opening {
+        let (step, steady_for) = self.step_at(song, position, beats_per_step);
+        Opening { frames_left: self.open_frames(step).saturating_sub(step.phase), steady_for }
+    }
+
+    /// With the frames for which it lasts.
+    fn step_at(&self, song: &SongClock, position: u64, beats_per_step: f64) -> (Step, usize) {
+        let pulse = song.pulse_at(position + self.fade_frames as u64);
+        let step = Step::at(pulse, beats_per_step);
+        (step, pulse.steady_for.min(step.frames_left()))
+    }
+
+    /// A change near a step's end is meant for the next one.
+    fn open_frames(&self, step: Step) -> usize {
+        (self.fade_frames + self.late_frames).min(step.frames * 7 / 8)
     }
 
     /// Decides what is heard from `position` on, and returns the frames for which that holds.
     pub fn prepare(&mut self, song: &SongClock, position: u64, config: &Config) -> usize {
         let mut steady_for = usize::MAX;
-        let mut beat_frames = 0;
         match config.link.beats_per_step {
             Some(beats_per_step) => {
-                let pulse = song.pulse_at(position + self.fade_frames as u64);
-                let step = Step::at(pulse, beats_per_step);
+                let step;
+                (step, steady_for) = self.step_at(song, position, beats_per_step);
                 self.enter(step, config);
-                steady_for = pulse.steady_for.min(step.frames_left());
-                beat_frames = pulse.frames_per_beat as usize;
             }
             None => {
                 self.is_change_due |= self.step.take().is_some();
-                self.is_lost = false;
+                self.fate = Fate::Arrived;
             }
         }
-        if self.is_change_due && self.fade_frames_left == 0 {
-            self.change_voice(config.receiver.concealment, beat_frames);
+        if self.is_change_due && self.voices.fade_frames_left() == 0 {
+            self.is_change_due = false;
+            self.change_voice();
         }
         self.is_unheard = false;
-        if self.fade_frames_left > 0 { steady_for.min(self.fade_frames_left) } else { steady_for }
+        match self.voices.fade_frames_left() {
+            0 => steady_for,
+            fade_frames_left => steady_for.min(fade_frames_left),
+        }
     }
 
-    /// A step's fate is settled when it begins, or when the song jumps into it.
+    /// A step's fate is settled while it is open, or when the song jumps into it.
     fn enter(&mut self, step: Step, config: &Config) {
-        let slack_frames = 2 * self.fade_frames;
-        let expected = self.step.filter(|&expected| step.frames_from(expected) <= slack_frames as f64);
-        match expected {
+        let expected = self.step.filter(|&expected| step.frames_from(expected) <= (2 * self.fade_frames) as f64);
+        match expected.and_then(|expected| step.order(expected)) {
             // A change of tempo can move the song back over the line that it has just crossed.
-            Some(expected) if step.number < expected.number => return,
-            Some(expected) if step.number == expected.number => {}
+            Some(Ordering::Less) => return,
+            Some(Ordering::Equal) => {}
             _ => self.is_change_due = true,
         }
-        // Automation that is drawn on the line comes one fade after the step has begun here.
-        if self.is_change_due || step.phase <= slack_frames {
+        if self.is_change_due || step.phase <= self.open_frames(step) {
             let is_lost = self.loss.is_lost(step.number, &config.link);
-            self.is_change_due |= is_lost != self.is_lost;
-            self.is_lost = is_lost;
+            let fate = if is_lost { Fate::Lost(config.receiver.concealment) } else { Fate::Arrived };
+            self.is_change_due |= fate != self.fate;
+            self.fate = fate;
         }
         self.step = Some(step);
     }
 
-    fn change_voice(&mut self, concealment: Concealment, beat_frames: usize) {
-        self.is_change_due = false;
-        let phase = self.step.map_or(0, |step| step.phase);
-        let is_arriving = self.step.is_some() && !self.is_lost;
+    fn change_voice(&mut self) {
+        let Some(step) = self.step else {
+            self.voices.fade_to(Voice::Live, true, &self.tape);
+            self.can_repeat = false;
+            return self.tape.forget();
+        };
         // A loop that jumps from one line to another does not interrupt the take.
-        if is_arriving && self.tape.running().is_some_and(|take| phase > 0 && take.first_phase + take.frames == phase) {
+        let is_in_take = step.phase > 0 && self.tape.running().is_some_and(|take| take.frames == step.phase);
+        if is_in_take && self.voice_at(step) == Voice::Live {
             return;
         }
-        self.tape.end_take();
-        // However many steps are lost, a track that has stopped falls silent. With Sync off, nothing is kept.
-        if self.silent_frames >= beat_frames.min(self.tape.most_frames()) {
-            self.tape.forget();
+        self.let_go_if_over(step);
+        self.end_take();
+        let voice = self.voice_at(step);
+        if voice == Voice::Live {
+            self.tape.start_take(step.phase);
+            self.take_step = (self.open_frames(step), self.fate);
         }
-        if is_arriving {
-            self.tape.start_take(phase);
+        if self.is_unheard {
+            self.voices.cut_to(voice);
+        } else {
+            self.voices.fade_to(voice, step.phase > 0, &self.tape);
         }
-        self.fading_voice = self.voice;
-        self.voice = match concealment {
-            _ if !self.is_lost => Voice::Live,
-            Concealment::Silence => Voice::Silence,
-            Concealment::Repeat => self.replay_from(phase),
-        };
-        self.fade_frames_left = if self.is_unheard { 0 } else { self.fade_frames };
     }
 
-    fn replay_from(&self, phase: usize) -> Voice {
-        let Some(take) = self.tape.held() else { return Voice::Silence };
-        let cursor = phase as isize - take.first_phase as isize;
-        let has_ended = phase + self.fade_frames >= take.first_phase + take.frames;
-        if has_ended {
-            Voice::Silence
-        } else {
-            Voice::Replay { cursor, frames: take.frames, peak_limit: take.peak_limit }
+    /// However many steps are lost, a track that has stopped is not repeated, and one that starts is not muted.
+    fn let_go_if_over(&mut self, step: Step) {
+        let has_stopped = self.quiet_frames >= step.beat_frames().min(self.tape.most_frames());
+        let has_started = ENDED_SHARE * std::mem::take(&mut self.live_peak) > self.held_peak();
+        self.can_repeat &= !has_stopped && !has_started;
+    }
+
+    fn held_peak(&self) -> f32 {
+        self.tape.held().map_or(0.0, |take| take.peak)
+    }
+
+    fn end_take(&mut self) {
+        let Some(take) = self.tape.running() else { return };
+        let (open_frames, fate) = self.take_step;
+        // What is left after the music has stopped must not take its place for the rest of a fill.
+        let is_wanted = fate == Fate::Arrived || take.peak > ENDED_SHARE * self.held_peak();
+        let is_kept = take.frames > open_frames && is_wanted;
+        self.tape.end_take(is_kept);
+        if is_kept {
+            self.can_repeat = take.peak > FAINT_PEAK;
+            self.quiet_frames = 0;
+        }
+    }
+
+    /// With nothing to repeat, a lost step plays, and is then repeated.
+    fn voice_at(&self, step: Step) -> Voice {
+        match (self.fate, self.tape.held().filter(|_| self.can_repeat)) {
+            (Fate::Arrived, _) | (Fate::Lost(Concealment::Repeat), None) => Voice::Live,
+            (Fate::Lost(Concealment::Repeat), Some(take)) => {
+                Voice::Replay { cursor: step.phase, frames: take.frames, peak_limit: take.peak_limit }
+            }
+            (Fate::Lost(Concealment::Silence), _) => Voice::Silence,
         }
     }
 
@@ -179,56 +240,20 @@ impl Stutter {
     pub fn process(&mut self, audio: &mut [Aligned<f32>], frames: Range<usize>, peak_limit: f32) {
         if let Some(step) = &mut self.step {
             step.phase += frames.len();
-            self.count_silence(audio, frames.clone());
-            self.tape.record(audio, frames.clone(), peak_limit);
+            self.listen(audio, frames.clone());
         }
-        let is_fading = self.fade_frames_left > 0 && self.fading_voice != self.voice;
-        if is_fading || self.voice != Voice::Live {
-            for (channel, samples) in audio.iter_mut().enumerate() {
-                self.play(&mut samples[frames.clone()], self.tape.held_audio(channel));
-            }
-        }
-        self.fade_frames_left = self.fade_frames_left.saturating_sub(frames.len());
-        for voice in [&mut self.voice, &mut self.fading_voice] {
-            if let Voice::Replay { cursor, .. } = voice {
-                *cursor += frames.len() as isize;
-            }
-        }
+        self.tape.record(audio, frames.clone(), peak_limit);
+        self.voices.play(audio, frames, &self.tape);
     }
 
-    fn count_silence(&mut self, audio: &[Aligned<f32>], frames: Range<usize>) {
-        let last_sound = |samples: &Aligned<f32>| samples[frames.clone()].iter().rposition(|&sample| sample != 0.0);
-        self.silent_frames = match audio.iter().filter_map(last_sound).max() {
+    fn listen(&mut self, audio: &[Aligned<f32>], frames: Range<usize>) {
+        self.live_peak = self.live_peak.max(peak_of(audio, frames.clone()));
+        let least = ENDED_SHARE * self.held_peak();
+        let last_sound =
+            |samples: &Aligned<f32>| samples[frames.clone()].iter().rposition(|sample| sample.abs() > least);
+        self.quiet_frames = match audio.iter().filter_map(last_sound).max() {
             Some(frame) => frames.len() - 1 - frame,
-            None => self.silent_frames.saturating_add(frames.len()),
+            None => self.quiet_frames.saturating_add(frames.len()),
         };
-    }
-
-    fn play(&self, samples: &mut [f32], take: &[f32]) {
-        for (frame, sample) in samples.iter_mut().enumerate() {
-            let new = self.sample_of(self.voice, frame, *sample, take);
-            *sample = match self.fade_frames_left.saturating_sub(frame) {
-                0 => new,
-                left => new + self.rise(left) * (self.sample_of(self.fading_voice, frame, *sample, take) - new),
-            };
-        }
-    }
-
-    fn sample_of(&self, voice: Voice, frame: usize, live: f32, take: &[f32]) -> f32 {
-        match voice {
-            Voice::Live => live,
-            Voice::Silence => 0.0,
-            Voice::Replay { cursor, frames, .. } => {
-                // A take that does not fill its step has faded ends of its own.
-                let index = usize::try_from(cursor + frame as isize).ok().filter(|&index| index < frames);
-                let sample = |index: usize| Some(take.get(index)? * self.rise(index.min(frames - index)));
-                index.and_then(sample).unwrap_or(0.0)
-            }
-        }
-    }
-
-    /// The gain, this far into a fade from silence.
-    fn rise(&self, frames: usize) -> f32 {
-        smoothstep(frames.min(self.fade_frames) as f32 / self.fade_frames as f32)
     }
 }

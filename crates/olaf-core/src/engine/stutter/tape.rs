@@ -1,12 +1,13 @@
-//! The recording of the last step that arrived.
+//! The recording of the last whole step that was heard live.
 //!
-//! A take goes to a short buffer first, and replaces the held one only when it has outgrown that. So the held take can
-//! fade out while the next begins, and a sliver of a step before a jump does not erase it.
+//! A take starts one fade before its line, and ends on the next line. It replaces the held take only when it is over,
+//! so a step that turns out to be lost, or that a jump cuts short, erases nothing.
 
 use std::ops::Range;
 
 use crate::Format;
-use crate::simd::Aligned;
+use crate::level::peak;
+use crate::simd::{Aligned, vectorized};
 
 /// A quarter note at 30 beats a minute. Of a longer step, only this much is repeated.
 pub(super) const LONGEST_SECONDS: usize = 2;
@@ -14,9 +15,8 @@ pub(super) const LONGEST_SECONDS: usize = 2;
 /// What is known of a take.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Take {
-    /// Where in its step it began.
-    pub first_phase: usize,
     pub frames: usize,
+    pub peak: f32,
     /// The most that the output was allowed to peak at meanwhile.
     pub peak_limit: f32,
 }
@@ -24,8 +24,10 @@ pub(super) struct Take {
 pub(super) struct Tape {
     fade_frames: usize,
     most_frames: usize,
+    /// The last two fades of audio, so that a take which starts a little late still has its beginning.
+    recent_audio: Vec<Vec<f32>>,
     /// Both are reserved and not written, so that they take no memory until Sync is used.
-    opening: Vec<Vec<f32>>,
+    running_audio: Vec<Vec<f32>>,
     held_audio: Vec<Vec<f32>>,
     /// The take that is being recorded.
     running: Option<Take>,
@@ -36,19 +38,16 @@ pub(super) struct Tape {
 impl Tape {
     pub fn new(format: Format, fade_frames: usize) -> Self {
         let most_frames = LONGEST_SECONDS * format.sample_rate() as usize;
-        let reserve = |frames| (0..format.channels()).map(|_| Vec::with_capacity(frames)).collect();
+        let reserve = || (0..format.channels()).map(|_| Vec::with_capacity(most_frames + fade_frames)).collect();
         Self {
             fade_frames,
             most_frames,
-            opening: reserve(2 * fade_frames),
-            held_audio: reserve(most_frames + fade_frames),
+            recent_audio: vec![vec![0.0; 2 * fade_frames]; format.channels()],
+            running_audio: reserve(),
+            held_audio: reserve(),
             running: None,
             held: None,
         }
-    }
-
-    fn opening_frames(&self) -> usize {
-        2 * self.fade_frames
     }
 
     pub fn most_frames(&self) -> usize {
@@ -68,43 +67,70 @@ impl Tape {
         &self.held_audio[channel]
     }
 
+    /// The peak of the live audio over the last two fades.
+    pub fn recent_peak(&self) -> f32 {
+        self.recent_audio.iter().map(|samples| peak(samples)).fold(0.0, f32::max)
+    }
+
+    /// The same for the held take, before one of its frames.
+    pub fn held_peak_before(&self, frame: usize) -> f32 {
+        let frames = frame.saturating_sub(2 * self.fade_frames)..frame;
+        let peaks = self.held_audio.iter().map(|samples| samples.get(frames.clone()).map_or(f32::INFINITY, peak));
+        peaks.fold(0.0, f32::max)
+    }
+
+    /// For a stream that starts anew.
+    pub fn restart(&mut self) {
+        self.forget();
+        self.recent_audio.iter_mut().for_each(|samples| samples.fill(0.0));
+    }
+
     pub fn forget(&mut self) {
         self.running = None;
         self.held = None;
     }
 
-    pub fn start_take(&mut self, first_phase: usize) {
-        self.running = Some(Take { first_phase, ..Take::default() });
-        self.opening.iter_mut().for_each(Vec::clear);
+    /// Starts to record a step of which `phase` frames have passed, unless those are gone.
+    pub fn start_take(&mut self, phase: usize) {
+        self.running = None;
+        let Some(first) = (2 * self.fade_frames).checked_sub(phase) else { return };
+        self.running = Some(Take { frames: phase, ..Take::default() });
+        for (recorded, recent) in self.running_audio.iter_mut().zip(&self.recent_audio) {
+            recorded.clear();
+            recorded.extend_from_slice(&recent[first..]);
+        }
     }
 
-    pub fn end_take(&mut self) {
-        if let Some(take) = self.running.take().filter(|take| take.frames > self.opening_frames()) {
+    /// Ends the running take. It becomes the held one if it `is_kept`.
+    pub fn end_take(&mut self, is_kept: bool) {
+        if let Some(take) = self.running.take().filter(|_| is_kept) {
             self.held = Some(Take { frames: take.frames.min(self.most_frames) + self.fade_frames, ..take });
+            std::mem::swap(&mut self.held_audio, &mut self.running_audio);
         }
     }
 
     /// Hears the next frames of decoded audio.
     pub fn record(&mut self, audio: &[Aligned<f32>], frames: Range<usize>, peak_limit: f32) {
+        for (recent, samples) in self.recent_audio.iter_mut().zip(audio) {
+            let count = frames.len().min(recent.len());
+            let kept = recent.len() - count;
+            recent.copy_within(count.., 0);
+            recent[kept..].copy_from_slice(&samples[frames.end - count..frames.end]);
+        }
         if let Some(held) = self.held {
             append(&mut self.held_audio, audio, frames.clone(), held.frames);
         }
-        let opening_frames = self.opening_frames();
-        let Some(take) = &mut self.running else { return };
-        let in_opening = opening_frames.saturating_sub(take.frames).min(frames.len());
-        let outgrows_opening = take.frames <= opening_frames && in_opening < frames.len();
-        take.frames += frames.len();
-        take.peak_limit = take.peak_limit.max(peak_limit);
-        append(&mut self.opening, audio, frames.clone(), opening_frames);
-        if outgrows_opening {
-            self.held = None;
-            self.held_audio.iter_mut().zip(&self.opening).for_each(|(held, opening)| held.clone_from(opening));
-        }
-        if take.frames > opening_frames {
-            let rest = frames.start + in_opening..frames.end;
-            append(&mut self.held_audio, audio, rest, self.most_frames + self.fade_frames);
+        if let Some(take) = &mut self.running {
+            take.frames += frames.len();
+            take.peak = take.peak.max(peak_of(audio, frames.clone()));
+            take.peak_limit = take.peak_limit.max(peak_limit);
+            append(&mut self.running_audio, audio, frames, self.most_frames + self.fade_frames);
         }
     }
+}
+
+pub(super) fn peak_of(audio: &[Aligned<f32>], frames: Range<usize>) -> f32 {
+    audio.iter().map(|samples| vectorized!(_ => peak(&samples[frames.clone()]))).fold(0.0, f32::max)
 }
 
 /// Adds as many of `frames` as leave `recording` within `most_frames`.
