@@ -45,6 +45,9 @@ impl Sender {
     /// Encodes the block that starts with the delay's oldest frame, which is this one of the song.
     pub fn send(&mut self, delay: &Delay, song_frame: i64, config: &CodecConfig) -> Sent<'_> {
         let place = self.grid.next(song_frame, config);
+        if self.has_jumped_to(song_frame) {
+            self.follower.restart();
+        }
         delay.read(Encoder::reach(place.span, config), &mut self.input);
         let target = self.follower.target(&self.input, place, config);
         let outcome = self.encoder.encode(&mut self.input, place, &CodecConfig { target, ..*config });
@@ -57,8 +60,15 @@ impl Sender {
         let place = grid.next(song_frame, config);
         let (_, last) = self.last_block.filter(|(last, _)| (last.span, last.family) == (place.span, place.family))?;
         self.grid = grid;
+        if self.has_jumped_to(song_frame) {
+            self.follower.restart();
+        }
         let outcome = self.encoder.encode_again(last, place, config);
         Some(self.sent(place, outcome))
+    }
+
+    fn has_jumped_to(&self, song_frame: i64) -> bool {
+        self.last_block.is_some_and(|(last, _)| last.song_frame + last.span.hop() as i64 != song_frame)
     }
 
     fn sent(&mut self, place: Place, outcome: Outcome) -> Sent<'_> {

@@ -2,6 +2,12 @@
 //!
 //! The level is a weighted mean of the last four seconds of sound. Unlike a decay, that forgets a loud passage
 //! completely. The weights rise and fall smoothly, so that a beat does not pump it.
+//!
+//! A passage that is clearly louder or quieter than anything in the last two seconds is a new one. The mean then starts
+//! afresh, so that a quiet verse is not muted by the chorus before it. Drums and speech have deep gaps, so
+//! there a fall shows only once the hits have stayed quiet for longer than any gap did.
+
+use std::ops::Range;
 
 use super::Place;
 use crate::Format;
@@ -15,6 +21,19 @@ const REFERENCE_DB: f32 = -18.0;
 const GATE_DB: f32 = -80.0;
 const SLOTS_PER_SECOND: u32 = 10;
 const SLOTS: usize = 42;
+/// The newest sound is judged against the slots of these ages. Younger ones may hold the start of its passage.
+const PASSAGE_AGES: Range<usize> = 3..24;
+/// A fall counts only against this many slots: in less than a second, a beat has not shown its gaps.
+const FEWEST_PASSAGE_SLOTS: usize = 10;
+/// A new passage has this many times the power of the loudest slot, or this part of that of the quietest two: 4.8 dB.
+const NEW_PASSAGE_POWER: f32 = 3.0;
+/// A quieter passage has lasted for this many slots, and its newest has this share of the power of the one before.
+/// A hit that dies away has less.
+const QUIET_SLOTS: f32 = 1.5;
+const SUSTAINED_SHARE: f32 = 0.5;
+/// Hits have turned quiet if the loudest of this many slots has this share of the power that any such stretch had before.
+const STRETCH_SLOTS: [usize; 3] = [3, 5, 8];
+const QUIET_HITS_SHARE: f32 = 0.1;
 
 /// The sound within a tenth of a second of the song.
 #[derive(Clone, Copy, Default)]
@@ -26,6 +45,10 @@ struct Slot {
 impl Slot {
     fn plus(self, other: Self, weight: f32) -> Self {
         Self { energy: self.energy + weight * other.energy, samples: self.samples + weight * other.samples }
+    }
+
+    fn power(self) -> f32 {
+        self.energy / self.samples.max(1.0)
     }
 }
 
@@ -44,6 +67,8 @@ pub(crate) struct Follower {
     newest_number: i64,
     /// The weighted sum of all but the newest.
     past: Slot,
+    /// Beyond these powers, a new passage has begun.
+    passage_powers: Range<f32>,
 }
 
 impl Follower {
@@ -54,6 +79,7 @@ impl Follower {
             slots: [Slot::default(); SLOTS],
             newest_number: 0,
             past: Slot::default(),
+            passage_powers: 0.0..f32::INFINITY,
         }
     }
 
@@ -61,6 +87,7 @@ impl Follower {
     pub fn restart(&mut self) {
         self.slots.fill(Slot::default());
         self.past = Slot::default();
+        self.passage_powers = 0.0..f32::INFINITY;
     }
 
     /// Listens to a block, and returns the target to code it with. Only its hop is read.
@@ -87,9 +114,48 @@ impl Follower {
             self.newest_number = number;
             self.slots.rotate_right(1);
             self.slots[0] = Slot::default();
-            self.past = (1..SLOTS).fold(Slot::default(), |sum, age| sum.plus(self.slots[age], weight(age)));
+            if let Some(count) = STRETCH_SLOTS.into_iter().find(|&count| self.have_hits_turned_quiet(count)) {
+                self.slots[1 + count..].fill(Slot::default());
+            }
+            self.weigh_past();
         }
         self.slots[0] = self.slots[0].plus(block, 1.0);
+        if let Some(count) = self.slots_of_new_passage(self.slot_frames as f32 * channels.len() as f32) {
+            self.slots[count..].fill(Slot::default());
+            self.weigh_past();
+        }
+    }
+
+    fn weigh_past(&mut self) {
+        self.past = (1..SLOTS).fold(Slot::default(), |sum, age| sum.plus(self.slots[age], weight(age)));
+        let passage = &self.slots[PASSAGE_AGES];
+        let passage = &passage[..passage.partition_point(|slot| slot.samples > 0.0)];
+        let loudest = passage.iter().map(|slot| slot.power()).reduce(f32::max).unwrap_or(f32::INFINITY);
+        let pairs = passage.array_windows().map(|[newer, older]| newer.plus(*older, 1.0).power());
+        let quietest = if passage.len() >= FEWEST_PASSAGE_SLOTS { pairs.fold(f32::MAX, f32::min) } else { 0.0 };
+        self.passage_powers = quietest / NEW_PASSAGE_POWER..loudest * NEW_PASSAGE_POWER;
+    }
+
+    /// In this many slots before the newest.
+    fn have_hits_turned_quiet(&self, count: usize) -> bool {
+        let loudest = |slots: &[Slot]| slots.iter().map(|slot| slot.power()).fold(0.0, f32::max);
+        let (stretch, earlier) = self.slots[1..].split_at(count);
+        // The slots just before it may hold the change.
+        let earlier = &earlier[count..earlier.partition_point(|slot| slot.samples > 0.0).max(count)];
+        let quietest_hit = earlier.windows(count).map(loudest).fold(f32::MAX, f32::min);
+        earlier.len() >= FEWEST_PASSAGE_SLOTS && loudest(stretch) < QUIET_HITS_SHARE * quietest_hit
+    }
+
+    /// If a new passage has begun, the number of the newest slots that lie in it.
+    fn slots_of_new_passage(&self, slot_samples: f32) -> Option<usize> {
+        let [newest, earlier, ..] = self.slots;
+        if newest.energy / newest.samples.max(slot_samples) > self.passage_powers.end {
+            return Some(1);
+        }
+        let both = newest.plus(earlier, 1.0);
+        let is_sustained =
+            both.samples >= QUIET_SLOTS * slot_samples && newest.power() >= SUSTAINED_SHARE * earlier.power();
+        (is_sustained && both.power() < self.passage_powers.start).then_some(2)
     }
 
     fn level_db(&self) -> f32 {

@@ -65,3 +65,26 @@ fn a_beat_does_not_pump_the_threshold_and_silence_does_not_move_it() {
         assert!((threshold - expected).abs() < 0.5, "{threshold} for {expected} dB");
     }
 }
+
+#[test]
+fn a_new_passage_is_followed_within_a_quarter_of_a_second() {
+    for (first_db, second_db) in [(-14.0, -34.0), (-30.0, -40.0), (-40.0, -14.0)] {
+        let input =
+            signals::joined(&signals::noise(8, 2, 4 * SECOND, first_db), &signals::noise(9, 2, SECOND, second_db));
+        // Each threshold is that of the audio one latency earlier.
+        for threshold in &thresholds_db(&input, "follow=on masking=0")[42..] {
+            assert!((threshold - (second_db - 12.0)).abs() < 1.5, "{threshold} dB from {first_db} to {second_db}");
+        }
+    }
+}
+
+#[test]
+fn a_jump_starts_it_afresh() {
+    let settings = with("follow=on masking=0");
+    let mut engine = Engine::new(Format::new(2, RATE).unwrap());
+    engine.set_timing(olaf_core::Timing::Input);
+    engine.process(&mut signals::noise(8, 2, 4 * SECOND, -18.0), &settings);
+    engine.set_song_position(0);
+    engine.process(&mut signals::noise(9, 2, 4096, -21.0), &settings);
+    assert!((engine.meter().threshold_db.unwrap() + 33.0).abs() < 0.5);
+}
