@@ -1,6 +1,10 @@
 //! Auto Gain: matches the decoded signal's loudness to the input's, weighted and gated as in ITU-R BS.1770.
 //!
 //! The gate matters: a high threshold silences the quiet parts, and what is left must not make up for them.
+//!
+//! The gain is slow, so that a beat does not move it. But what the codec takes away depends on the music, and that can
+//! change at once. So the gain is also kept near to what the newest block needs, and no moment may come out much louder
+//! than it went in.
 
 use std::collections::VecDeque;
 use std::f64::consts::PI;
@@ -9,7 +13,7 @@ use fearless_simd::{f64x4, prelude::*};
 
 use crate::Format;
 use crate::config::{CodecConfig, Config, LinkConfig, Listen, ReceiverConfig};
-use crate::level::{limited, peak};
+use crate::level::{limited, peak, smoothstep};
 use crate::lossy::LOSSY_CEILING;
 use crate::simd::{Aligned, vectorized};
 
@@ -25,14 +29,21 @@ const FADING: f64 = 0.98;
 const GLIDE_SECONDS: f32 = 0.03;
 /// A gain that has lagged makes up for it, by at most this factor.
 const MOST_AMENDS: f64 = 1.4;
-/// A gain that must come down at once does so within this part of a hop.
-const QUICK_RAMP_DIVISOR: usize = 8;
+/// The gain stays within this factor of what the newest block needs: 1.2 dB.
+const MOST_LAG: f32 = 1.15;
+/// A moment lasts about this long, and may come out this many times as loud as it went in: 2 dB.
+const MOMENT_SECONDS: f64 = 0.015;
+const MOST_EXCESS: f32 = 1.26;
+/// A gain that must come down at once does so within this time, or within a hop if that is shorter.
+const QUICK_RAMP_SECONDS: f32 = 0.003;
 const LOWEST_GAIN: f32 = 0.5;
 const HIGHEST_GAIN: f32 = 4.0;
 /// Rounding can stop a glide about this far from its target.
 const RESTING_DISTANCE: f32 = 1e-5;
 /// Input with a lower mean square than this, -70 dBFS, leaves the gain as it is.
 const GATE: f64 = 1e-7;
+/// Less is only the weighting's own ringing and offset.
+const SILENT_ENERGY: f64 = 1e-12;
 
 /// `[b0, b1, b2, a1, a2]`.
 type Biquad = [f64; 5];
@@ -71,6 +82,8 @@ pub(super) struct AutoGain {
     unjudged_frames: usize,
     /// Frames for which slots from before a change of settings still count.
     stale_frames: usize,
+    /// Of the input and of the decoded signal, fading over a moment.
+    moment_energies: [f64; 2],
     target: f32,
     gain: f32,
 }
@@ -104,12 +117,18 @@ fn weighted<S: Simd>(weighting: &[Biquad; 2], delays: &mut Delays, samples: f64x
     x
 }
 
-/// Scales by a gain that moves by `slope` for each of the first `ramp_frames`, and stays within `limit`.
+/// The gain that gives the decoded signal the input's energy. Where there is no decoded signal, any gain will do.
+fn restoring_gain([dry, wet]: [f64; 2]) -> f32 {
+    if wet > SILENT_ENERGY { (dry / wet).sqrt() as f32 } else { HIGHEST_GAIN }
+}
+
+/// Scales by a gain that moves between `gains` over the first `ramp_frames`, and stays within `limit`.
 #[inline(always)]
-fn ramp(samples: &mut [f32], from: f32, slope: f32, ramp_frames: i32, limit: f32) {
+fn ramp(samples: &mut [f32], [from, to]: [f32; 2], ramp_frames: i32, shape: impl Fn(f32) -> f32, limit: f32) {
+    let share_per_frame = 1.0 / ramp_frames as f32;
     for (frame, sample) in samples.iter_mut().enumerate() {
         let steps = (frame as i32).wrapping_add(1).min(ramp_frames);
-        *sample = limited(*sample * (from + slope * steps as f32), limit);
+        *sample = limited(*sample * (from + (to - from) * shape(share_per_frame * steps as f32)), limit);
     }
 }
 
@@ -122,6 +141,7 @@ impl AutoGain {
             delays: vec![Default::default(); format.channels().div_ceil(2)],
             unjudged_frames: 0,
             stale_frames: 0,
+            moment_energies: [0.0; 2],
             slots: VecDeque::with_capacity(SLOTS),
             target: 1.0,
             gain: 1.0,
@@ -133,6 +153,7 @@ impl AutoGain {
         self.slots.clear();
         self.unjudged_frames = 0;
         self.stale_frames = 0;
+        self.moment_energies = [0.0; 2];
         self.target = 1.0;
         self.gain = 1.0;
     }
@@ -186,30 +207,41 @@ impl AutoGain {
         } else if (self.gain - 1.0).abs() < 1e-4 {
             self.restart();
         } else {
-            self.glide(1.0, HIGHEST_GAIN, hop, limit);
+            // Other settings may have changed with it, and brought back what the gain was making up for.
+            let most_gain = restoring_gain(self.measure(hop.dry, hop.wet, hop.frames)).max(1.0);
+            self.glide(1.0, most_gain, hop, limit);
         }
     }
 
     /// Moves the target, and returns the most gain that this hop can take.
     fn learn_from(&mut self, hop: &Hop<'_>) -> f32 {
-        let energies @ [dry_energy, wet_energy] = self.measure(hop.dry, hop.wet, hop.frames);
+        let energies = self.measure(hop.dry, hop.wet, hop.frames);
         if hop.is_typical {
             self.add(energies, hop.frames);
+            let kept = libm::exp(-(hop.frames as f64) / (MOMENT_SECONDS * f64::from(self.sample_rate)));
+            self.moment_energies = [0, 1].map(|signal| kept * self.moment_energies[signal] + energies[signal]);
         }
         // New settings may have brought back what the gain was making up for.
-        let is_doubtful = self.stale_frames > 0 && wet_energy > 0.0;
+        let is_doubtful = self.stale_frames > 0;
         if (1..=hop.frames).contains(&self.stale_frames) {
             self.keep_newest_block();
         }
         self.stale_frames = self.stale_frames.saturating_sub(hop.frames);
-        if is_doubtful { ((dry_energy / wet_energy).sqrt() as f32).max(1.0) } else { HIGHEST_GAIN }
+        let most_gain = match (is_doubtful, hop.is_typical) {
+            (true, _) => restoring_gain(energies),
+            (false, true) => MOST_EXCESS * restoring_gain(self.moment_energies),
+            (false, false) => HIGHEST_GAIN,
+        };
+        most_gain.max(1.0)
     }
 
     fn glide(&mut self, target: f32, most_gain: f32, Hop { wet, frames, .. }: Hop<'_>, limit: f32) {
         let seconds = frames as f32 / self.sample_rate;
         let from = self.gain;
         self.gain += (target - from) * (1.0 - libm::expf(-seconds / GLIDE_SECONDS));
-        let mut ramp_frames = if self.gain > most_gain { frames.div_ceil(QUICK_RAMP_DIVISOR) } else { frames };
+        let is_quick = self.gain > most_gain;
+        let quick_frames = frames.min((QUICK_RAMP_SECONDS * self.sample_rate) as usize);
+        let mut ramp_frames = if is_quick { quick_frames } else { frames };
         self.gain = self.gain.min(most_gain);
         let wet_peak = wet.iter().map(|wet| vectorized!(_ => peak(&wet[..frames]))).fold(0.0, f32::max);
         if self.gain * wet_peak > limit {
@@ -220,9 +252,10 @@ impl AutoGain {
             let first_over = |wet: &Aligned<f32>| wet[..frames].iter().position(|sample| from * sample.abs() > limit);
             ramp_frames = wet.iter().filter_map(first_over).fold(ramp_frames, usize::min).max(1);
         }
-        let slope = (self.gain - from) / ramp_frames as f32;
+        // The corners of a straight ramp would click where it is steep. A glide's ramps join without any.
+        let shape = |share| if is_quick { smoothstep(share) } else { share };
         for wet in wet {
-            vectorized!(_ => ramp(&mut wet[..frames], from, slope, ramp_frames as i32, limit));
+            vectorized!(_ => ramp(&mut wet[..frames], [from, self.gain], ramp_frames as i32, shape, limit));
         }
     }
 
@@ -246,7 +279,13 @@ impl AutoGain {
             // Where the codec has left nothing, there is nothing to go by.
             if wet > 0.0 && heard > 0.0 {
                 let amends = (dry / heard).clamp(1.0 / MOST_AMENDS, MOST_AMENDS);
-                self.target = (((dry / wet).sqrt() * amends) as f32).clamp(LOWEST_GAIN, HIGHEST_GAIN);
+                let [newest_dry, newest_wet, _] = self.slots[0].block_powers;
+                let mut target = ((dry / wet).sqrt() * amends) as f32;
+                if newest_wet > GATE {
+                    let needed = restoring_gain([newest_dry, newest_wet]);
+                    target = target.min(needed * MOST_LAG).max(needed / MOST_LAG);
+                }
+                self.target = target.clamp(LOWEST_GAIN, HIGHEST_GAIN);
             }
         }
     }
