@@ -17,6 +17,8 @@ pub(crate) struct Place {
     pub song_frame: i64,
     /// Hops from the song's start.
     pub number: i64,
+    /// If not, it leads to the grid or away from it, and has a short hop or an end without its fold.
+    pub is_on_grid: bool,
 }
 
 /// Lays out one block after another.
@@ -69,7 +71,13 @@ fn place_wavelet(song_frame: i64, config: &CodecConfig) -> Place {
         let longest_hop = usual.size - usual.overlap / 2;
         span.overlap = usual.size - hop_towards_grid(song_frame, period, longest_hop);
     }
-    Place { span, family: Family::Wavelet, song_frame, number: song_frame.div_euclid(period) }
+    Place {
+        span,
+        family: Family::Wavelet,
+        song_frame,
+        number: song_frame.div_euclid(period),
+        is_on_grid: span == usual,
+    }
 }
 
 /// Of a block on the grid. It has half of Block Size in coefficients, and all of it in frames at full overlap.
@@ -96,7 +104,13 @@ fn place_cosine(song_frame: i64, open: Option<Span>, config: &CodecConfig) -> Pl
         let longest_hop = size - usual.overlap / 4;
         Span::faded(size, size - hop_towards_grid(song_frame, period, longest_hop))
     };
-    Place { span, family: Family::Cosine, song_frame, number: first_frame.div_euclid(period) }
+    Place {
+        span,
+        family: Family::Cosine,
+        song_frame,
+        number: first_frame.div_euclid(period),
+        is_on_grid: span == usual,
+    }
 }
 
 /// A hop that reaches the grid, or else half the way there.

@@ -2,9 +2,9 @@
 //!
 //! Debts and reservoirs are in seconds' worth of the target's bits, so that they mean the same at any bitrate.
 
-use super::Span;
 use super::codec::{BlockEncoder, Estimate, HIGHEST_THRESHOLD, LOWEST_THRESHOLD, OCTAVE};
 use super::packet::Packer;
+use super::{Place, Span};
 use crate::Format;
 use crate::config::Coder;
 
@@ -30,6 +30,9 @@ const MOST_DEBT_SECONDS: f32 = 2.0 * RESERVOIR_SECONDS;
 /// does not pump.
 const FOLLOW_SECONDS: f32 = 0.08;
 const REPAY_SECONDS: f32 = 0.2;
+/// Blocks that are off the grid may borrow this much. Each block on it then gives up this share of its bits.
+const MOST_LOAN_SECONDS: f32 = 0.3;
+const INSTALMENT_SHARE: f32 = 0.1;
 /// The aim keeps this share of a budget away from the reservoir's limits, for the estimate's error.
 const MARGIN_SHARE: f32 = 0.1;
 /// So that one block cannot take the whole reservoir, it aims at no more than these budgets and bits together.
@@ -55,8 +58,7 @@ pub(crate) fn epoch_frames(format: Format) -> u64 {
 #[derive(Clone, Copy)]
 pub(super) struct Request {
     pub kbps: f32,
-    pub song_frame: i64,
-    pub span: Span,
+    pub place: Place,
     pub coder: Coder,
 }
 
@@ -72,7 +74,8 @@ pub(super) struct Choice {
 struct Budget {
     bits_per_second: f32,
     seconds: f32,
-    /// Its even share of the target.
+    instalment_seconds: f32,
+    /// Its even share of the target, less that instalment of a loan.
     bits: f32,
     reservoir_seconds: f32,
     /// The sizes that keep the debt within the reservoir.
@@ -88,19 +91,39 @@ struct Attempt {
     kept: usize,
 }
 
+impl Attempt {
+    fn at(threshold: i32, codec: &mut dyn BlockEncoder, packer: &mut Packer) -> Self {
+        let kept = codec.pack(threshold as f32 / OCTAVE as f32, packer);
+        Self { threshold, bits: (8 * packer.buffer().packet().len()) as f32, kept }
+    }
+}
+
 pub(super) struct RateControl {
     format: Format,
     epoch: i64,
+    /// `None` at an epoch's start, and after a block that kept everything.
     last_threshold: Option<i32>,
+    /// That of the last block, whatever it was.
+    heard_threshold: Option<i32>,
     /// What has been spent beyond the target.
     debt_seconds: f32,
+    /// What blocks off the grid have spent beyond it.
+    loan_seconds: f32,
     /// Real bits per estimated bit, for the values.
     calibration: f32,
 }
 
 impl RateControl {
     pub fn new(format: Format) -> Self {
-        Self { format, epoch: 0, last_threshold: None, debt_seconds: 0.0, calibration: 1.0 }
+        Self {
+            format,
+            epoch: 0,
+            last_threshold: None,
+            heard_threshold: None,
+            debt_seconds: 0.0,
+            loan_seconds: 0.0,
+            calibration: 1.0,
+        }
     }
 
     pub fn restart(&mut self) {
@@ -109,12 +132,20 @@ impl RateControl {
 
     /// Packs the block that `codec` has analysed, at a threshold that suits the target.
     pub fn steer(&mut self, request: Request, codec: &mut dyn BlockEncoder, packer: &mut Packer) -> Choice {
-        self.enter_epoch(request.song_frame.div_euclid(epoch_frames(self.format) as i64));
+        let threshold_to_hold = self.heard_threshold.filter(|_| !request.place.is_on_grid);
+        self.enter_epoch(request.place.song_frame.div_euclid(epoch_frames(self.format) as i64));
         codec.prepare_estimates();
-        let budget = self.budget(request);
-        let aim_bits = self.aim_bits(request.span, &budget, codec);
-        let attempt = self.pack_near(aim_bits, &budget, self.tries(request), codec, packer);
-        let miss = self.settle(&attempt, &budget, codec);
+        let (attempt, miss) = match threshold_to_hold.filter(|_| self.loan_seconds < MOST_LOAN_SECONDS / 2.0) {
+            Some(threshold) => (self.pack_on_loan(threshold, request, codec, packer), None),
+            None => {
+                let budget = self.budget(request);
+                let aim_bits = self.aim_bits(request.place.span, &budget, codec);
+                let attempt = self.pack_near(aim_bits, &budget, self.tries(request), codec, packer);
+                let miss = self.settle(&attempt, &budget, codec);
+                (attempt, miss)
+            }
+        };
+        self.heard_threshold = Some(attempt.threshold);
         Choice { threshold: attempt.threshold as f32 / OCTAVE as f32, kept: attempt.kept, miss }
     }
 
@@ -124,19 +155,38 @@ impl RateControl {
         }
     }
 
+    /// A block that is off the grid, as after each turn of a loop, needs several times the bits of the others. Within
+    /// its own budget its error would be a click, so it keeps the threshold and borrows what that takes.
+    fn pack_on_loan(
+        &mut self,
+        threshold: i32,
+        request: Request,
+        codec: &mut dyn BlockEncoder,
+        packer: &mut Packer,
+    ) -> Attempt {
+        let bits_per_second = 1000.0 * request.kbps;
+        let seconds = request.place.span.hop() as f32 / self.format.sample_rate() as f32;
+        let most_bits = bits_per_second * (seconds + (MOST_LOAN_SECONDS - self.loan_seconds) / 2.0);
+        let fits = |threshold| self.calibrated(codec.estimate(threshold)) <= most_bits;
+        let attempt = Attempt::at(threshold.max(lowest_threshold_where(fits, threshold)), codec, packer);
+        self.loan_seconds = (self.loan_seconds + attempt.bits / bits_per_second - seconds).max(0.0);
+        attempt
+    }
+
     fn budget(&self, request: Request) -> Budget {
         let sample_rate = self.format.sample_rate() as f32;
         let bits_per_second = 1000.0 * request.kbps;
-        let seconds = request.span.hop() as f32 / sample_rate;
-        let bits = bits_per_second * seconds;
+        let seconds = request.place.span.hop() as f32 / sample_rate;
+        let instalment_seconds = self.loan_seconds.min(INSTALMENT_SHARE * seconds);
+        let bits = bits_per_second * (seconds - instalment_seconds);
 
         let epoch_end = (self.epoch + 1) * epoch_frames(self.format) as i64;
-        let block_end = request.song_frame + request.span.hop() as i64;
+        let block_end = request.place.song_frame + request.place.span.hop() as i64;
         let seconds_left = (epoch_end - block_end).max(0) as f32 / sample_rate;
         let reservoir_seconds = RESERVOIR_SECONDS.min(LAST_RESERVOIR_SECONDS + RESERVOIR_TAPER * seconds_left);
         let fewest_bits = bits - bits_per_second * (reservoir_seconds + self.debt_seconds);
         let most_bits = bits + bits_per_second * (reservoir_seconds - self.debt_seconds);
-        Budget { bits_per_second, seconds, bits, reservoir_seconds, fewest_bits, most_bits }
+        Budget { bits_per_second, seconds, instalment_seconds, bits, reservoir_seconds, fewest_bits, most_bits }
     }
 
     /// Between the size that would leave the threshold where it is, and the size that repays the debt.
@@ -157,7 +207,7 @@ impl RateControl {
     /// All tries fall in one audio callback, so DEFLATE and the longest block each get one fewer.
     fn tries(&self, request: Request) -> usize {
         let is_deflated = request.coder == Coder::Classic;
-        let is_longest = request.span.coefficients() == self.format.latency();
+        let is_longest = request.place.span.coefficients() == self.format.latency();
         MOST_TRIES - usize::from(is_deflated) - usize::from(is_longest)
     }
 
@@ -178,9 +228,8 @@ impl RateControl {
             if number > 0 && threshold == attempt.threshold {
                 break;
             }
-            let kept = codec.pack(threshold as f32 / OCTAVE as f32, packer);
-            let bits = (8 * packer.buffer().packet().len()) as f32;
-            attempt = Attempt { threshold, bits, kept };
+            attempt = Attempt::at(threshold, codec, packer);
+            let bits = attempt.bits;
 
             let is_first = self.last_threshold.is_none() && number == 0;
             let is_bad_start = is_first && (bits - aim_bits).abs() > FIRST_TOLERANCE * aim_bits;
@@ -220,6 +269,7 @@ impl RateControl {
         // What a miss adds to the debt is forgiven.
         let limit = if miss.is_some() { budget.reservoir_seconds } else { MOST_DEBT_SECONDS };
         self.debt_seconds = debt_seconds.clamp(-limit, limit);
+        self.loan_seconds -= budget.instalment_seconds;
         self.last_threshold = (!keeps_all).then_some(attempt.threshold);
         miss
     }
