@@ -27,10 +27,17 @@ const TNS_COMPENSATION: f32 = 0.75;
 /// step, whose coding error would be a click.
 const UNFOLDED_RELIEF: f32 = 2.5;
 
+/// A packet takes about this many bits beside its envelopes and its values.
+const OVERHEAD_BITS: f32 = 76.0;
+/// Under Bitrate, the envelopes that Fill needs may take this share of the others.
+const FILL_BITS_SHARE: f32 = 0.5;
+
 /// A channel that is not silent, or a joint pair.
 pub(super) struct Unit {
     pub channels: std::ops::Range<usize>,
     pub envelope: Envelope,
+    /// Fill reaches over this many bands, or as far as the values do.
+    pub filled_bands: usize,
     pub tns: Tns,
     /// Octaves by which its threshold stands above the knob.
     pub threshold_offset: f32,
@@ -100,6 +107,7 @@ impl Analysis {
         let relief = if lacks_fold { UNFOLDED_RELIEF } else { 0.0 };
         // TNS would take that step for an attack.
         let may_use_tns = is_guarded && !lacks_fold && config.target != Target::KeepAll;
+        let fill_bits = self.fill_bits_per_channel(config);
         self.units.clear();
         let mut first = 0;
         while first < self.blocks.len() {
@@ -109,14 +117,27 @@ impl Analysis {
             first = channels.end;
             let is_audible = |block: &Aligned<f32>| vectorized!(_ => peak(&block[..span.size])) >= 1.0;
             if self.blocks[channels.clone()].iter().any(is_audible) {
-                let mut unit = self.transform(channels, frame, may_use_tns);
+                let mut unit = self.transform(channels, frame, may_use_tns, fill_bits);
                 unit.threshold_offset -= relief + lone_relief(&unit, config);
                 self.units.push(unit);
             }
         }
     }
 
-    fn transform(&mut self, channels: std::ops::Range<usize>, frame: &Frame, may_use_tns: bool) -> Unit {
+    /// Where bits are few, Fill gives up its highest bands before the audio has to give way.
+    fn fill_bits_per_channel(&self, config: &CodecConfig) -> f32 {
+        let Target::Bitrate { kbps } = config.target else { return f32::INFINITY };
+        let packet_bits = 1000.0 * kbps * self.span.coefficients() as f32 / self.format.sample_rate() as f32;
+        FILL_BITS_SHARE * (packet_bits - OVERHEAD_BITS) / self.format.channels() as f32
+    }
+
+    fn transform(
+        &mut self,
+        channels: std::ops::Range<usize>,
+        frame: &Frame,
+        may_use_tns: bool,
+        fill_bits: f32,
+    ) -> Unit {
         for block in &mut self.blocks[channels.clone()] {
             self.dct.transform(self.folding.fold(block));
         }
@@ -125,6 +146,12 @@ impl Analysis {
             true => Envelope::measure(&self.bands, self.spectrum(channels.start), side),
             false => Envelope::default(),
         };
+        let filled_bands = match frame.fill {
+            0 => 0,
+            _ => envelope.count_within(fill_bits * channels.len() as f32, self.bands.len(), side.is_some()),
+        };
+        // TNS needs the whole envelope.
+        let may_use_tns = may_use_tns && (frame.fill == 0 || filled_bands == envelope.count);
         // Mid and side are half the sum and difference: half an octave below the orthonormal scale.
         let joint_offset = if side.is_some() { -0.5 } else { 0.0 };
         let loudest_eighths = self.flatten(channels.clone(), &envelope, frame.contour);
@@ -133,6 +160,7 @@ impl Analysis {
         Unit {
             channels,
             envelope,
+            filled_bands,
             tns,
             threshold_offset: joint_offset + tns_offset + 0.5 * self.format.doublings() as f32,
             finest_step: FINEST_STEP + joint_offset - loudest_eighths as f32 / 8.0,

@@ -14,6 +14,8 @@ const STICKINESS: f32 = 0.25;
 /// The shares of a band's power that a side can have.
 const SIDE_SHARES: [f32; 8] = [0.0, 0.02, 0.06, 0.15, 0.3, 0.5, 0.75, 0.97];
 const SHARE_BITS: u32 = 3;
+/// No real envelope takes as many, so there is no need to count.
+const AMPLE_BITS_PER_BAND: f32 = 12.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Envelope {
@@ -73,6 +75,13 @@ impl Envelope {
             read_contour(&mut envelope.side_shares[..envelope.count], SHARE_BITS, reader);
         }
         envelope
+    }
+
+    /// About as many of its bands as can be written in `most_bits`.
+    pub fn count_within(&self, most_bits: f32, bands: usize, has_side_shares: bool) -> usize {
+        let is_ample = most_bits >= AMPLE_BITS_PER_BAND * bands as f32;
+        let share = if is_ample { 1.0 } else { most_bits / self.bits(bands, has_side_shares) as f32 };
+        self.count.min((share * self.count as f32) as usize)
     }
 
     /// What [`Self::write`] takes.

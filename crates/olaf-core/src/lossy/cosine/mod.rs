@@ -68,7 +68,7 @@ impl BlockEncoder for CosineEncoder {
     }
 
     fn prepare_estimates(&mut self) {
-        self.quantizer.prepare_estimates(&self.analysis, &self.frame);
+        self.quantizer.prepare_estimates(&self.analysis);
     }
 
     fn estimate(&self, threshold: i32) -> Estimate {

@@ -72,9 +72,10 @@ impl Quantizer {
             end = end.max(values.end);
         }
         let mut envelope = unit.envelope;
-        if frame.fill == 0 && !unit.tns.is_on() {
-            // Nothing above the last value needs a level.
-            envelope.count = envelope.count.min(analysis.bands().partition_point(|band| band.range().start < end));
+        if !unit.tns.is_on() {
+            // Above the last value, only Fill needs a level.
+            let coded_bands = analysis.bands().partition_point(|band| band.range().start < end);
+            envelope.count = envelope.count.min(coded_bands.max(unit.filled_bands));
         }
         if kept > 0 || is_filled(frame, threshold) && envelope.count > 0 {
             let fineness = if frame.fill > 0 { (step.octaves_under_threshold + 1.0) as u32 } else { 0 };
@@ -107,7 +108,7 @@ impl Quantizer {
         kept as usize
     }
 
-    pub fn prepare_estimates(&mut self, analysis: &Analysis, frame: &Frame) {
+    pub fn prepare_estimates(&mut self, analysis: &Analysis) {
         for (unit, shaping_bits) in analysis.units().iter().zip(&mut self.shaping_bits) {
             let zero = (own_threshold(unit, 0.0) * OCTAVE as f32) as i32;
             for channel in unit.channels.clone() {
@@ -116,9 +117,11 @@ impl Quantizer {
                     *level = rough_level(coefficient.abs() + 0.25).wrapping_sub(zero) as i16;
                 });
             }
-            // Without Fill the envelope ends with the values, and so counts among their bits.
+            // Beyond Fill the envelope ends with the values, and so counts among their bits.
+            let mut filled = unit.envelope;
+            filled.count = unit.filled_bands;
             let envelope_bits =
-                if frame.fill > 0 { unit.envelope.bits(analysis.bands().len(), unit.channels.len() > 1) } else { 0 };
+                if filled.count > 0 { filled.bits(analysis.bands().len(), unit.channels.len() > 1) } else { 0 };
             *shaping_bits = UNIT_BITS + envelope_bits as f32 + if unit.tns.is_on() { TNS_BITS } else { 0.0 };
         }
     }
@@ -131,7 +134,7 @@ impl Quantizer {
         let mut is_audible = false;
         for (unit, shaping_bits) in analysis.units().iter().zip(&self.shaping_bits) {
             let step = self.step(unit, octaves);
-            let mut is_sent = is_filled(frame, octaves);
+            let mut is_sent = is_filled(frame, octaves) && unit.filled_bands > 0;
             for levels in &self.levels[unit.channels.clone()] {
                 if let Some(bits) = value_bits(&levels[..count], threshold, step) {
                     estimate.side_bits += CHANNEL_BITS + zero_bits(frame.coder, count);
