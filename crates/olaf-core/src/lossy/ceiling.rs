@@ -21,6 +21,11 @@ impl Ceiling {
         Self(code + u32::from(Self(code + 1).magnitude() <= most))
     }
 
+    /// This one, or the next if `magnitude` passes it.
+    pub fn holding(self, magnitude: f32) -> Self {
+        Self(self.0 + u32::from(magnitude > self.magnitude() as f32))
+    }
+
     pub fn magnitude(self) -> i32 {
         (2 + self.0 as i32 % 2) << (self.0 / 2).min(28)
     }

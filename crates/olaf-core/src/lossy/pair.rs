@@ -79,6 +79,11 @@ impl Joint {
         pays.then_some(Self { share, is_inverted: cross_share < 0.0 })
     }
 
+    /// The gain with which the mid reaches the louder of left and right.
+    pub fn most_mid_gain(self) -> f32 {
+        1.0 + self.share.abs() as f32 / (1 << SHARE_BITS) as f32
+    }
+
     /// Turns left and right into mid and side, in place.
     #[inline(always)]
     fn join(self, left: &mut [f32], right: &mut [f32]) {

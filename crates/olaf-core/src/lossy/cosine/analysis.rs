@@ -10,7 +10,6 @@ use super::tns::{self, Tns};
 use crate::Format;
 use crate::config::{CodecConfig, Target};
 use crate::level::peak;
-use crate::lossy::ceiling::Ceiling;
 use crate::lossy::codec::Task;
 use crate::lossy::pair::Joint;
 use crate::lossy::values::FINEST_STEP;
@@ -89,13 +88,12 @@ impl Analysis {
         &self.blocks[channel][core(self.span)]
     }
 
-    /// Fills the spectra, and sets the span, the ceiling and the pairs of `frame`.
+    /// Fills the spectra, and sets the span and the pairs of `frame`.
     pub fn analyse(&mut self, task: Task<'_>, config: &CodecConfig, frame: &mut Frame) {
         let span = task.block.span;
         let is_guarded = GUARDED_COUNTS.contains(&(span.coefficients() >> self.format.doublings()));
         frame.span = span;
         frame.sharpness = if is_guarded { attack::sharpness(task.unfiltered, span) } else { Default::default() };
-        frame.ceiling = Ceiling::above(task.block.peak);
         self.span = span;
         self.folding.prepare(span, frame.sharpness);
         self.bands.divide(span.coefficients());

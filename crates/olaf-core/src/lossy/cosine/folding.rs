@@ -55,6 +55,13 @@ impl Slope {
     }
 
     #[inline(always)]
+    fn weigh<'a>(&self, inner: impl Iterator<Item = &'a mut f32>) {
+        for (inner, (inside, outside)) in inner.zip(self.inside.iter().zip(&self.outside)) {
+            *inner *= inside + outside;
+        }
+    }
+
+    #[inline(always)]
     fn unfold<'a>(
         &self,
         inner: impl Iterator<Item = &'a mut f32>,
@@ -110,6 +117,16 @@ impl Folding {
         vectorized!(_ => {
             self.head().unfold(core.iter_mut(), before.iter_mut().rev(), 1.0);
             self.tail().unfold(core.iter_mut().rev(), after.iter_mut(), -1.0);
+        });
+    }
+
+    /// Multiplies the [`core`] of `block` by the sum of the two windows that meet there. So much can a sample grow when
+    /// a neighbour of its own size is added.
+    pub fn weigh_overlaps(&self, block: &mut [f32]) {
+        let [_, core, _] = parts(block, self.span);
+        vectorized!(_ => {
+            self.head().weigh(core.iter_mut());
+            self.tail().weigh(core.iter_mut().rev());
         });
     }
 

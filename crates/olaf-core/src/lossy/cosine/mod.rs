@@ -13,6 +13,7 @@ mod envelope;
 mod fill;
 mod folding;
 mod frame;
+mod headroom;
 mod packet;
 mod picture;
 mod quantize;
@@ -20,6 +21,7 @@ mod synthesis;
 mod tns;
 
 use super::BlockMap;
+use super::ceiling::Ceiling;
 use super::codec::{BlockDecoder, BlockEncoder, DecodedBlock, Estimate, Task};
 use super::packet::{Packer, Preamble};
 use super::values::{Coarseness, ValueReader, tilt_code};
@@ -40,6 +42,9 @@ pub(super) struct CosineEncoder {
     /// What the last packet holds.
     frame: Frame,
     preamble: Preamble,
+    /// As it is set, in [`FILL_UNITS`]. A packet may have less.
+    fill: u32,
+    input: headroom::Input,
     synthesis: Synthesis,
 }
 
@@ -51,6 +56,8 @@ impl CosineEncoder {
             quantizer: Quantizer::new(format),
             frame: Frame::new(format),
             preamble: Preamble::default(),
+            fill: 0,
+            input: headroom::Input::default(),
             synthesis: Synthesis::new(format),
         }
     }
@@ -63,7 +70,9 @@ impl BlockEncoder for CosineEncoder {
         self.frame.coder = config.coder;
         self.frame.contour.masking = (config.masking_share * MASKING_UNITS as f32).round() as i32;
         self.frame.contour.tilt = tilt_code(config.tilt_db_per_octave / DB_PER_OCTAVE);
-        self.frame.fill = (config.fill_share * FILL_UNITS as f32).round() as u32;
+        self.fill = (config.fill_share * FILL_UNITS as f32).round() as u32;
+        self.frame.fill = self.fill;
+        self.input = headroom::Input { peak: task.block.peak, band_limit: task.preamble.band_limit };
         self.analysis.analyse(task, config, &mut self.frame);
     }
 
@@ -79,7 +88,12 @@ impl BlockEncoder for CosineEncoder {
     }
 
     fn pack(&mut self, threshold: f32, packer: &mut Packer) -> usize {
+        self.frame.fill = self.fill;
+        self.frame.ceiling = Ceiling::above(self.input.peak);
         let kept = self.quantizer.quantize(&self.analysis, threshold, &mut self.frame);
+        if self.fill > 0 && self.input.is_at_risk(&self.analysis, &self.frame, threshold) {
+            self.input.make_room(&mut self.frame, &mut self.synthesis);
+        }
         packet::write(&self.frame, self.analysis.bands(), self.preamble, self.format, packer);
         kept
     }

@@ -6,10 +6,11 @@ use super::bands::{Bands, amplify};
 use super::dct::Dct;
 use super::fill::{Role, fill};
 use super::folding::{Folding, core};
-use super::frame::{Frame, Shaping, exp2_eighths};
+use super::frame::{Frame, Shaping, are_joint, exp2_eighths};
 use super::tns;
 use crate::Format;
-use crate::lossy::pair::finish_pair;
+use crate::level::peak;
+use crate::lossy::pair::{Joint, finish_pair};
 use crate::lossy::{DecodedBlock, SATURATION};
 use crate::simd::{Aligned, vectorized};
 
@@ -21,6 +22,7 @@ pub(super) struct Synthesis {
     dct: Dct,
     folding: Folding,
     block: Aligned<f32>,
+    magnitudes: Aligned<f32>,
 }
 
 impl Synthesis {
@@ -30,6 +32,7 @@ impl Synthesis {
             dct: Dct::new(format),
             folding: Folding::new(format),
             block: Aligned::new(format.latency()),
+            magnitudes: Aligned::new(format.latency()),
         }
     }
 
@@ -41,23 +44,54 @@ impl Synthesis {
         self.bands.divide(span.coefficients());
         self.folding.prepare(span, frame.sharpness);
         for (index, samples) in decoded.channels.iter_mut().enumerate() {
-            let channel = &frame.channels[index];
-            let (role, shaping) = match frame.channels[..index].last() {
-                Some(mid) if mid.joint.is_some() => (Role::Side, &mid.shaping),
-                _ if channel.joint.is_some() => (Role::Mid, &channel.shaping),
-                _ => (Role::Alone, &channel.shaping),
-            };
-            match shaping.as_ref().filter(|_| frame.fill > 0 || !channel.values.is_empty()) {
-                Some(shaping) => {
-                    self.dequantize(frame, index, shaping, role);
-                    self.transform(frame, samples);
-                }
-                None => samples[..span.size].fill(0),
+            if self.restore_core(frame, index) {
+                self.unfold(frame, samples);
+            } else {
+                samples[..span.size].fill(0);
             }
         }
         for (blocks, channels) in decoded.channels.chunks_mut(2).zip(frame.channels.chunks(2)) {
             finish_pair(blocks, channels[0].joint, span.size, decoded.ceiling);
         }
+    }
+
+    /// A level, in fixed point, that the audio stays within where this block joins others that have the same.
+    pub fn joined_peak(&mut self, frame: &Frame) -> f32 {
+        self.bands.divide(frame.span.coefficients());
+        self.folding.prepare(frame.span, frame.sharpness);
+        let core = core(frame.span);
+        let mut highest = 0.0f32;
+        let mut index = 0;
+        for unit in frame.channels.chunk_by(are_joint) {
+            // Left and right are the sum and the difference of a mid and a side.
+            self.magnitudes[core.clone()].fill(0.0);
+            for weight in [unit[0].joint.map_or(1.0, Joint::most_mid_gain), 1.0].into_iter().take(unit.len()) {
+                if self.restore_core(frame, index) {
+                    let pairs = self.magnitudes[core.clone()].iter_mut().zip(&self.block[core.clone()]);
+                    vectorized!(_ => pairs.for_each(|(magnitude, sample)| *magnitude += weight * sample.abs()));
+                }
+                index += 1;
+            }
+            self.folding.weigh_overlaps(&mut self.magnitudes);
+            highest = highest.max(vectorized!(_ => peak(&self.magnitudes[core.clone()])));
+        }
+        highest
+    }
+
+    /// Leaves a channel's folded audio in the core of the block. Returns false if the channel is silent.
+    fn restore_core(&mut self, frame: &Frame, index: usize) -> bool {
+        let channel = &frame.channels[index];
+        let (role, shaping) = match frame.channels[..index].last() {
+            Some(mid) if mid.joint.is_some() => (Role::Side, &mid.shaping),
+            _ if channel.joint.is_some() => (Role::Mid, &channel.shaping),
+            _ => (Role::Alone, &channel.shaping),
+        };
+        let Some(shaping) = shaping.as_ref().filter(|_| frame.fill > 0 || !channel.values.is_empty()) else {
+            return false;
+        };
+        self.dequantize(frame, index, shaping, role);
+        self.dct.transform(&mut self.block[core(frame.span)]);
+        true
     }
 
     /// Leaves a channel's coefficients in the core of the block.
@@ -81,8 +115,7 @@ impl Synthesis {
         });
     }
 
-    fn transform(&mut self, frame: &Frame, samples: &mut [i32]) {
-        self.dct.transform(&mut self.block[core(frame.span)]);
+    fn unfold(&mut self, frame: &Frame, samples: &mut [i32]) {
         self.folding.unfold(&mut self.block);
         // Both buffers hold whole groups, wherever the span ends.
         let groups = samples.as_chunks_mut().0.iter_mut().zip(self.block.as_chunks().0);
