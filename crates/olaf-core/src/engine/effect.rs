@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::auto_gain::{AutoGain, Hop};
 use super::delay::Delay;
+use super::dry::Dry;
 use super::frozen::FrozenSound;
 use super::link::Link;
 use super::metering::{Metering, Noise};
@@ -36,6 +37,7 @@ pub(super) struct Effect {
     auto_gain: AutoGain,
     stutter: Stutter,
     rest: Rest,
+    dry: Dry,
     wet: Vec<Aligned<f32>>,
     /// The positions that `wet` covers.
     ready: Range<u64>,
@@ -58,6 +60,7 @@ impl Effect {
             auto_gain: AutoGain::new(format),
             stutter: Stutter::new(format),
             rest: Rest::new(format),
+            dry: Dry::new(format),
             wet: format.aligned_blocks(),
             ready: 0..0,
             heard_until: 0,
@@ -77,6 +80,7 @@ impl Effect {
         self.input_peaks.restart();
         self.auto_gain.restart();
         self.stutter.restart();
+        self.dry.restart();
         self.rest.wake();
         self.resume_frozen();
     }
@@ -213,6 +217,7 @@ impl Effect {
 
         self.input_peaks.add(position, sent.input.peak.max(reception.source_peak));
         self.peak_limit = HEADROOM * self.input_peaks.get();
+        self.dry.take(dry, frames, self.peak_limit, config);
         let is_typical = reception.status == PacketStatus::Delivered && sent.input.peak <= LOSSY_CEILING;
         self.auto_gain.apply(Hop { dry, wet: &mut self.wet, frames, is_typical }, self.peak_limit, config);
         if self.frozen.is_empty() || reception.has_caught_more {
@@ -226,7 +231,7 @@ impl Effect {
         let start = (position.min(self.ready.end) - self.ready.start) as usize;
         let end = (self.ready.end - self.ready.start) as usize;
         Signals {
-            dry: &self.sender.input(channel)[start..end],
+            dry: &self.dry.turned(channel).unwrap_or(self.sender.input(channel))[start..end],
             wet: &self.wet[channel][start..end],
             limit: self.peak_limit.max(self.repeat_limit),
         }

@@ -25,6 +25,7 @@ pub(crate) struct Outcome {
 }
 
 pub(crate) struct Encoder {
+    format: Format,
     pre_filter: PreFilter,
     /// That of the last block.
     preamble: Preamble,
@@ -36,6 +37,7 @@ pub(crate) struct Encoder {
 impl Encoder {
     pub fn new(format: Format) -> Self {
         Self {
+            format,
             pre_filter: PreFilter::new(format),
             preamble: Preamble::default(),
             codecs: super::new_encoders(format),
@@ -63,7 +65,7 @@ impl Encoder {
         let cut = config.cut.filter(|_| peak > 0.0);
         let band_limit = cut.map(|cut| BandLimit { cut, ceiling: Ceiling::above(peak) });
         self.preamble = Preamble { family: place.family, band_limit };
-        let early_cut = cut.filter(|&cut| self.pre_filter.suits(cut, config.latency_frames));
+        let early_cut = cut.filter(|cut| cut.keeps_phase(config.latency_frames, self.format));
         let block = early_cut.map_or(input, |cut| self.pre_filter.filter(input, reach, cut));
         self.codecs[place.family as usize]
             .analyse(Task { block, unfiltered: channels, preamble: self.preamble }, config);

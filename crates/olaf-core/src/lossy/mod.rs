@@ -21,7 +21,7 @@ mod rate;
 mod values;
 mod wavelet;
 
-pub(crate) use band_limit::{BandLimit, Cut, PostFilter};
+pub(crate) use band_limit::{AllPass, BandLimit, Cut, PostFilter};
 pub(crate) use codec::{DecodedBlock, InputBlock, Span};
 pub(crate) use decoder::Decoder;
 pub(crate) use encoder::{Encoder, Outcome};

@@ -96,3 +96,23 @@ fn a_short_latency_leaves_a_low_cut_clean() {
         );
     }
 }
+
+#[test]
+fn at_a_short_latency_mix_is_flat_and_difference_holds_only_what_was_cut() {
+    for (rate, latency, cut_hz) in [(48_000, 128, 2500.0), (44_100, 256, 1000.0), (96_000, 1024, 300.0)] {
+        for share in [0.1, 0.3, 0.5, 0.7, 0.9, 2.0] {
+            let gain_db = |others: &str| {
+                let settings = format!("threshold=off latency={latency} bandwidth={cut_hz} {others}");
+                let (input, output) = tone_through(rate, share * cut_hz, &settings);
+                (
+                    signals::level_db(&output) - signals::level_db(&input),
+                    signals::peak(&signals::difference(&input, &output)) < 1e-12,
+                )
+            };
+            let [(mixed_db, _), (difference_db, _), (_, is_input)] =
+                ["mix=50", "listen=difference", "mix=0"].map(gain_db);
+            let holds = if share < 1.0 { mixed_db > -0.7 && difference_db < -15.0 } else { difference_db.abs() < 0.1 };
+            assert!(holds && is_input, "{mixed_db} and {difference_db} dB at {share} of {cut_hz} Hz");
+        }
+    }
+}

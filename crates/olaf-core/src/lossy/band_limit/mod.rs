@@ -4,11 +4,13 @@
 //! what lies above the cut. [`PostFilter`] runs it forwards over the decoded audio, which takes out the codec's own
 //! images and noise. The two phase shifts cancel, so the result lines up with the input.
 
+mod all_pass;
 mod extrapolation;
 mod low_pass;
 mod post_filter;
 mod pre_filter;
 
+pub(crate) use all_pass::AllPass;
 pub(crate) use post_filter::PostFilter;
 pub(super) use pre_filter::PreFilter;
 
@@ -17,6 +19,7 @@ use std::f64::consts::PI;
 use super::ceiling::Ceiling;
 use crate::Format;
 use crate::entropy::{BitReader, BitWriter};
+use low_pass::LowPass;
 
 const CUT_BITS: u32 = 9;
 const CODES_PER_OCTAVE: u32 = 32;
@@ -41,6 +44,11 @@ impl Cut {
         let octaves = f64::from(exponent - 1) + (2.0 * fraction - 1.0);
         let code = (octaves * f64::from(CODES_PER_OCTAVE) + 0.5) as u32;
         Some(Self(code.min((1 << CUT_BITS) - 1)))
+    }
+
+    /// Whether the encoder's half can run with this much latency. If not, the decoder's turns the phase.
+    pub fn keeps_phase(self, latency_frames: usize, format: Format) -> bool {
+        latency_frames >= format.latency().min(LowPass::new(self.warped()).settling_frames())
     }
 
     /// The cut over half the sample rate.

@@ -44,11 +44,6 @@ impl PreFilter {
         latency_frames.min(size + LowPass::new(cut.warped()).settling_frames())
     }
 
-    /// Whether it can run with this much latency.
-    pub fn suits(&self, cut: Cut, latency_frames: usize) -> bool {
-        latency_frames >= self.most_predicted_frames.min(LowPass::new(cut.warped()).settling_frames())
-    }
-
     /// Filters a block whose channels hold [`Self::reach`] frames.
     pub fn filter(&mut self, input: InputBlock<'_>, known_frames: usize, cut: Cut) -> InputBlock<'_> {
         let size = input.span.size;
