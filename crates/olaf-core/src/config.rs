@@ -4,7 +4,7 @@
 //! differ only if they can sound different.
 
 use crate::level::gain_of_db;
-use crate::lossy::{Cut, MIN_BLOCK_FRAMES};
+use crate::lossy::{Cut, MIN_BLOCK_FRAMES, Span, usual_span};
 use crate::settings::Transform;
 use crate::speakers::Pairs;
 use crate::{Format, Setting, Settings};
@@ -86,6 +86,8 @@ pub(crate) struct LinkConfig {
 pub(crate) struct ReceiverConfig {
     pub concealment: Concealment,
     pub is_frozen: bool,
+    /// Where Latency cuts the blocks short, the block that Block Size asks for. Freeze loops that much.
+    pub frozen_span: Option<Span>,
     pub smear_share: f32,
     pub seed: u64,
     pub has_auto_gain: bool,
@@ -120,9 +122,11 @@ impl Config {
     pub fn with_speakers(settings: &Settings, format: Format, channel_mask: u32) -> Self {
         // The lossy path plays on unchanged while the bypass fades in.
         let values = Values(settings.with(Setting::Bypass, 0.0));
+        let codec = CodecConfig::new(&values, format, Pairs::of(channel_mask, format.channels()));
+        let uncut = CodecConfig { block_frames: values.block_frames(format), ..codec };
         Self {
             is_bypassed: settings.is_on(Setting::Bypass),
-            codec: CodecConfig::new(&values, format, Pairs::of(channel_mask, format.channels())),
+            codec,
             link: LinkConfig {
                 loss_share: values.share(Setting::PacketLoss),
                 burst_packets: values.number(Setting::Burst),
@@ -134,6 +138,7 @@ impl Config {
             receiver: ReceiverConfig {
                 concealment: values.choice(Setting::Conceal, [Concealment::Silence, Concealment::Repeat]),
                 is_frozen: values.switch(Setting::Freeze),
+                frozen_span: (uncut != codec).then(|| usual_span(&uncut)),
                 // Smear remembers what arrives while nothing repeats, for when something does.
                 smear_share: settings.get(Setting::Smear) / 100.0,
                 seed: settings.get(Setting::Seed) as u64,
@@ -158,12 +163,11 @@ impl CodecConfig {
         // With Threshold Off the side survives anyway, and predicting would add the mid's rounding to its own.
         let joint = if target == Target::KeepAll { Stereo::MidSide } else { Stereo::Predicted };
         let latency_frames = values.0.latency(format);
-        let block_frames = MIN_BLOCK_FRAMES << (values.number(Setting::BlockSize) as u32 + format.doublings());
         Self {
             target,
             follows_level: values.switch(Setting::Follow),
             latency_frames,
-            block_frames: block_frames.min(latency_frames),
+            block_frames: values.block_frames(format).min(latency_frames),
             overlap_share: values.share(Setting::Overlap),
             transform: Transform::of(&values.0),
             depth: values.number(Setting::Depth) as u32 + format.doublings(),
@@ -196,6 +200,11 @@ impl Values {
 
     fn share(&self, percentage: Setting) -> f32 {
         self.number(percentage) / 100.0
+    }
+
+    /// As Block Size asks for them.
+    fn block_frames(&self, format: Format) -> usize {
+        MIN_BLOCK_FRAMES << (self.number(Setting::BlockSize) as u32 + format.doublings())
     }
 
     fn switch(&self, setting: Setting) -> bool {

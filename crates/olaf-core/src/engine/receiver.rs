@@ -3,13 +3,15 @@
 use super::dc_blocker::DcBlocker;
 use super::frozen::FrozenSound;
 use super::link::Arrival;
-use super::replay::Replay;
+use super::replay::{MATCHED_FRAMES, Replay};
 use super::sender::Sent;
 use super::smear::Smear;
 use crate::Format;
 use crate::config::{Concealment, ReceiverConfig};
 use crate::level::{ENDED_SHARE, energy, integer_peak};
-use crate::lossy::{self, DecodedBlock, Decoder, FULL_SCALE, InputBlock, Overlap, PostFilter, Span, Version, to_float};
+use crate::lossy::{
+    self, DecodedBlock, Decoder, FULL_SCALE, InputBlock, Overlap, PostFilter, Span, Version, to_fixed, to_float,
+};
 use crate::simd::{Aligned, lane_sum, vectorized};
 
 /// A damaged block may be this much louder than its input, in peak and in RMS.
@@ -52,6 +54,8 @@ pub(super) struct Receiver {
     faint_frames: usize,
     letting_go_frames: usize,
     was_frozen: bool,
+    /// A short Latency has blocks that are too short for a bass note. Freeze then plays on until it has heard this one.
+    awaited_span: Option<Span>,
     replay: Replay,
     smear: Smear,
     /// A stand-in for a block that did not arrive, or arrived in the wrong shape.
@@ -72,6 +76,7 @@ impl Receiver {
             faint_frames: 0,
             letting_go_frames: (LETTING_GO_SECONDS * format.sample_rate() as f32) as usize,
             was_frozen: false,
+            awaited_span: None,
             replay: Replay::new(format),
             smear: Smear::new(format),
             stand_in: DecodedBlock::new(format),
@@ -153,13 +158,18 @@ impl Receiver {
         let is_fresh = matches!(status, PacketStatus::Delivered | PacketStatus::Corrupted);
         if is_fresh {
             self.smear.hear(&self.held, config);
+            self.awaited_span = config.frozen_span.filter(|_| !self.held.is_silent);
         } else if is_listening {
             self.smear.listen(&self.stand_in, sent.input.peak < ENDED_SHARE * self.held_input_peak);
+            self.held_input_peak = self.held_input_peak.max(sent.input.peak);
+            self.lengthen_loop(span.hop());
         }
+        self.awaited_span = self.awaited_span.filter(|_| config.is_frozen && self.smear.is_listening());
         // The block that Freeze catches is the first turn of its loop.
-        let is_repeat = plays_held && (!is_fresh || config.is_frozen || self.held.span != span);
+        let is_looped = self.awaited_span.is_none() && (!is_fresh || config.is_frozen);
+        let is_repeat = plays_held && (is_looped || is_fresh && self.held.span != span);
         if plays_held && !is_repeat {
-            self.overlap.join(&self.held, output, to_float);
+            self.overlap.join(if is_fresh { &self.held } else { &self.stand_in }, output, to_float);
         } else {
             self.conceal(is_repeat, span);
             self.overlap.join(&self.stand_in, output, to_float);
@@ -176,6 +186,37 @@ impl Receiver {
             source_peak: if plays_held { self.held_input_peak } else { 0.0 },
             has_caught_more: is_listening && (is_fresh || !self.smear.is_listening()),
         }
+    }
+
+    /// Makes the held block as long as Freeze awaits it, once that much has been played. `hop` frames have just been
+    /// heard, and are the stand-in's.
+    fn lengthen_loop(&mut self, hop: usize) {
+        let Some(awaited) = self.awaited_span else { return };
+        let caught_frames = self.smear.caught_frames();
+        if caught_frames < awaited.size + hop && self.smear.is_listening() {
+            return;
+        }
+        self.awaited_span = None;
+        let size = awaited.size.min(caught_frames);
+        if size <= self.held.span.size {
+            return;
+        }
+        self.held.span = Span::faded(size, awaited.overlap * size / awaited.size);
+        for (channel, samples) in self.held.channels.iter_mut().enumerate() {
+            samples[..size]
+                .iter_mut()
+                .zip(self.smear.caught(channel))
+                .for_each(|(out, sample)| *out = to_fixed(sample));
+            self.held.ceiling = self.held.ceiling.max(integer_peak(&samples[..size]) as i32);
+        }
+        self.replay.stop();
+        self.replay.prepare(&self.held);
+        let mut live = [[0.0; MATCHED_FRAMES]; *Format::CHANNELS.end()];
+        for (channel, live) in live.iter_mut().enumerate().take(self.held.channels.len()) {
+            let heard = self.smear.caught(channel).skip(caught_frames.saturating_sub(hop));
+            live.iter_mut().zip(heard).for_each(|(out, sample)| *out = sample);
+        }
+        self.replay.take_over_from(|channel, frame| live[channel][frame]);
     }
 
     /// Whether nothing that it has heard is left in it, so that silent packets would change nothing.

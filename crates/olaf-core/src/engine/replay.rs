@@ -6,6 +6,10 @@ use crate::Format;
 use crate::lossy::{DecodedBlock, Overlap, to_float};
 use crate::simd::{Aligned, lane_sum};
 
+/// A loop is matched with live audio over this many frames, at this distance from one another.
+pub(super) const MATCHED_FRAMES: usize = 32;
+const MATCHED_SPACING: usize = 4;
+
 pub(super) struct Replay {
     /// One period of each channel: the block with its end faded into its start, and without its mean.
     periods: Vec<Aligned<i32>>,
@@ -26,17 +30,39 @@ impl Replay {
         self.phase = None;
     }
 
-    /// The mean square of the loop that is playing, summed over the channels.
+    /// The mean square of the loop that is playing, summed over the channels. The mean that was taken out counts as
+    /// the crest of a bass note.
     pub fn power(&self) -> f32 {
         self.power
     }
 
+    /// Makes the loop of `block`, unless one is playing, and returns its phase.
+    pub fn prepare(&mut self, block: &DecodedBlock) -> usize {
+        if self.phase.is_none() {
+            self.make_loop(block);
+        }
+        *self.phase.get_or_insert(0)
+    }
+
+    /// Moves to where the loop is most like the start of `live`, which it is to take over from.
+    pub fn take_over_from(&mut self, live: impl Fn(usize, usize) -> f32) {
+        let distance = |phase: &usize| {
+            let mut sum = 0.0;
+            for (channel, period) in self.periods.iter().enumerate() {
+                for frame in (0..MATCHED_FRAMES).step_by(MATCHED_SPACING) {
+                    let error = to_float(period[(phase + frame) % self.period_frames]) - live(channel, frame);
+                    sum += error * error;
+                }
+            }
+            // Positive floats have the order of their bits.
+            f32::to_bits(sum)
+        };
+        self.phase = (0..self.period_frames).min_by_key(distance);
+    }
+
     /// Writes the loop's next `size` frames, and moves on by `hop`.
     pub fn play(&mut self, block: &DecodedBlock, size: usize, hop: usize, output: &mut [Aligned<i32>]) {
-        let phase = self.phase.unwrap_or_else(|| {
-            self.make_loop(block);
-            0
-        });
+        let phase = self.prepare(block);
         for (output, period) in output.iter_mut().zip(&self.periods) {
             let (earlier, later) = period[..self.period_frames].split_at(phase);
             for (out, &sample) in output[..size].iter_mut().zip(later.iter().chain(earlier).cycle()) {
@@ -61,6 +87,7 @@ impl Replay {
             let mean = (sum / period.len() as i64) as i32;
             period.iter_mut().for_each(|sample| *sample = sample.saturating_sub(mean));
             self.power += lane_sum(period, period, |a, b| to_float(a) * to_float(b)) / period.len() as f32;
+            self.power += 0.5 * to_float(mean) * to_float(mean);
         }
     }
 }

@@ -57,6 +57,10 @@ impl Grid {
 }
 
 /// Of a block on the grid.
+pub(crate) fn usual_span(config: &CodecConfig) -> Span {
+    if config.transform == Transform::Cosine { cosine_span(config) } else { wavelet_span(config) }
+}
+
 fn wavelet_span(config: &CodecConfig) -> Span {
     let size = config.block_frames;
     Span::faded(size, (config.overlap_share * size as f32 + 0.5) as usize)
@@ -80,7 +84,7 @@ fn place_wavelet(song_frame: i64, config: &CodecConfig) -> Place {
     }
 }
 
-/// Of a block on the grid. It has half of Block Size in coefficients, and all of it in frames at full overlap.
+/// It has half of Block Size in coefficients, and all of it in frames at full overlap.
 fn cosine_span(config: &CodecConfig) -> Span {
     let count = config.block_frames / 2;
     let fold = 2 * (config.overlap_share * count as f32 + 0.5) as usize;

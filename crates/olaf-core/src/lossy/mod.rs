@@ -26,7 +26,7 @@ pub(crate) use codec::{DecodedBlock, InputBlock, Span};
 pub(crate) use decoder::Decoder;
 pub(crate) use encoder::{Encoder, Outcome};
 pub(crate) use follow::Follower;
-pub(crate) use grid::{Grid, Place};
+pub(crate) use grid::{Grid, Place, usual_span};
 pub(crate) use overlap::Overlap;
 pub(crate) use packet::{Preamble, max_payload_bytes};
 pub use picture::{BlockMap, Row};
@@ -77,6 +77,11 @@ pub(crate) const LOSSY_CEILING: f32 = (SATURATION / FULL_SCALE) as f32;
 #[inline(always)]
 pub(crate) fn to_float(sample: i32) -> f32 {
     sample as f32 * (1.0 / FULL_SCALE as f32)
+}
+
+/// Saturates at twice the ceiling of the input, which no decoded block passes.
+pub(crate) fn to_fixed(sample: f32) -> i32 {
+    limited(sample * FULL_SCALE as f32, 2.0 * SATURATION as f32) as i32
 }
 
 /// Brings `samples` to the fixed-point scale, with saturation.

@@ -119,3 +119,23 @@ fn repeats_make_no_dc_where_notes_start_and_end() {
         assert!(offset_db < -40.0, "{offset_db} dBFS");
     }
 }
+
+#[test]
+fn a_frozen_bass_note_keeps_its_level_at_any_latency() {
+    for (case, hz) in [41.2, 55.0, 82.4].into_iter().cycle().take(18).enumerate() {
+        let latency = [128, 256, 512][case / 6];
+        let bass = signals::tone(1, 2 * (SECOND / 2 + 211 * case), hz / f64::from(RATE), 0.25);
+        for shape in ["", "smear=100", "cosine=on overlap=50 block-size=2048 smear=100", "block-size=32 smear=100"] {
+            let [live, frozen] =
+                ["off", "on"].map(|state| format!("threshold=-60 latency={latency} {shape} freeze={state}"));
+            let mut engine = mono(RATE);
+            engine.set_latency(&with(&live));
+            let output = play(&mut engine, &bass, &[&live, &frozen]);
+            let end = signals::cut(&output, output[0].len() - SECOND / 4..output[0].len());
+            let change_db = signals::level_db(&end) - signals::level_db(&bass);
+            assert!(change_db.abs() < 3.0, "{change_db} dB at {hz} Hz with {frozen}");
+            let steepest = output[0][SECOND / 4..].windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f32::max);
+            assert!(shape.contains("32") || steepest < 0.02, "a step of {steepest} at {hz} Hz with {frozen}");
+        }
+    }
+}

@@ -21,6 +21,8 @@ use wash::{FEWEST_POINTS, Wash};
 const FADE_DIVISOR: usize = 16;
 /// A gain this near to its target has arrived.
 const SETTLED: f32 = 1e-4;
+/// A short loop can lie in the trough of a bass note. Freeze's wash is never further under the note than this: 2 dB.
+const LEAST_FROZEN_LEVEL: f32 = 0.8;
 const COUNT_BYTES: usize = size_of::<u16>();
 
 fn source_frames(format: Format) -> usize {
@@ -118,7 +120,18 @@ impl Smear {
         self.lead.as_ref().is_some_and(|lead| self.memory.frames().end < lead.end + self.fade_frames)
     }
 
-    /// Hears one of those. If the sound `has_ended`, the source is what came before.
+    /// How many frames it has heard from Freeze's catch on, before the sound ended.
+    pub fn caught_frames(&self) -> usize {
+        self.lead.as_ref().map_or(0, |lead| self.memory.frames().end.min(lead.end) - lead.start)
+    }
+
+    /// One channel of those frames.
+    pub fn caught(&self, channel: usize) -> impl Iterator<Item = f32> {
+        let start = self.lead.as_ref().map_or(0, |lead| lead.start);
+        self.memory.samples(channel, start..start + self.caught_frames())
+    }
+
+    /// Hears a block that follows the catch. If the sound `has_ended`, the source is what came before.
     pub fn listen(&mut self, block: &DecodedBlock, has_ended: bool) {
         let Some(lead) = &mut self.lead else { return };
         if has_ended {
@@ -180,7 +193,8 @@ impl Smear {
         if self.made_at.is_none() || self.wash.power() == 0.0 {
             return Gains::PLAIN;
         }
-        let level = (loop_power / self.wash.power()).sqrt();
+        let least_level = if self.lead.is_some() { LEAST_FROZEN_LEVEL } else { 0.0 };
+        let level = (loop_power / self.wash.power()).sqrt().max(least_level);
         if was_silent {
             self.gains.level = level;
         }
