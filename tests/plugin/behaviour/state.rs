@@ -94,6 +94,24 @@ fn a_state_of_version_2_opens_whole_and_holds_its_frozen_sound() {
 }
 
 #[test]
+fn a_frozen_sound_of_any_version_is_in_tune_at_other_rates_and_is_saved_as_it_was() {
+    let version_2 = include_bytes!("../../golden/state-v2.json").trim_ascii();
+    let mut plugin = active(2, RATE, &with("freeze=on smear=100"));
+    plugin.process(&signals::tone(2, 8000, 0.01, 0.3), || 512).unwrap();
+    let latest = plugin.save_state().unwrap();
+    for (state, rate) in [(version_2, 96_000), (version_2, 192_000), (&latest, 44_100), (&latest, 96_000)] {
+        let mut plugin = active(2, rate, &Settings::default());
+        plugin.load_state(state).unwrap();
+        plugin.restart_if_asked().unwrap();
+        // Both had caught a tone of 480 Hz.
+        let held = plugin.process(&signals::tone(2, rate as usize, 0.1, 0.3), || 512).unwrap();
+        let crossings = held[0][rate as usize / 2..].windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
+        assert!(crossings.abs_diff(240) < 8, "{crossings} cycles in half a second at {rate} Hz");
+        assert_eq!(parsed(&plugin.save_state().unwrap())["fields"]["frozen"], parsed(state)["fields"]["frozen"]);
+    }
+}
+
+#[test]
 fn the_ids_ranges_and_defaults_are_those_that_were_released() {
     use nice_plug::prelude::Params;
     let plugin = load();

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::auto_gain::{AutoGain, Hop};
 use super::delay::Delay;
 use super::dry::Dry;
-use super::frozen::FrozenSound;
+use super::frozen::{self, FrozenSound};
 use super::link::Link;
 use super::metering::{Metering, Noise};
 use super::mixer::Signals;
@@ -64,7 +64,7 @@ impl Effect {
             wet: format.aligned_blocks(),
             ready: 0..0,
             heard_until: 0,
-            frozen: Vec::with_capacity(FrozenSound::max_bytes(format)),
+            frozen: Vec::with_capacity(frozen::max_bytes(format)),
         }
     }
 
@@ -100,12 +100,14 @@ impl Effect {
     /// Returns whether the bytes are a sound that can be held. If not, none is.
     pub fn restore_frozen_sound(&mut self, bytes: &[u8]) -> bool {
         self.unfreeze();
-        let is_whole = FrozenSound::read(bytes, self.format).is_some();
-        if is_whole {
+        let Some(sound) = FrozenSound::read(bytes, self.format) else { return false };
+        if sound.format == self.format {
             self.frozen.extend_from_slice(bytes);
-            self.resume_frozen();
+        } else {
+            self.frozen.extend(frozen::fitted(sound, self.format).unwrap_or_default());
         }
-        is_whole
+        self.resume_frozen();
+        !self.frozen.is_empty()
     }
 
     pub fn unfreeze(&mut self) {
@@ -114,10 +116,10 @@ impl Effect {
     }
 
     fn resume_frozen(&mut self) {
-        if let Some((sound, smear_bytes)) = FrozenSound::read(&self.frozen, self.format) {
+        if let Some(sound) = FrozenSound::read(&self.frozen, self.format) {
             self.rest.wake();
-            self.receiver.hold(sound, smear_bytes);
-            self.auto_gain.resume_at(sound.auto_gain);
+            self.receiver.hold(sound);
+            self.auto_gain.resume_at(sound.levels.auto_gain);
         }
     }
 

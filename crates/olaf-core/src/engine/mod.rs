@@ -50,7 +50,8 @@ use song::{Bars, SongClock};
 /// Runs the codecs over a stream, as the plugin does.
 ///
 /// The output is [`Engine::latency`] frames late. It depends on the input, the settings, the song's position and
-/// tempo, and the last reset, and not on how the stream is cut into buffers. Only [`Engine::new`] allocates.
+/// tempo, and the last reset, and not on how the stream is cut into buffers. Only [`Engine::new`] allocates, and
+/// [`Engine::restore_frozen_sound`] for a sound of another sample rate.
 ///
 /// ```
 /// use olaf_core::{Engine, Format, Setting, Settings, demo_loop};
@@ -198,11 +199,13 @@ impl Engine {
 
     /// Room enough for any [`Self::frozen_sound`].
     pub fn max_frozen_bytes(&self) -> usize {
-        frozen::FrozenSound::max_bytes(self.format)
+        frozen::max_bytes(self.format)
     }
 
     /// Holds a saved sound again, for as long as the settings have Freeze on. Returns false if the bytes are damaged,
-    /// or are for other channels or block sizes; Freeze then catches a new sound.
+    /// or are for other channels; Freeze then catches a new sound.
+    ///
+    /// A sound that was saved at another sample rate is converted, so that it stays in tune. That allocates.
     pub fn restore_frozen_sound(&mut self, bytes: &[u8]) -> bool {
         let is_restored = self.effect.restore_frozen_sound(bytes);
         if is_restored {
@@ -210,6 +213,14 @@ impl Engine {
             self.schedule.hurry();
         }
         is_restored
+    }
+
+    /// Does that conversion ahead of time, so that an audio thread need not. `None` if there is none to do.
+    /// Not part of the stable API.
+    #[doc(hidden)]
+    pub fn convert_frozen_sound(bytes: &[u8], format: Format) -> Option<Vec<u8>> {
+        let sound = frozen::FrozenSound::read(bytes, format).filter(|sound| sound.format != format)?;
+        Some(frozen::fitted(sound, format).unwrap_or_default())
     }
 
     /// Replaces each channel's samples with the output, as far as the shortest channel goes.

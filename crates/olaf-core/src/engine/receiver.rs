@@ -1,16 +1,16 @@
 //! The receiver: decodes what arrives, conceals what does not, and holds a block for Freeze.
 
 use super::dc_blocker::DcBlocker;
-use super::frozen::FrozenSound;
+use super::frozen::{self, Caught, FrozenSound, Levels};
 use super::link::Arrival;
 use super::replay::{MATCHED_FRAMES, Replay};
 use super::sender::Sent;
 use super::smear::Smear;
 use crate::Format;
 use crate::config::{Concealment, ReceiverConfig};
-use crate::level::{ENDED_SHARE, energy, integer_peak};
+use crate::level::{ENDED_SHARE, energy, integer_peak, sanitized};
 use crate::lossy::{
-    self, DecodedBlock, Decoder, FULL_SCALE, InputBlock, Overlap, PostFilter, Span, Version, to_fixed, to_float,
+    DecodedBlock, Decoder, FULL_SCALE, InputBlock, Overlap, PostFilter, Span, Version, to_fixed, to_float,
 };
 use crate::simd::{Aligned, lane_sum, vectorized};
 
@@ -48,8 +48,6 @@ pub(super) struct Receiver {
     /// The block that was decoded last, which Repeat and Freeze play again.
     held: DecodedBlock,
     held_input_peak: f32,
-    held_payload: Vec<u8>,
-    held_damage_gain: f32,
     /// For which the input of lost packets has been far under that of the held block.
     faint_frames: usize,
     letting_go_frames: usize,
@@ -71,8 +69,6 @@ impl Receiver {
             decoder: Decoder::new(format, Version::LATEST),
             held: DecodedBlock::new(format),
             held_input_peak: 0.0,
-            held_payload: Vec::with_capacity(lossy::max_payload_bytes(format)),
-            held_damage_gain: 1.0,
             faint_frames: 0,
             letting_go_frames: (LETTING_GO_SECONDS * format.sample_rate() as f32) as usize,
             was_frozen: false,
@@ -87,24 +83,37 @@ impl Receiver {
     }
 
     /// Replaces `bytes` with the held sound, if Freeze has caught one.
-    pub fn save_frozen_sound(&self, auto_gain: f32, format: Format, bytes: &mut Vec<u8>) {
+    pub fn save_frozen_sound(&mut self, auto_gain: f32, format: Format, bytes: &mut Vec<u8>) {
         if self.was_frozen && !self.held.is_silent {
-            let sound = FrozenSound {
-                payload: &self.held_payload,
-                input_peak: self.held_input_peak,
-                damage_gain: self.held_damage_gain,
-                auto_gain,
-            };
-            sound.write(format, bytes, |bytes| self.smear.save(bytes));
+            self.replay.prepare(&self.held);
+            let levels = Levels { input_peak: self.held_input_peak, auto_gain, power: self.replay.power() };
+            let periods = self.replay.periods().map(|period| period.iter().copied().map(to_float));
+            frozen::write(bytes, format, levels, self.held.band_limit, periods, |bytes| self.smear.save(bytes));
         }
     }
 
-    /// Holds `sound` as if Freeze had caught it.
-    pub fn hold(&mut self, sound: FrozenSound<'_>, smear_bytes: &[u8]) {
-        self.decoder.decode(sound.payload, &mut self.held);
-        turn_down(&mut self.held, sound.damage_gain);
-        self.note_held(sound.payload, sound.input_peak, sound.damage_gain);
-        self.smear.restore(smear_bytes);
+    /// Holds `sound`, which is of its own format, as if Freeze had caught it.
+    pub fn hold(&mut self, sound: FrozenSound<'_>) {
+        self.note_held(sound.levels.input_peak);
+        match sound.caught {
+            Caught::Packet { payload, damage_gain } => {
+                self.decoder.decode(payload, &mut self.held);
+                turn_down(&mut self.held, damage_gain);
+            }
+            Caught::Loop { samples, band_limit } => {
+                let frames = samples.len() / sound.format.channels();
+                let sample_at =
+                    |channel, frame| to_fixed(sanitized(f32::from_le_bytes(samples[channel * frames + frame])));
+                self.replay.load(frames, sound.levels.power, sample_at);
+                // Smear makes its wash of the held block, if it has nothing else.
+                self.replay.play(&self.stand_in, sound.format.latency(), 0, &mut self.held.channels);
+                self.held.span = Span::faded(sound.format.latency(), 0);
+                self.held.ceiling = self.replay.periods().map(integer_peak).max().unwrap_or(0) as i32;
+                self.held.is_silent = false;
+                self.held.band_limit = band_limit;
+            }
+        }
+        self.smear.restore(sound.smear_bytes);
         self.was_frozen = true;
     }
 
@@ -113,11 +122,9 @@ impl Receiver {
         self.was_frozen = false;
     }
 
-    fn note_held(&mut self, payload: &[u8], input_peak: f32, damage_gain: f32) {
-        self.held_payload.clear();
-        self.held_payload.extend_from_slice(payload);
+    fn note_held(&mut self, input_peak: f32) {
+        self.awaited_span = None;
         self.held_input_peak = input_peak;
-        self.held_damage_gain = damage_gain;
         self.faint_frames = 0;
         self.replay.stop();
     }
@@ -248,14 +255,14 @@ impl Receiver {
         match arrival {
             Arrival::Intact => {
                 sent.decode(&mut self.held);
-                self.note_held(sent.payload(), sent.input.peak, 1.0);
+                self.note_held(sent.input.peak);
                 PacketStatus::Delivered
             }
             Arrival::Corrupted { payload } => {
                 self.decoder.decode(payload, &mut self.held);
                 let gain = damage_gain(&self.held, sent.input);
                 turn_down(&mut self.held, gain);
-                self.note_held(payload, sent.input.peak, gain);
+                self.note_held(sent.input.peak);
                 PacketStatus::Corrupted
             }
             Arrival::Lost => {

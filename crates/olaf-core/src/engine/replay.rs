@@ -10,6 +10,11 @@ use crate::simd::{Aligned, lane_sum};
 pub(super) const MATCHED_FRAMES: usize = 32;
 const MATCHED_SPACING: usize = 4;
 
+/// The longest loop. A block that was caught at 8 kHz takes this many frames at 48 kHz.
+pub(super) fn most_frames(format: Format) -> usize {
+    6 * format.latency()
+}
+
 pub(super) struct Replay {
     /// One period of each channel: the block with its end faded into its start, and without its mean.
     periods: Vec<Aligned<i32>>,
@@ -22,7 +27,8 @@ pub(super) struct Replay {
 
 impl Replay {
     pub fn new(format: Format) -> Self {
-        Self { periods: format.aligned_blocks(), period_frames: 1, power: 0.0, phase: None, seam: Overlap::new(format) }
+        let periods = (0..format.channels()).map(|_| Aligned::new(most_frames(format))).collect();
+        Self { periods, period_frames: 1, power: 0.0, phase: None, seam: Overlap::new(format) }
     }
 
     /// The next call of [`Self::play`] starts a new loop.
@@ -42,6 +48,21 @@ impl Replay {
             self.make_loop(block);
         }
         *self.phase.get_or_insert(0)
+    }
+
+    /// One period of each channel.
+    pub fn periods(&self) -> impl Iterator<Item = &[i32]> {
+        self.periods.iter().map(|period| &period[..self.period_frames])
+    }
+
+    /// Starts a loop of `frames`, whose samples `sample_at` gives by their channel and their frame.
+    pub fn load(&mut self, frames: usize, power: f32, sample_at: impl Fn(usize, usize) -> i32) {
+        for (channel, period) in self.periods.iter_mut().enumerate() {
+            period[..frames].iter_mut().enumerate().for_each(|(frame, sample)| *sample = sample_at(channel, frame));
+        }
+        self.period_frames = frames;
+        self.power = power;
+        self.phase = Some(0);
     }
 
     /// Moves to where the loop is most like the start of `live`, which it is to take over from.

@@ -26,6 +26,10 @@ impl Ceiling {
         Self(self.0 + u32::from(magnitude > self.magnitude() as f32))
     }
 
+    pub fn code(self) -> u32 {
+        self.0
+    }
+
     pub fn magnitude(self) -> i32 {
         (2 + self.0 as i32 % 2) << (self.0 / 2).min(28)
     }

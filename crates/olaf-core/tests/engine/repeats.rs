@@ -89,8 +89,11 @@ fn a_saved_sound_plays_the_same_and_any_damage_to_it_is_noticed() {
         let held = play(&mut engine, &music(3)[..1], &[others, &frozen, &frozen]);
         let saved = engine.frozen_sound().unwrap();
 
-        let mut reopened = mono(44_100);
-        assert!(reopened.restore_frozen_sound(saved) && !mono(96_000).restore_frozen_sound(saved));
+        let mut reopened = mono(RATE);
+        assert!(
+            reopened.restore_frozen_sound(saved)
+                && !Engine::new(Format::new(2, RATE).unwrap()).restore_frozen_sound(saved)
+        );
         let again = play(&mut reopened, &[vec![0.0; SECOND]], &[&frozen]);
         let peak_of_end = |audio: &Audio| signals::peak(&signals::cut(audio, audio[0].len() - 9000..audio[0].len()));
         assert!((peak_of_end(&again) / peak_of_end(&held) - 1.0).abs() < 0.01, "{others}");
@@ -136,6 +139,35 @@ fn a_frozen_bass_note_keeps_its_level_at_any_latency() {
             assert!(change_db.abs() < 3.0, "{change_db} dB at {hz} Hz with {frozen}");
             let steepest = output[0][SECOND / 4..].windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f32::max);
             assert!(shape.contains("32") || steepest < 0.02, "a step of {steepest} at {hz} Hz with {frozen}");
+        }
+    }
+}
+
+#[test]
+fn a_saved_sound_keeps_its_pitch_and_its_level_at_any_rate() {
+    // The mean frequency, by the power of the slope, and the level.
+    let measure = |audio: &Audio, rate: u32| {
+        let end = signals::cut(audio, audio[0].len() - rate as usize..audio[0].len());
+        let slopes = [end[0].windows(2).map(|pair| pair[1] - pair[0]).collect()];
+        let ratio = 10f64.powf((signals::level_db(&slopes) - signals::level_db(&end)) / 20.0);
+        ((ratio / 2.0).asin() * f64::from(rate) / std::f64::consts::PI, signals::level_db(&end))
+    };
+    for (from, to) in [(48_000, 44_100), (44_100, 48_000), (48_000, 96_000), (192_000, 44_100), (8000, 48_000)] {
+        for (hz, shape) in
+            [(330.0, ""), (330.0, "block-size=64"), (55.0, "smear=100"), (330.0, "cosine=on smear=100 bandwidth=400")]
+        {
+            let [live, frozen] = ["off", "on"].map(|state| format!("threshold=off {shape} freeze={state}"));
+            let mut engine = mono(from);
+            let note = signals::tone(1, 9 * from as usize / 4, hz / f64::from(from), 0.25);
+            let before = measure(&play(&mut engine, &note, &[&live, &frozen, &frozen]), from);
+            let mut reopened = mono(to);
+            assert!(reopened.restore_frozen_sound(engine.frozen_sound().unwrap()));
+            let after = measure(&play(&mut reopened, &[vec![0.0; 3 * to as usize / 2]], &[&frozen]), to);
+            let cents = 1200.0 * (after.0 / before.0).log2();
+            assert!(
+                cents.abs() < 20.0 && (after.1 - before.1).abs() < 1.0,
+                "{before:?} to {after:?}, {from} to {to} Hz, {shape}"
+            );
         }
     }
 }

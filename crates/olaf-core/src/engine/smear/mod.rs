@@ -5,7 +5,10 @@
 
 mod memory;
 mod partials;
+mod saving;
 mod wash;
+
+pub(super) use saving::{max_saved_bytes, resample_saved};
 
 use std::ops::Range;
 
@@ -23,7 +26,6 @@ const FADE_DIVISOR: usize = 16;
 const SETTLED: f32 = 1e-4;
 /// A short loop can lie in the trough of a bass note. Freeze's wash is never further under the note than this: 2 dB.
 const LEAST_FROZEN_LEVEL: f32 = 0.8;
-const COUNT_BYTES: usize = size_of::<u16>();
 
 fn source_frames(format: Format) -> usize {
     2 * format.latency()
@@ -31,11 +33,6 @@ fn source_frames(format: Format) -> usize {
 
 fn memory_frames(format: Format) -> usize {
     source_frames(format) + source_frames(format) / FADE_DIVISOR
-}
-
-/// Of what [`Smear::save`] writes.
-pub(super) fn max_saved_bytes(format: Format) -> usize {
-    2 * COUNT_BYTES + size_of::<f32>() * format.channels() * memory_frames(format)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -247,32 +244,6 @@ impl Smear {
                 let gains = self.gains.towards(target, progress(frame, self.fade_frames));
                 *sample = gains.plain * *sample + gains.smeared * smeared;
             }
-        }
-    }
-
-    /// Appends the memory, and where the lead lies in it. It is of no use while it is still filling.
-    pub fn save(&self, bytes: &mut Vec<u8>) {
-        if self.is_listening() {
-            return;
-        }
-        let end = self.memory.frames().end;
-        let lead = self.lead.clone().unwrap_or(end..end);
-        for frames_before_end in [end - lead.start, end - lead.end] {
-            bytes.extend((frames_before_end as u16).to_le_bytes());
-        }
-        self.memory.save(bytes);
-    }
-
-    /// Starts again from what [`Self::save`] wrote.
-    pub fn restore(&mut self, bytes: &[u8]) {
-        self.restart();
-        let Some((counts, samples)) = bytes.split_first_chunk::<{ 2 * COUNT_BYTES }>() else { return };
-        self.memory.restore(samples);
-        let frames = self.memory.frames();
-        let [before_start, before_end] = [0, 2].map(|at| usize::from(u16::from_le_bytes([counts[at], counts[at + 1]])));
-        if before_end == self.fade_frames && (before_end..=frames.len()).contains(&before_start) {
-            self.cursor = frames.end - before_start;
-            self.lead = Some(self.cursor..frames.end - before_end);
         }
     }
 }

@@ -74,6 +74,21 @@ pub(crate) struct BandLimit {
 impl BandLimit {
     pub const BITS: u32 = CUT_BITS + Ceiling::BITS;
 
+    /// The cut, the ceiling above it, and a set top bit; or 0 for none.
+    pub fn to_word(limit: Option<Self>) -> u16 {
+        limit.map_or(0, |limit| (limit.cut.0 | limit.ceiling.code() << CUT_BITS | 1 << Self::BITS) as u16)
+    }
+
+    pub fn from_word(word: u16) -> Option<Self> {
+        (word >> Self::BITS == 1).then(|| Self::read(&mut BitReader::new(&word.to_le_bytes())))
+    }
+
+    /// The same cut at another rate, if that has anything above it.
+    pub fn moved(self, from: Format, to: Format) -> Option<Self> {
+        let hz = self.cut.share_of_spectrum() * from.sample_rate() as f32 / 2.0;
+        Some(Self { cut: Cut::near(hz, to)?, ..self })
+    }
+
     pub(super) fn write(self, writer: &mut BitWriter<'_>) {
         writer.write(self.cut.0.into(), CUT_BITS);
         self.ceiling.write(writer);
