@@ -25,7 +25,7 @@ use editor::Window;
 use layout::Layout;
 pub use params::OlafParams;
 use shared::Shared;
-use song::{BarFinder, Song};
+use song::{BarFinder, Motion, Song};
 use taps::Taps;
 
 pub struct Olaf {
@@ -35,6 +35,7 @@ pub struct Olaf {
     latency_in_force: f32,
     engine: Option<Engine>,
     taps: Taps,
+    motion: Motion,
     bar_finder: BarFinder,
 }
 
@@ -53,6 +54,7 @@ impl Default for Olaf {
             latency_in_force: settings.get(Setting::Latency),
             engine: None,
             taps: Taps::new(),
+            motion: Motion::default(),
             bar_finder: BarFinder::default(),
         }
     }
@@ -102,7 +104,7 @@ impl Olaf {
         self.latency_in_force = self.shared.params.latency.granted();
         engine.set_latency(&self.settings.with(Setting::Latency, self.latency_in_force));
         let is_offline = song.is_offline || self.shared.is_offline.load(Relaxed);
-        self.taps.follow_transport(engine, song.is_playing, is_offline);
+        self.taps.follow_transport(engine, self.motion.is_running(song), is_offline);
         let song = if self.shared.is_like_ardour() { self.bar_finder.corrected(song) } else { song };
         song.tell(engine);
     }

@@ -10,6 +10,8 @@ const ARDOUR_BAR_BEATS: f64 = 4.0;
 const LINE_SPACINGS_BEATS: [f64; 4] = [1.0, 0.5, 0.25, 0.125];
 /// Buffers that start further apart than this did not follow one another.
 const LONGEST_BUFFER_BEATS: f64 = 0.5;
+/// A host may cut a buffer into parts that all have its position. It does not cut it into this many.
+const STILL_BUFFERS: usize = 32;
 
 /// At the start of a buffer. Beats are quarter notes.
 #[derive(Clone, Copy, Default)]
@@ -43,6 +45,21 @@ impl Song {
     fn bar_beats(self) -> f64 {
         let (count, note) = self.metre.filter(|&(count, note)| count > 0 && note > 0).unwrap_or((4, 4));
         4.0 * f64::from(count) / f64::from(note)
+    }
+}
+
+/// Tells whether the transport runs. Before an export in real time Ardour says that it plays, and stands still.
+#[derive(Default)]
+pub struct Motion {
+    last_frame: Option<i64>,
+    still_buffers: usize,
+}
+
+impl Motion {
+    pub fn is_running(&mut self, song: Song) -> bool {
+        let is_still = song.frame.is_some() && std::mem::replace(&mut self.last_frame, song.frame) == song.frame;
+        self.still_buffers = if is_still { self.still_buffers.saturating_add(1) } else { 0 };
+        song.is_playing && self.still_buffers < STILL_BUFFERS
     }
 }
 
@@ -100,6 +117,15 @@ mod tests {
             metre: Some(metre),
             ..Song::default()
         }
+    }
+
+    #[test]
+    fn a_song_that_plays_and_stands_still_is_not_running() {
+        let mut motion = Motion::default();
+        let mut is_running_at =
+            |frame| motion.is_running(Song { is_playing: true, frame: Some(frame), ..Song::default() });
+        assert!((0..400).all(|buffer| is_running_at(buffer / 8 * 512)));
+        assert!(!(0..100).all(|_| is_running_at(0)) && is_running_at(512));
     }
 
     #[test]

@@ -46,7 +46,7 @@ pub struct Taps {
     unpictured_frames: usize,
     unpictured_status: PacketStatus,
     unread_frames: usize,
-    was_playing: bool,
+    was_running: bool,
     is_offline: bool,
 }
 
@@ -143,7 +143,7 @@ impl Taps {
             unpictured_frames: 0,
             unpictured_status: PacketStatus::Delivered,
             unread_frames: 0,
-            was_playing: false,
+            was_running: false,
             is_offline: false,
         }
     }
@@ -154,13 +154,13 @@ impl Taps {
 
     /// Pauses a blind test for an export. A host need not announce one that runs in real time, but it does start or
     /// stop its transport for it.
-    pub fn follow_transport(&mut self, engine: &mut Engine, is_playing: bool, is_offline: bool) {
-        let has_started_or_stopped = std::mem::replace(&mut self.was_playing, is_playing) != is_playing;
+    pub fn follow_transport(&mut self, engine: &mut Engine, is_running: bool, is_offline: bool) {
+        let has_started_or_stopped = std::mem::replace(&mut self.was_running, is_running) != is_running;
         self.is_offline = is_offline;
         if has_started_or_stopped || is_offline {
             self.outlet.pause_audition();
         }
-        if is_offline || has_started_or_stopped && is_playing {
+        if is_offline || has_started_or_stopped && is_running {
             engine.end_audition_at_once();
         }
     }

@@ -36,7 +36,7 @@ pub enum LabTask {
         #[arg(long, default_value_t = 500)]
         rounds: usize,
     },
-    /// Open, close, add and remove the VST3 in Ardour's own window; needs xvfb-run, openbox, wmctrl and xdotool
+    /// In Ardour's own window: export with a blind test open, and open, close, add and remove the VST3; needs xvfb-run, openbox, wmctrl and xdotool
     CheckArdour {
         #[arg(long, default_value_t = 20)]
         rounds: usize,

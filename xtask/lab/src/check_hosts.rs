@@ -175,15 +175,21 @@ fn bars_in_ardour(python: &Path, vst3: &Path, checks: &mut Checks) -> Result<()>
     Ok(())
 }
 
-pub fn rounds_in_ardour(rounds: usize) -> Result<()> {
+/// What needs Ardour's own window: exports with a blind test left open, and rounds of opening and closing.
+pub fn in_ardours_window(rounds: usize) -> Result<()> {
+    const EXPORT_SECONDS: usize = 30;
     const SECONDS_PER_ROUND: usize = 20;
     let [_, vst3] = build::bundles()?;
-    let project = tempfile::tempdir()?;
-    let input = project.path().join("in.wav");
-    let audio = signals::music(RATE, (rounds + 1) * SECONDS_PER_ROUND * RATE as usize);
-    Recording { name: String::new(), audio, rate: RATE, bits: 16 }.write(&input)?;
-    command!("xvfb-run", "-a", "-s", "-screen 0 1600x1000x24", "python3", "-B", script("ardour_rounds.py"))
-        .args([project.path(), &vst3, &input])
-        .arg(rounds.to_string())
-        .run()
+    let run = |name: &str, seconds: usize, more: &[String]| {
+        let project = tempfile::tempdir()?;
+        let input = project.path().join("in.wav");
+        let audio = signals::music(RATE, seconds * RATE as usize);
+        Recording { name: String::new(), audio, rate: RATE, bits: 16 }.write(&input)?;
+        command!("xvfb-run", "-a", "-s", "-screen 0 1600x1000x24", "python3", "-B", script(name))
+            .args([project.path(), &vst3, &input])
+            .args(more)
+            .run()
+    };
+    run("ardour_blind.py", EXPORT_SECONDS, &[])?;
+    run("ardour_rounds.py", (rounds + 1) * SECONDS_PER_ROUND, &[rounds.to_string()])
 }

@@ -31,7 +31,7 @@ fn run(task: LabTask) -> Result<()> {
         LabTask::CheckHosts { recording } => check_hosts::run(recording),
         #[cfg(all(target_os = "linux", target_env = "gnu"))]
         LabTask::CheckEditor { rounds } => check_editor::run(rounds),
-        LabTask::CheckArdour { rounds } => check_hosts::rounds_in_ardour(rounds),
+        LabTask::CheckArdour { rounds } => check_hosts::in_ardours_window(rounds),
         LabTask::CheckWindows => cross::windows::run(),
         LabTask::CheckArm => cross::arm::run(),
         LabTask::Soak { minutes } => soak::run(minutes),
