@@ -58,10 +58,12 @@ pub(crate) struct InputBlock<'a> {
 /// All that a codec is told of a block.
 #[derive(Clone, Copy)]
 pub(crate) struct Task<'a> {
-    /// After Bandwidth.
+    /// After Bandwidth, and with its ends tapered where they need that.
     pub block: InputBlock<'a>,
     /// Before it. Where blocks overlap, they see exactly the same samples here.
     pub unfiltered: &'a [Aligned<f32>],
+    /// Its start is folded or tapered.
+    pub has_soft_head: bool,
     pub preamble: Preamble,
 }
 

@@ -5,6 +5,7 @@ use super::ceiling::Ceiling;
 use super::codec::{BlockEncoder, Task};
 use super::packet::Packer;
 use super::rate::{RateControl, Request};
+use super::taper::Taper;
 use super::{BandLimit, BlockMap, DecodedBlock, InputBlock, Miss, PerFamily, Place, Preamble, Span};
 use crate::Format;
 use crate::config::{CodecConfig, Target};
@@ -27,6 +28,7 @@ pub(crate) struct Outcome {
 pub(crate) struct Encoder {
     format: Format,
     pre_filter: PreFilter,
+    taper: Taper,
     /// That of the last block.
     preamble: Preamble,
     codecs: PerFamily<Box<dyn BlockEncoder>>,
@@ -39,6 +41,7 @@ impl Encoder {
         Self {
             format,
             pre_filter: PreFilter::new(format),
+            taper: Taper::new(format),
             preamble: Preamble::default(),
             codecs: super::new_encoders(format),
             rate_control: RateControl::new(format),
@@ -67,8 +70,14 @@ impl Encoder {
         self.preamble = Preamble { family: place.family, band_limit };
         let early_cut = cut.filter(|cut| cut.keeps_phase(config.latency_frames, self.format));
         let block = early_cut.map_or(input, |cut| self.pre_filter.filter(input, reach, cut));
-        self.codecs[place.family as usize]
-            .analyse(Task { block, unfiltered: channels, preamble: self.preamble }, config);
+        let block = self.taper.apply(block, place);
+        let task = Task {
+            block,
+            unfiltered: channels,
+            has_soft_head: span.head_fold + place.head_taper > 0,
+            preamble: self.preamble,
+        };
+        self.codecs[place.family as usize].analyse(task, config);
         self.pack(place, peak, config)
     }
 

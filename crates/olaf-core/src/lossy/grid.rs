@@ -19,6 +19,9 @@ pub(crate) struct Place {
     pub number: i64,
     /// If not, it leads to the grid or away from it, and has a short hop or an end without its fold.
     pub is_on_grid: bool,
+    /// The frames at the last block's end and at its own that are [tapered](super::taper), or 0.
+    pub head_taper: usize,
+    pub tail_taper: usize,
 }
 
 /// Lays out one block after another.
@@ -26,6 +29,8 @@ pub(crate) struct Place {
 pub(crate) struct Grid {
     /// The last block's span, if its end is folded. Only a cosine block of its size can complete that.
     open: Option<Span>,
+    /// The last block's `tail_taper`.
+    taper: usize,
 }
 
 impl Grid {
@@ -41,18 +46,20 @@ impl Grid {
         let span = cosine_span(config);
         let lead = span.head_fold as u64 / 2;
         let start = (song_frame + lead).next_multiple_of(span.hop() as u64) - lead;
-        (start, Self { open: Some(span) })
+        (start, Self { open: Some(span), taper: 0 })
     }
 
     /// The next block, which starts at `song_frame`.
     pub fn next(&mut self, song_frame: i64, config: &CodecConfig) -> Place {
         let open = self.open.take().filter(|span| span.tail_fold > 0);
+        let head_taper = std::mem::take(&mut self.taper);
         if open.is_none() && config.transform != Transform::Cosine {
-            return place_wavelet(song_frame, config);
+            return Place { head_taper, ..place_wavelet(song_frame, config) };
         }
         let place = place_cosine(song_frame, open, config);
         self.open = Some(place.span);
-        place
+        self.taper = place.tail_taper;
+        Place { head_taper, ..place }
     }
 }
 
@@ -81,6 +88,8 @@ fn place_wavelet(song_frame: i64, config: &CodecConfig) -> Place {
         song_frame,
         number: song_frame.div_euclid(period),
         is_on_grid: span == usual,
+        head_taper: 0,
+        tail_taper: 0,
     }
 }
 
@@ -103,10 +112,11 @@ fn place_cosine(song_frame: i64, open: Option<Span>, config: &CodecConfig) -> Pl
     let span = if goes_on && first_frame % period == 0 {
         Span { size: size + usual.tail_fold / 2, head_fold, ..usual }
     } else if head_fold > 0 {
-        Span { size, overlap: head_fold / 2, head_fold, tail_fold: 0 }
+        // The next block's hop must hold all of the taper, or its start would not be soft.
+        let overlap = (usual.coefficients() / 2).clamp(count / 8, count / 2);
+        Span { size, overlap, head_fold, tail_fold: 0 }
     } else {
-        let longest_hop = size - usual.overlap / 4;
-        Span::faded(size, size - hop_towards_grid(song_frame, period, longest_hop))
+        Span::faded(size, size - tapered_hop_towards_grid(song_frame, count))
     };
     Place {
         span,
@@ -114,6 +124,8 @@ fn place_cosine(song_frame: i64, open: Option<Span>, config: &CodecConfig) -> Pl
         song_frame,
         number: first_frame.div_euclid(period),
         is_on_grid: span == usual,
+        head_taper: 0,
+        tail_taper: span.overlap - span.tail_fold,
     }
 }
 
@@ -126,11 +138,38 @@ fn hop_towards_grid(song_frame: i64, period: i64, longest_hop: usize) -> usize {
     if distance <= longest_hop { distance } else { distance / 2 }
 }
 
+/// From half of the period to three quarters. So each taper is long, and yet lies within the next hop. Three such hops
+/// reach the grid from anywhere.
+fn tapered_hop_towards_grid(song_frame: i64, period: usize) -> usize {
+    let distance = (-song_frame).rem_euclid(period as i64) as usize;
+    if distance < period / 2 {
+        (distance + period) / 2
+    } else if distance <= 3 * period / 4 {
+        distance
+    } else {
+        (distance + period) / 3
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::config::Config;
     use crate::{Format, Setting, Settings};
+
+    #[test]
+    fn three_tapered_hops_reach_the_grid_from_anywhere() {
+        for mut song_frame in -300..300 {
+            for _ in 0..3 {
+                if song_frame % 64 != 0 {
+                    let hop = tapered_hop_towards_grid(song_frame, 64);
+                    assert!((32..=48).contains(&hop));
+                    song_frame += hop as i64;
+                }
+            }
+            assert_eq!(song_frame % 64, 0);
+        }
+    }
 
     #[test]
     fn two_blocks_reach_the_grid_from_anywhere_and_keep_half_their_crossfade() {

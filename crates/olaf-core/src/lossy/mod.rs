@@ -18,6 +18,7 @@ mod packet;
 mod pair;
 mod picture;
 mod rate;
+mod taper;
 mod values;
 mod wavelet;
 

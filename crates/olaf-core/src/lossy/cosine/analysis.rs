@@ -22,9 +22,9 @@ const GUARDED_COUNTS: std::ops::RangeInclusive<usize> = 128..=512;
 /// TNS piles the noise up under the attack. The threshold falls by this share of that, in decibels.
 const TNS_COMPENSATION: f32 = 0.75;
 
-/// Octaves by which the threshold falls in a block that leads to the grid or away from it. An end without its fold is a
-/// step, whose coding error would be a click.
-const UNFOLDED_RELIEF: f32 = 2.5;
+/// Octaves by which the threshold falls in a block that opens a run of folded ones. The coding error of its hard start
+/// would be a click.
+const OPENING_RELIEF: f32 = 2.5;
 
 /// A packet takes about this many bits beside its envelopes and its values.
 const OVERHEAD_BITS: f32 = 76.0;
@@ -102,8 +102,8 @@ impl Analysis {
         }
         frame.channels.iter_mut().for_each(|channel| channel.joint = None);
         let lacks_fold = span.overlap > 0 && span.head_fold.min(span.tail_fold) == 0;
-        let relief = if lacks_fold { UNFOLDED_RELIEF } else { 0.0 };
-        // TNS would take that step for an attack.
+        let relief = if span.overlap > 0 && !task.has_soft_head { OPENING_RELIEF } else { 0.0 };
+        // TNS would take an end without its fold for an attack.
         let may_use_tns = is_guarded && !lacks_fold && config.target != Target::KeepAll;
         let fill_bits = self.fill_bits_per_channel(config);
         self.units.clear();
