@@ -37,6 +37,8 @@ pub(crate) struct CodecConfig {
     pub coder: Coder,
     pub quantize_share: f32,
     pub masking_share: f32,
+    /// How much lower the threshold lies for a channel that is coded alone.
+    pub lone_relief_octaves: f32,
     pub fill_share: f32,
     pub tilt_db_per_octave: f32,
     /// Bandwidth, unless that is full.
@@ -176,11 +178,24 @@ impl CodecConfig {
             coder: values.choice(Setting::Coder, [Coder::Classic, Coder::Adaptive]),
             quantize_share: values.share(Setting::Quantize),
             masking_share: values.share(Setting::Masking),
+            lone_relief_octaves: lone_relief_octaves(values, target, format),
             fill_share: values.share(Setting::Fill),
             tilt_db_per_octave: values.number(Setting::Tilt),
             cut: values.0.unless_word(Setting::Bandwidth).and_then(|hz| Cut::near(hz, format)),
         }
     }
+}
+
+/// A sound in the centre is all mid, and stands half an octave higher above the threshold than it does in one channel.
+/// As far as the threshold is relative to the sound's level, that must not be, or the same sound would lose more in mono.
+/// A stereo track's Follow sees to its own share, as a sound on one side has half the level there.
+fn lone_relief_octaves(values: &Values, target: Target, format: Format) -> f32 {
+    let relative_share = match target {
+        Target::KeepAll | Target::Bitrate { .. } => 0.0,
+        Target::Threshold { .. } if values.switch(Setting::Follow) && format.channels() == 1 => 1.0,
+        Target::Threshold { .. } => values.share(Setting::Masking),
+    };
+    0.5 * relative_share
 }
 
 /// Sync's choices are Off, and then each note value from a quarter down, followed by its triplet.

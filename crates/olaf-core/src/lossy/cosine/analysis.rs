@@ -44,14 +44,6 @@ pub(super) struct Unit {
     pub finest_step: f32,
 }
 
-/// A sound in the centre is all mid, and a pair's threshold lies half an octave under its bands' level. As far as Masking
-/// ties the threshold to that level, a lone channel's must lie there too, or the same sound would lose more in mono.
-/// A bitrate finds its own threshold.
-fn lone_relief(unit: &Unit, config: &CodecConfig) -> f32 {
-    let has_set_threshold = matches!(config.target, Target::Threshold { .. });
-    if unit.channels.len() == 1 && has_set_threshold { 0.5 * config.masking_share } else { 0.0 }
-}
-
 pub(super) struct Analysis {
     format: Format,
     folding: Folding,
@@ -116,7 +108,8 @@ impl Analysis {
             let is_audible = |block: &Aligned<f32>| vectorized!(_ => peak(&block[..span.size])) >= 1.0;
             if self.blocks[channels.clone()].iter().any(is_audible) {
                 let mut unit = self.transform(channels, frame, may_use_tns, fill_bits);
-                unit.threshold_offset -= relief + lone_relief(&unit, config);
+                unit.threshold_offset -=
+                    relief + if unit.channels.len() == 1 { config.lone_relief_octaves } else { 0.0 };
                 self.units.push(unit);
             }
         }

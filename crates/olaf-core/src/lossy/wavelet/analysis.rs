@@ -76,13 +76,14 @@ impl Analysis {
             let unit = &mut frame.channels[first..=first + usize::from(joint.is_some())];
             unit.iter_mut().for_each(|channel| channel.joint = None);
             unit[0].joint = joint;
-            self.transform_unit(first, unit, shape, config.masking_share);
+            self.transform_unit(first, unit, shape, config);
             first += unit.len();
         }
     }
 
     /// Transforms a channel, or a mid and side, which share one envelope.
-    fn transform_unit(&mut self, first: usize, unit: &mut [Channel], shape: Shape, masking: f32) {
+    fn transform_unit(&mut self, first: usize, unit: &mut [Channel], shape: Shape, config: &CodecConfig) {
+        let masking = config.masking_share;
         let blocks = &self.blocks[first..][..unit.len()];
         let spectra = &mut self.spectra[first..][..unit.len()];
         for (spectrum, block) in spectra.iter_mut().zip(blocks) {
@@ -114,6 +115,7 @@ impl Analysis {
         }
         // Mid and side are half the sum and difference: half an octave below the orthonormal scale.
         let joint = if unit.len() == 2 { -0.5 } else { 0.0 };
+        threshold_offset -= if unit.len() == 1 { config.lone_relief_octaves } else { 0.0 };
         for ((channel, spectrum), block) in unit.iter_mut().zip(spectra).zip(&mut self.residuals) {
             channel.envelope = envelope;
             spectrum.is_joint = joint < 0.0;
