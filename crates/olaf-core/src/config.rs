@@ -28,6 +28,8 @@ pub(crate) struct CodecConfig {
     pub latency_frames: usize,
     /// At the stream's rate, and within the latency.
     pub block_frames: usize,
+    /// Block Size asks for more.
+    pub is_cut_short: bool,
     pub overlap_share: f32,
     pub transform: Transform,
     /// The most levels of splitting, at the stream's rate.
@@ -140,7 +142,7 @@ impl Config {
             receiver: ReceiverConfig {
                 concealment: values.choice(Setting::Conceal, [Concealment::Silence, Concealment::Repeat]),
                 is_frozen: values.switch(Setting::Freeze),
-                frozen_span: (uncut != codec).then(|| usual_span(&uncut)),
+                frozen_span: codec.is_cut_short.then(|| usual_span(&uncut)),
                 // Smear remembers what arrives while nothing repeats, for when something does.
                 smear_share: settings.get(Setting::Smear) / 100.0,
                 seed: settings.get(Setting::Seed) as u64,
@@ -170,6 +172,7 @@ impl CodecConfig {
             follows_level: values.switch(Setting::Follow),
             latency_frames,
             block_frames: values.block_frames(format).min(latency_frames),
+            is_cut_short: values.block_frames(format) > latency_frames,
             overlap_share: values.share(Setting::Overlap),
             transform: Transform::of(&values.0),
             depth: values.number(Setting::Depth) as u32 + format.doublings(),

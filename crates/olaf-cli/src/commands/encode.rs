@@ -38,7 +38,7 @@ pub fn encode(args: &Encode, console: &Console) -> Result<bool> {
             && size.kbps() > 1.15 * f64::from(settings.get(Setting::Bitrate))
         {
             warnings.push(
-                "the bitrate cannot be met: packets with nothing in them take more; try a larger --block-size"
+                "the bitrate cannot be met: the smallest packets take more; try a larger --block-size or --latency"
                     .to_owned(),
             );
         }

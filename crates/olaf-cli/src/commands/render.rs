@@ -137,7 +137,7 @@ fn setting_warnings(settings: &Settings, args: &Render, reading: &Reading) -> Ve
     let target = Setting::Bitrate.text(settings.get(Setting::Bitrate));
     warnings.extend(reading.meter.total.miss().map(|miss| match miss {
         Miss::Above => {
-            format!("{target} cannot be met: packets with nothing in them take more; try a larger --block-size")
+            format!("{target} cannot be met: the smallest packets take more; try a larger --block-size or --latency")
         }
         _ => format!("{target} is more than this audio needs"),
     }));

@@ -99,6 +99,8 @@ pub(crate) struct Estimate {
     pub side_bits: f32,
     /// 0 if no value survives. It need only be in proportion: rate control learns the factor.
     pub value_bits: f32,
+    /// Whether the packet would decode to silence.
+    pub is_silent: bool,
 }
 
 /// Each block is analysed once, and then packed one or more times. The last packet counts.

@@ -95,7 +95,7 @@ impl Encoder {
             Target::KeepAll => f32::NEG_INFINITY,
             Target::Threshold { db } => db,
             Target::Bitrate { kbps } => {
-                let request = Request { kbps, place, coder: config.coder };
+                let request = Request { kbps, place, coder: config.coder, is_cut_short: config.is_cut_short };
                 let choice = self.rate_control.steer(request, codec, &mut self.packer);
                 let threshold_db = choice.threshold * DB_PER_OCTAVE;
                 return Outcome { threshold_db, miss: choice.miss, kept: choice.kept, peak };

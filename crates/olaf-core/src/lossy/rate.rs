@@ -12,7 +12,7 @@ use crate::config::Coder;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Miss {
-    /// Packets with nothing in them already take more.
+    /// Packets with next to nothing in them already take more.
     Above,
     /// Keeping everything takes less.
     Below,
@@ -49,6 +49,11 @@ const MOST_TRIES: usize = 3;
 /// From one block to the next, the threshold seldom moves further than this.
 const USUAL_MOVE: i32 = OCTAVE / 8;
 
+/// A block that must not be silent is coded this far under its largest coefficient.
+const SOUNDING_MARGIN: i32 = OCTAVE / 2;
+/// For that it may go beyond the reservoir, by this share of it.
+const OVERDRAFT_SHARE: f32 = 0.4;
+
 /// The controller starts afresh this often, so that a file's epochs can be coded in parallel.
 pub(crate) fn epoch_frames(format: Format) -> u64 {
     64 * format.latency() as u64
@@ -60,6 +65,8 @@ pub(super) struct Request {
     pub kbps: f32,
     pub place: Place,
     pub coder: Coder,
+    /// Latency has made the block shorter than the user asked for.
+    pub is_cut_short: bool,
 }
 
 /// How it was coded.
@@ -140,8 +147,8 @@ impl RateControl {
             None => {
                 let budget = self.budget(request);
                 let aim_bits = self.aim_bits(request.place.span, &budget, codec);
-                let attempt = self.pack_near(aim_bits, &budget, self.tries(request), codec, packer);
-                let miss = self.settle(&attempt, &budget, codec);
+                let attempt = self.pack_near(aim_bits, &budget, request, codec, packer);
+                let miss = self.settle(&attempt, &budget, request, codec);
                 (attempt, miss)
             }
         };
@@ -216,15 +223,16 @@ impl RateControl {
         &mut self,
         aim_bits: f32,
         budget: &Budget,
-        tries: usize,
+        request: Request,
         codec: &mut dyn BlockEncoder,
         packer: &mut Packer,
     ) -> Attempt {
         let mut attempt = Attempt::default();
-        for number in 0..tries {
+        for number in 0..self.tries(request) {
             let fits = |threshold| self.calibrated(codec.estimate(threshold)) <= aim_bits;
             let guess = if number > 0 { Some(attempt.threshold) } else { self.last_threshold };
             let threshold = lowest_threshold_where(fits, guess.unwrap_or(LOWEST_THRESHOLD));
+            let threshold = self.unmuted(threshold, budget, request, codec);
             if number > 0 && threshold == attempt.threshold {
                 break;
             }
@@ -243,6 +251,20 @@ impl RateControl {
         attempt
     }
 
+    /// `threshold`, unless that would leave a gap in the sound. The block then keeps its least, as far as the reservoir
+    /// pays for that. Short blocks that the user has not chosen keep it at any cost, and the bitrate gives way.
+    fn unmuted(&self, threshold: i32, budget: &Budget, request: Request, codec: &dyn BlockEncoder) -> i32 {
+        let is_muted = |threshold| codec.estimate(threshold).is_silent;
+        if !is_muted(threshold + SOUNDING_MARGIN) || is_muted(LOWEST_THRESHOLD) {
+            return threshold;
+        }
+        let sounding =
+            (lowest_threshold_where(is_muted, threshold) - SOUNDING_MARGIN).clamp(LOWEST_THRESHOLD, threshold);
+        let overdraft_bits = OVERDRAFT_SHARE * budget.reservoir_seconds * budget.bits_per_second;
+        let is_affordable = self.calibrated(codec.estimate(sounding)) <= budget.most_bits + overdraft_bits;
+        if is_affordable || request.is_cut_short { sounding } else { threshold }
+    }
+
     fn calibrated(&self, estimate: Estimate) -> f32 {
         estimate.side_bits + self.calibration * estimate.value_bits
     }
@@ -255,13 +277,20 @@ impl RateControl {
     }
 
     /// Books the packet against the reservoir, and says whether the target is out of reach.
-    fn settle(&mut self, attempt: &Attempt, budget: &Budget, codec: &dyn BlockEncoder) -> Option<Miss> {
+    fn settle(
+        &mut self,
+        attempt: &Attempt,
+        budget: &Budget,
+        request: Request,
+        codec: &dyn BlockEncoder,
+    ) -> Option<Miss> {
         let debt_seconds = self.debt_seconds + (attempt.bits - budget.bits) / budget.bits_per_second;
         let keeps_all = attempt.threshold == LOWEST_THRESHOLD;
-        let keeps_nothing = || codec.estimate(attempt.threshold).value_bits == 0.0;
+        let margin = if request.is_cut_short { SOUNDING_MARGIN } else { 0 };
+        let keeps_least = || codec.estimate(attempt.threshold + margin).value_bits == 0.0;
         let miss = if keeps_all && debt_seconds < -budget.reservoir_seconds {
             Some(Miss::Below)
-        } else if debt_seconds > budget.reservoir_seconds && attempt.bits > budget.bits && keeps_nothing() {
+        } else if debt_seconds > budget.reservoir_seconds && attempt.bits > budget.bits && keeps_least() {
             Some(Miss::Above)
         } else {
             None

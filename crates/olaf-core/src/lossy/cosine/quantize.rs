@@ -130,7 +130,7 @@ impl Quantizer {
     pub fn estimate(&self, analysis: &Analysis, frame: &Frame, threshold: i32) -> Option<Estimate> {
         let count = frame.span.coefficients();
         let octaves = threshold as f32 / OCTAVE as f32;
-        let mut estimate = Estimate { side_bits: PACKET_BITS + HEADER_BITS, value_bits: 0.0 };
+        let mut estimate = Estimate { side_bits: PACKET_BITS + HEADER_BITS, value_bits: 0.0, is_silent: false };
         let mut is_audible = false;
         for (unit, shaping_bits) in analysis.units().iter().zip(&self.shaping_bits) {
             let step = self.step(unit, octaves);
@@ -149,4 +149,4 @@ impl Quantizer {
     }
 }
 
-pub(super) const SILENT_ESTIMATE: Estimate = Estimate { side_bits: PACKET_BITS, value_bits: 0.0 };
+pub(super) const SILENT_ESTIMATE: Estimate = Estimate { side_bits: PACKET_BITS, value_bits: 0.0, is_silent: true };

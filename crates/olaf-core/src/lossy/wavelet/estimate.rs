@@ -34,12 +34,13 @@ impl Estimator {
 
     pub fn estimate(&self, quantizer: &Quantizer, spectra: &[Spectrum], coder: Coder, threshold: i32) -> Estimate {
         let size = quantizer.shape.size;
-        let mut estimate = Estimate { side_bits: PACKET_BITS, value_bits: 0.0 };
+        let mut estimate = Estimate { side_bits: PACKET_BITS, value_bits: 0.0, is_silent: true };
         for (levels, spectrum) in self.levels.iter().zip(spectra).filter(|(_, spectrum)| !spectrum.is_silent) {
             let step = quantizer.step(spectrum, threshold as f32 / OCTAVE as f32);
             if let Some(bits) = value_bits(&levels[..size], threshold, step) {
                 estimate.side_bits += CHANNEL_BITS + zero_bits(coder, size);
                 estimate.value_bits += bits;
+                estimate.is_silent = false;
             }
         }
         estimate

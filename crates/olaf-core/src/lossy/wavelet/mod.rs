@@ -83,7 +83,7 @@ impl BlockEncoder for WaveletEncoder {
 
     fn estimate(&self, threshold: i32) -> Estimate {
         let estimate = self.estimator.estimate(&self.quantizer, self.analysis.spectra(), self.frame.coder, threshold);
-        let preamble_bits = self.preamble.for_packet(estimate.value_bits == 0.0).bits();
+        let preamble_bits = self.preamble.for_packet(estimate.is_silent).bits();
         Estimate { side_bits: estimate.side_bits + preamble_bits as f32, ..estimate }
     }
 
