@@ -76,6 +76,11 @@ pub(super) struct State {
 }
 
 impl State {
+    /// As it is once the input has stood at `samples` for long.
+    pub fn settled_at(samples: Frame) -> Self {
+        Self { bands: Default::default(), lows: [samples; SECTIONS] }
+    }
+
     /// Whether little more than the bias is left in it.
     pub fn is_at_rest(&self) -> bool {
         self.bands.iter().chain(&self.lows).flatten().all(|value| value.abs() < 1000.0 * BIAS)

@@ -111,6 +111,10 @@ impl PostFilter {
         let mut filtered = [[0.0; 2]; STRETCH];
         for (pair, channels) in in_twos(self.channels).enumerate() {
             let load = |audio: &mut A, frame| channels.map(|channel| f64::from(*sample_at(audio, channel, frame)));
+            // From zero it would ring at its cut, if it comes in during a sound.
+            if self.first_fade == 0 {
+                self.states[pair] = State::settled_at(load(audio, 0));
+            }
             for start in (0..frames).step_by(STRETCH) {
                 let filtered = &mut filtered[..STRETCH.min(frames - start)];
                 filtered.iter_mut().zip(start..).for_each(|(samples, frame)| *samples = load(audio, frame));
@@ -118,7 +122,8 @@ impl PostFilter {
                 vectorized!(simd => for (&filtered, frame) in filtered.iter().zip(start..) {
                     let filtered = f64x2::load_array(simd, filtered).min(ceiling).max(-ceiling);
                     let samples = f64x2::load_array(simd, load(audio, frame));
-                    let share = self.fade_after(frame + 1) as f64 * share_per_frame;
+                    let progress = self.fade_after(frame + 1) as f64 * share_per_frame;
+                    let share = progress * progress * (3.0 - 2.0 * progress);
                     let rounded = filtered * share + samples * (1.0 - share) + ROUNDER - ROUNDER;
                     *sample_at(audio, channels[0], frame) = rounded[0] as f32;
                     *sample_at(audio, channels[1], frame) = rounded[1] as f32;
