@@ -24,8 +24,8 @@ use wash::{FEWEST_POINTS, Wash};
 const FADE_DIVISOR: usize = 16;
 /// A gain this near to its target has arrived.
 const SETTLED: f32 = 1e-4;
-/// A short loop can lie in the trough of a bass note. Freeze's wash is never further under the note than this: 2 dB.
-const LEAST_FROZEN_LEVEL: f32 = 0.8;
+/// A short loop can lie in the trough of a bass note. Freeze's wash is never further under the note than this: 2.7 dB.
+const LEAST_FROZEN_LEVEL: f32 = 0.73;
 
 fn source_frames(format: Format) -> usize {
     2 * format.latency()
