@@ -11,8 +11,8 @@ const CORNER_HZ: f64 = 14.0;
 const FADE_SECONDS: f64 = 0.003;
 /// After the last repeat, until the filter's answer to its edge has died away.
 const HOLD_SECONDS: f64 = 0.3;
-/// It then leaves slowly, as a quick change of phase in the bass would be an offset of its own.
-const RELEASE_SECONDS: f64 = 0.1;
+/// It leaves slowly, and comes slowly where a loss is foreseen. A quick change of phase in the bass is an offset itself.
+pub(super) const SLOW_FADE_SECONDS: f64 = 0.1;
 /// Keeps the integrators from becoming denormal.
 const BIAS: f64 = 1e-20;
 /// About a fixed-point step. Less counts as none, so that a silent channel ends in exact zeros.
@@ -44,6 +44,7 @@ pub(super) struct DcBlocker {
     /// How much of the filter is heard, from 0 to 1.
     share: f64,
     hold_frames_left: usize,
+    is_cut_expected: bool,
     /// The newest audio, in rings. An idle filter does not run, and catches up on these when it is needed.
     history: Vec<Vec<f32>>,
     oldest: usize,
@@ -58,6 +59,7 @@ impl DcBlocker {
             filters: vec![Filter::default(); format.channels()],
             share: 0.0,
             hold_frames_left: 0,
+            is_cut_expected: false,
             history: format.blocks(),
             oldest: 0,
         }
@@ -73,13 +75,19 @@ impl DcBlocker {
         self.share == 0.0
     }
 
+    /// Fades in from the next frames on, to be ready for a cut.
+    pub fn expect_cut(&mut self) {
+        self.is_cut_expected = true;
+    }
+
     /// Filters `frames` of audio in place. In silence it leaves within the latency, so that the output ends in zeros.
     pub fn process(&mut self, audio: &mut [Aligned<f32>], frames: usize, is_cut: bool, is_silence: bool) {
-        if is_cut && self.share == 0.0 {
+        let is_needed = std::mem::take(&mut self.is_cut_expected) && !is_silence || is_cut;
+        if is_needed && self.share == 0.0 {
             self.catch_up();
         }
         self.remember(audio, frames);
-        self.hold_frames_left = match (is_cut, is_silence) {
+        self.hold_frames_left = match (is_needed, is_silence) {
             (true, _) => (HOLD_SECONDS * self.sample_rate) as usize,
             (false, true) => 0,
             (false, false) => self.hold_frames_left.saturating_sub(frames),
@@ -89,9 +97,9 @@ impl DcBlocker {
             return;
         }
         let slope = match (is_wanted, is_silence) {
-            (true, _) => 1.0 / (FADE_SECONDS * self.sample_rate),
+            (true, _) => 1.0 / (if is_cut { FADE_SECONDS } else { SLOW_FADE_SECONDS } * self.sample_rate),
             (false, true) => -1.0 / self.history[0].len() as f64,
-            (false, false) => -1.0 / (RELEASE_SECONDS * self.sample_rate),
+            (false, false) => -1.0 / (SLOW_FADE_SECONDS * self.sample_rate),
         };
         let share_after = |frames: usize| (self.share + slope * frames as f64).clamp(0.0, 1.0);
         for (samples, filter) in audio.iter_mut().zip(&mut self.filters) {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::auto_gain::{AutoGain, Hop};
+use super::dc_blocker;
 use super::delay::Delay;
 use super::dry::Dry;
 use super::frozen::{self, FrozenSound};
@@ -15,7 +16,7 @@ use super::sender::{Sender, Sent};
 use super::song::SongClock;
 use super::stutter::Stutter;
 use crate::Format;
-use crate::config::Config;
+use crate::config::{Concealment, Config};
 use crate::inspect::{LossyPacket, Observer, Packet};
 use crate::level::PeakHold;
 use crate::lossy::LOSSY_CEILING;
@@ -209,6 +210,10 @@ impl Effect {
     ) -> usize {
         let mut sent = self.sender.send(delay, song_frame, &config.codec);
         let frames = sent.input.span.hop();
+        let repeats = config.receiver.concealment == Concealment::Repeat;
+        if repeats && self.link.foresees_loss(sent.place, dc_blocker::SLOW_FADE_SECONDS, &config.link) {
+            self.receiver.expect_repeat();
+        }
         let arrival = self.link.transmit(sent.payload(), sent.place, &config.link);
         let reception = self.receiver.receive(arrival, &mut sent, &config.receiver, &mut self.wet);
 

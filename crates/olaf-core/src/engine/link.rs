@@ -9,6 +9,7 @@ use crate::lossy::{self, Place, Preamble, Version};
 /// Bits flipped per second at the two ends of Corruption, which is exponential between them.
 const FEWEST_FLIPS: f32 = 0.25;
 const MOST_FLIPS: f32 = 200.0;
+const FREQUENT_BURSTS_PER_SECOND: f32 = 1.0;
 
 /// What comes out of the link.
 #[derive(Clone, Copy)]
@@ -21,13 +22,14 @@ pub(super) enum Arrival<'a> {
 pub(super) struct Link {
     sample_rate: f32,
     loss: Loss,
+    later_loss: Loss,
     corrupted: Vec<u8>,
 }
 
 impl Link {
     pub fn new(format: Format) -> Self {
         let corrupted = vec![0; lossy::max_payload_bytes(format)];
-        Self { sample_rate: format.sample_rate() as f32, loss: Loss::default(), corrupted }
+        Self { sample_rate: format.sample_rate() as f32, loss: Loss::default(), later_loss: Loss::default(), corrupted }
     }
 
     /// Carries a packet. What happens to it depends on its place in the song, and not on what was played before.
@@ -54,6 +56,14 @@ impl Link {
             corrupted[bit / 8] ^= 1 << (bit % 8);
         }
         Arrival::Corrupted { payload: corrupted }
+    }
+
+    /// Whether a loss is to be expected `seconds` after this packet: that one will be lost, or losses never cease for long.
+    pub fn foresees_loss(&mut self, place: Place, seconds: f64, config: &LinkConfig) -> bool {
+        let packets_per_second = self.sample_rate / place.span.hop() as f32;
+        let are_frequent = config.loss_share * packets_per_second / config.burst_packets >= FREQUENT_BURSTS_PER_SECOND;
+        let later_number = place.number + (seconds * f64::from(packets_per_second)) as i64 + 1;
+        config.beats_per_step.is_none() && (are_frequent || self.later_loss.is_lost(later_number, config))
     }
 
     /// `draw` rounds the expected number up or down.

@@ -9,6 +9,7 @@
 mod audition;
 mod auto_gain;
 mod bypass;
+mod damage;
 mod dc_blocker;
 mod delay;
 mod dry;

@@ -1,5 +1,6 @@
 //! The receiver: decodes what arrives, conceals what does not, and holds a block for Freeze.
 
+use super::damage::{damage_gain, remove_offset, turn_down};
 use super::dc_blocker::DcBlocker;
 use super::frozen::{self, Caught, FrozenSound, Levels};
 use super::link::Arrival;
@@ -8,14 +9,10 @@ use super::sender::Sent;
 use super::smear::Smear;
 use crate::Format;
 use crate::config::{Concealment, ReceiverConfig};
-use crate::level::{ENDED_SHARE, energy, integer_peak, sanitized};
-use crate::lossy::{
-    DecodedBlock, Decoder, FULL_SCALE, InputBlock, Overlap, PostFilter, Span, Version, to_fixed, to_float,
-};
-use crate::simd::{Aligned, lane_sum, vectorized};
+use crate::level::{ENDED_SHARE, integer_peak, sanitized};
+use crate::lossy::{DecodedBlock, Decoder, Overlap, PostFilter, Span, Version, to_fixed, to_float};
+use crate::simd::{Aligned, lane_sum};
 
-/// A damaged block may be this much louder than its input, in peak and in RMS.
-const DAMAGE_HEADROOM: f32 = 1.4;
 /// Repeat lets go once the sound has been over for this long. The gaps of a beat are shorter.
 const LETTING_GO_SECONDS: f32 = 0.5;
 /// A block with this many times the power of the caught one is the note's real start, if blocks are this long.
@@ -115,6 +112,11 @@ impl Receiver {
         }
         self.smear.restore(sound.smear_bytes);
         self.was_frozen = true;
+    }
+
+    /// A packet that is soon to come will be lost, and the held block repeated.
+    pub fn expect_repeat(&mut self) {
+        self.dc_blocker.expect_cut();
     }
 
     /// Freeze catches anew when it is next on.
@@ -262,6 +264,8 @@ impl Receiver {
                 self.decoder.decode(payload, &mut self.held);
                 let gain = damage_gain(&self.held, sent.input);
                 turn_down(&mut self.held, gain);
+                sent.decode(&mut self.stand_in);
+                remove_offset(&mut self.held, &self.stand_in);
                 self.note_held(sent.input.peak);
                 PacketStatus::Corrupted
             }
@@ -297,33 +301,4 @@ fn is_onset(held: &DecodedBlock, next: &DecodedBlock) -> bool {
     // The power of a steady sound varies more among short blocks.
     let shortness = (STEADY_FRAMES / held.span.size).max(1) as f32;
     power(next) > ONSET_POWER * shortness * power(held)
-}
-
-/// The gain that keeps a damaged block near its input's level.
-fn damage_gain(block: &DecodedBlock, input: InputBlock<'_>) -> f32 {
-    let size = block.span.size;
-    vectorized!(_ => {
-        let mut input_energy = 0.0;
-        // These start above zero, as they divide.
-        let mut own_energy = 1.0;
-        let mut own_peak = 1;
-        for (original, damaged) in input.channels.iter().zip(&block.channels) {
-            input_energy += energy(&original[..input.span.size]);
-            own_energy += lane_sum(&damaged[..size], damaged, |a, b| a as f32 * b as f32);
-            own_peak = own_peak.max(integer_peak(&damaged[..size]));
-        }
-        let by_rms = (input_energy * size as f32 / input.span.size as f32).sqrt() / own_energy.sqrt();
-        let by_peak = input.peak / own_peak as f32;
-        (DAMAGE_HEADROOM * FULL_SCALE as f32 * by_rms.min(by_peak)).min(1.0)
-    })
-}
-
-fn turn_down(block: &mut DecodedBlock, gain: f32) {
-    const UNITY: i64 = 1 << 30;
-    let factor = (gain * UNITY as f32) as i64;
-    for samples in block.channels.iter_mut().filter(|_| gain < 1.0) {
-        for sample in &mut samples[..block.span.size] {
-            *sample = (i64::from(*sample) * factor / UNITY) as i32;
-        }
-    }
 }

@@ -33,6 +33,8 @@ pub fn mono(rate: u32) -> Engine {
 fn repeating_the_bass_makes_no_dc() {
     let cases = [
         Preset::named("robot").unwrap().settings,
+        Preset::named("stutter").unwrap().settings,
+        Preset::named("bad-call").unwrap().settings,
         with("threshold=off packet-loss=20 burst=8"),
         with("block-size=32 overlap=0 packet-loss=50 burst=32"),
         with("block-size=2048 packet-loss=60 burst=2"),
