@@ -174,6 +174,13 @@ impl AutoGain {
         self.gain = gain;
     }
 
+    /// After a stop, the song may go on anywhere. A loop that turns in the middle of a sound is still the same music.
+    pub fn note_jump(&mut self) {
+        if self.moment_energies[0] <= GATE * MOMENT_SECONDS * f64::from(self.sample_rate) {
+            self.slots.clear();
+        }
+    }
+
     /// Drops all but the newest block, which says more about new settings than the older ones do.
     fn forget(&mut self) {
         self.keep_newest_block();

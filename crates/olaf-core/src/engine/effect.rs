@@ -225,6 +225,9 @@ impl Effect {
         self.input_peaks.add(position, sent.input.peak.max(reception.source_peak));
         self.peak_limit = HEADROOM * self.input_peaks.get();
         self.dry.take(dry, frames, self.peak_limit, config);
+        if sent.has_jumped {
+            self.auto_gain.note_jump();
+        }
         let is_typical = reception.status == PacketStatus::Delivered && sent.input.peak <= LOSSY_CEILING;
         self.auto_gain.apply(Hop { dry, wet: &mut self.wet, frames, is_typical }, self.peak_limit, config);
         if self.frozen.is_empty() || reception.has_caught_more {

@@ -20,6 +20,8 @@ pub(super) struct Sent<'a> {
     pub input: InputBlock<'a>,
     pub place: Place,
     pub outcome: Outcome,
+    /// The song has jumped since the last one.
+    pub has_jumped: bool,
     encoder: &'a mut Encoder,
 }
 
@@ -45,24 +47,26 @@ impl Sender {
     /// Encodes the block that starts with the delay's oldest frame, which is this one of the song.
     pub fn send(&mut self, delay: &Delay, song_frame: i64, config: &CodecConfig) -> Sent<'_> {
         let place = self.grid.next(song_frame, config);
-        if self.has_jumped_to(song_frame) {
+        let has_jumped = self.has_jumped_to(song_frame);
+        if has_jumped {
             self.follower.restart();
         }
         delay.read(Encoder::reach(place.span, config), &mut self.input);
         let target = self.follower.target(&self.input, place, config);
         let outcome = self.encoder.encode(&mut self.input, place, &CodecConfig { target, ..*config });
-        self.sent(place, outcome)
+        Sent { has_jumped, ..self.sent(place, outcome) }
     }
 
-    /// The packet for input and settings that are the same as the last block's. `None` if the next block has another shape.
+    /// The packet for input and settings that are the same as the last block's.
+    /// `None` after a jump, or if the next block has another shape.
     pub fn send_again(&mut self, song_frame: i64, config: &CodecConfig) -> Option<Sent<'_>> {
+        if self.has_jumped_to(song_frame) {
+            return None;
+        }
         let mut grid = self.grid;
         let place = grid.next(song_frame, config);
         let (_, last) = self.last_block.filter(|(last, _)| (last.span, last.family) == (place.span, place.family))?;
         self.grid = grid;
-        if self.has_jumped_to(song_frame) {
-            self.follower.restart();
-        }
         let outcome = self.encoder.encode_again(last, place, config);
         Some(self.sent(place, outcome))
     }
@@ -74,7 +78,7 @@ impl Sender {
     fn sent(&mut self, place: Place, outcome: Outcome) -> Sent<'_> {
         self.last_block = Some((place, outcome));
         let input = InputBlock { span: place.span, channels: &self.input, peak: outcome.peak };
-        Sent { input, place, outcome, encoder: &mut self.encoder }
+        Sent { input, place, outcome, has_jumped: false, encoder: &mut self.encoder }
     }
 
     /// One channel of the last block's input.
