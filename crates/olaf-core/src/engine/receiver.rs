@@ -10,7 +10,7 @@ use super::smear::Smear;
 use crate::Format;
 use crate::config::{Concealment, ReceiverConfig};
 use crate::level::{ENDED_SHARE, integer_peak, sanitized};
-use crate::lossy::{DecodedBlock, Decoder, Overlap, PostFilter, Span, Version, to_fixed, to_float};
+use crate::lossy::{DecodedBlock, Decoder, FilterEntry, Overlap, PostFilter, Span, Version, to_fixed, to_float};
 use crate::simd::{Aligned, lane_sum};
 
 /// Repeat lets go once the sound has been over for this long. The gaps of a beat are shorter.
@@ -74,7 +74,7 @@ impl Receiver {
             smear: Smear::new(format),
             stand_in: DecodedBlock::new(format),
             overlap: Overlap::new(format),
-            post_filter: PostFilter::new(format),
+            post_filter: PostFilter::new(format, FilterEntry::Smooth),
             dc_blocker: DcBlocker::new(format),
         }
     }

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::entropy::take_payload;
-use crate::lossy::{self, DecodedBlock, Overlap, PostFilter, to_float};
+use crate::lossy::{self, DecodedBlock, FilterEntry, Overlap, PostFilter, to_float};
 use crate::simd::on_every_level;
 use crate::{Group, Preset, Setting};
 use olaf_signals::Rng;
@@ -13,7 +13,7 @@ fn decode(format: Format, mut stream: &[u8]) -> Audio {
     let mut decoder = lossy::Decoder::new(format, lossy::Version::LATEST);
     let mut block = DecodedBlock::new(format);
     let mut overlap = Overlap::new(format);
-    let mut post_filter = PostFilter::new(format);
+    let mut post_filter = PostFilter::new(format, FilterEntry::Smooth);
     let mut joined = format.aligned_blocks();
     let mut audio = vec![Vec::new(); format.channels()];
     while let Some(payload) = take_payload(&mut stream) {

@@ -13,7 +13,7 @@ use super::page::{FULL_FRAMES, Found, Page, Scanner};
 use super::{Chunk, Damage, Error, Samples, Source, Summary, worker_count};
 use crate::Settings;
 use crate::entropy::take_payload;
-use crate::lossy::PostFilter;
+use crate::lossy::{FilterEntry, PostFilter};
 
 /// A worker's run of pages ends once it has this many samples, or bytes.
 const RUN_SAMPLES: usize = 1 << 17;
@@ -74,7 +74,7 @@ impl<R: Read> Reader<R> {
             scanner: Scanner::new(input),
             header,
             workers: Vec::new(),
-            post_filter: PostFilter::new(header.source.format),
+            post_filter: PostFilter::new(header.source.format, FilterEntry::Plain),
             waiting: None,
             expected: 0,
             primer: None,

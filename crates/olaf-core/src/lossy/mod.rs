@@ -22,7 +22,7 @@ mod taper;
 mod values;
 mod wavelet;
 
-pub(crate) use band_limit::{AllPass, BandLimit, Cut, PostFilter};
+pub(crate) use band_limit::{AllPass, BandLimit, Cut, FilterEntry, PostFilter};
 pub(crate) use codec::{DecodedBlock, InputBlock, Span};
 pub(crate) use decoder::Decoder;
 pub(crate) use encoder::{Encoder, Outcome};

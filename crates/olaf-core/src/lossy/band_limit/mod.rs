@@ -11,7 +11,7 @@ mod post_filter;
 mod pre_filter;
 
 pub(crate) use all_pass::AllPass;
-pub(crate) use post_filter::PostFilter;
+pub(crate) use post_filter::{FilterEntry, PostFilter};
 pub(super) use pre_filter::PreFilter;
 
 use std::f64::consts::PI;

@@ -14,7 +14,17 @@ const FADE_DIVISOR: usize = 16;
 /// Adding this and taking it away again rounds a number to a fixed-point step.
 const ROUNDER: f64 = (3u64 << 51) as f64 / FULL_SCALE as f64;
 
+/// How the filter comes in and goes out during a sound. Where Bandwidth stays as it is, the two give the same samples.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum FilterEntry {
+    /// As the file format has it: from states of zero, which rings at the cut, and along a straight line.
+    Plain,
+    /// For automation: from settled states, and along a curve without corners.
+    Smooth,
+}
+
 pub(crate) struct PostFilter {
+    entry: FilterEntry,
     channels: usize,
     states: Vec<State>,
     /// That of the last block that had one; `None` while the filter is not heard.
@@ -36,8 +46,9 @@ pub(crate) struct PostFilter {
 }
 
 impl PostFilter {
-    pub fn new(format: Format) -> Self {
+    pub fn new(format: Format, entry: FilterEntry) -> Self {
         Self {
+            entry,
             channels: format.channels(),
             states: vec![State::default(); format.channels().div_ceil(2)],
             cut: None,
@@ -111,8 +122,7 @@ impl PostFilter {
         let mut filtered = [[0.0; 2]; STRETCH];
         for (pair, channels) in in_twos(self.channels).enumerate() {
             let load = |audio: &mut A, frame| channels.map(|channel| f64::from(*sample_at(audio, channel, frame)));
-            // From zero it would ring at its cut, if it comes in during a sound.
-            if self.first_fade == 0 {
+            if self.entry == FilterEntry::Smooth && self.first_fade == 0 {
                 self.states[pair] = State::settled_at(load(audio, 0));
             }
             for start in (0..frames).step_by(STRETCH) {
@@ -123,7 +133,10 @@ impl PostFilter {
                     let filtered = f64x2::load_array(simd, filtered).min(ceiling).max(-ceiling);
                     let samples = f64x2::load_array(simd, load(audio, frame));
                     let progress = self.fade_after(frame + 1) as f64 * share_per_frame;
-                    let share = progress * progress * (3.0 - 2.0 * progress);
+                    let share = match self.entry {
+                        FilterEntry::Plain => progress,
+                        FilterEntry::Smooth => progress * progress * (3.0 - 2.0 * progress),
+                    };
                     let rounded = filtered * share + samples * (1.0 - share) + ROUNDER - ROUNDER;
                     *sample_at(audio, channels[0], frame) = rounded[0] as f32;
                     *sample_at(audio, channels[1], frame) = rounded[1] as f32;
