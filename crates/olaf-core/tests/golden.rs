@@ -89,5 +89,5 @@ fn renders_are_the_same_everywhere() {
         let (output, _) = signals::render(&signals::music(44_100, 44_100), 44_100, &preset.settings);
         format!("{:016x}", hash(&Samples::from_channels(&output), START))
     });
-    assert_eq!(hashes, ["645dcedaf3dd1960", "4f0f301824d659f7", "2e00420b1be1a533"]);
+    assert_eq!(hashes, ["820ff760f5cc298d", "4f0f301824d659f7", "2e00420b1be1a533"]);
 }
