@@ -17,6 +17,9 @@ use crate::simd::{Aligned, vectorized};
 pub(super) const FEWEST_POINTS: usize = 32;
 /// The mean of a Hann window's square.
 const WINDOW_POWER: f32 = 0.375;
+/// A source that is shorter than a cycle of its bass has no partial for that note. If the partials hold less than this
+/// share of the source's energy, they are only its noise, and there is no wash.
+const LEAST_KEPT_SHARE: f32 = 0.1;
 
 /// One turn, in [`MOST_POINTS`] steps.
 fn cosines() -> &'static [f32] {
@@ -43,7 +46,7 @@ pub(super) struct Wash {
     is_sounding: Vec<bool>,
     magnitudes: Vec<f32>,
     partials: Vec<Partial>,
-    /// The mean square, summed over the channels.
+    /// The mean square, summed over the channels; 0 if there is no wash.
     power: f32,
     frames_made: u64,
     data: Complexes,
@@ -108,8 +111,10 @@ impl Wash {
         self.magnitudes.iter_mut().for_each(|power| *power = power.sqrt());
         partials::find(&self.magnitudes, &mut self.partials);
         let kept = self.partials.iter().flat_map(|partial| &self.magnitudes[partial.bins.clone()]);
-        self.power =
-            kept.map(|magnitude| magnitude * magnitude).sum::<f32>() / (WINDOW_POWER * (points * points) as f32);
+        let kept_energy: f32 = kept.map(|magnitude| magnitude * magnitude).sum();
+        let whole_energy: f32 = self.magnitudes.iter().map(|magnitude| magnitude * magnitude).sum();
+        let is_noise = kept_energy < LEAST_KEPT_SHARE * whole_energy;
+        self.power = if is_noise { 0.0 } else { kept_energy / (WINDOW_POWER * (points * points) as f32) };
     }
 
     /// Starts at full level, where the frames that were analysed end.
