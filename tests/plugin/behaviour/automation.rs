@@ -1,4 +1,5 @@
 use olaf_core::Setting;
+use olaf_core::inspect::Transform;
 use olaf_signals::Rng;
 
 use super::*;
@@ -32,26 +33,38 @@ fn switching_bypass_mid_tone_keeps_the_delay_and_the_level() {
     assert!(signals::peak(&error) < 1e-4, "{}", signals::peak(&error));
 }
 
+/// Between them, these put every control into effect.
+const BASES: [&str; 3] = ["threshold=-60", "bitrate=256", "threshold=-60 packet-loss=20"];
+
+/// With each codec, the first of the bases in which `setting` has an effect, if there is one.
+fn bases_for(setting: Setting) -> Vec<Settings> {
+    let first_with =
+        |codec: Transform| BASES.iter().map(|base| codec.applied_to(with(base))).find(|base| base.uses(setting));
+    Transform::ALL.into_iter().filter_map(first_with).collect()
+}
+
 #[test]
 fn moving_a_parameter_makes_no_larger_step_than_leaving_it_at_any_of_its_values() {
     // A fade of 128 samples from one peak of the tone to the other, on top of the tone's own slope.
     const ALLOWANCE: f32 = 0.008;
     for &setting in Setting::ALL {
-        let base = with(if matches!(setting, Setting::Burst | Setting::Conceal | Setting::Seed) {
-            "threshold=-60 packet-loss=20"
-        } else {
-            "threshold=-60"
-        });
         let at = |share: f32| setting.range().0 + share * (setting.range().1 - setting.range().0);
-        let still = (0..=8u8)
-            .map(|eighth| largest_step(&play(&base, setting, 100, |_| at(f32::from(eighth) / 8.0))))
-            .fold(0.0, f32::max);
-        let stepped = largest_step(&play(&base, setting, 200, |buffer| at((buffer / 23 % 2) as f32)));
-        let swept = largest_step(&play(&base, setting, 200, |buffer| at((buffer as f32 / 50.0 % 2.0 - 1.0).abs())));
-        assert!(
-            stepped.max(swept) <= 1.25 * still + ALLOWANCE,
-            "{setting:?}: {stepped} stepped and {swept} swept, against {still}"
-        );
+        let mut has_effect = false;
+        for base in bases_for(setting) {
+            let left_at = |eighths: u8| play(&base, setting, 200, |_| at(f32::from(eighths) / 8.0));
+            let unmoved: Vec<_> = (0..=8).map(left_at).collect();
+            has_effect |= unmoved[0] != unmoved[8];
+            let still = unmoved.iter().map(|output| largest_step(output)).fold(0.0, f32::max);
+            let stepped = largest_step(&play(&base, setting, 200, |buffer| at((buffer / 23 % 2) as f32)));
+            let swept = largest_step(&play(&base, setting, 200, |buffer| at((buffer as f32 / 50.0 % 2.0 - 1.0).abs())));
+            assert!(
+                stepped.max(swept) <= 1.25 * still + ALLOWANCE,
+                "{setting:?} with {:?}: {stepped} stepped and {swept} swept, against {still}",
+                Transform::of(&base)
+            );
+        }
+        // The two coders give the same samples.
+        assert!(has_effect || setting == Setting::Coder, "{setting:?} has no effect in any of the bases");
     }
 }
 
