@@ -94,6 +94,26 @@ fn a_state_of_version_2_opens_whole_and_holds_its_frozen_sound() {
 }
 
 #[test]
+fn a_state_of_version_3_opens_whole_and_holds_its_frozen_sound_at_any_rate() {
+    let saved = include_bytes!("../../golden/state-v3.json").trim_ascii();
+    for rate in [48_000, 44_100, 96_000] {
+        let mut plugin = load();
+        plugin.load_state(saved).unwrap();
+        plugin.activate(2, rate as f64).unwrap();
+        let settings = with("freeze=on smear=50 latency=256 block-size=512 threshold=-50 bandwidth=8000");
+        assert_eq!(plugin.settings().unwrap(), settings);
+
+        // It had caught a tone of 480 Hz, at -13.5 dBFS, on the left alone.
+        let held = plugin.process(&vec![vec![0.0; rate]; 2], || 512).unwrap();
+        let crossings = held[0][rate / 2..].windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
+        let levels_db = [0, 1].map(|channel| signals::level_db(&held[channel..=channel]));
+        assert!(crossings.abs_diff(240) < 8, "{crossings} cycles in half a second at {rate} Hz");
+        assert!((levels_db[0] + 13.5).abs() < 3.0 && levels_db[1] < -60.0, "{levels_db:?} at {rate} Hz");
+        assert_eq!(parsed(&plugin.save_state().unwrap())["fields"]["frozen"], parsed(saved)["fields"]["frozen"]);
+    }
+}
+
+#[test]
 fn a_frozen_sound_of_any_version_is_in_tune_at_other_rates_and_is_saved_as_it_was() {
     let version_2 = include_bytes!("../../golden/state-v2.json").trim_ascii();
     let mut plugin = active(2, RATE, &with("freeze=on smear=100"));
