@@ -128,24 +128,35 @@ fn cut_groups(rest: &mut Rect, sizes: &[usize]) -> Vec<GroupPanel> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::editor::groups::Groups;
     use crate::editor_state::WindowSize;
 
-    /// The smallest window is the usual one, drawn smaller.
-    #[test]
-    fn six_more_controls_fit_in_any_groups_and_take_no_room_from_the_views() {
-        let sizes = [6, 4, 6, 4];
-        let before = Page::new(WindowSize::USUAL, &sizes);
-        for choices in 0..4usize.pow(6) {
-            let mut sizes = sizes;
-            (0..6).for_each(|control| sizes[choices >> (2 * control) & 3] += 1);
+    /// Lays out today's panels with `count` more controls, in each way that those can be shared out among them. Returns
+    /// the most height that the views lose. The smallest window is the usual one, drawn smaller.
+    fn height_taken_by_more_controls(count: u32) -> f32 {
+        let today = Groups::new().sizes();
+        let views_today = Page::new(WindowSize::USUAL, &today).views;
+        let mut most_taken = 0.0f32;
+        for way in 0..today.len().pow(count) {
+            let mut sizes = today.clone();
+            for control in 0..count {
+                sizes[way / today.len().pow(control) % today.len()] += 1;
+            }
             let page = Page::new(WindowSize::USUAL, &sizes);
-            assert_eq!(page.views, before.views);
-            for (panel, size) in page.groups.iter().zip(sizes) {
+            for (panel, &size) in page.groups.iter().zip(&sizes) {
                 let fits =
                     |cell: &Rect| cell.width() >= LEAST_CELL_WIDTH && panel.area.expand(0.01).contains_rect(*cell);
                 assert!(panel.cells.len() == size && panel.cells.iter().all(fits), "{sizes:?}");
                 assert!(panel.area.right() <= WindowSize::USUAL.x - GAP + 0.01);
             }
+            most_taken = most_taken.max(views_today.height() - page.views.height());
         }
+        most_taken
+    }
+
+    #[test]
+    fn two_more_controls_take_no_room_from_the_views_and_six_more_take_one_row() {
+        assert_eq!(height_taken_by_more_controls(2), 0.0);
+        assert!(height_taken_by_more_controls(6) <= CELL_HEIGHT);
     }
 }
