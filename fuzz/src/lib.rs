@@ -179,6 +179,27 @@ pub fn plugin_state(bytes: &[u8]) {
     );
 }
 
+/// What the engine's target does next. The kind has a byte of its own, so that a new setting takes no kind away.
+enum Action {
+    /// To a share of its range.
+    Set(Setting, f32),
+    /// A pattern of samples is looped for this many 128ths of the latency.
+    Play(Vec<f32>, usize),
+}
+
+impl Action {
+    fn read(bytes: &mut &[u8]) -> Self {
+        let [kind, choice, amount] = [(); 3].map(|()| next(bytes));
+        if kind.is_multiple_of(3) {
+            return Self::Set(Setting::ALL[choice % Setting::ALL.len()], amount as f32 / 255.0);
+        }
+        let pattern = bytes.split_off(..(4 << (choice % 8)).min(bytes.len())).unwrap();
+        let any_floats = pattern.as_chunks().0.iter().map(|&word| f32::from_le_bytes(word));
+        let loud_steps = pattern.iter().flat_map(|&byte| [f32::from(byte as i8) / 16.0; 3]);
+        Self::Play(if kind % 3 == 1 { any_floats.collect() } else { loud_steps.collect() }, amount)
+    }
+}
+
 /// Changes of settings between stretches of signal. Nothing blasts, and the bypass never mismatches.
 pub fn engine(mut bytes: &[u8]) {
     let format = format(next(&mut bytes));
@@ -187,18 +208,16 @@ pub fn engine(mut bytes: &[u8]) {
     let mut input_peak = 0.0f32;
     let mut total = 0;
     while !bytes.is_empty() && total < 4 * format.latency() {
-        let [action, amount] = [(); 2].map(|()| next(&mut bytes));
-        if let Some(&setting) = Setting::ALL.get(action % 32).filter(|&&setting| setting != Setting::Output) {
-            let (min, max) = setting.range();
-            settings.set(setting, min + (max - min) * amount as f32 / 255.0);
-            engine.set_latency(&settings);
-            continue;
-        }
-        let frames = amount * format.latency() / 128;
-        let pattern = bytes.split_off(..(4 << (action / 32)).min(bytes.len())).unwrap();
-        let samples: Vec<f32> = match action % 2 {
-            0 => pattern.as_chunks().0.iter().map(|&word| f32::from_le_bytes(word)).collect(),
-            _ => pattern.iter().flat_map(|&byte| [f32::from(byte as i8) / 16.0; 3]).collect(),
+        let (samples, frames) = match Action::read(&mut bytes) {
+            // Output may raise the peak.
+            Action::Set(Setting::Output, _) => continue,
+            Action::Set(setting, share) => {
+                let (min, max) = setting.range();
+                settings.set(setting, min + (max - min) * share);
+                engine.set_latency(&settings);
+                continue;
+            }
+            Action::Play(samples, length) => (samples, length * format.latency() / 128),
         };
         let channel = |channel| {
             samples.iter().copied().cycle().skip(channel).chain(std::iter::repeat(0.0)).take(frames).collect()
@@ -220,6 +239,20 @@ pub fn engine(mut bytes: &[u8]) {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_engines_target_reaches_every_setting_and_plays_nan_and_denormals() {
+        for (index, &setting) in Setting::ALL.iter().enumerate() {
+            let action = Action::read(&mut &[0, u8::try_from(index).unwrap(), 0][..]);
+            assert!(matches!(action, Action::Set(own, _) if own == setting));
+        }
+        // The first byte is the format.
+        let seed = include_bytes!("../inputs/engine/seed-specials");
+        let Action::Play(samples, 1..) = Action::read(&mut &seed[1..]) else { panic!("the seed plays nothing") };
+        for is_special in [f32::is_nan, f32::is_infinite, f32::is_subnormal] {
+            assert!(samples.iter().copied().any(is_special));
+        }
+    }
 
     /// `inputs/TARGET/` holds each target's seeds, and every input that has ever made it fail.
     #[test]
