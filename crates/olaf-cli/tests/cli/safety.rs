@@ -46,12 +46,26 @@ fn a_bad_file_is_named_with_its_place_and_leaves_the_output_as_it_was() {
     );
 }
 
+/// A script's background job ignores SIGINT, and hands that down to the tests and to what they start.
+#[cfg(unix)]
+fn heeding_interrupts(mut command: Command) -> Command {
+    use std::os::unix::process::CommandExt;
+    // SAFETY: `signal` may be called between `fork` and `exec`, and it is given no handler.
+    unsafe {
+        command.pre_exec(|| {
+            libc::signal(libc::SIGINT, libc::SIG_DFL);
+            Ok(())
+        });
+    }
+    command
+}
+
 #[cfg(unix)]
 #[test]
 fn an_interrupt_or_a_full_disk_leaves_the_output_as_it_was() {
     let desk = Desk::new();
     desk.write("out.olaf", "precious");
-    let mut child = desk.command("encode - -f -o out.olaf").spawn().unwrap();
+    let mut child = heeding_interrupts(desk.command("encode - -f -o out.olaf")).spawn().unwrap();
     let mut stdin = child.stdin.take().unwrap();
     // More than a pipe holds, so the command has started its output by the time this returns.
     stdin.write_all(&desk.read("a.wav")[..300_000]).unwrap();
