@@ -94,3 +94,26 @@ fn a_high_bitrate_keeps_tones_clean_at_96_khz() {
         assert!(peak_db < -40.0, "{peak_db} dBFS at {hz} Hz");
     }
 }
+
+#[test]
+fn at_a_short_latency_the_bitrate_gives_way_before_the_sound_does() {
+    let input = signals::noise(3, 2, SECOND, -18.0);
+    for codec in CODECS {
+        let (output, meter) = render(&input, &format!("bitrate=8 latency=128 {codec}"));
+        assert!(muted_share(&output) < 0.02, "{} is muted with {codec}", muted_share(&output));
+        assert_eq!(meter.miss, Some(Miss::Above));
+    }
+}
+
+#[test]
+fn a_short_loop_keeps_to_the_target() {
+    let settings = with("cosine=on overlap=50 bitrate=64");
+    let mut engine = Engine::new(Format::new(2, RATE).unwrap());
+    let beat = signals::cut(&music(1), 0..SECOND / 2);
+    for _ in 0..20 {
+        engine.set_song_position(100_003);
+        engine.process(&mut beat.clone(), &settings);
+    }
+    let kbps = engine.meter().total.kbps();
+    assert!((kbps / 64.0 - 1.0).abs() < 0.03, "{kbps} kbit/s");
+}

@@ -80,6 +80,26 @@ fn fill_leaves_a_clean_stream_clean() {
 }
 
 #[test]
+fn fill_gives_way_before_the_audio_does() {
+    let input = signals::noise(13, 2, SECOND, -18.0);
+    for few_bits in ["bitrate=12", "bitrate=32 latency=256", "bitrate=64 latency=128"] {
+        let (output, _) = render(&input, &format!("cosine=on overlap=50 fill=70 {few_bits}"));
+        assert!(muted_share(&output) < 0.02, "{} is muted with {few_bits}", muted_share(&output));
+    }
+}
+
+#[test]
+fn fill_on_a_pure_tone_is_not_clipped() {
+    for hz in [55.0, 220.0, 1000.0] {
+        let tone = signals::tone(2, 2 * SECOND, hz / f64::from(RATE), 0.5);
+        let (output, _) = render(&tone, "cosine=on overlap=50 threshold=12 masking=100 fill=100");
+        let steady = signals::cut(&output, SECOND / 4..7 * SECOND / 4);
+        let splatter_db = band_db(&steady, RATE, 10_000.0) - band_db(&steady, RATE, hz);
+        assert!(splatter_db < -80.0, "{splatter_db} dB from {hz} Hz");
+    }
+}
+
+#[test]
 fn pre_echo_is_held_down_except_in_the_longest_blocks() {
     const PERIOD: usize = 9973;
     const ONSET: usize = 5000;

@@ -42,6 +42,13 @@ fn at_level(audio: &[Vec<f32>], level_db: f64) -> Audio {
     signals::map(audio, |sample| sample * gain)
 }
 
+/// The share of the first channel's stretches of 5 ms that are silent.
+fn muted_share(audio: &[Vec<f32>]) -> f64 {
+    let stretches = audio[0].chunks_exact(SECOND / 200);
+    let count = stretches.len();
+    stretches.filter(|stretch| stretch.iter().all(|sample| sample.abs() < 1e-4)).count() as f64 / count as f64
+}
+
 /// The level in dB of the first channel within a twelfth of an octave of `hz`, from windowed probes.
 fn band_db(audio: &[Vec<f32>], rate: u32, hz: f64) -> f64 {
     let size = rate as usize / 20;
