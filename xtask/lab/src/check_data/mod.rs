@@ -1,6 +1,7 @@
 //! Checks on other people's files, which are not part of this repository.
 
 mod formats;
+mod laws;
 
 use std::fs;
 use std::path::Path;
@@ -26,6 +27,7 @@ pub fn run(data: &Path) -> Result<()> {
     true_peaks(&data.join("audio"), &mut checks)?;
     sizes(&recordings, &mut checks)?;
     lossy_behaviour(&recordings, &mut checks);
+    laws::run(&recordings, &mut checks);
     checks.finish()
 }
 
