@@ -14,12 +14,16 @@ const BACK_PAIR: [u32; 2] = [4, 5];
 const SIDE_PAIR: [u32; 2] = [9, 10];
 /// Below this the standard's weighting cannot be built.
 const LOWEST_RATE: u32 = 4000;
+/// The one that the standard gives its weighting for.
+const STANDARD_RATE: u32 = 48_000;
 /// The standard's gate.
 const QUIETEST_LUFS: f64 = -70.0;
 
 /// Measures a stream in bounded memory.
 pub struct LevelMeter {
     loudness: Option<EbuR128>,
+    /// By how much that reads too high at this sample rate.
+    excess_db: f64,
     channels: Vec<TruePeak>,
     true_peak: f32,
 }
@@ -37,6 +41,15 @@ fn weights(format: Format, channel_mask: u32) -> Vec<Channel> {
     named.chain(std::iter::repeat(Channel::Center)).take(format.channels()).collect()
 }
 
+/// The weighting's high-pass keeps the standard's numerator at any rate, so its gain in the pass band grows as the rate
+/// falls: by 0.2 dB at 8 kHz.
+fn high_pass_gain_db(sample_rate: u32) -> f64 {
+    const CORNER_HZ: f64 = 38.135;
+    const Q: f64 = 0.500_327;
+    let corner = libm::tan(std::f64::consts::PI * CORNER_HZ / f64::from(sample_rate));
+    20.0 * libm::log10(1.0 + corner / Q + corner * corner)
+}
+
 impl LevelMeter {
     /// The mask names the speakers as in a WAV file, or is 0.
     pub fn new(format: Format, channel_mask: u32) -> Self {
@@ -48,6 +61,7 @@ impl LevelMeter {
         };
         Self {
             loudness: loudness(),
+            excess_db: high_pass_gain_db(format.sample_rate()) - high_pass_gain_db(STANDARD_RATE),
             channels: (0..format.channels()).map(|_| TruePeak::new()).collect(),
             true_peak: 0.0,
         }
@@ -88,12 +102,16 @@ impl LevelMeter {
 
     /// Of the whole stream. `None` if it is silent, or shorter than 0.4 s.
     pub fn integrated_lufs(&self) -> Option<f64> {
-        self.loudness.as_ref()?.loudness_global().ok().filter(|&lufs| lufs >= QUIETEST_LUFS)
+        self.corrected(self.loudness.as_ref()?.loudness_global().ok()?)
     }
 
     /// Of the last three seconds. `None` if they are silent.
     pub fn short_term_lufs(&self) -> Option<f64> {
-        self.loudness.as_ref()?.loudness_shortterm().ok().filter(|&lufs| lufs >= QUIETEST_LUFS)
+        self.corrected(self.loudness.as_ref()?.loudness_shortterm().ok()?)
+    }
+
+    fn corrected(&self, lufs: f64) -> Option<f64> {
+        Some(lufs - self.excess_db).filter(|&lufs| lufs >= QUIETEST_LUFS)
     }
 }
 
@@ -116,6 +134,16 @@ mod tests {
                 assert!(error_db.abs() < 0.166, "{error_db} dB at {cycles_per_sample}");
             }
         }
+    }
+
+    #[test]
+    fn a_low_tone_reads_the_same_at_any_rate() {
+        let [low, standard, high] = [8000, STANDARD_RATE, 192_000].map(|rate| {
+            let mut meter = LevelMeter::new(Format::new(1, rate).unwrap(), 0);
+            meter.add(&olaf_signals::tone(1, 3 * rate as usize, 300.0 / f64::from(rate), 0.5));
+            meter.short_term_lufs().unwrap()
+        });
+        assert!((low - standard).abs() < 0.02 && (high - standard).abs() < 0.02, "{low}, {standard} and {high} LUFS");
     }
 
     #[test]
