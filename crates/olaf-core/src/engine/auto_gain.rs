@@ -31,9 +31,14 @@ const GLIDE_SECONDS: f32 = 0.03;
 const MOST_AMENDS: f64 = 1.4;
 /// The gain stays within this factor of what the newest block needs: 1.2 dB.
 const MOST_LAG: f32 = 1.15;
-/// A moment lasts about this long, and may come out this many times as loud as it went in: 2 dB.
+/// A block is sustained if its slots' powers lie within this factor. If it is not, it is the tail of any block among
+/// this many slots that had this many times its power.
+const SUSTAINED_POWER: f64 = 3.0;
+const HIT_SLOTS: usize = 20;
+const HIT_POWER: f64 = 2.0;
+/// A moment lasts about this long, and may come out this many times as loud as it went in: 2.5 dB.
 const MOMENT_SECONDS: f64 = 0.015;
-const MOST_EXCESS: f32 = 1.26;
+const MOST_EXCESS: f32 = 1.33;
 /// A gain that must come down at once does so within this time, or within a hop if that is shorter.
 const QUICK_RAMP_SECONDS: f32 = 0.003;
 const LOWEST_GAIN: f32 = 0.5;
@@ -59,6 +64,13 @@ struct Slot {
     block_powers: [f64; 3],
 }
 
+impl Slot {
+    /// For the block that it ends.
+    fn needed_gain(&self) -> f32 {
+        restoring_gain([self.block_powers[0], self.block_powers[1]])
+    }
+}
+
 /// The audio from one block's start to the next one's.
 pub(super) struct Hop<'a> {
     pub dry: &'a [Aligned<f32>],
@@ -74,6 +86,7 @@ type Conditions = (CodecConfig, LinkConfig, ReceiverConfig, Listen);
 pub(super) struct AutoGain {
     conditions: Option<Conditions>,
     sample_rate: f32,
+    longest_hop: usize,
     weighting: [Biquad; 2],
     /// For the channels in twos.
     delays: Vec<Delays>,
@@ -84,6 +97,8 @@ pub(super) struct AutoGain {
     stale_frames: usize,
     /// Of the input and of the decoded signal, fading over a moment.
     moment_energies: [f64; 2],
+    /// Since the input was last silent.
+    sounding_frames: usize,
     target: f32,
     gain: f32,
 }
@@ -137,11 +152,13 @@ impl AutoGain {
         Self {
             conditions: None,
             sample_rate: format.sample_rate() as f32,
+            longest_hop: format.latency(),
             weighting: k_weighting(format.sample_rate().into()),
             delays: vec![Default::default(); format.channels().div_ceil(2)],
             unjudged_frames: 0,
             stale_frames: 0,
             moment_energies: [0.0; 2],
+            sounding_frames: 0,
             slots: VecDeque::with_capacity(SLOTS),
             target: 1.0,
             gain: 1.0,
@@ -154,6 +171,7 @@ impl AutoGain {
         self.unjudged_frames = 0;
         self.stale_frames = 0;
         self.moment_energies = [0.0; 2];
+        self.sounding_frames = 0;
         self.target = 1.0;
         self.gain = 1.0;
     }
@@ -176,7 +194,8 @@ impl AutoGain {
 
     /// After a stop, the song may go on anywhere. A loop that turns in the middle of a sound is still the same music.
     pub fn note_jump(&mut self) {
-        if self.moment_energies[0] <= GATE * MOMENT_SECONDS * f64::from(self.sample_rate) {
+        // A jump shows only at the next block, and the sound may have started by then.
+        if self.sounding_frames <= self.longest_hop {
             self.slots.clear();
         }
     }
@@ -227,6 +246,8 @@ impl AutoGain {
             self.add(energies, hop.frames);
             let kept = libm::exp(-(hop.frames as f64) / (MOMENT_SECONDS * f64::from(self.sample_rate)));
             self.moment_energies = [0, 1].map(|signal| kept * self.moment_energies[signal] + energies[signal]);
+            let is_silent = self.moment_energies[0] <= GATE * MOMENT_SECONDS * f64::from(self.sample_rate);
+            self.sounding_frames = if is_silent { 0 } else { self.sounding_frames.saturating_add(hop.frames) };
         }
         // New settings may have brought back what the gain was making up for.
         let is_doubtful = self.stale_frames > 0;
@@ -286,15 +307,29 @@ impl AutoGain {
             // Where the codec has left nothing, there is nothing to go by.
             if wet > 0.0 && heard > 0.0 {
                 let amends = (dry / heard).clamp(1.0 / MOST_AMENDS, MOST_AMENDS);
-                let [newest_dry, newest_wet, _] = self.slots[0].block_powers;
                 let mut target = ((dry / wet).sqrt() * amends) as f32;
-                if newest_wet > GATE {
-                    let needed = restoring_gain([newest_dry, newest_wet]);
-                    target = target.min(needed * MOST_LAG).max(needed / MOST_LAG);
+                if self.slots[0].block_powers[1] > GATE {
+                    target = target.min(self.slots[0].needed_gain() * MOST_LAG);
+                    target = target.max(self.least_needed_gain() / MOST_LAG);
                 }
                 self.target = target.clamp(LOWEST_GAIN, HIGHEST_GAIN);
             }
         }
+    }
+
+    /// What the newest block needs, unless it is only the tail of louder hits. The codec takes more from a tail, but a gain
+    /// that rose for it would fall on the next hit.
+    fn least_needed_gain(&self) -> f32 {
+        let newest = &self.slots[0];
+        let powers = self.slots.iter().take(BLOCK_SLOTS).map(|slot| slot.energies[0] / slot.frames);
+        let loudest = powers.clone().fold(0.0, f64::max);
+        let quietest = powers.fold(f64::MAX, f64::min);
+        if loudest < SUSTAINED_POWER * quietest {
+            return newest.needed_gain();
+        }
+        let recent = self.slots.iter().take(HIT_SLOTS);
+        let hits = recent.filter(|slot| slot.block_powers[0] > HIT_POWER * newest.block_powers[0]);
+        hits.map(Slot::needed_gain).fold(newest.needed_gain(), f32::min)
     }
 
     /// The mean power of the blocks that are above the gate, and within 10 dB of the mean of those.
