@@ -78,6 +78,8 @@ pub(super) struct Hop<'a> {
     pub frames: usize,
     /// Whether it shows what the codec does to the loudness. Losses and saturation do not.
     pub is_typical: bool,
+    /// Whether it is one of the short ones that lead into Cosine, or out of it. Most of such a hop is a crossfade.
+    pub is_lead: bool,
 }
 
 /// All that the measured loudness depends on.
@@ -135,6 +137,12 @@ fn weighted<S: Simd>(weighting: &[Biquad; 2], delays: &mut Delays, samples: f64x
 /// The gain that gives the decoded signal the input's energy. Where there is no decoded signal, any gain will do.
 fn restoring_gain([dry, wet]: [f64; 2]) -> f32 {
     if wet > SILENT_ENERGY { (dry / wet).sqrt() as f32 } else { HIGHEST_GAIN }
+}
+
+/// The most that a hop with these energies can take, as new settings may have brought back what the gain was making up
+/// for. A crossfade does not show that yet, and the next hop would have to come down so quickly that it clicked.
+fn gain_after_change(hop: &Hop<'_>, energies: [f64; 2]) -> f32 {
+    if hop.is_lead { 1.0 } else { restoring_gain(energies) }
 }
 
 /// Scales by a gain that moves between `gains` over the first `ramp_frames`, and stays within `limit`.
@@ -233,8 +241,8 @@ impl AutoGain {
         } else if (self.gain - 1.0).abs() < 1e-4 {
             self.restart();
         } else {
-            // Other settings may have changed with it, and brought back what the gain was making up for.
-            let most_gain = restoring_gain(self.measure(hop.dry, hop.wet, hop.frames)).max(1.0);
+            // Other settings may have changed with it.
+            let most_gain = gain_after_change(&hop, self.measure(hop.dry, hop.wet, hop.frames)).max(1.0);
             self.glide(1.0, most_gain, hop, limit);
         }
     }
@@ -249,14 +257,13 @@ impl AutoGain {
             let is_silent = self.moment_energies[0] <= GATE * MOMENT_SECONDS * f64::from(self.sample_rate);
             self.sounding_frames = if is_silent { 0 } else { self.sounding_frames.saturating_add(hop.frames) };
         }
-        // New settings may have brought back what the gain was making up for.
         let is_doubtful = self.stale_frames > 0;
         if (1..=hop.frames).contains(&self.stale_frames) {
             self.keep_newest_block();
         }
         self.stale_frames = self.stale_frames.saturating_sub(hop.frames);
         let most_gain = match (is_doubtful, hop.is_typical) {
-            (true, _) => restoring_gain(energies),
+            (true, _) => gain_after_change(hop, energies),
             (false, true) => MOST_EXCESS * restoring_gain(self.moment_energies),
             (false, false) => HIGHEST_GAIN,
         };

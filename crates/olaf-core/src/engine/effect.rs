@@ -229,7 +229,8 @@ impl Effect {
             self.auto_gain.note_jump();
         }
         let is_typical = reception.status == PacketStatus::Delivered && sent.input.peak <= LOSSY_CEILING;
-        self.auto_gain.apply(Hop { dry, wet: &mut self.wet, frames, is_typical }, self.peak_limit, config);
+        let hop = Hop { dry, wet: &mut self.wet, frames, is_typical, is_lead: sent.place.tail_taper > 0 };
+        self.auto_gain.apply(hop, self.peak_limit, config);
         if self.frozen.is_empty() || reception.has_caught_more {
             self.receiver.save_frozen_sound(self.auto_gain.target(), self.format, &mut self.frozen);
         }
