@@ -14,13 +14,19 @@ const FADE_DIVISOR: usize = 16;
 /// Adding this and taking it away again rounds a number to a fixed-point step.
 const ROUNDER: f64 = (3u64 << 51) as f64 / FULL_SCALE as f64;
 
-/// How the filter comes in and goes out during a sound. Where Bandwidth stays as it is, the two give the same samples.
+/// How the filter comes in, moves and goes out during a sound. Where Bandwidth stays as it is, the two give the same samples.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum FilterEntry {
     /// As the file format has it: from states of zero, which rings at the cut, and along a straight line.
     Plain,
     /// For automation: from settled states, and along a curve without corners.
     Smooth,
+}
+
+/// From 0 to 1, without corners.
+#[inline(always)]
+fn eased(progress: f64) -> f64 {
+    progress * progress * (3.0 - 2.0 * progress)
 }
 
 pub(crate) struct PostFilter {
@@ -135,7 +141,7 @@ impl PostFilter {
                     let progress = self.fade_after(frame + 1) as f64 * share_per_frame;
                     let share = match self.entry {
                         FilterEntry::Plain => progress,
-                        FilterEntry::Smooth => progress * progress * (3.0 - 2.0 * progress),
+                        FilterEntry::Smooth => eased(progress),
                     };
                     let rounded = filtered * share + samples * (1.0 - share) + ROUNDER - ROUNDER;
                     *sample_at(audio, channels[0], frame) = rounded[0] as f32;
@@ -147,10 +153,18 @@ impl PostFilter {
 
     /// Filters two channels' frames, which are those of the hop from `start` on.
     fn low_pass(&mut self, cut: Cut, pair: usize, start: usize, frames: &mut [Frame]) {
+        let entry = self.entry;
         let first_cut = self.first_cut.unwrap_or(cut).warped();
         let cut_at = |frame: usize| {
             let progress = if frame < self.glide_frames { (frame + 1) as f64 / self.glide_frames as f64 } else { 1.0 };
-            first_cut + progress * (cut.warped() - first_cut)
+            match entry {
+                FilterEntry::Plain => first_cut + progress * (cut.warped() - first_cut),
+                // The filter's delay goes with the inverse of its cut, and a quick change of delay is a click.
+                FilterEntry::Smooth if progress < 1.0 => {
+                    1.0 / (1.0 / first_cut + eased(progress) * (1.0 / cut.warped() - 1.0 / first_cut))
+                }
+                FilterEntry::Smooth => cut.warped(),
+            }
         };
         let state = &mut self.states[pair];
         let (gliding, steady) = frames.split_at_mut(self.glide_frames.saturating_sub(start).min(frames.len()));
