@@ -192,13 +192,22 @@ impl CodecConfig {
 /// A sound in the centre is all mid, and stands half an octave higher above the threshold than it does in one channel.
 /// As far as the threshold is relative to the sound's level, that must not be, or the same sound would lose more in mono.
 /// A stereo track's Follow sees to its own share, as a sound on one side has half the level there.
+///
+/// Only a threshold near the top of a sound decides its level. Up to that of the default settings there is no relief, and
+/// released projects play as they did.
 fn lone_relief_octaves(values: &Values, target: Target, format: Format) -> f32 {
-    let relative_share = match target {
-        Target::KeepAll | Target::Bitrate { .. } => 0.0,
-        Target::Threshold { .. } if values.switch(Setting::Follow) && format.channels() == 1 => 1.0,
-        Target::Threshold { .. } => values.share(Setting::Masking),
-    };
-    0.5 * relative_share
+    /// Masking 100 brings the threshold this much nearer to the strongest band of a track at a usual level.
+    const MASKING_LIFT_DB: f32 = 28.0;
+    /// The relief comes in over this much.
+    const RAMP_DB: f32 = 6.0;
+    let Target::Threshold { db } = target else { return 0.0 };
+    let masking_share = values.share(Setting::Masking);
+    let default_masking_share = Setting::Masking.spec().default / 100.0;
+    let above_default_db =
+        db - Setting::Threshold.spec().default + MASKING_LIFT_DB * (masking_share - default_masking_share);
+    let is_all_relative = values.switch(Setting::Follow) && format.channels() == 1;
+    let relative_share = if is_all_relative { 1.0 } else { masking_share };
+    0.5 * relative_share * (above_default_db / RAMP_DB).clamp(0.0, 1.0)
 }
 
 /// Sync's choices are Off, and then each note value from a quarter down, followed by its triplet.

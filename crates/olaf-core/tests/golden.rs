@@ -91,3 +91,13 @@ fn renders_are_the_same_everywhere() {
     });
     assert_eq!(hashes, ["820ff760f5cc298d", "4f0f301824d659f7", "2e00420b1be1a533"]);
 }
+
+#[test]
+fn the_default_settings_play_as_they_were_released() {
+    let music = signals::music(44_100, 44_100);
+    let hashes = [&music[..1], &music[..]].map(|input| {
+        let (output, _) = signals::render(input, 44_100, &olaf_core::Settings::default());
+        format!("{:016x}", hash(&Samples::from_channels(&output), START))
+    });
+    assert_eq!(hashes, ["e660da57d0826ac6", "2e817432191dd2dd"]);
+}

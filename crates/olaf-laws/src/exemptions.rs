@@ -41,11 +41,11 @@ pub const EXEMPTIONS: &[Exemption] = &[
         scenes: &["other rates", "short Latency", "a build-up and drop", "verse and chorus"],
         codecs: Codecs::All,
     },
-    // Short blocks throw more away.
+    // Short blocks throw more away, and so does one channel, where a pair in the centre shares one error.
     Exemption {
         preset: "Artifacts Only",
         purpose: "what the codec throws away",
-        scenes: &["short Latency"],
+        scenes: &["short Latency", "mono and hard left"],
         codecs: Codecs::All,
     },
     // A pure bass stands above its threshold only in long blocks.
