@@ -3,7 +3,7 @@
 use std::ops::{DerefMut, Range};
 
 use crate::Format;
-use crate::level::trailing_silence;
+use crate::level::{sanitized, trailing_silence};
 
 /// The last `latency` frames of input. A block is coded when its first frame is due out, and by
 /// then all of it is here.
@@ -68,6 +68,16 @@ impl Delay {
             block[..first].copy_from_slice(&older[..first]);
             block[first..size].copy_from_slice(&newer[..size - first]);
         }
+    }
+
+    /// The peak of those of `frames` that it holds. They count from the oldest.
+    pub fn peak(&self, frames: Range<usize>) -> f32 {
+        let channel_peak = |ring: &Vec<f32>| {
+            let (newer, older) = ring[..self.length].split_at(self.oldest());
+            let samples = older.iter().chain(newer).take(frames.end).skip(frames.start);
+            samples.fold(0.0f32, |peak, &sample| peak.max(sanitized(sample).abs()))
+        };
+        self.rings.iter().map(channel_peak).fold(0.0, f32::max)
     }
 
     /// Takes frames that fit before the end of the ring. A channel that is not given is silent.

@@ -44,6 +44,7 @@ pub(super) struct Effect {
     ready: Range<u64>,
     /// The position after the last frame that was heard.
     heard_until: u64,
+    is_frozen: bool,
     /// The sound that Freeze holds, as it is saved; empty if there is none.
     frozen: Vec<u8>,
 }
@@ -65,6 +66,7 @@ impl Effect {
             wet: format.aligned_blocks(),
             ready: 0..0,
             heard_until: 0,
+            is_frozen: false,
             frozen: Vec::with_capacity(frozen::max_bytes(format)),
         }
     }
@@ -141,7 +143,8 @@ impl Effect {
         if position > self.heard_until {
             self.stutter.restart();
         }
-        let steady_for = self.stutter.prepare(song, position, config);
+        self.is_frozen = config.receiver.is_frozen;
+        let steady_for = self.stutter.prepare(song, position, delay, config);
         if position >= self.ready.end {
             let song_frame = song.frame_at(position);
             let rested =
@@ -159,7 +162,8 @@ impl Effect {
         let start = (position - self.ready.start) as usize;
         self.repeat_limit = self.stutter.peak_limit();
         if !self.is_silent() {
-            self.stutter.process(&mut self.wet, start..start + frames, self.peak_limit);
+            let input = (!self.is_frozen).then(|| self.sender.inputs());
+            self.stutter.process(&mut self.wet, input, start..start + frames, self.peak_limit);
         }
         self.heard_until = position + frames as u64;
     }

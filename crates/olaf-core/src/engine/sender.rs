@@ -81,7 +81,12 @@ impl Sender {
         Sent { input, place, outcome, has_jumped: false, encoder: &mut self.encoder }
     }
 
-    /// One channel of the last block's input.
+    /// The last block's input.
+    pub fn inputs(&self) -> &[Aligned<f32>] {
+        &self.input
+    }
+
+    /// One channel of that.
     pub fn input(&self, channel: usize) -> &[f32] {
         &self.input[channel]
     }

@@ -278,6 +278,26 @@ fn with_nothing_to_repeat_the_first_step_plays_and_is_repeated() {
 }
 
 #[test]
+fn a_fill_that_starts_with_the_music_plays_its_downbeat_after_any_rest() {
+    for codec in ["", "cosine=on block-size=2048 overlap=50"] {
+        let [clean, fill] = [0, 100].map(|loss| with(&format!("{codec} sync=1/16 packet-loss={loss}")));
+        for (rest_steps, floor_db) in [(8, -200.0), (1, -200.0), (8, -70.0), (2, -60.0)] {
+            for line in [60_000, 66_000, 72_000] {
+                let mut input = hiss(2);
+                let rest = line - 6000 * rest_steps..line;
+                input[rest.clone()].copy_from_slice(&signals::noise(7, 1, rest.len(), floor_db)[0]);
+                let settings = |frame| if frame < line as i64 { clean } else { fill };
+                let output = play_with(&input, settings, &steady(120.0), Timing::Input, 16);
+                for step in output[line..].chunks(6000).take(4) {
+                    let step_db = level_db(step);
+                    assert!(step_db > -26.0, "{step_db} dBFS after {rest_steps} steps at {floor_db}, with {codec}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
 fn repeats_let_go_over_faint_hiss_and_take_up_the_music_again() {
     for floor_db in [-140.0, -90.0, -60.0] {
         let input = [hiss(1), signals::noise(7, 1, 2 * SECOND, floor_db).remove(0), hiss(1)].concat();

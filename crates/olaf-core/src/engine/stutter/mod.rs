@@ -6,6 +6,9 @@
 //! Many hosts send automation only once for each buffer, and so up to a buffer late. A step is therefore *open* for a
 //! while after its line, and a change in that time counts for all of it. Where the change is still in the delay, the
 //! engine brings it forward. Where it is not, the step changes its fate late.
+//!
+//! Whether a step holds anything to repeat is judged by the track's own sound. The decoded audio would not do, as the
+//! codec's pre-echo reaches into a rest.
 
 mod steps;
 mod tape;
@@ -14,6 +17,7 @@ mod voices;
 use std::cmp::Ordering;
 use std::ops::Range;
 
+use super::delay::Delay;
 use super::loss::Loss;
 use super::receiver::PacketStatus;
 use super::song::SongClock;
@@ -70,9 +74,9 @@ pub(super) struct Stutter {
     take_step: (usize, Fate),
     /// Whether the held take still stands for what the track is playing.
     can_repeat: bool,
-    /// For which the live audio has been far under the held take.
+    /// For which the track has been far under the held take.
     quiet_frames: usize,
-    /// Of the live audio, since the voice last changed.
+    /// Of the track, since the voice last changed.
     live_peak: f32,
 }
 
@@ -134,7 +138,7 @@ impl Stutter {
     }
 
     /// Decides what is heard from `position` on, and returns the frames for which that holds.
-    pub fn prepare(&mut self, song: &SongClock, position: u64, config: &Config) -> usize {
+    pub fn prepare(&mut self, song: &SongClock, position: u64, delay: &Delay, config: &Config) -> usize {
         let mut steady_for = usize::MAX;
         match config.link.beats_per_step {
             Some(beats_per_step) => {
@@ -149,7 +153,7 @@ impl Stutter {
         }
         if self.is_change_due && self.voices.fade_frames_left() == 0 {
             self.is_change_due = false;
-            self.change_voice();
+            self.change_voice((!config.receiver.is_frozen).then_some(delay));
         }
         self.is_unheard = false;
         match self.voices.fade_frames_left() {
@@ -176,7 +180,8 @@ impl Stutter {
         self.step = Some(step);
     }
 
-    fn change_voice(&mut self) {
+    /// `coming` holds the track's sound from here on, unless Freeze has taken its place.
+    fn change_voice(&mut self, coming: Option<&Delay>) {
         let Some(step) = self.step else {
             self.voices.fade_to(Voice::Live, true, &self.tape);
             self.can_repeat = false;
@@ -189,6 +194,9 @@ impl Stutter {
         }
         self.let_go_if_over(step);
         self.end_take();
+        if let Some(delay) = coming {
+            self.let_go_if_starting(step, delay);
+        }
         let voice = self.voice_at(step);
         if voice == Voice::Live {
             self.tape.start_take(step.phase);
@@ -206,6 +214,14 @@ impl Stutter {
         let has_stopped = self.quiet_frames >= step.beat_frames().min(self.tape.most_frames());
         let has_started = ENDED_SHARE * std::mem::take(&mut self.live_peak) > self.held_peak();
         self.can_repeat &= !has_stopped && !has_started;
+    }
+
+    /// A rest is not repeated over the downbeat that ends it, as far as the delay shows that downbeat.
+    fn let_go_if_starting(&mut self, step: Step, delay: &Delay) {
+        if self.can_repeat && self.fate == Fate::Lost(Concealment::Repeat) {
+            let from_its_line = self.fade_frames.saturating_sub(step.phase)..step.frames_left();
+            self.can_repeat = ENDED_SHARE * delay.peak(from_its_line) <= self.held_peak();
+        }
     }
 
     fn held_peak(&self) -> f32 {
@@ -237,21 +253,28 @@ impl Stutter {
     }
 
     /// Replaces `frames` of decoded audio with what is heard. They are no more than [`Self::prepare`] allowed.
-    pub fn process(&mut self, audio: &mut [Aligned<f32>], frames: Range<usize>, peak_limit: f32) {
+    /// `input` is what they were made of, unless Freeze plays.
+    pub fn process(
+        &mut self,
+        audio: &mut [Aligned<f32>],
+        input: Option<&[Aligned<f32>]>,
+        frames: Range<usize>,
+        peak_limit: f32,
+    ) {
         if let Some(step) = &mut self.step {
             step.phase += frames.len();
-            self.listen(audio, frames.clone());
+            self.listen(input.unwrap_or(audio), frames.clone());
         }
-        self.tape.record(audio, frames.clone(), peak_limit);
+        self.tape.record(audio, input.unwrap_or(audio), frames.clone(), peak_limit);
         self.voices.play(audio, frames, &self.tape);
     }
 
-    fn listen(&mut self, audio: &[Aligned<f32>], frames: Range<usize>) {
-        self.live_peak = self.live_peak.max(peak_of(audio, frames.clone()));
+    fn listen(&mut self, sound: &[Aligned<f32>], frames: Range<usize>) {
+        self.live_peak = self.live_peak.max(peak_of(sound, frames.clone()));
         let least = ENDED_SHARE * self.held_peak();
         let last_sound =
             |samples: &Aligned<f32>| samples[frames.clone()].iter().rposition(|sample| sample.abs() > least);
-        self.quiet_frames = match audio.iter().filter_map(last_sound).max() {
+        self.quiet_frames = match sound.iter().filter_map(last_sound).max() {
             Some(frame) => frames.len() - 1 - frame,
             None => self.quiet_frames.saturating_add(frames.len()),
         };

@@ -16,6 +16,7 @@ pub(super) const LONGEST_SECONDS: usize = 2;
 #[derive(Clone, Copy, Default)]
 pub(super) struct Take {
     pub frames: usize,
+    /// That of the track's sound, from the take's line on.
     pub peak: f32,
     /// The most that the output was allowed to peak at meanwhile.
     pub peak_limit: f32,
@@ -109,8 +110,8 @@ impl Tape {
         }
     }
 
-    /// Hears the next frames of decoded audio.
-    pub fn record(&mut self, audio: &[Aligned<f32>], frames: Range<usize>, peak_limit: f32) {
+    /// Hears the next frames of decoded audio, and the same frames of the track's `sound`.
+    pub fn record(&mut self, audio: &[Aligned<f32>], sound: &[Aligned<f32>], frames: Range<usize>, peak_limit: f32) {
         for (recent, samples) in self.recent_audio.iter_mut().zip(audio) {
             let count = frames.len().min(recent.len());
             let kept = recent.len() - count;
@@ -121,8 +122,9 @@ impl Tape {
             append(&mut self.held_audio, audio, frames.clone(), held.frames);
         }
         if let Some(take) = &mut self.running {
+            let before_line = self.fade_frames.saturating_sub(take.frames).min(frames.len());
             take.frames += frames.len();
-            take.peak = take.peak.max(peak_of(audio, frames.clone()));
+            take.peak = take.peak.max(peak_of(sound, frames.start + before_line..frames.end));
             take.peak_limit = take.peak_limit.max(peak_limit);
             append(&mut self.running_audio, audio, frames, self.most_frames + self.fade_frames);
         }
