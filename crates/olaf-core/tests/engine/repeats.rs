@@ -52,6 +52,20 @@ fn repeating_the_bass_makes_no_dc() {
 }
 
 #[test]
+fn repeating_steps_of_the_bass_makes_no_dc() {
+    for hz in [32.7, 41.2, 55.0, 65.4] {
+        for [first, second] in [["1/16", "1/16"], ["1/64", "1/64"], ["1/32T", "1/32T"], ["1/8", "1/32"]] {
+            let parts = [(first, 0), (first, 100), (second, 100), (second, 100)]
+                .map(|(sync, loss)| format!("sync={sync} packet-loss={loss}"));
+            let bass = signals::tone(1, 2 * SECOND, hz / f64::from(RATE), 0.5);
+            let output = play(&mut mono(RATE), &bass, &parts.each_ref().map(String::as_str));
+            let offset_db = worst_offset_db(&output[0][5 * SECOND / 4..], RATE);
+            assert!(offset_db < -40.0, "{offset_db} dBFS from {hz} Hz, with {first} and then {second}");
+        }
+    }
+}
+
+#[test]
 fn freezing_the_bass_makes_no_dc_at_any_phase() {
     for (case, size) in (0..24).zip([32, 256, 1024].into_iter().cycle()) {
         let bass = signals::tone(1, 3 * (SECOND / 2 + 173 * case), 55.0 / f64::from(RATE), 0.5);

@@ -47,6 +47,12 @@ fn is_near(a: &[f32], b: &[f32]) -> bool {
     a.iter().zip(b).all(|(a, b)| (a - b).abs() < 1e-3)
 }
 
+/// A short step can have some DC, which its repeat loses.
+fn is_repeat_of(played: &[f32], step: &[f32]) -> bool {
+    let offset = step[0] - played[0];
+    offset.abs() < 0.01 && is_near(&played.iter().map(|sample| sample + offset).collect::<Vec<_>>(), step)
+}
+
 /// Whether each step is lost. Away from its edges it must be whole, or else be silent or the last one that arrived.
 fn losses(input: &[f32], output: &[f32], lines: &[usize], repeats: bool) -> Vec<bool> {
     let mut arrived = 0..0;
@@ -60,7 +66,11 @@ fn losses(input: &[f32], output: &[f32], lines: &[usize], repeats: bool) -> Vec<
         if repeats && !arrived.is_empty() {
             // The grid is rounded to whole frames.
             let shifts = [-2, -1, 0, 1, 2].map(|shift| arrived.start.strict_add_signed(shift));
-            assert!(shifts.iter().any(|&start| is_near(played, &input[start..arrived.end])), "the step at {}", step[0]);
+            assert!(
+                shifts.iter().any(|&start| is_repeat_of(played, &input[start..arrived.end])),
+                "the step at {}",
+                step[0]
+            );
         } else {
             assert!(played.iter().all(|&sample| sample == 0.0), "the step at {}", step[0]);
         }

@@ -245,9 +245,12 @@ impl Stutter {
     fn voice_at(&self, step: Step) -> Voice {
         match (self.fate, self.tape.held().filter(|_| self.can_repeat)) {
             (Fate::Arrived, _) | (Fate::Lost(Concealment::Repeat), None) => Voice::Live,
-            (Fate::Lost(Concealment::Repeat), Some(take)) => {
-                Voice::Replay { cursor: step.phase, frames: take.frames, peak_limit: take.peak_limit }
-            }
+            (Fate::Lost(Concealment::Repeat), Some(take)) => Voice::Replay {
+                cursor: step.phase,
+                frames: take.frames,
+                peak_limit: take.peak_limit,
+                offsets: self.tape.held_offsets(step.frames),
+            },
             (Fate::Lost(Concealment::Silence), _) => Voice::Silence,
         }
     }

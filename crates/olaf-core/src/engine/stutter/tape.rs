@@ -6,11 +6,17 @@
 use std::ops::Range;
 
 use crate::Format;
-use crate::level::peak;
-use crate::simd::{Aligned, vectorized};
+use crate::level::{limited, peak, smoothstep};
+use crate::simd::{Aligned, lane_sum, vectorized};
 
 /// A quarter note at 30 beats a minute. Of a longer step, only this much is repeated.
 pub(super) const LONGEST_SECONDS: usize = 2;
+
+/// A repeat may keep this much DC: −44 dBFS. So a step without bass is repeated exactly.
+const KEPT_OFFSET: f32 = 0.006;
+
+/// One for each channel.
+pub(super) type Offsets = [f32; *Format::CHANNELS.end()];
 
 /// What is known of a take.
 #[derive(Clone, Copy, Default)]
@@ -66,6 +72,32 @@ impl Tape {
     /// One channel of the held take.
     pub fn held_audio(&self, channel: usize) -> &[f32] {
         &self.held_audio[channel]
+    }
+
+    /// The DC to take out where the held take is played every `period` frames, as a step cuts a bass note in the middle
+    /// of a cycle. There is none before the take's last frames have come in, which is for its first repeat.
+    pub fn held_offsets(&self, period: usize) -> Offsets {
+        let mut offsets = Offsets::default();
+        let Some(take) = self.held else { return offsets };
+        let period = period.min(take.frames - self.fade_frames).max(self.fade_frames);
+        let fade = self.fade_frames;
+        let rise = |frames: usize| smoothstep(frames.min(fade) as f32 / fade as f32);
+        for (offset, samples) in offsets.iter_mut().zip(&self.held_audio) {
+            let Some(tail) = samples.get(period..period + fade) else { continue };
+            let (head, middle) = samples[..period].split_at(fade);
+            let mut sum = vectorized!(_ => lane_sum(middle, middle, |sample, _| sample));
+            let mut weights = middle.len() as f32;
+            // Each repeat's head is crossfaded with the tail of the one before, and the take has faded ends of its own.
+            for frame in 0..fade {
+                let head_weight = rise(frame) * rise(frame);
+                let tail_weight = rise(fade - frame) * rise(take.frames - period - frame);
+                sum += head_weight * head[frame] + tail_weight * tail[frame];
+                weights += head_weight + tail_weight;
+            }
+            let mean = sum / weights;
+            *offset = mean - limited(mean, KEPT_OFFSET);
+        }
+        offsets
     }
 
     /// The peak of the live audio over the last two fades.

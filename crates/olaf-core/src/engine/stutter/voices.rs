@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::tape::Tape;
+use super::tape::{Offsets, Tape};
 use crate::level::{limited, smoothstep};
 use crate::simd::Aligned;
 
@@ -18,6 +18,7 @@ pub(super) enum Voice {
         cursor: usize,
         frames: usize,
         peak_limit: f32,
+        offsets: Offsets,
     },
 }
 
@@ -81,7 +82,7 @@ impl Voices {
     pub fn play(&mut self, audio: &mut [Aligned<f32>], frames: Range<usize>, tape: &Tape) {
         if self.fade_frames_left > 0 || self.new.voice != Voice::Live {
             for (channel, samples) in audio.iter_mut().enumerate() {
-                self.play_channel(&mut samples[frames.clone()], tape.held_audio(channel));
+                self.play_channel(&mut samples[frames.clone()], channel, tape);
             }
         }
         self.fade_frames_left = self.fade_frames_left.saturating_sub(frames.len());
@@ -92,27 +93,26 @@ impl Voices {
         }
     }
 
-    fn play_channel(&self, samples: &mut [f32], take: &[f32]) {
-        for (frame, sample) in samples.iter_mut().enumerate() {
-            let live = *sample;
-            *sample = self.sample_of(self.new.voice, frame, live, take);
-            let frames_left = self.fade_frames_left.saturating_sub(frame);
-            if frames_left > 0 {
-                let steady_old = limited(self.sample_of(self.old.voice, frame, live, take), self.old.steady_peak);
-                let steady_new = limited(*sample, self.new.steady_peak);
-                *sample += self.rise(frames_left) * (steady_old - steady_new);
-            }
-        }
-    }
-
-    fn sample_of(&self, voice: Voice, frame: usize, live: f32, take: &[f32]) -> f32 {
-        match voice {
+    fn play_channel(&self, samples: &mut [f32], channel: usize, tape: &Tape) {
+        let take = tape.held_audio(channel);
+        let sample_of = |voice: &Voice, frame: usize, live: f32| match voice {
             Voice::Live => live,
             Voice::Silence => 0.0,
-            Voice::Replay { cursor, frames, .. } => {
+            Voice::Replay { cursor, frames, offsets, .. } => {
                 // A take that does not fill its step has a faded end of its own.
                 let index = cursor.saturating_add(frame);
-                take.get(index).map_or(0.0, |sample| sample * self.rise(index.min(frames.saturating_sub(index))))
+                let gain = self.rise(index.min(frames.saturating_sub(index)));
+                take.get(index).map_or(0.0, |sample| gain * (sample - offsets[channel]))
+            }
+        };
+        for (frame, sample) in samples.iter_mut().enumerate() {
+            let live = *sample;
+            *sample = sample_of(&self.new.voice, frame, live);
+            let frames_left = self.fade_frames_left.saturating_sub(frame);
+            if frames_left > 0 {
+                let steady_old = limited(sample_of(&self.old.voice, frame, live), self.old.steady_peak);
+                let steady_new = limited(*sample, self.new.steady_peak);
+                *sample += self.rise(frames_left) * (steady_old - steady_new);
             }
         }
     }
