@@ -9,12 +9,14 @@ use super::sender::Sent;
 use super::smear::Smear;
 use crate::Format;
 use crate::config::{Concealment, ReceiverConfig};
-use crate::level::{ENDED_SHARE, integer_peak, sanitized};
+use crate::level::{ENDED_SHARE, gain_of_db, integer_peak, sanitized};
 use crate::lossy::{DecodedBlock, Decoder, FilterEntry, Overlap, PostFilter, Span, Version, to_fixed, to_float};
 use crate::simd::{Aligned, lane_sum};
 
 /// Repeat lets go once the sound has been over for this long. The gaps of a beat are shorter.
 const LETTING_GO_SECONDS: f32 = 0.5;
+/// The peak of the music that has arrived is forgotten at this rate.
+const FORGETTING_DB_PER_SECOND: f32 = 6.0;
 /// A block with this many times the power of the caught one is the note's real start, if blocks are this long.
 const ONSET_POWER: f32 = 3.0;
 const STEADY_FRAMES: usize = 2048;
@@ -45,7 +47,10 @@ pub(super) struct Receiver {
     /// The block that was decoded last, which Repeat and Freeze play again.
     held: DecodedBlock,
     held_input_peak: f32,
-    /// For which the input of lost packets has been far under that of the held block.
+    /// The held block may be a faint one from between two hits, so it does not tell when the music is over.
+    music_peak: f32,
+    forgetting_db_per_frame: f32,
+    /// For which the input of lost packets has been far under the music.
     faint_frames: usize,
     letting_go_frames: usize,
     was_frozen: bool,
@@ -66,6 +71,8 @@ impl Receiver {
             decoder: Decoder::new(format, Version::LATEST),
             held: DecodedBlock::new(format),
             held_input_peak: 0.0,
+            music_peak: 0.0,
+            forgetting_db_per_frame: FORGETTING_DB_PER_SECOND / format.sample_rate() as f32,
             faint_frames: 0,
             letting_go_frames: (LETTING_GO_SECONDS * format.sample_rate() as f32) as usize,
             was_frozen: false,
@@ -134,6 +141,7 @@ impl Receiver {
     /// The next block starts a stream.
     pub fn restart(&mut self) {
         self.held.is_silent = true;
+        self.music_peak = 0.0;
         self.smear.restart();
         self.overlap.restart();
         self.post_filter.restart();
@@ -254,6 +262,7 @@ impl Receiver {
 
     /// Makes the packet's block the held one, if it has arrived.
     fn decode(&mut self, arrival: Arrival<'_>, sent: &mut Sent<'_>) -> PacketStatus {
+        self.follow_music(arrival, sent);
         match arrival {
             Arrival::Intact => {
                 sent.decode(&mut self.held);
@@ -271,12 +280,21 @@ impl Receiver {
             }
             Arrival::Lost => {
                 // However many packets are lost, a track that has stopped falls silent.
-                let is_faint = sent.input.peak < ENDED_SHARE * self.held_input_peak;
+                let is_faint = sent.input.peak < ENDED_SHARE * self.music_peak.max(self.held_input_peak);
                 self.faint_frames = if is_faint { self.faint_frames.saturating_add(sent.input.span.hop()) } else { 0 };
                 self.held.is_silent |= sent.input.peak == 0.0 || self.faint_frames >= self.letting_go_frames;
                 PacketStatus::Lost
             }
         }
+    }
+
+    fn follow_music(&mut self, arrival: Arrival<'_>, sent: &Sent<'_>) {
+        if sent.input.peak == 0.0 {
+            self.music_peak = 0.0;
+        } else if !matches!(arrival, Arrival::Lost) {
+            self.music_peak *= gain_of_db(-self.forgetting_db_per_frame * sent.input.span.hop() as f32);
+        }
+        self.music_peak = self.music_peak.max(sent.input.peak);
     }
 
     /// Fills the stand-in with the held block's loop, or with silence.

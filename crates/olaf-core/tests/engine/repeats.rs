@@ -66,6 +66,17 @@ fn repeating_steps_of_the_bass_makes_no_dc() {
 }
 
 #[test]
+fn a_faint_packet_from_between_two_hits_is_not_repeated_for_ever_over_hiss() {
+    let levels_db = [-14.0, -34.0, -14.0, -55.0, -55.0, -55.0];
+    let input = [levels_db.iter().flat_map(|&db| signals::noise(9, 1, SECOND / 2, db).remove(0)).collect()];
+    // The losses start in the quiet part.
+    let parts: Vec<_> = (0..12).map(|part| if part < 3 { "threshold=off" } else { "packet-loss=100" }).collect();
+    let output = play(&mut mono(RATE), &input, &parts);
+    assert!(signals::level_db(&signals::cut(&output, SECOND..3 * SECOND / 2)) > -36.0);
+    assert_eq!(signals::peak(&signals::cut(&output, 5 * SECOND / 2..3 * SECOND)), 0.0);
+}
+
+#[test]
 fn freezing_the_bass_makes_no_dc_at_any_phase() {
     for (case, size) in (0..24).zip([32, 256, 1024].into_iter().cycle()) {
         let bass = signals::tone(1, 3 * (SECOND / 2 + 173 * case), 55.0 / f64::from(RATE), 0.5);
