@@ -2,7 +2,7 @@
 
 use olaf_core::{Setting, Settings};
 
-use super::{SAME_LEVEL_DB, apart_db, measure, short_latencies, undamaged};
+use super::{SAME_LEVEL_DB, apart_db, choosing, measure, short_latencies, undamaged};
 use crate::measures::{Pass, at_least, filtered, highest, level_db, levels_db, offset_db, peak_db, scaled, treble};
 use crate::sounds::Kind;
 use crate::track::centred;
@@ -106,6 +106,13 @@ pub fn held_bass(settings: &Settings, sound: &Sound) -> Vec<Measure> {
             MOST_OFFSET_DB,
         ));
     }
+    let fill = choosing(&choosing(settings, Setting::Sync, "1/32"), Setting::Conceal, "repeat");
+    let repeated = play(&fill.with(Setting::PacketLoss, 100.0).with(Setting::Corruption, 0.0));
+    measures.push(measure(
+        "the DC in dBFS of a fill",
+        offset_db(&repeated[steady.clone()], sound.rate()),
+        MOST_OFFSET_DB,
+    ));
     if settings.uses(Setting::Fill) && settings.is_on(Setting::Fill) {
         let [filled_db, plain_db] = [*settings, settings.with(Setting::Fill, 0.0)]
             .map(|settings| peak_db(&treble(&play(&undamaged(&settings)), sound.rate())[steady.clone()]));

@@ -40,24 +40,23 @@ pub fn stop_and_jump(settings: &Settings, sound: &Sound) -> Vec<Measure> {
     vec![measure("the error in dB", error_db, SAME_LEVEL_DB)]
 }
 
-/// Sync and Packet Loss both come up only for a fill.
+/// A fill with nothing to repeat: Sync comes up only with it, or the track has been resting.
 pub fn fill_from_nothing(settings: &Settings, sound: &Sound) -> Vec<Measure> {
+    /// One step of a rough codec can lie further from its mean than the other scenes' levels do.
+    const MOST_DB: f64 = 2.0 * SAME_LEVEL_DB;
     let plain = choosing(&choosing(&undamaged(settings), Setting::Sync, "off"), Setting::Listen, "output");
-    let fill =
-        choosing(&choosing(&plain, Setting::Sync, "1/16"), Setting::Conceal, "repeat").with(Setting::PacketLoss, 100.0);
-    let (before, during) = sound.samples()[..sound.frames(2.0)].split_at(sound.frames(1.0));
-    let [filled_db, plain_db] = [fill, plain].map(|settings| {
-        level_db(
-            &Track::new(2, sound.rate(), &plain).play(before).set(&settings).play(during).left()[before.len()..]
-                [..sound.frames(0.5)],
-        )
-    });
-    // One step of a rough codec can lie further from its mean than the other scenes' levels do.
-    vec![measure(
-        "the fill's change of level in dB",
-        apart_db(filled_db, plain_db, level_db(during)),
-        2.0 * SAME_LEVEL_DB,
-    )]
+    let synced = choosing(&choosing(&plain, Setting::Sync, "1/16"), Setting::Conceal, "repeat");
+    let fill = synced.with(Setting::PacketLoss, 100.0);
+    let (music, during) = sound.samples()[..sound.frames(2.0)].split_at(sound.frames(1.0));
+    let rest = vec![0.0; music.len()];
+    let change = |(what, earlier, before): (&str, Settings, &[f32])| {
+        let [filled_db, plain_db] = [fill, earlier].map(|settings| {
+            let output = Track::new(2, sound.rate(), &earlier).play(before).set(&settings).play(during).left();
+            level_db(&output[before.len()..][..sound.frames(0.5)])
+        });
+        measure(format!("the change of level in dB {what}"), apart_db(filled_db, plain_db, level_db(during)), MOST_DB)
+    };
+    [("with Sync just on", plain, music), ("after a rest", synced, &rest)].map(change).into()
 }
 
 /// After a bar of 7/8, a gate is drawn over the second beat: on its lines, and one buffer after them.
