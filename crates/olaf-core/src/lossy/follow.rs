@@ -27,9 +27,11 @@ const PASSAGE_AGES: Range<usize> = 3..24;
 const FEWEST_PASSAGE_SLOTS: usize = 10;
 /// A new passage has this many times the power of the loudest slot, or this part of that of the quietest two: 4.8 dB.
 const NEW_PASSAGE_POWER: f32 = 3.0;
-/// A quieter passage has lasted for this many slots, and its newest has this share of the power of the one before.
+/// A single slot is only an accent, unless it has this many times the power of the loudest: 9 dB.
+const MOST_ACCENT_POWER: f32 = 8.0;
+/// Any other new passage has lasted for this many slots, and its newest has this share of the power of the one before.
 /// A hit that dies away has less.
-const QUIET_SLOTS: f32 = 1.5;
+const SUSTAINED_SLOTS: f32 = 1.5;
 const SUSTAINED_SHARE: f32 = 0.5;
 /// Hits have turned quiet if the loudest of this many slots has this share of the power that any such stretch had before.
 const STRETCH_SLOTS: [usize; 3] = [3, 5, 8];
@@ -69,6 +71,7 @@ pub(crate) struct Follower {
     past: Slot,
     /// Beyond these powers, a new passage has begun.
     passage_powers: Range<f32>,
+    most_accent_power: f32,
 }
 
 impl Follower {
@@ -80,6 +83,7 @@ impl Follower {
             newest_number: 0,
             past: Slot::default(),
             passage_powers: 0.0..f32::INFINITY,
+            most_accent_power: f32::INFINITY,
         }
     }
 
@@ -88,6 +92,7 @@ impl Follower {
         self.slots.fill(Slot::default());
         self.past = Slot::default();
         self.passage_powers = 0.0..f32::INFINITY;
+        self.most_accent_power = f32::INFINITY;
     }
 
     /// Listens to a block, and returns the target to code it with. Only its hop is read.
@@ -134,6 +139,7 @@ impl Follower {
         let pairs = passage.array_windows().map(|[newer, older]| newer.plus(*older, 1.0).power());
         let quietest = if passage.len() >= FEWEST_PASSAGE_SLOTS { pairs.fold(f32::MAX, f32::min) } else { 0.0 };
         self.passage_powers = quietest / NEW_PASSAGE_POWER..loudest * NEW_PASSAGE_POWER;
+        self.most_accent_power = loudest * MOST_ACCENT_POWER;
     }
 
     /// In this many slots before the newest.
@@ -149,13 +155,15 @@ impl Follower {
     /// If a new passage has begun, the number of the newest slots that lie in it.
     fn slots_of_new_passage(&self, slot_samples: f32) -> Option<usize> {
         let [newest, earlier, ..] = self.slots;
-        if newest.energy / newest.samples.max(slot_samples) > self.passage_powers.end {
+        if newest.energy / newest.samples.max(slot_samples) > self.most_accent_power {
             return Some(1);
         }
         let both = newest.plus(earlier, 1.0);
         let is_sustained =
-            both.samples >= QUIET_SLOTS * slot_samples && newest.power() >= SUSTAINED_SHARE * earlier.power();
-        (is_sustained && both.power() < self.passage_powers.start).then_some(2)
+            both.samples >= SUSTAINED_SLOTS * slot_samples && newest.power() >= SUSTAINED_SHARE * earlier.power();
+        let is_quieter = both.power() < self.passage_powers.start;
+        let is_louder = newest.power().min(earlier.power()) > self.passage_powers.end;
+        (is_sustained && (is_quieter || is_louder)).then_some(2)
     }
 
     fn level_db(&self) -> f32 {

@@ -88,3 +88,16 @@ fn a_jump_starts_it_afresh() {
     engine.process(&mut signals::noise(9, 2, 4096, -21.0), &settings);
     assert!((engine.meter().threshold_db.unwrap() + 33.0).abs() < 0.5);
 }
+
+#[test]
+fn an_accent_is_no_new_passage() {
+    let mut engine = olaf_core::Engine::new(olaf_core::Format::new(1, RATE).unwrap());
+    let mut threshold_after = |frames: usize, level_db: f32| {
+        engine.process(&mut signals::noise(4, 1, frames, level_db), &with("follow=on masking=0"));
+        engine.meter().threshold_db.unwrap()
+    };
+    let before_db = threshold_after(4 * SECOND, -30.0);
+    threshold_after(SECOND / 10, -23.0);
+    let after_db = threshold_after(SECOND / 10, -30.0);
+    assert!((after_db - before_db).abs() < 1.0, "from {before_db} to {after_db} dB");
+}
