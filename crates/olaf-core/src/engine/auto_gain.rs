@@ -36,9 +36,9 @@ const MOST_LAG: f32 = 1.15;
 const SUSTAINED_POWER: f64 = 3.0;
 const HIT_SLOTS: usize = 20;
 const HIT_POWER: f64 = 2.0;
-/// A moment lasts about this long, and may come out this many times as loud as it went in: 2.5 dB.
+/// A moment lasts about this long, and may come out this many times as loud as it went in: 2 dB.
 const MOMENT_SECONDS: f64 = 0.015;
-const MOST_EXCESS: f32 = 1.33;
+const MOST_EXCESS: f32 = 1.26;
 /// A gain that must come down at once does so within this time, or within a hop if that is shorter.
 const QUICK_RAMP_SECONDS: f32 = 0.003;
 const LOWEST_GAIN: f32 = 0.5;
