@@ -246,7 +246,7 @@ impl Effect {
         let start = (position.min(self.ready.end) - self.ready.start) as usize;
         let end = (self.ready.end - self.ready.start) as usize;
         Signals {
-            dry: &self.dry.turned(channel).unwrap_or(self.sender.input(channel))[start..end],
+            dry: &self.dry.turned(channel).unwrap_or(&self.sender.inputs()[channel])[start..end],
             wet: &self.wet[channel][start..end],
             limit: self.peak_limit.max(self.repeat_limit),
         }

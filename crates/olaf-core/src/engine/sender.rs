@@ -85,11 +85,6 @@ impl Sender {
     pub fn inputs(&self) -> &[Aligned<f32>] {
         &self.input
     }
-
-    /// One channel of that.
-    pub fn input(&self, channel: usize) -> &[f32] {
-        &self.input[channel]
-    }
 }
 
 impl Sent<'_> {
