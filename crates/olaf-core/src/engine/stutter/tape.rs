@@ -81,7 +81,6 @@ impl Tape {
         let Some(take) = self.held else { return offsets };
         let period = period.min(take.frames - self.fade_frames).max(self.fade_frames);
         let fade = self.fade_frames;
-        let rise = |frames: usize| smoothstep(frames.min(fade) as f32 / fade as f32);
         for (offset, samples) in offsets.iter_mut().zip(&self.held_audio) {
             let Some(tail) = samples.get(period..period + fade) else { continue };
             let (head, middle) = samples[..period].split_at(fade);
@@ -89,8 +88,8 @@ impl Tape {
             let mut weights = middle.len() as f32;
             // Each repeat's head is crossfaded with the tail of the one before, and the take has faded ends of its own.
             for frame in 0..fade {
-                let head_weight = rise(frame) * rise(frame);
-                let tail_weight = rise(fade - frame) * rise(take.frames - period - frame);
+                let head_weight = rise(frame, fade) * rise(frame, fade);
+                let tail_weight = rise(fade - frame, fade) * rise(take.frames - period - frame, fade);
                 sum += head_weight * head[frame] + tail_weight * tail[frame];
                 weights += head_weight + tail_weight;
             }
@@ -161,6 +160,11 @@ impl Tape {
             append(&mut self.running_audio, audio, frames, self.most_frames + self.fade_frames);
         }
     }
+}
+
+/// The gain, this many frames into a fade from silence.
+pub(super) fn rise(frames: usize, fade_frames: usize) -> f32 {
+    smoothstep(frames.min(fade_frames) as f32 / fade_frames as f32)
 }
 
 pub(super) fn peak_of(audio: &[Aligned<f32>], frames: Range<usize>) -> f32 {

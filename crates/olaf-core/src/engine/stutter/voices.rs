@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::tape::{Offsets, Tape};
-use crate::level::{limited, smoothstep};
+use super::tape::{Offsets, Tape, rise};
+use crate::level::limited;
 use crate::simd::Aligned;
 
 /// A steady sound stays within this many times the peak that it has just had. What rises further is an attack.
@@ -101,7 +101,7 @@ impl Voices {
             Voice::Replay { cursor, frames, offsets, .. } => {
                 // A take that does not fill its step has a faded end of its own.
                 let index = cursor.saturating_add(frame);
-                let gain = self.rise(index.min(frames.saturating_sub(index)));
+                let gain = rise(index.min(frames.saturating_sub(index)), self.fade_frames);
                 take.get(index).map_or(0.0, |sample| gain * (sample - offsets[channel]))
             }
         };
@@ -112,13 +112,8 @@ impl Voices {
             if frames_left > 0 {
                 let steady_old = limited(sample_of(&self.old.voice, frame, live), self.old.steady_peak);
                 let steady_new = limited(*sample, self.new.steady_peak);
-                *sample += self.rise(frames_left) * (steady_old - steady_new);
+                *sample += rise(frames_left, self.fade_frames) * (steady_old - steady_new);
             }
         }
-    }
-
-    /// The gain, this far into a fade from silence.
-    fn rise(&self, frames: usize) -> f32 {
-        smoothstep(frames.min(self.fade_frames) as f32 / self.fade_frames as f32)
     }
 }
