@@ -4,6 +4,10 @@ use crate::simd::{lane_sum, vectorized};
 
 pub(crate) const DB_PER_OCTAVE: f32 = 6.020_6;
 
+/// The high-pass of the loudness weighting in ITU-R BS.1770.
+pub(crate) const WEIGHTING_HIGH_PASS_HZ: f64 = 38.135;
+pub(crate) const WEIGHTING_HIGH_PASS_Q: f64 = 0.500_327;
+
 /// A sound has ended once the audio peaks at less than this share of it: 30 dB down.
 pub(crate) const ENDED_SHARE: f32 = 0.03;
 

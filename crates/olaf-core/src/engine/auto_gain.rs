@@ -13,7 +13,7 @@ use fearless_simd::{f64x4, prelude::*};
 
 use crate::Format;
 use crate::config::{CodecConfig, Config, LinkConfig, Listen, ReceiverConfig};
-use crate::level::{limited, peak, smoothstep};
+use crate::level::{WEIGHTING_HIGH_PASS_HZ, WEIGHTING_HIGH_PASS_Q, limited, peak, smoothstep};
 use crate::lossy::LOSSY_CEILING;
 use crate::simd::{Aligned, vectorized};
 
@@ -117,7 +117,7 @@ fn k_weighting(rate: f64) -> [Biquad; 2] {
     let (k, a0, a1, a2) = poles(1_681.974, q);
     let shelf =
         [(high + middle * k / q + k * k) / a0, 2.0 * (k * k - high) / a0, (high - middle * k / q + k * k) / a0, a1, a2];
-    let (_, _, a1, a2) = poles(38.135, 0.500_327);
+    let (_, _, a1, a2) = poles(WEIGHTING_HIGH_PASS_HZ, WEIGHTING_HIGH_PASS_Q);
     [shelf, [1.0, -2.0, 1.0, a1, a2]]
 }
 

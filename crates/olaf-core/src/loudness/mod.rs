@@ -5,7 +5,7 @@ mod true_peak;
 use ebur128::{Channel, EbuR128, Mode};
 
 use crate::Format;
-use crate::level::sanitized;
+use crate::level::{WEIGHTING_HIGH_PASS_HZ, WEIGHTING_HIGH_PASS_Q, sanitized};
 use crate::speakers::speakers_of;
 use true_peak::TruePeak;
 
@@ -44,10 +44,8 @@ fn weights(format: Format, channel_mask: u32) -> Vec<Channel> {
 /// The weighting's high-pass keeps the standard's numerator at any rate, so its gain in the pass band grows as the rate
 /// falls: by 0.2 dB at 8 kHz.
 fn high_pass_gain_db(sample_rate: u32) -> f64 {
-    const CORNER_HZ: f64 = 38.135;
-    const Q: f64 = 0.500_327;
-    let corner = libm::tan(std::f64::consts::PI * CORNER_HZ / f64::from(sample_rate));
-    20.0 * libm::log10(1.0 + corner / Q + corner * corner)
+    let corner = libm::tan(std::f64::consts::PI * WEIGHTING_HIGH_PASS_HZ / f64::from(sample_rate));
+    20.0 * libm::log10(1.0 + corner / WEIGHTING_HIGH_PASS_Q + corner * corner)
 }
 
 impl LevelMeter {
