@@ -120,7 +120,9 @@ impl Olaf {
         self.shared.params.read_modulated(&mut self.settings);
         let settings = self.settings;
         self.run_with(channels, &settings);
-        match self.shared.tail_frames_with(&settings) {
+        let tail_frames = self.shared.tail_frames_with(&settings);
+        self.shared.played_tail_frames.store(tail_frames, Relaxed);
+        match tail_frames {
             shared::ENDLESS => ProcessStatus::KeepAlive,
             frames => ProcessStatus::Tail(frames),
         }

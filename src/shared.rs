@@ -1,7 +1,7 @@
 //! What one instance's audio thread, its editor and its plugin format all need to know.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
 use olaf_core::{Setting, Settings, Timing};
 
@@ -20,6 +20,8 @@ pub struct Shared {
     is_like_ardour: AtomicBool,
     /// Whether the host has said that it renders offline.
     pub is_offline: AtomicBool,
+    /// The tail of the settings that the last buffer was played with.
+    pub played_tail_frames: AtomicU32,
 }
 
 impl Shared {

@@ -2,7 +2,8 @@
 //!
 //! - The wrapper takes the host's GUI extension for granted. Here it always finds one.
 //! - It tells a host a parameter's value with the modulation added, which makes the host's own knob jump.
-//! - Its tail is 0 until audio has run, and it answers a new latency in an activation by asking for another.
+//! - Its tail is 0 until audio has run, and it tells no host of a new one.
+//! - It answers a new latency in an activation by asking for another.
 //! - It does not tell the plugin its host's name, nor of a change to Latency while no audio runs.
 //! - It tells the plugin of an offline render only after a restart, which it asks for.
 //! - It does not name the speakers of a surround layout.
@@ -22,13 +23,16 @@ mod host;
 mod latency;
 mod params;
 mod ports;
+mod process;
 mod render;
+mod tail;
 
 use std::cell::Cell;
 use std::ffi::{CStr, c_char, c_void};
 use std::mem::{offset_of, zeroed};
 use std::ptr::null;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU32};
 
 use clap_sys::ext::audio_ports::{CLAP_EXT_AUDIO_PORTS, clap_plugin_audio_ports};
 use clap_sys::ext::audio_ports_config::{CLAP_EXT_AUDIO_PORTS_CONFIG, clap_plugin_audio_ports_config};
@@ -38,7 +42,7 @@ use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_host_params, clap_plugin_param
 use clap_sys::ext::render::CLAP_EXT_RENDER;
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_plugin_state};
 use clap_sys::ext::surround::{CLAP_EXT_SURROUND, CLAP_EXT_SURROUND_COMPAT};
-use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
+use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_host_tail};
 use clap_sys::ext::thread_check::clap_host_thread_check;
 use clap_sys::ext::timer_support::CLAP_EXT_TIMER_SUPPORT;
 use clap_sys::host::clap_host;
@@ -82,6 +86,11 @@ struct Instance {
     timer: Cell<Option<u32>>,
     /// At the last activation. For the main thread.
     announced_latency_frames: Cell<u32>,
+    announced_tail_frames: AtomicU32,
+    /// The host's extension. It is set only while no audio runs.
+    tail: Cell<Option<clap_host_tail>>,
+    /// From the end of an activation to the start of the deactivation.
+    is_active: AtomicBool,
     /// What the wrapper sees.
     proxy: clap_host,
     host: *const clap_host,
@@ -105,10 +114,9 @@ unsafe fn of_plugin<'a>(plugin: *const clap_plugin) -> &'a Instance {
 }
 
 unsafe extern "C" fn plugin_extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
-    static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
     let instance = unsafe { of_plugin(plugin) };
     match (!id.is_null()).then(|| unsafe { CStr::from_ptr(id) }) {
-        Some(id) if id == CLAP_EXT_TAIL => (&raw const TAIL).cast(),
+        Some(id) if id == CLAP_EXT_TAIL => (&raw const tail::EXTENSION).cast(),
         Some(id) if id == CLAP_EXT_LATENCY => (&raw const latency::EXTENSION).cast(),
         Some(id) if id == CLAP_EXT_RENDER => (&raw const render::EXTENSION).cast(),
         Some(id) if id == CLAP_EXT_TIMER_SUPPORT => (&raw const editor::TIMER).cast(),
@@ -120,10 +128,6 @@ unsafe extern "C" fn plugin_extension(plugin: *const clap_plugin, id: *const c_c
         Some(id) if id == CLAP_EXT_SURROUND || id == CLAP_EXT_SURROUND_COMPAT => (&raw const ports::SURROUND).cast(),
         _ => instance.wrapped.get_extension.map_or(null(), |get| unsafe { get(plugin, id) }),
     }
-}
-
-unsafe extern "C" fn tail(plugin: *const clap_plugin) -> u32 {
-    unsafe { of_plugin(plugin) }.shared.tail_frames()
 }
 
 unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
@@ -152,6 +156,9 @@ unsafe fn create(host: *const clap_host) -> *const clap_plugin {
         state_extension: unsafe { zeroed() },
         timer: Cell::new(None),
         announced_latency_frames: Cell::new(0),
+        announced_tail_frames: AtomicU32::new(0),
+        tail: Cell::new(None),
+        is_active: AtomicBool::new(false),
         proxy,
         host,
         gui: Cell::new(null()),
@@ -172,8 +179,9 @@ unsafe fn create(host: *const clap_host) -> *const clap_plugin {
         (*instance).plugin = clap_plugin {
             get_extension: Some(plugin_extension),
             destroy: Some(destroy),
-            process: Some(latency::process),
-            activate: Some(latency::activate),
+            process: Some(process::process),
+            activate: Some(process::activate),
+            deactivate: Some(process::deactivate),
             ..wrapped
         };
         &raw const (*instance).plugin

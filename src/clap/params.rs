@@ -1,5 +1,7 @@
 //! The parameters' own values, and the ways in which they change without audio.
 
+use std::sync::atomic::Ordering::Acquire;
+
 use clap_sys::events::{clap_input_events, clap_output_events};
 use clap_sys::ext::params::clap_plugin_params;
 use clap_sys::ext::state::clap_plugin_state;
@@ -36,11 +38,16 @@ unsafe extern "C" fn flush(
         unsafe { flush(plugin, input, output) };
     }
     instance.ask_for_new_latency();
+    // An active plugin is flushed on the audio thread.
+    if instance.is_active.load(Acquire) {
+        instance.tell_if_tail_changed(instance.shared.tail_frames());
+    }
 }
 
 unsafe extern "C" fn load(plugin: *const clap_plugin, stream: *const clap_istream) -> bool {
     let instance = unsafe { of_plugin(plugin) };
     let is_loaded = instance.state_extension.wrapped.load.is_some_and(|load| unsafe { load(plugin, stream) });
     instance.ask_for_new_latency();
+    instance.wake_if_tail_changed();
     is_loaded
 }

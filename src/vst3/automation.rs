@@ -21,13 +21,27 @@ pub struct Automation {
     /// For each setting, the frames until the controller's value counts again.
     automated_for: [usize; Setting::ALL.len()],
     /// Whether a buffer has brought a value of Latency that the controller did not have.
-    pub has_changed_latency: bool,
+    has_changed_latency: bool,
+    is_first_buffer: bool,
 }
 
 impl Automation {
     pub fn new(sample_rate: f32) -> Self {
         let echo_frames = (ECHO_SECONDS * sample_rate) as usize;
-        Self { settings: Settings::default(), echo_frames, automated_for: [0; _], has_changed_latency: false }
+        Self {
+            settings: Settings::default(),
+            echo_frames,
+            automated_for: [0; _],
+            has_changed_latency: false,
+            is_first_buffer: true,
+        }
+    }
+
+    /// Whether the main thread is to look at the latency: a buffer has changed it, or the host has started to play
+    /// without asking what the activation has made of it.
+    pub fn take_latency_news(&mut self, is_report_outdated: bool) -> bool {
+        let is_first_buffer = std::mem::take(&mut self.is_first_buffer);
+        std::mem::take(&mut self.has_changed_latency) || is_first_buffer && is_report_outdated
     }
 
     pub fn forget(&mut self) {

@@ -41,11 +41,6 @@ impl Instance {
             return false;
         }
         audio.automation = Automation::new(setup.sample_rate);
-        // A host may activate again from within the notice.
-        drop(audio);
-        if self.edits.latency.take_correction() {
-            self.edits.tell_of_new_latency();
-        }
         true
     }
 }

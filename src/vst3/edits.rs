@@ -25,6 +25,7 @@ enum Notice {
 
 pub struct Edits {
     params: Arc<OlafParams>,
+    shared: Arc<Shared>,
     handler: Mutex<Option<ComPtr<IComponentHandler>>>,
     waiting: Mutex<Vec<Notice>>,
     has_timer: AtomicBool,
@@ -35,7 +36,8 @@ impl Edits {
     pub fn new(shared: Arc<Shared>) -> Self {
         Self {
             params: shared.params.clone(),
-            latency: LatencyReport::new(shared),
+            latency: LatencyReport::new(shared.clone()),
+            shared,
             handler: Mutex::default(),
             waiting: Mutex::default(),
             has_timer: AtomicBool::new(false),
@@ -51,25 +53,25 @@ impl Edits {
         self.has_timer.store(has_timer, Relaxed);
     }
 
-    /// For the main thread.
-    pub fn tell_of_new_latency(&self) {
-        self.tell(Notice::NewLatency);
-    }
-
     /// For the main thread, after anything that can change Latency.
     pub fn tell_if_latency_changed(&self) {
-        if self.latency.take_change() {
-            self.tell_of_new_latency();
+        if self.take_latency_notice() {
+            self.tell(Notice::NewLatency);
         }
     }
 
-    /// The same for the audio thread, where no other will hear of the change. Returns false if it has to be tried again.
-    pub fn try_to_tell_if_latency_changed(&self) -> bool {
-        let Ok(handler) = self.handler.try_lock().map(|handler| handler.clone()) else { return false };
-        if let Some(handler) = handler.filter(|_| self.params.take_restart_request()) {
+    /// Ardour 7 deadlocks on a notice while it loads a preset, and its own panel tells only the audio thread of a
+    /// change. It expects notices from there.
+    fn take_latency_notice(&self) -> bool {
+        !self.shared.is_like_ardour() && self.latency.take_notice()
+    }
+
+    /// For Ardour's audio thread, after each buffer.
+    pub fn tell_ardour_if_latency_changed(&self) {
+        let Ok(handler) = self.handler.try_lock().map(|handler| handler.clone()) else { return };
+        if let Some(handler) = handler.filter(|_| self.latency.take_notice()) {
             self.tell_handler(&handler, Notice::NewLatency);
         }
-        true
     }
 
     /// Tells the host all that is waiting.
@@ -94,9 +96,7 @@ impl Edits {
                 Notice::Perform { id, share } => handler.performEdit(id, share),
                 Notice::End { id } => handler.endEdit(id),
                 Notice::NewValues => handler.restartComponent(RestartFlags_::kParamValuesChanged),
-                Notice::NewLatency => {
-                    self.latency.during_notice(|| handler.restartComponent(RestartFlags_::kLatencyChanged))
-                }
+                Notice::NewLatency => handler.restartComponent(RestartFlags_::kLatencyChanged),
             }
         };
     }
@@ -106,7 +106,7 @@ impl Edits {
     }
 
     fn send_if_latency_changed(&self) {
-        if self.latency.take_change() {
+        if self.take_latency_notice() {
             self.send(Notice::NewLatency);
         }
     }

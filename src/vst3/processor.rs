@@ -3,16 +3,20 @@
 use std::sync::atomic::Ordering::{Acquire, Relaxed};
 
 use nice_plug::prelude::Plugin;
+use olaf_core::Setting;
 
 use super::com::ComRef;
 use super::sdk::Vst::{
-    AudioBusBuffers, IAudioProcessorTrait, IProcessContextRequirements_::Flags_, IProcessContextRequirementsTrait,
-    MediaTypes_, ProcessContext, ProcessContext_::StatesAndFlags_, ProcessData, ProcessModes_, ProcessSetup,
-    SpeakerArrangement, SymbolicSampleSizes_,
+    AudioBusBuffers, IAudioProcessorTrait, IParamValueQueueTrait, IParameterChanges, IParameterChangesTrait,
+    IProcessContextRequirements_::Flags_, IProcessContextRequirementsTrait, MediaTypes_, ProcessContext,
+    ProcessContext_::StatesAndFlags_, ProcessData, ProcessModes_, ProcessSetup, SpeakerArrangement,
+    SymbolicSampleSizes_,
 };
 use super::sdk::{TBool, kInvalidArgument, kResultFalse, kResultOk, tresult};
 use super::{Audio, Instance, answer, give};
 use crate::layout::{Layout, MOST_CHANNELS};
+use crate::params::host_id;
+use crate::shared::ENDLESS;
 use crate::{Song, locked};
 
 const FLOATS: i32 = SymbolicSampleSizes_::kSample32 as i32;
@@ -53,8 +57,9 @@ impl IAudioProcessorTrait for Instance {
         self.edits.latency.report()
     }
 
+    /// The tail grows with Sync and Freeze. VST3 can tell of that only by a restart, which would be heard.
     unsafe fn getTailSamples(&self) -> u32 {
-        self.shared.tail_frames()
+        ENDLESS
     }
 
     unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
@@ -82,14 +87,14 @@ impl IAudioProcessorTrait for Instance {
         let Ok(mut audio) = self.audio.try_lock() else { return kResultFalse };
         // SAFETY: the host's buffer.
         let is_done = data.symbolicSampleSize == FLOATS && guarded(|| unsafe { self.process_buffer(&mut audio, data) });
-        let has_news = std::mem::take(&mut audio.automation.has_changed_latency);
-        // A host may activate again from within the notice.
+        let needs_main_thread = audio.automation.take_latency_news(self.edits.latency.is_outdated());
+        // A host may activate again from within a notice.
         drop(audio);
-        if (has_news || self.edits.latency.is_told_by_audio_thread())
-            && !self.edits.try_to_tell_if_latency_changed()
-            && let Ok(mut audio) = self.audio.try_lock()
-        {
-            audio.automation.has_changed_latency = true;
+        if self.shared.is_like_ardour() {
+            self.edits.tell_ardour_if_latency_changed();
+        } else if needs_main_thread {
+            // SAFETY: the host's pointer.
+            unsafe { self.hand_latency_back(data.outputParameterChanges) };
         }
         answer(is_done)
     }
@@ -101,6 +106,20 @@ fn guarded<T>(work: impl FnOnce() -> T) -> T {
 }
 
 impl Instance {
+    /// A host passes a buffer's output parameters on to the controller, on the main thread. The notice of a new latency
+    /// can be sent from there.
+    unsafe fn hand_latency_back(&self, changes: *mut IParameterChanges) {
+        let mut index = 0;
+        // SAFETY: the host keeps its list, and the queues in it, for the length of the buffer.
+        unsafe {
+            let Some(changes) = ComRef::from_raw(changes) else { return };
+            let queue = changes.addParameterData(&host_id(Setting::Latency), &mut index);
+            if let Some(queue) = ComRef::from_raw(queue) {
+                queue.addPoint(0, self.params.share(Setting::Latency).into(), &mut index);
+            }
+        }
+    }
+
     /// A buffer without frames or outputs only delivers parameters. Returns whether the buffer made sense.
     unsafe fn process_buffer(&self, audio: &mut Audio, data: &ProcessData) -> bool {
         let Ok(frames) = usize::try_from(data.numSamples) else { return false };

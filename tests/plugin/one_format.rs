@@ -49,13 +49,31 @@ fn a_late_echo_of_vst3_automation_does_not_reach_the_audio() {
 }
 
 #[test]
-fn a_vst3_tells_of_a_new_latency_only_once_it_has_reported_another() {
+fn a_vst3_host_that_plays_on_with_the_latency_of_another_rate_gets_a_notice_then() {
+    for (rate, notices) in [(44_100.0, 0), (96_000.0, 1)] {
+        let mut plugin = active(Api::Vst3);
+        assert_eq!(plugin.latency().unwrap(), 2048);
+        plugin.activate(2, rate).unwrap();
+        assert_eq!(plugin.heard().latency_notices, 0);
+        plugin.process(&music(2000), || 512).unwrap();
+        plugin.process(&music(2000), || 512).unwrap();
+        assert_eq!(plugin.heard().latency_notices, notices);
+        assert_eq!(plugin.heard().calls_off_main_thread, 0);
+    }
+}
+
+#[test]
+fn a_vst3_host_that_only_asks_after_a_notice_has_granted_the_latency() {
     let mut plugin = active(Api::Vst3);
-    assert_eq!(plugin.latency().unwrap(), 2048);
-    plugin.activate(2, 44_100.0).unwrap();
-    assert!(!plugin.heard().wants_restart);
-    plugin.activate(2, 96_000.0).unwrap();
-    assert!(plugin.heard().wants_restart && plugin.latency().unwrap() == 4096);
+    plugin.set(Setting::Bypass, 1.0).unwrap();
+    plugin.set_at(0, Setting::Latency, Setting::Latency.parse("256").unwrap()).unwrap();
+    let input = music(6000);
+    plugin.process(&input, || 512).unwrap();
+    assert_eq!(plugin.heard().latency_notices, 1);
+    assert_eq!(plugin.heard().calls_off_main_thread, 0);
+    assert_eq!(plugin.latency().unwrap(), 256);
+    let output = plugin.process(&input, || 512).unwrap();
+    assert!(signals::cut(&output, 256..6000) == signals::cut(&input, 0..6000 - 256));
 }
 
 #[test]
@@ -81,4 +99,42 @@ fn a_clap_tells_of_a_new_latency_during_the_activation_that_brings_it() {
     assert_eq!(plugin.heard().latency_notices, 1);
     plugin.apply(&with("latency=512")).unwrap();
     assert_eq!(plugin.heard().latency_notices, 2);
+}
+
+#[test]
+fn a_vst3_reports_an_endless_tail_as_it_cannot_tell_of_a_longer_one() {
+    assert_eq!(active(Api::Vst3).tail().unwrap(), u32::MAX);
+}
+
+#[test]
+fn a_clap_knows_its_tail_before_any_audio() {
+    let mut plugin = active(Api::Clap);
+    plugin.activate(2, 96_000.0).unwrap();
+    assert_eq!(plugin.tail().unwrap(), 3 * 4096);
+}
+
+#[test]
+fn a_clap_tells_of_each_new_tail_and_wakes_its_track_for_a_loaded_one() {
+    const ENDLESS: u32 = i32::MAX as u32;
+    let mut plugin = active(Api::Clap);
+    let tail_after_buffers = |plugin: &mut Plugin| {
+        plugin.process(&music(2000), || 512).unwrap();
+        let notices = std::mem::take(&mut plugin.heard().tail_notices);
+        (notices, plugin.tail().unwrap())
+    };
+    assert_eq!(tail_after_buffers(&mut plugin), (0, 3 * 2048));
+    plugin.set_at(700, Setting::Freeze, 1.0).unwrap();
+    assert_eq!(tail_after_buffers(&mut plugin), (1, ENDLESS));
+    let frozen = plugin.save_state().unwrap();
+
+    plugin.set(Setting::Freeze, 0.0).unwrap();
+    assert_eq!(plugin.heard().tail_notices, 1, "with no audio");
+    assert_eq!(tail_after_buffers(&mut plugin), (1, 3 * 2048));
+    plugin.apply(&with("sync=1/4 packet-loss=50")).unwrap();
+    assert!(matches!(tail_after_buffers(&mut plugin), (1, 48_000..ENDLESS)));
+
+    assert!(!plugin.heard().wants_buffer);
+    plugin.load_state(&frozen).unwrap();
+    assert!(plugin.heard().wants_buffer);
+    assert_eq!(tail_after_buffers(&mut plugin), (1, ENDLESS));
 }

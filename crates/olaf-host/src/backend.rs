@@ -63,8 +63,11 @@ pub struct Heard {
     /// In physical pixels.
     pub wanted_size: Option<(u32, u32)>,
     pub wants_restart: bool,
-    /// Of a CLAP, during activations.
     pub latency_notices: usize,
+    /// Only CLAP has these.
+    pub tail_notices: usize,
+    /// Whether a CLAP has asked for a buffer, in case its track sleeps.
+    pub wants_buffer: bool,
 }
 
 /// The main thread's side of an instance.

@@ -98,8 +98,6 @@ impl Plugin {
         let is_asked = std::mem::take(&mut self.heard().wants_restart);
         if is_asked {
             self.activate_layout(self.layout.0, self.layout.1, self.player.sample_rate)?;
-            // A VST3 corrects what it has reported.
-            self.heard().wants_restart = false;
         }
         Ok(is_asked)
     }

@@ -31,7 +31,7 @@ fn every_latency_is_the_reported_one_at_every_rate_and_nulls() {
 }
 
 #[test]
-fn the_old_latency_stays_reported_and_real_until_the_host_restarts() {
+fn the_old_latency_stays_until_the_host_restarts_on_one_notice_from_the_main_thread() {
     let saved = active(1, RATE, &with("latency=128")).save_state().unwrap();
     type Change<'a> = &'a dyn Fn(&mut Plugin);
     let changes: [(&str, Change); 3] = [
@@ -42,16 +42,22 @@ fn the_old_latency_stays_reported_and_real_until_the_host_restarts() {
     let input = &music(12_000)[..1];
     for (how, change) in changes {
         let mut plugin = active(1, RATE, &Settings::default());
+        assert_eq!(plugin.latency().unwrap(), LATENCY);
         change(&mut plugin);
         assert_eq!(plugin.heard().wants_restart, how != "with a buffer", "{how}");
-        assert!(plugin.bounce(input).unwrap() == signals::render(input, RATE, &with("")).0, "{how}");
-        assert_eq!([plugin.latency().unwrap(), measured_delay(&mut plugin)], [LATENCY; 2], "{how}");
-        assert!(plugin.heard().calls_off_main_thread <= usize::from(how == "with a buffer"));
+        let output = plugin.process(&signals::joined(input, &[vec![0.0; LATENCY]]), || 512).unwrap();
+        assert!(signals::cut(&output, LATENCY..output[0].len()) == signals::render(input, RATE, &with("")).0, "{how}");
+        assert_eq!(measured_delay(&mut plugin), LATENCY, "{how}");
+        // To a VST3, the question would be the grant.
+        assert!(API == Api::Vst3 || plugin.latency().unwrap() == LATENCY, "{how}");
 
+        let earlier_notices = if API == Api::Clap { plugin.heard().latency_notices } else { 0 };
         assert!(plugin.restart_if_asked().unwrap(), "{how}");
         assert!(plugin.bounce(input).unwrap() == signals::render(input, RATE, &with("latency=128")).0, "{how}");
         assert_eq!([plugin.latency().unwrap(), measured_delay(&mut plugin)], [128; 2], "{how}");
         assert!(!plugin.restart_if_asked().unwrap(), "{how}");
+        assert_eq!(plugin.heard().latency_notices, earlier_notices + 1, "{how}");
+        assert_eq!(plugin.heard().calls_off_main_thread, 0, "{how}");
     }
 }
 
@@ -61,5 +67,14 @@ fn a_latency_from_before_the_activation_needs_no_restart() {
     plugin.set(Setting::Latency, SHORTEST).unwrap();
     plugin.activate(1, 96_000.0).unwrap();
     assert_eq!([plugin.latency().unwrap(), measured_delay(&mut plugin)], [256; 2]);
+    assert!(!plugin.heard().wants_restart);
+}
+
+#[test]
+fn an_activation_at_a_new_rate_asks_for_no_other() {
+    let mut plugin = active(1, RATE, &Settings::default());
+    assert_eq!(plugin.latency().unwrap(), LATENCY);
+    plugin.activate(1, 96_000.0).unwrap();
+    assert_eq!([plugin.latency().unwrap(), measured_delay(&mut plugin)], [2 * LATENCY; 2]);
     assert!(!plugin.heard().wants_restart);
 }

@@ -6,7 +6,7 @@ mod latency;
 mod state;
 
 use olaf_core::{Preset, Settings};
-use olaf_host::{Host, Plugin};
+use olaf_host::{Api, Host, Plugin};
 use olaf_signals::{self as signals, Audio};
 
 use super::API;

@@ -8,6 +8,7 @@ use clack_extensions::latency::{HostLatency, HostLatencyImpl};
 use clack_extensions::params::{
     HostParams, HostParamsImplMainThread, HostParamsImplShared, ParamClearFlags, ParamRescanFlags,
 };
+use clack_extensions::tail::{HostTail, HostTailImpl};
 use clack_host::prelude::*;
 
 use crate::backend::Heard;
@@ -23,6 +24,8 @@ pub struct Shared {
 }
 
 pub struct MainThread(pub Arc<Mutex<Heard>>);
+
+pub struct AudioThread(pub Arc<Mutex<Heard>>);
 
 impl Shared {
     pub fn new(host: Host, heard: Arc<Mutex<Heard>>) -> Self {
@@ -41,10 +44,10 @@ impl Shared {
 impl HostHandlers for Handlers {
     type Shared<'a> = Shared;
     type MainThread<'a> = MainThread;
-    type AudioProcessor<'a> = ();
+    type AudioProcessor<'a> = AudioThread;
 
     fn declare_extensions(builder: &mut HostExtensions<Self>, shared: &Shared) {
-        builder.register::<HostLatency>().register::<HostParams>();
+        builder.register::<HostLatency>().register::<HostParams>().register::<HostTail>();
         if shared.host.has_gui_extension {
             builder.register::<HostGui>();
         }
@@ -58,7 +61,9 @@ impl SharedHandler<'_> for Shared {
         locked(&self.heard).wants_restart = true;
     }
 
-    fn request_process(&self) {}
+    fn request_process(&self) {
+        locked(&self.heard).wants_buffer = true;
+    }
 
     fn request_callback(&self) {
         self.wants_callback.store(true, Relaxed);
@@ -70,6 +75,14 @@ impl MainThreadHandler<'_> for MainThread {}
 impl HostLatencyImpl for MainThread {
     fn changed(&self) {
         locked(&self.0).latency_notices += 1;
+    }
+}
+
+impl AudioProcessorHandler<'_> for AudioThread {}
+
+impl HostTailImpl for AudioThread {
+    fn changed(&mut self) {
+        locked(&self.0).tail_notices += 1;
     }
 }
 

@@ -21,7 +21,7 @@ use clack_host::prelude::*;
 
 use crate::backend::{Backend, Change, Heard, Parameter, Stream};
 use crate::{Host, MAX_BUFFER, locked};
-use handlers::{Handlers, MainThread, Shared};
+use handlers::{AudioThread, Handlers, MainThread, Shared};
 use stream::{ClapStream, events_of};
 
 pub struct Clap {
@@ -126,7 +126,7 @@ impl Backend for Clap {
         self.select_layout(inputs, outputs)?;
         let configuration =
             PluginAudioConfiguration { sample_rate, min_frames_count: 1, max_frames_count: MAX_BUFFER as u32 };
-        let stopped = self.instance.activate(|_, _| (), configuration)?;
+        let stopped = self.instance.activate(|_, main_thread| AudioThread(main_thread.0.clone()), configuration)?;
         let mut stream = locked(&self.stream);
         stream.processor = Some(stopped.start_processing().ok().context("the plugin does not start")?);
         stream.sample_rate = sample_rate;
@@ -154,12 +154,12 @@ impl Backend for Clap {
         Ok(tail.get(&stream.processor.as_mut().context("the plugin is not active")?.plugin_handle()).to_raw())
     }
 
-    /// A CLAP state is the length of the JSON, and then the JSON.
     fn set_offline(&mut self, is_offline: bool) -> Result<()> {
         let mode = if is_offline { RenderMode::Offline } else { RenderMode::Realtime };
         Ok(self.extension::<PluginRender>()?.set(&self.instance.plugin_handle(), mode)?)
     }
 
+    /// A CLAP state is the length of the JSON, and then the JSON.
     fn save_state(&mut self) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         self.extension::<PluginState>()?.save(&self.instance.plugin_handle(), &mut bytes)?;

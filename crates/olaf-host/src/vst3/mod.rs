@@ -8,6 +8,7 @@
 #![allow(clippy::unnecessary_cast, reason = "VST3's constants are signed on Windows, and unsigned elsewhere")]
 
 mod objects;
+mod queues;
 mod stream;
 
 use std::ffi::{CStr, c_void};
@@ -103,8 +104,13 @@ impl Vst3 {
         let processor = component.cast::<IAudioProcessor>().context("there is no processor")?;
         let listener = Listener::new(heard);
         check(unsafe { controller.setComponentHandler(pointer_to(&ComWrapper::new(listener.clone()))) })?;
-        let stream =
-            Vst3Stream { processor: processor.clone(), sample_rate: 0.0, inputs: Vec::new(), is_offline: false };
+        let stream = Vst3Stream {
+            processor: processor.clone(),
+            sample_rate: 0.0,
+            inputs: Vec::new(),
+            is_offline: false,
+            returned: Vec::new(),
+        };
         Ok(Self {
             id: class.cid.iter().map(|&byte| char::from(byte as u8)).collect(),
             component,
@@ -231,6 +237,8 @@ impl Backend for Vst3 {
     }
 
     fn idle(&mut self) {
+        let returned = std::mem::take(&mut locked(&self.stream).returned);
+        self.set(&returned).expect("a plugin takes the values that it has given");
         self.frame.tick();
     }
 

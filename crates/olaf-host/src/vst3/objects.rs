@@ -77,7 +77,11 @@ impl IComponentHandlerTrait for Listener {
     }
 
     unsafe fn restartComponent(&self, flags: i32) -> tresult {
-        self.note(|heard| heard.wants_restart |= flags & RestartFlags_::kLatencyChanged != 0)
+        let is_for_latency = flags & RestartFlags_::kLatencyChanged != 0;
+        self.note(|heard| {
+            heard.wants_restart |= is_for_latency;
+            heard.latency_notices += usize::from(is_for_latency);
+        })
     }
 }
 

@@ -4,12 +4,12 @@ use anyhow::{Result, ensure};
 use olaf_signals::Audio;
 use vst3::Steinberg::Vst::ProcessContext_::StatesAndFlags_ as Flags;
 use vst3::Steinberg::Vst::{
-    AudioBusBuffers, AudioBusBuffers__type0, IAudioProcessor, IAudioProcessorTrait, IParamValueQueue,
-    IParamValueQueueTrait, IParameterChanges, IParameterChangesTrait, ProcessContext, ProcessData, ProcessModes_,
+    AudioBusBuffers, AudioBusBuffers__type0, IAudioProcessor, IAudioProcessorTrait, ProcessContext, ProcessData,
+    ProcessModes_,
 };
-use vst3::Steinberg::{kNotImplemented, kResultOk, tresult};
-use vst3::{Class, ComPtr, ComWrapper};
+use vst3::{ComPtr, ComWrapper};
 
+use super::queues::Queues;
 use super::{check, pointer_to};
 use crate::backend::{Buffer, Change, Stream, Transport};
 
@@ -18,6 +18,8 @@ pub struct Vst3Stream {
     pub sample_rate: f64,
     pub inputs: Audio,
     pub is_offline: bool,
+    /// The plugin's output parameters, which are for its controller.
+    pub returned: Vec<Change>,
 }
 
 impl Vst3Stream {
@@ -59,6 +61,7 @@ impl Stream for Vst3Stream {
         let mut inputs: Vec<_> = self.inputs.iter_mut().map(|input| input.as_mut_ptr()).collect();
         let mut outputs: Vec<_> = audio.iter_mut().map(|samples| samples[frames.clone()].as_mut_ptr()).collect();
         let queues = ComWrapper::new(Queues::new(changes));
+        let returned = ComWrapper::new(Queues::new(&[]));
         let mut data = ProcessData {
             processMode: if self.is_offline { ProcessModes_::kOffline } else { ProcessModes_::kRealtime } as i32,
             symbolicSampleSize: 0,
@@ -68,71 +71,14 @@ impl Stream for Vst3Stream {
             inputs: &mut bus(&mut inputs),
             outputs: &mut bus(&mut outputs),
             inputParameterChanges: pointer_to(&queues),
-            outputParameterChanges: std::ptr::null_mut(),
+            outputParameterChanges: pointer_to(&returned),
             inputEvents: std::ptr::null_mut(),
             outputEvents: std::ptr::null_mut(),
             processContext: &mut self.context(transport),
         };
         // SAFETY: all that `data` points to lives as long as it does, and each channel has its frames.
-        check(unsafe { self.processor.process(&mut data) })
-    }
-}
-
-/// One queue for each parameter that changes.
-struct Queues(Vec<ComWrapper<Queue>>);
-
-struct Queue(Vec<Change>);
-
-impl Queues {
-    fn new(changes: &[Change]) -> Self {
-        let mut changes = changes.to_vec();
-        changes.sort_by_key(|change| change.id);
-        Self(changes.chunk_by(|a, b| a.id == b.id).map(|points| ComWrapper::new(Queue(points.to_vec()))).collect())
-    }
-}
-
-impl Class for Queues {
-    type Interfaces = (IParameterChanges,);
-}
-
-impl IParameterChangesTrait for Queues {
-    unsafe fn getParameterCount(&self) -> i32 {
-        self.0.len() as i32
-    }
-
-    unsafe fn getParameterData(&self, index: i32) -> *mut IParamValueQueue {
-        pointer_to(&self.0[index as usize])
-    }
-
-    unsafe fn addParameterData(&self, _: *const u32, _: *mut i32) -> *mut IParamValueQueue {
-        std::ptr::null_mut()
-    }
-}
-
-impl Class for Queue {
-    type Interfaces = (IParamValueQueue,);
-}
-
-impl IParamValueQueueTrait for Queue {
-    unsafe fn getParameterId(&self) -> u32 {
-        self.0[0].id
-    }
-
-    unsafe fn getPointCount(&self) -> i32 {
-        self.0.len() as i32
-    }
-
-    unsafe fn getPoint(&self, index: i32, frame: *mut i32, value: *mut f64) -> tresult {
-        let change = self.0[index as usize];
-        // SAFETY: the plugin's pointers.
-        unsafe {
-            frame.write(change.frame as i32);
-            value.write(change.value);
-        }
-        kResultOk
-    }
-
-    unsafe fn addPoint(&self, _: i32, _: f64, _: *mut i32) -> tresult {
-        kNotImplemented
+        let result = unsafe { self.processor.process(&mut data) };
+        self.returned.extend(returned.changes());
+        check(result)
     }
 }
