@@ -3,23 +3,45 @@
 //! VST3 gives values in two ways: with a buffer, on time to the frame, and to the controller, on the main thread.
 //! The controller's are the ones that are shown and saved, and the only ones that a host without audio sends. But
 //! during automation they are late echoes of the buffers', and must not reach the audio.
+//!
+//! A buffer's values are the corners of a curve. For a continuous parameter, straight lines join them, and a jump is two
+//! points one frame apart. A jump acts on its frame. A line is read at ticks that are counted from the song's start, so
+//! that it plays the same in buffers of any size.
+
+use std::ops::Range;
 
 use olaf_core::{Setting, Settings};
 
 use super::com::ComRef;
-use super::sdk::Vst::{IParamValueQueue, IParamValueQueueTrait, IParameterChanges, IParameterChangesTrait};
-use super::sdk::kResultOk;
-use crate::OlafParams;
-use crate::params::setting_with_host_id;
+use super::lane::Lane;
+use super::sdk::Vst::IParameterChanges;
+use crate::params::Form;
+use crate::{OlafParams, Song};
 
 /// How late an echo may be. Hosts that process ahead of playback send it as the audio is heard.
 const ECHO_SECONDS: f32 = 0.5;
+/// The shortest block. No setting can act more often than that, and the mixer glides between its values.
+const TICK_FRAMES: i64 = 32;
+
+/// What is known of one parameter's automation.
+#[derive(Clone, Copy, Default)]
+struct Curve {
+    /// At its last point.
+    share: f64,
+    /// Whether a line has ended at that point, and the setting has yet to get there.
+    awaits_tick: bool,
+    /// The frames until the controller's value counts again.
+    automated_for: usize,
+}
 
 pub struct Automation {
     settings: Settings,
     echo_frames: usize,
-    /// For each setting, the frames until the controller's value counts again.
-    automated_for: [usize; Setting::ALL.len()],
+    curves: [Curve; Setting::ALL.len()],
+    /// Whether the curves hold the values that were last played. They do not after a reset or a loaded state.
+    has_history: bool,
+    /// The song's frame at the start of the next buffer. It runs on while the song stands still.
+    clock: i64,
     /// Whether a buffer has brought a value of Latency that the controller did not have.
     has_changed_latency: bool,
     is_first_buffer: bool,
@@ -27,14 +49,27 @@ pub struct Automation {
 
 impl Automation {
     pub fn new(sample_rate: f32) -> Self {
-        let echo_frames = (ECHO_SECONDS * sample_rate) as usize;
         Self {
             settings: Settings::default(),
-            echo_frames,
-            automated_for: [0; _],
+            echo_frames: (ECHO_SECONDS * sample_rate) as usize,
+            curves: [Curve::default(); _],
+            has_history: false,
+            clock: 0,
             has_changed_latency: false,
             is_first_buffer: true,
         }
+    }
+
+    /// The next buffer starts from the controller's values.
+    pub fn forget(&mut self) {
+        self.curves.fill(Curve::default());
+        self.has_history = false;
+    }
+
+    /// For a stream that starts anew.
+    pub fn reset(&mut self) {
+        self.forget();
+        self.clock = 0;
     }
 
     /// Whether the main thread is to look at the latency: a buffer has changed it, or the host has started to play
@@ -44,104 +79,115 @@ impl Automation {
         std::mem::take(&mut self.has_changed_latency) || is_first_buffer && is_report_outdated
     }
 
-    pub fn forget(&mut self) {
-        self.automated_for.fill(0);
-    }
-
     /// Calls `process` for each stretch of the buffer in which no setting changes.
     pub fn split_buffer(
         &mut self,
         params: &OlafParams,
         changes: Option<ComRef<IParameterChanges>>,
         frames: usize,
-        mut process: impl FnMut(std::ops::Range<usize>, &Settings),
+        song: Song,
+        mut process: impl FnMut(Range<usize>, &Settings),
     ) {
-        self.follow_controller(params, frames);
         let mut lanes = [const { None }; Setting::ALL.len()];
         let mut lane_count = 0;
         for (slot, lane) in lanes.iter_mut().zip(changes.into_iter().flat_map(Lane::all_in)) {
+            if self.has_history {
+                // The controller may already have a value that this lane only leads to.
+                self.curves[lane.setting as usize].automated_for = self.echo_frames;
+            }
             *slot = Some(lane);
             lane_count += 1;
         }
+        let lanes = &mut lanes[..lane_count];
+        // An export runs at any speed, so its frames do not tell how late an echo is.
+        self.follow_controller(params, if song.is_offline { 0 } else { frames });
+        self.clock = song.frame.filter(|_| song.is_playing).unwrap_or(self.clock);
+
         let mut start = 0;
-        loop {
-            let mut end = frames;
-            for lane in lanes[..lane_count].iter_mut().flatten() {
-                // What is stamped beyond the buffer acts at its end.
-                while let Some(share) = lane.take_if(|frame| frame <= start || start == frames) {
-                    self.apply(params, lane.setting, share);
-                }
-                end = lane.next.map_or(end, |point| point.frame.min(end));
-            }
-            if start == frames {
-                return;
-            }
+        while start < frames {
+            let length = self.move_to(params, lanes, start as i64);
+            let end = frames.min(start.saturating_add(length));
             process(start..end, &self.settings);
             start = end;
         }
+        // What is stamped beyond the buffer acts at its end.
+        for lane in lanes.iter_mut().flatten() {
+            self.take_points(params, lane, i64::MAX);
+        }
+        self.clock = self.clock.wrapping_add(frames as i64);
     }
 
-    fn follow_controller(&mut self, params: &OlafParams, frames: usize) {
-        for (&setting, automated_for) in Setting::ALL.iter().zip(&mut self.automated_for) {
-            if *automated_for == 0 {
+    fn follow_controller(&mut self, params: &OlafParams, elapsed_frames: usize) {
+        for (&setting, curve) in Setting::ALL.iter().zip(&mut self.curves) {
+            if curve.automated_for == 0 {
                 self.settings.set(setting, params.value(setting));
+                curve.share = params.share(setting).into();
             }
-            *automated_for = automated_for.saturating_sub(frames);
+            curve.automated_for = curve.automated_for.saturating_sub(elapsed_frames);
         }
+        self.has_history = true;
     }
 
-    fn apply(&mut self, params: &OlafParams, setting: Setting, share: f64) {
-        if share.is_finite() {
-            let value = params.value_at(setting, share as f32);
+    /// Makes the settings those of `frame`, and returns the frames for which they hold.
+    fn move_to(&mut self, params: &OlafParams, lanes: &mut [Option<Lane>], frame: i64) -> usize {
+        for lane in lanes.iter_mut().flatten() {
+            self.take_points(params, lane, frame);
+        }
+        let frames_past_tick = self.clock.wrapping_add(frame).rem_euclid(TICK_FRAMES);
+        if frames_past_tick == 0 {
+            self.tick(params, lanes, frame);
+        }
+
+        let lanes = || lanes.iter().flatten();
+        let is_moving = lanes().any(|lane| self.share_on_line(lane, frame).is_some())
+            || self.curves.iter().any(|curve| curve.awaits_tick);
+        let next_tick = is_moving.then_some(frame + TICK_FRAMES - frames_past_tick);
+        let next_points = lanes().filter_map(|lane| lane.next).map(|point| point.frame);
+        next_points.chain(next_tick).min().map_or(usize::MAX, |next| (next - frame) as usize)
+    }
+
+    /// Takes the lane's points up to `frame`.
+    fn take_points(&mut self, params: &OlafParams, lane: &mut Lane, frame: i64) {
+        let setting = lane.setting;
+        let curve = &mut self.curves[setting as usize];
+        while let Some((point, distance)) = lane.take_until(frame) {
+            let value = params.value_at(setting, point.share as f32);
             self.has_changed_latency |= setting == Setting::Latency && value != params.value(setting);
-            params.store_share(setting, share as f32);
-            self.settings.set(setting, value);
-            self.automated_for[setting as usize] = self.echo_frames;
+            params.store_share(setting, point.share as f32);
+            if point.share != curve.share {
+                curve.awaits_tick = distance > 1 && is_continuous(setting);
+            }
+            if !curve.awaits_tick {
+                self.settings.set(setting, value);
+            }
+            curve.share = point.share;
+            curve.automated_for = self.echo_frames;
         }
     }
-}
 
-#[derive(Clone, Copy)]
-struct Point {
-    frame: usize,
-    share: f64,
-}
-
-/// One parameter's points in one buffer, in the order of their frames.
-struct Lane<'a> {
-    setting: Setting,
-    queue: ComRef<'a, IParamValueQueue>,
-    unread: std::ops::Range<i32>,
-    next: Option<Point>,
-}
-
-impl<'a> Lane<'a> {
-    fn all_in(changes: ComRef<'a, IParameterChanges>) -> impl Iterator<Item = Self> {
-        // SAFETY: the host keeps its list for the length of the buffer.
-        let count = unsafe { changes.getParameterCount() };
-        (0..count).filter_map(move |index| {
-            // SAFETY: as above, and the index is within the list.
-            let queue = unsafe { ComRef::from_raw(changes.getParameterData(index)) }?;
-            // SAFETY: as above.
-            let (id, points) = unsafe { (queue.getParameterId(), queue.getPointCount()) };
-            let mut lane = Self { setting: setting_with_host_id(id)?, queue, unread: 0..points, next: None };
-            lane.next = lane.read();
-            Some(lane)
-        })
+    /// Reads the lines, and the ends of those that have ended since the last tick.
+    fn tick(&mut self, params: &OlafParams, lanes: &[Option<Lane>], frame: i64) {
+        for (&setting, curve) in Setting::ALL.iter().zip(&mut self.curves) {
+            if std::mem::take(&mut curve.awaits_tick) {
+                self.settings.set(setting, params.value_at(setting, curve.share as f32));
+            }
+        }
+        for lane in lanes.iter().flatten() {
+            if let Some(share) = self.share_on_line(lane, frame) {
+                self.settings.set(lane.setting, params.value_at(lane.setting, share as f32));
+            }
+        }
     }
 
-    fn read(&mut self) -> Option<Point> {
-        let index = self.unread.next()?;
-        let mut frame = 0;
-        let mut share = 0.0;
-        // SAFETY: the index is within the queue.
-        let result = unsafe { self.queue.getPoint(index, &mut frame, &mut share) };
-        (result == kResultOk).then_some(Point { frame: frame.max(0) as usize, share })
+    /// Where the line to the lane's next point is at `frame`. There is none if it is level, or the setting has steps.
+    fn share_on_line(&self, lane: &Lane, frame: i64) -> Option<f64> {
+        let from = self.curves[lane.setting as usize].share;
+        let to = lane.next.filter(|to| to.share != from && is_continuous(lane.setting))?;
+        let progress = (frame - lane.last_frame) as f64 / (to.frame - lane.last_frame) as f64;
+        Some(from + (to.share - from) * progress)
     }
+}
 
-    fn take_if(&mut self, is_due: impl Fn(usize) -> bool) -> Option<f64> {
-        let point = self.next.filter(|point| is_due(point.frame))?;
-        self.next = self.read();
-        Some(point.share)
-    }
+fn is_continuous(setting: Setting) -> bool {
+    matches!(Form::of(setting), Form::Continuous)
 }

@@ -22,6 +22,7 @@ mod component;
 mod controller;
 mod edits;
 mod factory;
+mod lane;
 mod latency;
 mod processor;
 mod text;

@@ -76,7 +76,7 @@ impl IAudioProcessorTrait for Instance {
             && let Ok(mut audio) = self.audio.try_lock()
         {
             audio.olaf.reset();
-            audio.automation.forget();
+            audio.automation.reset();
         }
         kResultOk
     }
@@ -134,11 +134,12 @@ impl Instance {
         let frames = if count == 0 { 0 } else { frames };
         // SAFETY: the host's pointer.
         let context = unsafe { data.processContext.as_ref() };
+        let is_offline = data.processMode == OFFLINE || self.shared.is_offline.load(Relaxed);
+        let song = Song { is_offline, ..context.map(song_of).unwrap_or_default() };
         if frames > 0 {
-            let song = context.map(song_of).unwrap_or_default();
-            audio.olaf.begin_buffer(Song { is_offline: data.processMode == OFFLINE, ..song });
+            audio.olaf.begin_buffer(song);
         }
-        audio.automation.split_buffer(&self.params, changes, frames, |range, settings| {
+        audio.automation.split_buffer(&self.params, changes, frames, song, |range, settings| {
             let mut stretch = channels.each_mut().map(|samples| samples.get_mut(range.clone()).unwrap_or_default());
             audio.olaf.run_with(&mut stretch[..count], settings);
         });

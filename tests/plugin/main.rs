@@ -13,7 +13,8 @@ mod vst3 {
     mod behaviour;
 }
 
-mod one_format;
+mod only_clap;
+mod only_vst3;
 #[cfg(windows)]
 mod windows_editor;
 

@@ -20,8 +20,16 @@ pub struct Change {
     pub frame: usize,
     pub id: u32,
     pub value: f64,
+    pub kind: ChangeKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ChangeKind {
+    Jump,
+    /// The end of a straight line from the last value. Only VST3 has these.
+    Line,
     /// An offset from the parameter's own value. Only CLAP has these.
-    pub is_modulation: bool,
+    Modulation,
 }
 
 /// A song that is playing.

@@ -17,7 +17,7 @@ use olaf_signals::{self as signals, Audio};
 
 pub use audio_thread::{AudioThread, Player};
 use backend::Backend;
-pub use backend::{Change, Edit, Heard, Parameter, Transport};
+pub use backend::{Change, ChangeKind, Edit, Heard, Parameter, Transport};
 
 /// The longest buffer that the plugin is activated for.
 pub const MAX_BUFFER: usize = 8192;
@@ -159,7 +159,7 @@ impl Plugin {
     pub fn change(&mut self, frame: usize, setting: Setting, value: f32) -> Result<Change> {
         let id = self.id_of(setting)?;
         let value = self.backend.value_of_text(id, &setting.text(value))?;
-        Ok(Change { frame, id, value, is_modulation: false })
+        Ok(Change { frame, id, value, kind: ChangeKind::Jump })
     }
 
     /// Automates a parameter, `frame` frames into the audio that is processed next.
@@ -169,9 +169,16 @@ impl Plugin {
         Ok(())
     }
 
+    /// Automates a parameter along a straight line, which reaches `share` of its range at `frame`. As a host does, the
+    /// caller gives a point in each buffer on the way.
+    pub fn lead_to(&mut self, frame: usize, setting: Setting, share: f64) -> Result<()> {
+        self.player.schedule(Change { frame, id: self.id_of(setting)?, value: share, kind: ChangeKind::Line });
+        Ok(())
+    }
+
     /// Offsets a continuous parameter by a share of its range, from the next buffer on.
     pub fn modulate(&mut self, setting: Setting, share: f64) -> Result<()> {
-        self.player.schedule(Change { frame: 0, id: self.id_of(setting)?, value: share, is_modulation: true });
+        self.player.schedule(Change { frame: 0, id: self.id_of(setting)?, value: share, kind: ChangeKind::Modulation });
         Ok(())
     }
 

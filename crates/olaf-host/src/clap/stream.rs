@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clack_host::events::event_types::{ParamModEvent, ParamValueEvent, TransportEvent, TransportFlags};
 use clack_host::events::spaces::CoreEventSpace;
 use clack_host::events::{EventFlags, EventHeader};
@@ -11,7 +11,7 @@ use clack_host::utils::{BeatTime, SecondsTime};
 use olaf_signals::Audio;
 
 use super::handlers::Handlers;
-use crate::backend::{Buffer, Change, Edit, Heard, Stream, Transport};
+use crate::backend::{Buffer, Change, ChangeKind, Edit, Heard, Stream, Transport};
 use crate::locked;
 
 pub struct ClapStream {
@@ -26,8 +26,8 @@ pub struct ClapStream {
 
 pub fn events_of(changes: &[Change]) -> EventBuffer {
     let mut events = EventBuffer::new();
-    for &Change { frame, id, value, is_modulation } in changes {
-        if is_modulation {
+    for &Change { frame, id, value, kind } in changes {
+        if kind == ChangeKind::Modulation {
             events.push(&ParamModEvent::new(frame as u32, ClapId::new(id), Pckn::match_all(), value));
         } else {
             events.push(&ParamValueEvent::new(frame as u32, ClapId::new(id), Pckn::match_all(), value));
@@ -92,6 +92,7 @@ impl Stream for ClapStream {
     }
 
     fn process(&mut self, Buffer { audio, frames, changes, transport }: Buffer<'_>) -> Result<()> {
+        ensure!(changes.iter().all(|change| change.kind != ChangeKind::Line), "CLAP has no lines");
         let transport = transport.map(|transport| self.transport_event(transport));
         for (input, samples) in self.inputs.iter_mut().zip(audio.iter()) {
             input[..frames.len()].copy_from_slice(&samples[frames.clone()]);

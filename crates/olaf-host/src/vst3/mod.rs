@@ -106,6 +106,7 @@ impl Vst3 {
         check(unsafe { controller.setComponentHandler(pointer_to(&ComWrapper::new(listener.clone()))) })?;
         let stream = Vst3Stream {
             processor: processor.clone(),
+            controller: controller.clone(),
             sample_rate: 0.0,
             inputs: Vec::new(),
             is_offline: false,

@@ -7,7 +7,7 @@ use vst3::Steinberg::{kResultOk, tresult};
 use vst3::{Class, ComWrapper};
 
 use super::pointer_to;
-use crate::backend::Change;
+use crate::backend::{Change, ChangeKind};
 
 /// One queue for each parameter that changes.
 pub struct Queues(RefCell<Vec<ComWrapper<Queue>>>);
@@ -76,7 +76,7 @@ impl IParamValueQueueTrait for Queue {
     }
 
     unsafe fn addPoint(&self, frame: i32, value: f64, _: *mut i32) -> tresult {
-        self.points.borrow_mut().push(Change { frame: frame as usize, id: self.id, value, is_modulation: false });
+        self.points.borrow_mut().push(Change { frame: frame as usize, id: self.id, value, kind: ChangeKind::Line });
         kResultOk
     }
 }

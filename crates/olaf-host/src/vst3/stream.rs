@@ -4,17 +4,18 @@ use anyhow::{Result, ensure};
 use olaf_signals::Audio;
 use vst3::Steinberg::Vst::ProcessContext_::StatesAndFlags_ as Flags;
 use vst3::Steinberg::Vst::{
-    AudioBusBuffers, AudioBusBuffers__type0, IAudioProcessor, IAudioProcessorTrait, ProcessContext, ProcessData,
-    ProcessModes_,
+    AudioBusBuffers, AudioBusBuffers__type0, IAudioProcessor, IAudioProcessorTrait, IEditController,
+    IEditControllerTrait, ProcessContext, ProcessData, ProcessModes_,
 };
 use vst3::{ComPtr, ComWrapper};
 
 use super::queues::Queues;
 use super::{check, pointer_to};
-use crate::backend::{Buffer, Change, Stream, Transport};
+use crate::backend::{Buffer, Change, ChangeKind, Stream, Transport};
 
 pub struct Vst3Stream {
     pub processor: ComPtr<IAudioProcessor>,
+    pub controller: ComPtr<IEditController>,
     pub sample_rate: f64,
     pub inputs: Audio,
     pub is_offline: bool,
@@ -23,6 +24,23 @@ pub struct Vst3Stream {
 }
 
 impl Vst3Stream {
+    /// A jump is two points: the old value, and the new one a frame later.
+    fn points_of(&self, changes: &[Change]) -> Vec<Change> {
+        let mut points: Vec<Change> = Vec::new();
+        for &change in changes {
+            let last = points.iter().rfind(|point| point.id == change.id).copied();
+            let first_free_frame = last.map_or(0, |last| last.frame + 1);
+            if change.kind == ChangeKind::Jump && change.frame > first_free_frame {
+                // SAFETY: the reference keeps the controller alive.
+                let shown = || unsafe { self.controller.getParamNormalized(change.id) };
+                let value = last.map_or_else(shown, |last| last.value);
+                points.push(Change { frame: change.frame - 1, value, ..change });
+            }
+            points.push(change);
+        }
+        points
+    }
+
     fn context(&self, transport: Option<Transport>) -> ProcessContext {
         // SAFETY: it holds only numbers.
         let mut context: ProcessContext = unsafe { std::mem::zeroed() };
@@ -54,13 +72,13 @@ impl Stream for Vst3Stream {
     }
 
     fn process(&mut self, Buffer { audio, frames, changes, transport }: Buffer<'_>) -> Result<()> {
-        ensure!(changes.iter().all(|change| !change.is_modulation), "VST3 has no modulation");
+        ensure!(changes.iter().all(|change| change.kind != ChangeKind::Modulation), "VST3 has no modulation");
         for (input, samples) in self.inputs.iter_mut().zip(audio.iter()) {
             input[..frames.len()].copy_from_slice(&samples[frames.clone()]);
         }
         let mut inputs: Vec<_> = self.inputs.iter_mut().map(|input| input.as_mut_ptr()).collect();
         let mut outputs: Vec<_> = audio.iter_mut().map(|samples| samples[frames.clone()].as_mut_ptr()).collect();
-        let queues = ComWrapper::new(Queues::new(changes));
+        let queues = ComWrapper::new(Queues::new(&self.points_of(changes)));
         let returned = ComWrapper::new(Queues::new(&[]));
         let mut data = ProcessData {
             processMode: if self.is_offline { ProcessModes_::kOffline } else { ProcessModes_::kRealtime } as i32,
