@@ -1,5 +1,6 @@
 //! The Olaf plugin: the core's engine, wired to CLAP and VST3 hosts and to the editor.
 
+mod channels;
 mod clap;
 pub mod editor;
 mod editor_state;

@@ -6,7 +6,9 @@
 //! - It answers a new latency in an activation by asking for another.
 //! - It does not tell the plugin its host's name, nor of a change to Latency while no audio runs.
 //! - It tells the plugin of an offline render only after a restart, which it asks for.
-//! - It does not name the speakers of a surround layout.
+//! - It does not name the speakers of a surround layout, and takes a new layout while it is active.
+//! - It aborts at a buffer before the activation and at a parameter's index that is one too high. It writes past the end
+//!   of a buffer for an event that is stamped there, and overwrites an input that is another channel's output.
 //! - The editor's requests reach the main thread only through `request_callback`, which Qtractor 0.9 ignores. Here a
 //!   timer serves too.
 //!
@@ -19,6 +21,7 @@
 
 mod editor;
 mod entry;
+mod events;
 mod host;
 mod latency;
 mod params;

@@ -3,20 +3,32 @@
 use std::sync::atomic::Ordering::Acquire;
 
 use clap_sys::events::{clap_input_events, clap_output_events};
-use clap_sys::ext::params::clap_plugin_params;
+use clap_sys::ext::params::{CLAP_PARAM_IS_ENUM, clap_param_info, clap_plugin_params};
 use clap_sys::ext::state::clap_plugin_state;
 use clap_sys::plugin::clap_plugin;
 use clap_sys::stream::clap_istream;
+use olaf_core::{Kind, Setting};
 
 use super::of_plugin;
 use crate::params::setting_with_host_id;
 
 pub fn corrected(wrapped: clap_plugin_params) -> clap_plugin_params {
-    clap_plugin_params { get_value: Some(unmodulated_value), flush: Some(flush), ..wrapped }
+    clap_plugin_params { get_info: Some(info), get_value: Some(unmodulated_value), flush: Some(flush), ..wrapped }
 }
 
 pub fn corrected_state(wrapped: clap_plugin_state) -> clap_plugin_state {
     clap_plugin_state { load: Some(load), ..wrapped }
+}
+
+/// The wrapper would abort at the first index past the end.
+unsafe extern "C" fn info(plugin: *const clap_plugin, index: u32, info: *mut clap_param_info) -> bool {
+    let Some(setting) = Setting::ALL.get(index as usize) else { return false };
+    let wrapped = unsafe { of_plugin(plugin) }.params_extension.wrapped;
+    let is_given = wrapped.get_info.is_some_and(|get_info| unsafe { get_info(plugin, index, info) });
+    if is_given && matches!(setting.spec().kind, Kind::Choice(_)) {
+        unsafe { (*info).flags |= CLAP_PARAM_IS_ENUM };
+    }
+    is_given
 }
 
 /// A stepped parameter's value is the number of its step, and any other's is its share of the range.
@@ -28,7 +40,7 @@ unsafe extern "C" fn unmodulated_value(plugin: *const clap_plugin, id: u32, valu
     true
 }
 
-unsafe extern "C" fn flush(
+pub unsafe extern "C" fn flush(
     plugin: *const clap_plugin,
     input: *const clap_input_events,
     output: *const clap_output_events,

@@ -1,12 +1,13 @@
-//! The speakers of the surround layouts, which the wrapper leaves unnamed.
+//! The layouts. The wrapper leaves the speakers of the surround ones unnamed.
 
 use std::ffi::c_char;
 use std::mem::zeroed;
+use std::sync::atomic::Ordering::Relaxed;
 
 use clap_sys::ext::audio_ports::{clap_audio_port_info, clap_plugin_audio_ports};
 use clap_sys::ext::audio_ports_config::{clap_audio_ports_config, clap_plugin_audio_ports_config};
 use clap_sys::ext::surround::{CLAP_PORT_SURROUND, clap_plugin_surround};
-use clap_sys::id::CLAP_INVALID_ID;
+use clap_sys::id::{CLAP_INVALID_ID, clap_id};
 use clap_sys::plugin::clap_plugin;
 
 use super::of_plugin;
@@ -20,7 +21,7 @@ pub fn corrected(wrapped: clap_plugin_audio_ports) -> clap_plugin_audio_ports {
 }
 
 pub fn corrected_layouts(wrapped: clap_plugin_audio_ports_config) -> clap_plugin_audio_ports_config {
-    clap_plugin_audio_ports_config { get: Some(layout), ..wrapped }
+    clap_plugin_audio_ports_config { get: Some(layout), select: Some(select), ..wrapped }
 }
 
 /// The wrapper gives only mono and stereo a type.
@@ -60,6 +61,13 @@ unsafe extern "C" fn layout(plugin: *const clap_plugin, index: u32, out: *mut cl
         layout.main_output_port_type = typed(layout.main_output_port_type);
     }
     is_given
+}
+
+/// A layout takes an activation.
+unsafe extern "C" fn select(plugin: *const clap_plugin, id: clap_id) -> bool {
+    let instance = unsafe { of_plugin(plugin) };
+    let select = instance.layouts_extension.wrapped.select;
+    !instance.is_active.load(Relaxed) && select.is_some_and(|select| unsafe { select(plugin, id) })
 }
 
 unsafe extern "C" fn has_speakers(_: *const clap_plugin, mask: u64) -> bool {

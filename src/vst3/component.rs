@@ -111,7 +111,10 @@ impl IComponentTrait for Instance {
     unsafe fn setState(&self, stream: *mut IBStream) -> tresult {
         // SAFETY: the host's pointer.
         let Some(stream) = (unsafe { ComRef::from_raw(stream) }) else { return kInvalidArgument };
-        let Ok(saved) = serde_json::from_slice::<PluginState>(&read_all(stream)) else { return kResultFalse };
+        let mut bytes = read_all(stream);
+        // Some hosts keep a state as a C string, or pad it.
+        while bytes.pop_if(|byte| *byte == 0).is_some() {}
+        let Ok(saved) = serde_json::from_slice::<PluginState>(&bytes) else { return kResultFalse };
         state::load(saved, &self.params);
         self.was_loaded.store(true, Release);
         self.edits.tell_if_latency_changed();

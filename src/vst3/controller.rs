@@ -2,7 +2,7 @@
 
 use std::ffi::CStr;
 
-use olaf_core::Setting;
+use olaf_core::{Kind, Setting};
 
 use super::com::ComRef;
 use super::sdk::Vst::{
@@ -18,7 +18,8 @@ impl Instance {
     fn parameter_info(&self, setting: Setting) -> ParameterInfo {
         let spec = setting.spec();
         let bypass_flag = if setting == Setting::Bypass { ParameterFlags_::kIsBypass } else { 0 };
-        let automation_flag = if setting.is_setup() { ParameterFlags_::kIsList } else { ParameterFlags_::kCanAutomate };
+        let automation_flag = if setting.is_setup() { 0 } else { ParameterFlags_::kCanAutomate };
+        let list_flag = if matches!(spec.kind, Kind::Choice(_)) { ParameterFlags_::kIsList } else { 0 };
         ParameterInfo {
             id: host_id(setting),
             title: text::to_host(spec.name),
@@ -28,7 +29,7 @@ impl Instance {
             stepCount: self.params.steps(setting).unwrap_or(0) as i32,
             defaultNormalizedValue: self.params.share_of(setting, spec.default).into(),
             unitId: unit_id(spec.group),
-            flags: automation_flag | bypass_flag,
+            flags: automation_flag | bypass_flag | list_flag,
         }
     }
 }

@@ -14,6 +14,7 @@ use super::sdk::Vst::{
 };
 use super::sdk::{TBool, kInvalidArgument, kResultFalse, kResultOk, tresult};
 use super::{Audio, Instance, answer, give};
+use crate::channels::{self, Channels};
 use crate::layout::{Layout, MOST_CHANNELS};
 use crate::params::host_id;
 use crate::shared::ENDLESS;
@@ -35,6 +36,10 @@ impl IAudioProcessorTrait for Instance {
         }
         // SAFETY: each list has one entry. It has a bit for each speaker.
         let (input, output) = unsafe { (inputs.read(), outputs.read()) };
+        if self.params.latency.is_active() {
+            let setup = *locked(&self.setup);
+            return answer((input, output) == (setup.input, setup.output));
+        }
         let fits = Layout::with_channels(input.count_ones(), output.count_ones()).is_some();
         if fits {
             let mut setup = locked(&self.setup);
@@ -65,9 +70,15 @@ impl IAudioProcessorTrait for Instance {
     unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
         // SAFETY: the host's pointer.
         let Some(setup) = (unsafe { setup.as_ref() }) else { return kInvalidArgument };
-        self.expect_rate(setup.sampleRate as f32);
+        // A rate takes an activation. Some hosts say only that they go offline, and give the same rate again.
+        let sample_rate = setup.sampleRate as f32;
+        let is_too_late = self.params.latency.is_active() && sample_rate != locked(&self.setup).sample_rate;
+        if is_too_late || setup.symbolicSampleSize != FLOATS {
+            return kResultFalse;
+        }
+        self.expect_rate(sample_rate);
         self.shared.is_offline.store(setup.processMode == OFFLINE, Relaxed);
-        answer(setup.symbolicSampleSize == FLOATS)
+        kResultOk
     }
 
     unsafe fn setProcessing(&self, is_on: TBool) -> tresult {
@@ -84,9 +95,15 @@ impl IAudioProcessorTrait for Instance {
     unsafe fn process(&self, data: *mut ProcessData) -> tresult {
         // SAFETY: the host's pointer.
         let Some(data) = (unsafe { data.as_ref() }) else { return kInvalidArgument };
-        let Ok(mut audio) = self.audio.try_lock() else { return kResultFalse };
         // SAFETY: the host's buffer.
-        let is_done = data.symbolicSampleSize == FLOATS && guarded(|| unsafe { self.process_buffer(&mut audio, data) });
+        let Some((channels, frames)) = (unsafe { channels_of(data) }) else { return kResultFalse };
+        // FL Studio's Patcher sends buffers during an activation.
+        let Some(mut audio) = self.audio.try_lock().ok().filter(|audio| audio.olaf.engine().is_some()) else {
+            channels.write_silence();
+            return kResultOk;
+        };
+        // SAFETY: the host's buffer.
+        guarded(|| unsafe { self.process_buffer(&mut audio, data, channels, frames) });
         let needs_main_thread = audio.automation.take_latency_news(self.edits.latency.is_outdated());
         // A host may activate again from within a notice.
         drop(audio);
@@ -96,7 +113,7 @@ impl IAudioProcessorTrait for Instance {
             // SAFETY: the host's pointer.
             unsafe { self.hand_latency_back(data.outputParameterChanges) };
         }
-        answer(is_done)
+        kResultOk
     }
 }
 
@@ -120,18 +137,19 @@ impl Instance {
         }
     }
 
-    /// A buffer without frames or outputs only delivers parameters. Returns whether the buffer made sense.
-    unsafe fn process_buffer(&self, audio: &mut Audio, data: &ProcessData) -> bool {
-        let Ok(frames) = usize::try_from(data.numSamples) else { return false };
-        let mut channels: [&mut [f32]; MOST_CHANNELS] = Default::default();
-        // SAFETY: the host's buffer.
-        let count = unsafe { outputs_holding_inputs(data, frames, &mut channels) };
+    unsafe fn process_buffer(&self, audio: &mut Audio, data: &ProcessData, channels: Channels, frames: usize) {
+        channels.copy_inputs();
+        let count = channels.outputs().len();
+        let mut outputs: [&mut [f32]; MOST_CHANNELS] = Default::default();
+        for (samples, &output) in outputs.iter_mut().zip(channels.outputs()) {
+            // SAFETY: each output has that many samples, and nothing else reads or writes them from here on.
+            *samples = unsafe { std::slice::from_raw_parts_mut(output, frames) };
+        }
         // SAFETY: the host's pointer.
         let changes = unsafe { ComRef::from_raw(data.inputParameterChanges) };
         if self.was_loaded.swap(false, Acquire) {
             audio.automation.forget();
         }
-        let frames = if count == 0 { 0 } else { frames };
         // SAFETY: the host's pointer.
         let context = unsafe { data.processContext.as_ref() };
         let is_offline = data.processMode == OFFLINE || self.shared.is_offline.load(Relaxed);
@@ -140,10 +158,9 @@ impl Instance {
             audio.olaf.begin_buffer(song);
         }
         audio.automation.split_buffer(&self.params, changes, frames, song, |range, settings| {
-            let mut stretch = channels.each_mut().map(|samples| samples.get_mut(range.clone()).unwrap_or_default());
+            let mut stretch = outputs.each_mut().map(|samples| samples.get_mut(range.clone()).unwrap_or_default());
             audio.olaf.run_with(&mut stretch[..count], settings);
         });
-        true
     }
 }
 
@@ -165,29 +182,20 @@ fn song_of(context: &ProcessContext) -> Song {
     }
 }
 
-/// Copies each input to its output, puts the outputs in `channels`, and returns their number.
-/// A missing input is silent.
-unsafe fn outputs_holding_inputs<'a>(data: &'a ProcessData, frames: usize, channels: &mut [&'a mut [f32]]) -> usize {
-    // SAFETY: the host's lists of buses.
-    let (inputs, outputs) = unsafe { (main_bus(data.inputs, data.numInputs), main_bus(data.outputs, data.numOutputs)) };
-    let mut count = 0;
-    for (channel, &output) in channels.iter_mut().zip(outputs).take_while(|(_, output)| !output.is_null()) {
-        // SAFETY: each of the host's channels has `frames` samples. An input may be its own output.
-        unsafe {
-            match inputs.get(count).filter(|input| !input.is_null()) {
-                Some(&input) if input == output => {}
-                Some(&input) => output.copy_from(input, frames),
-                None => output.write_bytes(0, frames),
-            }
-            *channel = std::slice::from_raw_parts_mut(output, frames);
-        }
-        count += 1;
+/// A buffer's channels and its frames, unless it makes no sense. One without outputs has no frames: it only delivers
+/// parameters.
+unsafe fn channels_of(data: &ProcessData) -> Option<(Channels<'_>, usize)> {
+    let frames = usize::try_from(data.numSamples).ok().filter(|_| data.symbolicSampleSize == FLOATS)?;
+    // SAFETY: the host's lists of buses. Each of their channels has `frames` samples.
+    let channels = unsafe {
+        Channels::new(main_bus(data.inputs, data.numInputs), main_bus(data.outputs, data.numOutputs), frames)
+    };
+    if channels.outputs().is_empty() {
+        return Some((channels, 0));
     }
-    if count > 0 {
-        // SAFETY: there is an output bus. Its silence is not that of the input, which a host may have left there.
-        unsafe { (*data.outputs).silenceFlags = 0 };
-    }
-    count
+    // SAFETY: there is an output bus. Its silence is not that of the input, which a host may have left there.
+    unsafe { (*data.outputs).silenceFlags = 0 };
+    Some((channels, frames))
 }
 
 /// The channels of the first of `count` buses.
@@ -195,13 +203,8 @@ unsafe fn main_bus<'a>(buses: *const AudioBusBuffers, count: i32) -> &'a [*mut f
     if count < 1 || buses.is_null() {
         return &[];
     }
-    // SAFETY: there is a bus, and its samples are floats.
-    let (channels, channel_count) = unsafe { ((*buses).__field0.channelBuffers32, (*buses).numChannels) };
-    if channel_count < 1 || channels.is_null() {
-        return &[];
-    }
-    // SAFETY: the host lists that many.
-    unsafe { std::slice::from_raw_parts(channels, channel_count as usize) }
+    // SAFETY: there is a bus, its samples are floats, and it lists that many channels.
+    unsafe { channels::list((*buses).__field0.channelBuffers32, (*buses).numChannels.max(0) as usize) }
 }
 
 impl IProcessContextRequirementsTrait for Instance {

@@ -9,13 +9,18 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use olaf_signals::{self as signals, Audio};
 
-use crate::backend::{Buffer, Change, Stream, Transport};
+use crate::backend::{Buffer, Change, Stream, Transport, Wiring};
 use crate::{MAX_BUFFER, locked};
 
 #[derive(Clone)]
 pub struct Player {
     stream: Arc<Mutex<dyn Stream>>,
     pub(crate) sample_rate: f64,
+    /// Room for a buffer of each input.
+    pub(crate) inputs: Audio,
+    pub(crate) wiring: Wiring,
+    /// Whether a buffer also gets the changes that are due after its end.
+    pub(crate) stamps_past_end: bool,
     /// Their frames count from the next buffer's start.
     changes: Vec<Change>,
     transport: Option<Transport>,
@@ -23,7 +28,15 @@ pub struct Player {
 
 impl Player {
     pub(crate) fn new(stream: Arc<Mutex<dyn Stream>>) -> Self {
-        Self { stream, sample_rate: 48_000.0, changes: Vec::new(), transport: None }
+        Self {
+            stream,
+            sample_rate: 48_000.0,
+            inputs: Vec::new(),
+            wiring: Wiring::default(),
+            stamps_past_end: false,
+            changes: Vec::new(),
+            transport: None,
+        }
     }
 
     pub(crate) fn schedule(&mut self, change: Change) {
@@ -56,12 +69,38 @@ impl Player {
         locked(&self.stream).reset()
     }
 
+    /// Puts the input where the wiring has it, and returns the channels of the inputs and the outputs.
+    fn wired(&mut self, audio: &mut [Vec<f32>], frames: Range<usize>) -> (Vec<*mut f32>, Vec<*mut f32>) {
+        for (input, samples) in self.inputs.iter_mut().zip(audio.iter()) {
+            input[..frames.len()].copy_from_slice(&samples[frames.clone()]);
+        }
+        let shift = usize::from(self.wiring == Wiring::Crossed);
+        let output_count = audio.len();
+        let home_of = |channel: usize| (channel + shift) % output_count;
+        if self.wiring == Wiring::Crossed {
+            for (channel, input) in self.inputs.iter().enumerate() {
+                audio[home_of(channel)][frames.clone()].copy_from_slice(&input[..frames.len()]);
+            }
+        }
+        let outputs: Vec<_> = audio.iter_mut().map(|samples| samples[frames.clone()].as_mut_ptr()).collect();
+        let inputs = match self.wiring {
+            Wiring::Apart => self.inputs.iter_mut().map(|input| input.as_mut_ptr()).collect(),
+            Wiring::InPlace | Wiring::Crossed => {
+                (0..self.inputs.len()).map(|channel| outputs[home_of(channel)]).collect()
+            }
+        };
+        (inputs, outputs)
+    }
+
     /// Processes these frames of `audio` in place, as one buffer.
     pub fn process_buffer(&mut self, audio: &mut [Vec<f32>], frames: Range<usize>) -> Result<()> {
         let length = frames.len();
         ensure!(length <= MAX_BUFFER, "the buffer is longer than the activation allows");
-        let due = self.changes.partition_point(|change| change.frame < length);
-        let buffer = Buffer { audio, frames, changes: &self.changes[..due], transport: self.transport };
+        let due = self.changes.partition_point(|change| change.frame < length || self.stamps_past_end);
+        let (mut inputs, mut outputs) = self.wired(audio, frames);
+        let changes = &self.changes[..due];
+        let buffer =
+            Buffer { inputs: &mut inputs, outputs: &mut outputs, frames: length, changes, transport: self.transport };
         locked(&self.stream).process(buffer)?;
         self.changes.drain(..due);
         for change in &mut self.changes {

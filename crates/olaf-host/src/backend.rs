@@ -1,6 +1,5 @@
 //! What a host does with a plugin, in either format.
 
-use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use anyhow::Result;
@@ -12,6 +11,8 @@ pub struct Parameter {
     pub group: String,
     pub is_bypass: bool,
     pub is_automatable: bool,
+    /// Whether a host is to show its values as a menu.
+    pub is_list: bool,
 }
 
 /// A parameter's value, in the format's own scale, from a frame of the next buffer on.
@@ -81,22 +82,28 @@ pub struct Heard {
 /// The main thread's side of an instance.
 pub trait Backend {
     fn id(&self) -> String;
-    fn parameters(&mut self) -> Result<Vec<Parameter>>;
+    fn parameter_count(&mut self) -> Result<usize>;
+    fn parameter(&mut self, index: usize) -> Result<Parameter>;
     fn value_of_text(&mut self, id: u32, text: &str) -> Result<f64>;
     fn shown_text(&mut self, id: u32) -> Result<String>;
     /// Sets parameters without audio, as the host's own panel does.
     fn set(&mut self, changes: &[Change]) -> Result<()>;
 
-    fn activate(&mut self, inputs: usize, outputs: usize, sample_rate: f64) -> Result<()>;
+    fn select_layout(&mut self, inputs: usize, outputs: usize) -> Result<()>;
+    /// Only VST3 has a call for this, apart from the activation.
+    fn select_rate(&mut self, sample_rate: f64) -> Result<()>;
+    fn activate(&mut self, sample_rate: f64) -> Result<()>;
     fn deactivate(&mut self);
     fn stream(&self) -> Arc<Mutex<dyn Stream>>;
     fn latency(&mut self) -> Result<usize>;
     fn tail(&mut self) -> Result<u32>;
     fn set_offline(&mut self, is_offline: bool) -> Result<()>;
 
-    /// The state's JSON, without the format's framing.
-    fn save_state(&mut self) -> Result<Vec<u8>>;
-    fn load_state(&mut self, json: &[u8]) -> Result<()>;
+    /// The state, with the format's framing.
+    fn save_bytes(&mut self) -> Result<Vec<u8>>;
+    fn load_bytes(&mut self, bytes: &[u8]) -> Result<()>;
+    /// What this format puts before a state's JSON.
+    fn state_header(&self, json_length: usize) -> Vec<u8>;
 
     /// Gives the plugin its turn on the main thread.
     fn idle(&mut self);
@@ -109,11 +116,24 @@ pub trait Backend {
     fn remote_pages(&mut self) -> Result<Vec<(String, Vec<u32>)>>;
 }
 
+/// Which memory a host gives a plugin for its inputs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Wiring {
+    /// Their own.
+    #[default]
+    Apart,
+    /// That of their outputs.
+    InPlace,
+    /// That of the next channel's output.
+    Crossed,
+}
+
 /// One buffer of audio.
 pub struct Buffer<'a> {
-    pub audio: &'a mut [Vec<f32>],
-    /// The frames of `audio` to process in place.
-    pub frames: Range<usize>,
+    pub inputs: &'a mut [*mut f32],
+    pub outputs: &'a mut [*mut f32],
+    /// Each channel has this many samples.
+    pub frames: usize,
     /// In the order of their frames.
     pub changes: &'a [Change],
     pub transport: Option<Transport>,

@@ -11,13 +11,13 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use olaf_core::{Setting, Settings};
 use olaf_signals::{self as signals, Audio};
 
 pub use audio_thread::{AudioThread, Player};
 use backend::Backend;
-pub use backend::{Change, ChangeKind, Edit, Heard, Parameter, Transport};
+pub use backend::{Change, ChangeKind, Edit, Heard, Parameter, Transport, Wiring};
 
 /// The longest buffer that the plugin is activated for.
 pub const MAX_BUFFER: usize = 8192;
@@ -55,7 +55,9 @@ impl Host {
         };
         let mut backend = backend.with_context(|| format!("cannot load {}", path.display()))?;
         let player = Player::new(backend.stream());
-        Ok(Plugin { id: backend.id(), parameters: backend.parameters()?, backend, player, heard, layout: (2, 2) })
+        let parameters =
+            (0..backend.parameter_count()?).map(|index| backend.parameter(index)).collect::<Result<_>>()?;
+        Ok(Plugin { id: backend.id(), parameters, backend, player, heard, layout: (2, 2) })
     }
 }
 
@@ -89,8 +91,20 @@ impl Plugin {
     pub fn activate_layout(&mut self, inputs: usize, outputs: usize, sample_rate: f64) -> Result<()> {
         self.backend.deactivate();
         self.player.sample_rate = sample_rate;
+        self.player.inputs = vec![vec![0.0; MAX_BUFFER]; inputs];
         self.layout = (inputs, outputs);
-        self.backend.activate(inputs, outputs, sample_rate)
+        self.backend.select_layout(inputs, outputs)?;
+        self.backend.activate(sample_rate)
+    }
+
+    /// Offers a layout, with no activation after it.
+    pub fn offer_layout(&mut self, inputs: usize, outputs: usize) -> Result<()> {
+        self.backend.select_layout(inputs, outputs)
+    }
+
+    /// Offers a VST3 a sample rate, with no activation after it.
+    pub fn offer_rate(&mut self, sample_rate: f64) -> Result<()> {
+        self.backend.select_rate(sample_rate)
     }
 
     /// Activates the plugin again if it has asked for that, and returns whether it has.
@@ -126,11 +140,24 @@ impl Plugin {
 
     /// The state's JSON, which is the same in both formats.
     pub fn save_state(&mut self) -> Result<Vec<u8>> {
-        self.backend.save_state()
+        let mut bytes = self.backend.save_bytes()?;
+        let header_length = self.backend.state_header(0).len().min(bytes.len());
+        let json = bytes.split_off(header_length);
+        ensure!(bytes == self.backend.state_header(json.len()), "the state has the wrong header");
+        Ok(json)
     }
 
     pub fn load_state(&mut self, json: &[u8]) -> Result<()> {
-        self.backend.load_state(json)?;
+        self.load_bytes(&[&self.backend.state_header(json.len()), json].concat())
+    }
+
+    /// The state as a host stores it.
+    pub fn save_bytes(&mut self) -> Result<Vec<u8>> {
+        self.backend.save_bytes()
+    }
+
+    pub fn load_bytes(&mut self, bytes: &[u8]) -> Result<()> {
+        self.backend.load_bytes(bytes)?;
         self.idle();
         Ok(())
     }
@@ -151,6 +178,11 @@ impl Plugin {
 
 /// Parameters are set and read through their text, as a user of a host's own panel would.
 impl Plugin {
+    /// Asks the plugin, whatever the index.
+    pub fn parameter_at(&mut self, index: usize) -> Result<Parameter> {
+        self.backend.parameter(index)
+    }
+
     pub fn id_of(&self, setting: Setting) -> Result<u32> {
         let parameter = self.parameters.iter().find(|parameter| parameter.name == setting.spec().name);
         parameter.map(|parameter| parameter.id).with_context(|| format!("the plugin has no {setting:?}"))
@@ -212,6 +244,15 @@ impl Plugin {
     /// For a caller that is to be the audio thread itself.
     pub fn player(&mut self) -> &mut Player {
         &mut self.player
+    }
+
+    pub fn set_wiring(&mut self, wiring: Wiring) {
+        self.player.wiring = wiring;
+    }
+
+    /// From now on a buffer gets all the automation that is waiting, even what is stamped past its end.
+    pub fn stamp_past_end(&mut self) {
+        self.player.stamps_past_end = true;
     }
 
     /// Starts the song at a frame, or with `None` stops it.

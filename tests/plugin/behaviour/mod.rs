@@ -3,6 +3,7 @@
 mod audio;
 mod automation;
 mod latency;
+mod odd_hosts;
 mod state;
 
 use olaf_core::{Preset, Settings};

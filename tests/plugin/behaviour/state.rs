@@ -1,4 +1,4 @@
-use olaf_core::Setting;
+use olaf_core::{Kind, Setting};
 use olaf_signals::Rng;
 use serde_json::{Value, json};
 
@@ -155,13 +155,14 @@ fn the_ids_ranges_and_defaults_are_those_that_were_released() {
 }
 
 #[test]
-fn parameters_are_grouped_and_all_but_latency_are_automatable() {
+fn parameters_are_grouped_choices_are_lists_and_all_but_latency_are_automatable() {
     let plugin = load();
     for (parameter, setting) in plugin.parameters.iter().zip(Setting::ALL) {
         assert_eq!(
             (parameter.group.as_str(), parameter.is_bypass, parameter.is_automatable),
             (setting.spec().group.name(), *setting == Setting::Bypass, *setting != Setting::Latency)
         );
+        assert_eq!(parameter.is_list, matches!(setting.spec().kind, Kind::Choice(_)), "{setting:?}");
     }
 }
 

@@ -7,7 +7,7 @@ use std::ffi::CString;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
 use clack_extensions::latency::PluginLatency;
@@ -43,9 +43,10 @@ impl Clap {
         let info = HostInfo::new(host.name, "Olaf", "", env!("CARGO_PKG_VERSION"))?;
         let shared = Shared::new(host, heard.clone());
         let main_thread = MainThread(heard.clone());
+        let instance = PluginInstance::new(|()| shared, |_| main_thread, &entry, id, &info)?;
         Ok(Self {
-            stream: Arc::new(Mutex::new(ClapStream::new(heard))),
-            instance: PluginInstance::new(|()| shared, |_| main_thread, &entry, id, &info)?,
+            stream: Arc::new(Mutex::new(ClapStream::new(instance.raw_instance(), heard))),
+            instance,
             id: id.to_string_lossy().into_owned(),
         })
     }
@@ -54,21 +55,6 @@ impl Clap {
         let extension = self.instance.plugin_shared_handle().get_extension();
         extension.with_context(|| format!("the plugin lacks {:?}", E::IDENTIFIERS))
     }
-
-    fn select_layout(&mut self, inputs: usize, outputs: usize) -> Result<()> {
-        let layouts = self.extension::<PluginAudioPortsConfig>()?;
-        let mut buffer = AudioPortsConfigBuffer::new();
-        let handle = self.instance.plugin_handle();
-        let fitting = (0..layouts.count(&handle)).find_map(|index| {
-            let layout = layouts.get(&handle, index, &mut buffer)?;
-            let counts = [layout.main_input?, layout.main_output?].map(|port| port.channel_count as usize);
-            (counts == [inputs, outputs]).then_some(layout.id)
-        });
-        Ok(layouts.select(
-            &handle,
-            fitting.with_context(|| format!("no layout has {inputs} inputs and {outputs} outputs"))?,
-        )?)
-    }
 }
 
 impl Backend for Clap {
@@ -76,21 +62,23 @@ impl Backend for Clap {
         self.id.clone()
     }
 
-    fn parameters(&mut self) -> Result<Vec<Parameter>> {
+    fn parameter_count(&mut self) -> Result<usize> {
+        Ok(self.extension::<PluginParams>()?.count(&self.instance.plugin_handle()) as usize)
+    }
+
+    fn parameter(&mut self, index: usize) -> Result<Parameter> {
         let params = self.extension::<PluginParams>()?;
         let mut buffer = ParamInfoBuffer::new();
-        let handle = self.instance.plugin_handle();
-        let parameter = |index| {
-            let info = params.get_info(&handle, index, &mut buffer).context("a parameter has no description")?;
-            Ok(Parameter {
-                id: info.id.get(),
-                name: text(info.name),
-                group: text(info.module),
-                is_bypass: info.flags.contains(ParamInfoFlags::IS_BYPASS),
-                is_automatable: info.flags.contains(ParamInfoFlags::IS_AUTOMATABLE),
-            })
-        };
-        (0..params.count(&handle)).map(parameter).collect()
+        let info = params.get_info(&self.instance.plugin_handle(), index as u32, &mut buffer);
+        let info = info.context("a parameter has no description")?;
+        Ok(Parameter {
+            id: info.id.get(),
+            name: text(info.name),
+            group: text(info.module),
+            is_bypass: info.flags.contains(ParamInfoFlags::IS_BYPASS),
+            is_automatable: info.flags.contains(ParamInfoFlags::IS_AUTOMATABLE),
+            is_list: info.flags.contains(ParamInfoFlags::IS_ENUM),
+        })
     }
 
     fn value_of_text(&mut self, id: u32, typed: &str) -> Result<f64> {
@@ -122,20 +110,38 @@ impl Backend for Clap {
         Ok(())
     }
 
-    fn activate(&mut self, inputs: usize, outputs: usize, sample_rate: f64) -> Result<()> {
-        self.select_layout(inputs, outputs)?;
+    fn select_layout(&mut self, inputs: usize, outputs: usize) -> Result<()> {
+        let layouts = self.extension::<PluginAudioPortsConfig>()?;
+        let mut buffer = AudioPortsConfigBuffer::new();
+        let handle = self.instance.plugin_handle();
+        let fitting = (0..layouts.count(&handle)).find_map(|index| {
+            let layout = layouts.get(&handle, index, &mut buffer)?;
+            let counts = [layout.main_input?, layout.main_output?].map(|port| port.channel_count as usize);
+            (counts == [inputs, outputs]).then_some(layout.id)
+        });
+        Ok(layouts.select(
+            &handle,
+            fitting.with_context(|| format!("no layout has {inputs} inputs and {outputs} outputs"))?,
+        )?)
+    }
+
+    fn select_rate(&mut self, _: f64) -> Result<()> {
+        bail!("a CLAP gets its rate with an activation")
+    }
+
+    fn activate(&mut self, sample_rate: f64) -> Result<()> {
         let configuration =
             PluginAudioConfiguration { sample_rate, min_frames_count: 1, max_frames_count: MAX_BUFFER as u32 };
         let stopped = self.instance.activate(|_, main_thread| AudioThread(main_thread.0.clone()), configuration)?;
         let mut stream = locked(&self.stream);
         stream.processor = Some(stopped.start_processing().ok().context("the plugin does not start")?);
         stream.sample_rate = sample_rate;
-        stream.inputs = vec![vec![0.0; MAX_BUFFER]; inputs];
         Ok(())
     }
 
     fn deactivate(&mut self) {
-        if let Some(processor) = locked(&self.stream).processor.take() {
+        let processor = locked(&self.stream).processor.take();
+        if let Some(processor) = processor {
             self.instance.deactivate(processor.stop_processing());
         }
     }
@@ -159,18 +165,18 @@ impl Backend for Clap {
         Ok(self.extension::<PluginRender>()?.set(&self.instance.plugin_handle(), mode)?)
     }
 
-    /// A CLAP state is the length of the JSON, and then the JSON.
-    fn save_state(&mut self) -> Result<Vec<u8>> {
+    fn save_bytes(&mut self) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         self.extension::<PluginState>()?.save(&self.instance.plugin_handle(), &mut bytes)?;
-        let (length, json) = bytes.split_first_chunk().context("the state has no length")?;
-        ensure!(u64::from_le_bytes(*length) == json.len() as u64, "the state has the wrong length");
-        Ok(json.to_vec())
+        Ok(bytes)
     }
 
-    fn load_state(&mut self, json: &[u8]) -> Result<()> {
-        let framed = [&(json.len() as u64).to_le_bytes(), json].concat();
-        Ok(self.extension::<PluginState>()?.load(&self.instance.plugin_handle(), &mut &framed[..])?)
+    fn load_bytes(&mut self, mut bytes: &[u8]) -> Result<()> {
+        Ok(self.extension::<PluginState>()?.load(&self.instance.plugin_handle(), &mut bytes)?)
+    }
+
+    fn state_header(&self, json_length: usize) -> Vec<u8> {
+        (json_length as u64).to_le_bytes().into()
     }
 
     fn idle(&mut self) {
@@ -220,5 +226,12 @@ impl Backend for Clap {
             Ok((text(page.page_name), page.param_ids.iter().flatten().map(|id| id.get()).collect()))
         };
         (0..controls.count(&handle)).map(page).collect()
+    }
+}
+
+impl Drop for Clap {
+    /// An audio thread may still hold the stream.
+    fn drop(&mut self) {
+        locked(&self.stream).plugin = None;
     }
 }

@@ -1,5 +1,6 @@
 //! A CLAP's buffers and events.
 
+use std::ptr::{null, null_mut};
 use std::sync::{Arc, Mutex};
 
 use anyhow::{Context, Result, ensure};
@@ -8,20 +9,33 @@ use clack_host::events::spaces::CoreEventSpace;
 use clack_host::events::{EventFlags, EventHeader};
 use clack_host::prelude::*;
 use clack_host::utils::{BeatTime, SecondsTime};
-use olaf_signals::Audio;
+use clap_sys::audio_buffer::clap_audio_buffer;
+use clap_sys::plugin::clap_plugin;
+use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process};
 
 use super::handlers::Handlers;
 use crate::backend::{Buffer, Change, ChangeKind, Edit, Heard, Stream, Transport};
 use crate::locked;
 
+/// Buffers go straight to the plugin's function, since clack would let no host send them as some do.
 pub struct ClapStream {
+    /// For as long as the instance lives.
+    pub plugin: Option<PluginPointer>,
     pub processor: Option<StartedPluginAudioProcessor<Handlers>>,
     pub sample_rate: f64,
-    pub inputs: Audio,
-    ports: [AudioPorts; 2],
     /// Has room from the start, as the plugin adds to it where it may not allocate.
     pub output_events: EventBuffer,
     heard: Arc<Mutex<Heard>>,
+}
+
+pub struct PluginPointer(*const clap_plugin);
+
+// SAFETY: it is used only for `process`, which is the audio thread's.
+unsafe impl Send for PluginPointer {}
+
+fn port(channels: &mut [*mut f32]) -> clap_audio_buffer {
+    let channel_count = channels.len() as u32;
+    clap_audio_buffer { data32: channels.as_mut_ptr(), data64: null_mut(), channel_count, latency: 0, constant_mask: 0 }
 }
 
 pub fn events_of(changes: &[Change]) -> EventBuffer {
@@ -37,12 +51,11 @@ pub fn events_of(changes: &[Change]) -> EventBuffer {
 }
 
 impl ClapStream {
-    pub fn new(heard: Arc<Mutex<Heard>>) -> Self {
+    pub fn new(plugin: &clap_plugin, heard: Arc<Mutex<Heard>>) -> Self {
         Self {
+            plugin: Some(PluginPointer(plugin)),
             processor: None,
             sample_rate: 0.0,
-            inputs: Vec::new(),
-            ports: [(); 2].map(|()| AudioPorts::with_capacity(8, 1)),
             output_events: EventBuffer::with_capacity(4096),
             heard,
         }
@@ -91,25 +104,29 @@ impl Stream for ClapStream {
         self.processor.as_mut().context("the plugin is not active").map(StartedPluginAudioProcessor::reset)
     }
 
-    fn process(&mut self, Buffer { audio, frames, changes, transport }: Buffer<'_>) -> Result<()> {
+    fn process(&mut self, Buffer { inputs, outputs, frames, changes, transport }: Buffer<'_>) -> Result<()> {
         ensure!(changes.iter().all(|change| change.kind != ChangeKind::Line), "CLAP has no lines");
         let transport = transport.map(|transport| self.transport_event(transport));
-        for (input, samples) in self.inputs.iter_mut().zip(audio.iter()) {
-            input[..frames.len()].copy_from_slice(&samples[frames.clone()]);
-        }
-        let [input_ports, output_ports] = &mut self.ports;
-        let inputs = self.inputs.iter_mut().map(|input| InputChannel::variable(&mut input[..frames.len()]));
-        let inputs = AudioPortBuffer { latency: 0, channels: AudioPortBufferType::f32_input_only(inputs) };
-        let outputs = audio.iter_mut().map(|samples| &mut samples[frames.clone()]);
-        let outputs = AudioPortBuffer { latency: 0, channels: AudioPortBufferType::f32_output_only(outputs) };
-        self.processor.as_mut().context("the plugin is not active")?.process(
-            &input_ports.with_input_buffers([inputs]),
-            &mut output_ports.with_output_buffers([outputs]),
-            &events_of(changes).as_input(),
-            &mut self.output_events.as_output(),
-            None,
-            transport.as_ref(),
-        )?;
+        let plugin = self.plugin.as_ref().context("the plugin has been removed")?.0;
+        let events = events_of(changes);
+        let input_events = events.as_input();
+        let mut output_events = self.output_events.as_output();
+        let buffer = clap_process {
+            steady_time: -1,
+            frames_count: frames as u32,
+            transport: transport.as_ref().map_or(null(), |transport| transport.as_raw()),
+            audio_inputs: &port(inputs),
+            audio_outputs: &mut port(outputs),
+            audio_inputs_count: 1,
+            audio_outputs_count: 1,
+            in_events: input_events.as_raw(),
+            // SAFETY: the plugin only adds to the list.
+            out_events: unsafe { output_events.as_raw_mut() },
+        };
+        // SAFETY: the plugin is alive, all that `buffer` points to lives as long as it does, and each channel has its
+        // frames.
+        let status = unsafe { (*plugin).process.context("the plugin cannot process")?(plugin, &buffer) };
+        ensure!(status != CLAP_PROCESS_ERROR, "the plugin fails to process");
         self.hear_output_events();
         Ok(())
     }

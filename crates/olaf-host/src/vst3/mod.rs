@@ -108,7 +108,6 @@ impl Vst3 {
             processor: processor.clone(),
             controller: controller.clone(),
             sample_rate: 0.0,
-            inputs: Vec::new(),
             is_offline: false,
             returned: Vec::new(),
         };
@@ -146,19 +145,21 @@ impl Backend for Vst3 {
         self.id.clone()
     }
 
-    fn parameters(&mut self) -> Result<Vec<Parameter>> {
-        let parameter = |index| {
-            let mut info: ParameterInfo = unsafe { zeroed() };
-            check(unsafe { self.controller.getParameterInfo(index, &mut info) })?;
-            Ok(Parameter {
-                id: info.id,
-                name: text(&info.title),
-                group: self.unit_name(info.unitId)?,
-                is_bypass: info.flags & ParameterFlags_::kIsBypass != 0,
-                is_automatable: info.flags & ParameterFlags_::kCanAutomate != 0,
-            })
-        };
-        (0..unsafe { self.controller.getParameterCount() }).map(parameter).collect()
+    fn parameter_count(&mut self) -> Result<usize> {
+        Ok(unsafe { self.controller.getParameterCount() }.try_into()?)
+    }
+
+    fn parameter(&mut self, index: usize) -> Result<Parameter> {
+        let mut info: ParameterInfo = unsafe { zeroed() };
+        check(unsafe { self.controller.getParameterInfo(index as i32, &mut info) })?;
+        Ok(Parameter {
+            id: info.id,
+            name: text(&info.title),
+            group: self.unit_name(info.unitId)?,
+            is_bypass: info.flags & ParameterFlags_::kIsBypass != 0,
+            is_automatable: info.flags & ParameterFlags_::kCanAutomate != 0,
+            is_list: info.flags & ParameterFlags_::kIsList != 0,
+        })
     }
 
     fn value_of_text(&mut self, id: u32, typed: &str) -> Result<f64> {
@@ -181,23 +182,28 @@ impl Backend for Vst3 {
             .try_for_each(|change| check(unsafe { self.controller.setParamNormalized(change.id, change.value) }))
     }
 
-    fn activate(&mut self, inputs: usize, outputs: usize, sample_rate: f64) -> Result<()> {
+    fn select_layout(&mut self, inputs: usize, outputs: usize) -> Result<()> {
         let speakers = |channels: usize| match channels {
             1 => SpeakerArr::kMono,
             4 => SpeakerArr::k40Music,
             8 => SpeakerArr::k71Music,
             _ => (1 << channels) - 1,
         };
-        check(unsafe { self.processor.setBusArrangements(&mut speakers(inputs), 1, &mut speakers(outputs), 1) })?;
+        check(unsafe { self.processor.setBusArrangements(&mut speakers(inputs), 1, &mut speakers(outputs), 1) })
+    }
+
+    fn select_rate(&mut self, sample_rate: f64) -> Result<()> {
         let maxSamplesPerBlock = MAX_BUFFER as i32;
         let mut setup =
             ProcessSetup { processMode: 0, symbolicSampleSize: 0, maxSamplesPerBlock, sampleRate: sample_rate };
-        check(unsafe { self.processor.setupProcessing(&mut setup) })?;
+        check(unsafe { self.processor.setupProcessing(&mut setup) })
+    }
+
+    fn activate(&mut self, sample_rate: f64) -> Result<()> {
+        self.select_rate(sample_rate)?;
         check(unsafe { self.component.setActive(1) })?;
         self.is_active = true;
-        let mut stream = locked(&self.stream);
-        stream.sample_rate = sample_rate;
-        stream.inputs = vec![vec![0.0; MAX_BUFFER]; inputs];
+        locked(&self.stream).sample_rate = sample_rate;
         check(unsafe { self.processor.setProcessing(1) })
     }
 
@@ -225,16 +231,20 @@ impl Backend for Vst3 {
         Ok(())
     }
 
-    fn save_state(&mut self) -> Result<Vec<u8>> {
+    fn save_bytes(&mut self) -> Result<Vec<u8>> {
         let stream = ComWrapper::new(Bytes::default());
         check(unsafe { self.component.getState(pointer_to(&stream)) })?;
         Ok(stream.bytes.take())
     }
 
-    fn load_state(&mut self, json: &[u8]) -> Result<()> {
+    fn load_bytes(&mut self, bytes: &[u8]) -> Result<()> {
         let stream = ComWrapper::new(Bytes::default());
-        stream.bytes.replace(json.to_vec());
+        stream.bytes.replace(bytes.to_vec());
         check(unsafe { self.component.setState(pointer_to(&stream)) })
+    }
+
+    fn state_header(&self, _: usize) -> Vec<u8> {
+        Vec::new()
     }
 
     fn idle(&mut self) {

@@ -1,7 +1,6 @@
 //! A VST3's buffers and parameter queues.
 
 use anyhow::{Result, ensure};
-use olaf_signals::Audio;
 use vst3::Steinberg::Vst::ProcessContext_::StatesAndFlags_ as Flags;
 use vst3::Steinberg::Vst::{
     AudioBusBuffers, AudioBusBuffers__type0, IAudioProcessor, IAudioProcessorTrait, IEditController,
@@ -17,7 +16,6 @@ pub struct Vst3Stream {
     pub processor: ComPtr<IAudioProcessor>,
     pub controller: ComPtr<IEditController>,
     pub sample_rate: f64,
-    pub inputs: Audio,
     pub is_offline: bool,
     /// The plugin's output parameters, which are for its controller.
     pub returned: Vec<Change>,
@@ -71,23 +69,18 @@ impl Stream for Vst3Stream {
         unsafe { check(self.processor.setProcessing(0)).and_then(|()| check(self.processor.setProcessing(1))) }
     }
 
-    fn process(&mut self, Buffer { audio, frames, changes, transport }: Buffer<'_>) -> Result<()> {
+    fn process(&mut self, Buffer { inputs, outputs, frames, changes, transport }: Buffer<'_>) -> Result<()> {
         ensure!(changes.iter().all(|change| change.kind != ChangeKind::Modulation), "VST3 has no modulation");
-        for (input, samples) in self.inputs.iter_mut().zip(audio.iter()) {
-            input[..frames.len()].copy_from_slice(&samples[frames.clone()]);
-        }
-        let mut inputs: Vec<_> = self.inputs.iter_mut().map(|input| input.as_mut_ptr()).collect();
-        let mut outputs: Vec<_> = audio.iter_mut().map(|samples| samples[frames.clone()].as_mut_ptr()).collect();
         let queues = ComWrapper::new(Queues::new(&self.points_of(changes)));
         let returned = ComWrapper::new(Queues::new(&[]));
         let mut data = ProcessData {
             processMode: if self.is_offline { ProcessModes_::kOffline } else { ProcessModes_::kRealtime } as i32,
             symbolicSampleSize: 0,
-            numSamples: frames.len() as i32,
+            numSamples: frames as i32,
             numInputs: 1,
             numOutputs: 1,
-            inputs: &mut bus(&mut inputs),
-            outputs: &mut bus(&mut outputs),
+            inputs: &mut bus(inputs),
+            outputs: &mut bus(outputs),
             inputParameterChanges: pointer_to(&queues),
             outputParameterChanges: pointer_to(&returned),
             inputEvents: std::ptr::null_mut(),
