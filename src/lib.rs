@@ -9,6 +9,7 @@ mod latency;
 mod layout;
 mod library;
 mod params;
+mod presets;
 mod shared;
 mod song;
 mod state;

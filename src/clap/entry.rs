@@ -6,12 +6,13 @@ use std::sync::LazyLock;
 
 use clap_sys::entry::clap_plugin_entry;
 use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
+use clap_sys::factory::preset_discovery::{CLAP_PRESET_DISCOVERY_FACTORY_ID, CLAP_PRESET_DISCOVERY_FACTORY_ID_COMPAT};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
 use clap_sys::version::CLAP_VERSION;
 use nice_plug::wrapper::clap::PluginDescriptor;
 
-use super::create;
+use super::{create, discovery};
 use crate::Olaf;
 
 static DESCRIPTOR: LazyLock<PluginDescriptor> = LazyLock::new(PluginDescriptor::for_plugin::<Olaf>);
@@ -39,8 +40,12 @@ unsafe extern "C" fn factory(id: *const c_char) -> *const c_void {
         get_plugin_descriptor: Some(descriptor),
         create_plugin: Some(create_plugin),
     };
-    let is_wanted = !id.is_null() && unsafe { CStr::from_ptr(id) } == CLAP_PLUGIN_FACTORY_ID;
-    if is_wanted { (&raw const FACTORY).cast() } else { null() }
+    const PRESET_FACTORY_IDS: [&CStr; 2] = [CLAP_PRESET_DISCOVERY_FACTORY_ID, CLAP_PRESET_DISCOVERY_FACTORY_ID_COMPAT];
+    match (!id.is_null()).then(|| unsafe { CStr::from_ptr(id) }) {
+        Some(id) if id == CLAP_PLUGIN_FACTORY_ID => (&raw const FACTORY).cast(),
+        Some(id) if PRESET_FACTORY_IDS.contains(&id) => (&raw const discovery::FACTORY).cast(),
+        _ => null(),
+    }
 }
 
 extern "C" fn enter(_: *const c_char) -> bool {

@@ -9,6 +9,7 @@
 //! - It does not name the speakers of a surround layout, and takes a new layout while it is active.
 //! - It aborts at a buffer before the activation and at a parameter's index that is one too high. It writes past the end
 //!   of a buffer for an event that is stamped there, and overwrites an input that is another channel's output.
+//! - It offers no presets to the host's browser.
 //! - The editor's requests reach the main thread only through `request_callback`, which Qtractor 0.9 ignores. Here a
 //!   timer serves too.
 //!
@@ -19,6 +20,7 @@
 
 #![allow(clippy::undocumented_unsafe_blocks, reason = "the module's comment is the argument for each")]
 
+mod discovery;
 mod editor;
 mod entry;
 mod events;
@@ -26,6 +28,7 @@ mod host;
 mod latency;
 mod params;
 mod ports;
+mod presets;
 mod process;
 mod render;
 mod tail;
@@ -42,6 +45,7 @@ use clap_sys::ext::audio_ports_config::{CLAP_EXT_AUDIO_PORTS_CONFIG, clap_plugin
 use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui, clap_plugin_gui};
 use clap_sys::ext::latency::CLAP_EXT_LATENCY;
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_host_params, clap_plugin_params};
+use clap_sys::ext::preset_load::{CLAP_EXT_PRESET_LOAD, CLAP_EXT_PRESET_LOAD_COMPAT};
 use clap_sys::ext::render::CLAP_EXT_RENDER;
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_plugin_state};
 use clap_sys::ext::surround::{CLAP_EXT_SURROUND, CLAP_EXT_SURROUND_COMPAT};
@@ -129,6 +133,9 @@ unsafe extern "C" fn plugin_extension(plugin: *const clap_plugin, id: *const c_c
         Some(id) if id == CLAP_EXT_AUDIO_PORTS => instance.ports_extension.for_host(),
         Some(id) if id == CLAP_EXT_AUDIO_PORTS_CONFIG => instance.layouts_extension.for_host(),
         Some(id) if id == CLAP_EXT_SURROUND || id == CLAP_EXT_SURROUND_COMPAT => (&raw const ports::SURROUND).cast(),
+        Some(id) if id == CLAP_EXT_PRESET_LOAD || id == CLAP_EXT_PRESET_LOAD_COMPAT => {
+            (&raw const presets::EXTENSION).cast()
+        }
         _ => instance.wrapped.get_extension.map_or(null(), |get| unsafe { get(plugin, id) }),
     }
 }

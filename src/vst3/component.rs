@@ -3,6 +3,7 @@
 use std::sync::atomic::Ordering::Release;
 
 use nice_plug::prelude::PluginState;
+use olaf_core::Preset;
 
 use super::automation::Automation;
 use super::com::ComRef;
@@ -15,7 +16,7 @@ use super::sdk::{
     kResultOk, tresult,
 };
 use super::{Instance, answer, give, text};
-use crate::{locked, state};
+use crate::{locked, presets, state};
 
 /// No state of Olaf's comes near this.
 const MOST_STATE_BYTES: usize = 1 << 24;
@@ -114,10 +115,18 @@ impl IComponentTrait for Instance {
         let mut bytes = read_all(stream);
         // Some hosts keep a state as a C string, or pad it.
         while bytes.pop_if(|byte| *byte == 0).is_some() {}
-        let Ok(saved) = serde_json::from_slice::<PluginState>(&bytes) else { return kResultFalse };
-        state::load(saved, &self.params);
-        self.was_loaded.store(true, Release);
-        self.edits.tell_if_latency_changed();
+        if let Ok(saved) = serde_json::from_slice::<PluginState>(&bytes) {
+            state::load(saved, &self.params);
+            self.was_loaded.store(true, Release);
+            self.edits.tell_if_latency_changed();
+        } else if let Ok(preset) = Preset::parse(&bytes) {
+            // The factory's `.vstpreset` files hold the text of a preset.
+            presets::load(preset, &self.params);
+            self.was_loaded.store(true, Release);
+            self.edits.tell_of_new_values();
+        } else {
+            return kResultFalse;
+        }
         kResultOk
     }
 

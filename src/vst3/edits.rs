@@ -60,6 +60,14 @@ impl Edits {
         }
     }
 
+    /// For the main thread, after a preset. JUCE would otherwise keep its own copy of the old values. Ardour reads them
+    /// again by itself, and would deadlock.
+    pub fn tell_of_new_values(&self) {
+        if !self.shared.is_like_ardour() {
+            self.tell(Notice::NewValues);
+        }
+    }
+
     /// Ardour 7 deadlocks on a notice while it loads a preset, and its own panel tells only the audio thread of a
     /// change. It expects notices from there.
     fn take_latency_notice(&self) -> bool {

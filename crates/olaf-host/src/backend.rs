@@ -4,6 +4,8 @@ use std::sync::{Arc, Mutex};
 
 use anyhow::Result;
 
+use crate::ListedPreset;
+
 #[derive(Clone, Debug)]
 pub struct Parameter {
     pub id: u32,
@@ -73,6 +75,10 @@ pub struct Heard {
     pub wanted_size: Option<(u32, u32)>,
     pub wants_restart: bool,
     pub latency_notices: usize,
+    /// Those that ask the host to read all values again.
+    pub value_notices: usize,
+    /// What a CLAP has said of each preset that it was to load.
+    pub preset_outcomes: Vec<Result<(), String>>,
     /// Only CLAP has these.
     pub tail_notices: usize,
     /// Whether a CLAP has asked for a buffer, in case its track sleeps.
@@ -102,6 +108,8 @@ pub trait Backend {
     /// The state, with the format's framing.
     fn save_bytes(&mut self) -> Result<Vec<u8>>;
     fn load_bytes(&mut self, bytes: &[u8]) -> Result<()>;
+    /// For a VST3, its file is a `.vstpreset`.
+    fn load_preset(&mut self, preset: &ListedPreset) -> Result<()>;
     /// What this format puts before a state's JSON.
     fn state_header(&self, json_length: usize) -> Vec<u8>;
 

@@ -18,6 +18,7 @@ use olaf_signals::{self as signals, Audio};
 pub use audio_thread::{AudioThread, Player};
 use backend::Backend;
 pub use backend::{Change, ChangeKind, Edit, Heard, Parameter, Transport, Wiring};
+pub use clap::discovery::{Index, ListedPreset};
 
 /// The longest buffer that the plugin is activated for.
 pub const MAX_BUFFER: usize = 8192;
@@ -158,6 +159,13 @@ impl Plugin {
 
     pub fn load_bytes(&mut self, bytes: &[u8]) -> Result<()> {
         self.backend.load_bytes(bytes)?;
+        self.idle();
+        Ok(())
+    }
+
+    /// As when it is chosen in the host's browser.
+    pub fn load_preset(&mut self, preset: &ListedPreset) -> Result<()> {
+        self.backend.load_preset(preset)?;
         self.idle();
         Ok(())
     }

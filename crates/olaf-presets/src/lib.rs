@@ -7,6 +7,10 @@ use std::path::{Path, PathBuf};
 
 use olaf_core::{Preset, Settings};
 
+/// The extensions of preset files. Text editors like to add `.txt`. Not part of the stable API.
+#[doc(hidden)]
+pub const EXTENSIONS: [&str; 2] = [Preset::EXTENSION, "txt"];
+
 /// Where the editor saves presets, unless `OLAF_PRESETS` names another folder.
 pub fn user_folder() -> PathBuf {
     let usual = || dirs::config_dir().unwrap_or_else(std::env::temp_dir).join("olaf").join("presets");
@@ -16,6 +20,12 @@ pub fn user_folder() -> PathBuf {
 /// The last part of a path, for showing.
 pub fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// Whether lists leave this file out, as they must those that macOS leaves beside a copy. Not part of the stable API.
+#[doc(hidden)]
+pub fn is_hidden(path: &Path) -> bool {
+    file_name(path).starts_with('.')
 }
 
 /// A file that gives no name is called after itself.
@@ -38,17 +48,14 @@ pub struct Listing {
     pub files: Vec<PathBuf>,
 }
 
-/// The folders and the preset files in `folder`. Text editors like to add `.txt`.
+/// The folders and the preset files in `folder`.
 pub fn list(folder: &Path) -> Listing {
     let is_preset = |path: &Path| {
         path.is_file()
-            && path
-                .extension()
-                .is_some_and(|own| [Preset::EXTENSION, "txt"].iter().any(|known| own.eq_ignore_ascii_case(known)))
+            && path.extension().is_some_and(|own| EXTENSIONS.iter().any(|known| own.eq_ignore_ascii_case(known)))
     };
     let paths = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
-    let mut paths: Vec<_> =
-        paths.filter(|path| !file_name(path).starts_with('.') && (path.is_dir() || is_preset(path))).collect();
+    let mut paths: Vec<_> = paths.filter(|path| !is_hidden(path) && (path.is_dir() || is_preset(path))).collect();
     paths.sort_by_cached_key(|path| file_name(path).to_lowercase());
     let (folders, files) = paths.into_iter().partition(|path| path.is_dir());
     Listing { folders, files }

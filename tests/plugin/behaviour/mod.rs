@@ -4,6 +4,7 @@ mod audio;
 mod automation;
 mod latency;
 mod odd_hosts;
+mod presets;
 mod state;
 
 use olaf_core::{Preset, Settings};

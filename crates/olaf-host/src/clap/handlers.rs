@@ -1,5 +1,6 @@
 //! What the plugin may ask of this host.
 
+use std::ffi::CStr;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
@@ -8,6 +9,8 @@ use clack_extensions::latency::{HostLatency, HostLatencyImpl};
 use clack_extensions::params::{
     HostParams, HostParamsImplMainThread, HostParamsImplShared, ParamClearFlags, ParamRescanFlags,
 };
+use clack_extensions::preset_discovery::preset_data::Location;
+use clack_extensions::preset_discovery::{HostPresetLoad, HostPresetLoadImpl};
 use clack_extensions::tail::{HostTail, HostTailImpl};
 use clack_host::prelude::*;
 
@@ -47,14 +50,14 @@ impl HostHandlers for Handlers {
     type AudioProcessor<'a> = AudioThread;
 
     fn declare_extensions(builder: &mut HostExtensions<Self>, shared: &Shared) {
-        builder.register::<HostLatency>().register::<HostParams>().register::<HostTail>();
+        builder.register::<HostLatency>().register::<HostParams>().register::<HostTail>().register::<HostPresetLoad>();
         if shared.host.has_gui_extension {
             builder.register::<HostGui>();
         }
     }
 }
 
-// This host reads everything afresh, so it has nothing to do on most notices.
+// This host reads everything afresh, so it only counts most notices.
 
 impl SharedHandler<'_> for Shared {
     fn request_restart(&self) {
@@ -93,9 +96,21 @@ impl HostParamsImplShared for Shared {
 }
 
 impl HostParamsImplMainThread for MainThread {
-    fn rescan(&self, _: ParamRescanFlags) {}
+    fn rescan(&self, flags: ParamRescanFlags) {
+        locked(&self.0).value_notices += usize::from(flags.contains(ParamRescanFlags::VALUES));
+    }
 
     fn clear(&self, _: ClapId, _: ParamClearFlags) {}
+}
+
+impl HostPresetLoadImpl for MainThread {
+    fn on_error(&self, _: Location, _: Option<&CStr>, _: i32, message: Option<&CStr>) {
+        locked(&self.0).preset_outcomes.push(Err(message.unwrap_or_default().to_string_lossy().into_owned()));
+    }
+
+    fn loaded(&self, _: Location, _: Option<&CStr>) {
+        locked(&self.0).preset_outcomes.push(Ok(()));
+    }
 }
 
 impl HostGuiImpl for Shared {

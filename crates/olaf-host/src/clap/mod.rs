@@ -1,5 +1,6 @@
 //! The CLAP host.
 
+pub mod discovery;
 mod handlers;
 mod stream;
 
@@ -12,6 +13,7 @@ use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPo
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
 use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
+use clack_extensions::preset_discovery::prelude::{Location, PluginPresetLoad};
 use clack_extensions::remote_controls::{PluginRemoteControls, RemoteControlsPageBuffer};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
@@ -20,7 +22,7 @@ use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 
 use crate::backend::{Backend, Change, Heard, Parameter, Stream};
-use crate::{Host, MAX_BUFFER, locked};
+use crate::{Host, ListedPreset, MAX_BUFFER, locked};
 use handlers::{AudioThread, Handlers, MainThread, Shared};
 use stream::{ClapStream, events_of};
 
@@ -173,6 +175,14 @@ impl Backend for Clap {
 
     fn load_bytes(&mut self, mut bytes: &[u8]) -> Result<()> {
         Ok(self.extension::<PluginState>()?.load(&self.instance.plugin_handle(), &mut bytes)?)
+    }
+
+    fn load_preset(&mut self, preset: &ListedPreset) -> Result<()> {
+        let loader = self.extension::<PluginPresetLoad>()?;
+        let handle = self.instance.plugin_handle();
+        let key = preset.load_key.as_deref().map(CString::new).transpose()?;
+        let load = |location: Location| loader.load_from_location(&handle, location, key.as_deref());
+        Ok(discovery::at_location(preset.file.as_deref(), load)??)
     }
 
     fn state_header(&self, json_length: usize) -> Vec<u8> {

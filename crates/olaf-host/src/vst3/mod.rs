@@ -8,6 +8,7 @@
 #![allow(clippy::unnecessary_cast, reason = "VST3's constants are signed on Windows, and unsigned elsewhere")]
 
 mod objects;
+mod preset_file;
 mod queues;
 mod stream;
 
@@ -29,7 +30,7 @@ use vst3::Steinberg::{
 use vst3::{Class, ComPtr, ComWrapper, Interface};
 
 use crate::backend::{Backend, Change, Heard, Parameter, Stream};
-use crate::{Host, MAX_BUFFER, locked};
+use crate::{Host, ListedPreset, MAX_BUFFER, locked};
 use objects::{Application, Bytes, Frame, Listener};
 use stream::Vst3Stream;
 
@@ -42,7 +43,7 @@ const PLATFORM: &CStr = if cfg!(target_os = "windows") {
 };
 
 pub struct Vst3 {
-    id: String,
+    class_id: [u8; 16],
     component: ComPtr<IComponent>,
     controller: ComPtr<IEditController>,
     processor: ComPtr<IAudioProcessor>,
@@ -112,7 +113,7 @@ impl Vst3 {
             returned: Vec::new(),
         };
         Ok(Self {
-            id: class.cid.iter().map(|&byte| char::from(byte as u8)).collect(),
+            class_id: class.cid.map(|byte| byte as u8),
             component,
             controller,
             processor,
@@ -142,7 +143,7 @@ impl Vst3 {
 
 impl Backend for Vst3 {
     fn id(&self) -> String {
-        self.id.clone()
+        self.class_id.into_iter().map(char::from).collect()
     }
 
     fn parameter_count(&mut self) -> Result<usize> {
@@ -241,6 +242,11 @@ impl Backend for Vst3 {
         let stream = ComWrapper::new(Bytes::default());
         stream.bytes.replace(bytes.to_vec());
         check(unsafe { self.component.setState(pointer_to(&stream)) })
+    }
+
+    fn load_preset(&mut self, preset: &ListedPreset) -> Result<()> {
+        let file = std::fs::read(preset.file.as_ref().context("a VST3 preset is a file")?)?;
+        self.load_bytes(preset_file::component_state(&file, &self.class_id)?)
     }
 
     fn state_header(&self, _: usize) -> Vec<u8> {

@@ -80,6 +80,7 @@ impl IComponentHandlerTrait for Listener {
         let is_for_latency = flags & RestartFlags_::kLatencyChanged != 0;
         self.note(|heard| {
             heard.wants_restart |= is_for_latency;
+            heard.value_notices += usize::from(flags & RestartFlags_::kParamValuesChanged != 0);
             heard.latency_notices += usize::from(is_for_latency);
         })
     }
