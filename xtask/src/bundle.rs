@@ -1,13 +1,39 @@
 //! The plugin's library, laid out as each system's hosts expect a CLAP and a VST3.
+//!
+//! It reads `bundler.toml` as nice-plug's bundler does, but it is our own. That one gives every macOS bundle an
+//! identifier of nice-plug's, the same for both formats, and only warns if it cannot sign one. It also bundles only what
+//! it has just built, while the archives need a universal or a cross-built library bundled.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
+use toml::de::DeTable;
 
 use crate::tools::{Run, command, copy_all, remove};
+use crate::workspace;
 
-pub const BUNDLES: [&str; 2] = ["Olaf.clap", "Olaf.vst3"];
+const PACKAGE: &str = "olaf-plugin";
+
+/// The name that `bundler.toml` gives the bundles.
+pub fn name() -> Result<String> {
+    let path = workspace::root().join("bundler.toml");
+    let text = fs::read_to_string(&path).map_err(Into::into);
+    text.and_then(|text| name_in(&text)).with_context(|| format!("cannot read {}", path.display()))
+}
+
+fn name_in(text: &str) -> Result<String> {
+    let packages = DeTable::parse(text)?;
+    let name = packages.get_ref().get(PACKAGE).and_then(|package| package.get_ref().get("name")?.get_ref().as_str());
+    let name = name.with_context(|| format!("it gives [{PACKAGE}] no name"))?;
+    ensure!(!name.is_empty() && !name.contains(['/', '\\']), "{name:?} cannot be a file's name");
+    Ok(name.to_owned())
+}
+
+/// The CLAP's and the VST3's.
+pub fn file_names(name: &str) -> [String; 2] {
+    ["clap", "vst3"].map(|format| format!("{name}.{format}"))
+}
 
 /// In the words of `std::env::consts`.
 #[derive(Clone, Copy)]
@@ -38,38 +64,39 @@ impl<'a> Platform<'a> {
         }
     }
 
-    /// Where the library goes, for each of [`BUNDLES`].
-    pub fn library_places(self) -> [String; 2] {
-        let vst3 = match (self.system, self.architecture) {
-            ("macos", _) => return BUNDLES.map(|bundle| format!("{bundle}/Contents/MacOS/Olaf")),
-            ("windows", "aarch64") => "arm64-win/Olaf.vst3".to_owned(),
-            ("windows", architecture) => format!("{architecture}-win/Olaf.vst3"),
-            (_, "x86") => "i386-linux/Olaf.so".to_owned(),
-            (_, architecture) => format!("{architecture}-linux/Olaf.so"),
+    /// Where the library goes in each bundle of this name.
+    fn library_places(self, name: &str) -> [String; 2] {
+        let [clap, vst3] = file_names(name);
+        let in_vst3 = match (self.system, self.architecture) {
+            ("macos", _) => return [clap, vst3].map(|bundle| format!("{bundle}/Contents/MacOS/{name}")),
+            ("windows", "aarch64") => format!("arm64-win/{vst3}"),
+            ("windows", architecture) => format!("{architecture}-win/{vst3}"),
+            (_, "x86") => format!("i386-linux/{name}.so"),
+            (_, architecture) => format!("{architecture}-linux/{name}.so"),
         };
-        ["Olaf.clap".to_owned(), format!("Olaf.vst3/Contents/{vst3}")]
+        [clap, format!("{vst3}/Contents/{in_vst3}")]
     }
 }
 
 /// Makes both bundles in `folder`, in place of any that are there.
 pub fn make(library: &Path, platform: Platform, folder: &Path) -> Result<[PathBuf; 2]> {
-    let bundles = lay_out(library, platform, folder)?;
+    let bundles = lay_out(library, &name()?, platform, folder)?;
     if platform.system == "macos" {
         bundles.iter().try_for_each(|bundle| sign(bundle))?;
     }
     Ok(bundles)
 }
 
-fn lay_out(library: &Path, platform: Platform, folder: &Path) -> Result<[PathBuf; 2]> {
-    let bundles = BUNDLES.map(|name| folder.join(name));
-    for (bundle, place) in bundles.iter().zip(platform.library_places()) {
+fn lay_out(library: &Path, name: &str, platform: Platform, folder: &Path) -> Result<[PathBuf; 2]> {
+    let bundles = file_names(name).map(|bundle| folder.join(bundle));
+    for (bundle, place) in bundles.iter().zip(platform.library_places(name)) {
         remove(bundle)?;
         let place = folder.join(place);
         fs::create_dir_all(place.parent().context("no folder")?)?;
         copy_all(library, &place)?;
         if platform.system == "macos" {
             let format = bundle.extension().unwrap_or_default().to_string_lossy();
-            fs::write(bundle.join("Contents/Info.plist"), property_list(&format))?;
+            fs::write(bundle.join("Contents/Info.plist"), property_list(name, &format))?;
             fs::write(bundle.join("Contents/PkgInfo"), "BNDL????")?;
         }
     }
@@ -83,12 +110,12 @@ pub fn sign(path: &Path) -> Result<()> {
 }
 
 /// The two formats need different identifiers, as a host may load both.
-fn property_list(format: &str) -> String {
+fn property_list(name: &str, format: &str) -> String {
     let version = env!("CARGO_PKG_VERSION");
     let entries = [
-        ("CFBundleExecutable", "Olaf"),
+        ("CFBundleExecutable", name),
         ("CFBundleIdentifier", &format!("audio.olaf.olaf.{format}")),
-        ("CFBundleName", "Olaf"),
+        ("CFBundleName", name),
         ("CFBundlePackageType", "BNDL"),
         ("CFBundleShortVersionString", version),
         ("CFBundleVersion", version),
@@ -106,7 +133,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let library = folder.path().join("library");
         fs::write(&library, "code").unwrap();
-        lay_out(&library, Platform::of_triple(triple), folder.path()).unwrap();
+        lay_out(&library, &name().unwrap(), Platform::of_triple(triple), folder.path()).unwrap();
         folder
     }
 
@@ -120,6 +147,17 @@ mod tests {
             ("aarch64-apple-darwin", "Olaf.clap/Contents/MacOS/Olaf"),
         ] {
             assert_eq!(fs::read(laid_out(triple).path().join(place)).unwrap(), b"code");
+        }
+    }
+
+    #[test]
+    fn the_name_is_the_packages_own_in_bundler_toml() {
+        let name = name_in("[other]\nname = 'Other'\n[olaf-plugin]\nname = \"Big Olaf\" # here").unwrap();
+        let places = Platform::of_triple("x86_64-unknown-linux-gnu").library_places(&name);
+        assert_eq!(places, ["Big Olaf.clap", "Big Olaf.vst3/Contents/x86_64-linux/Big Olaf.so"]);
+        for (text, cause) in [("[other]", "no name"), ("[olaf-plugin]\nname = '../x'", "file's name"), ("[", "line 1")]
+        {
+            assert!(name_in(text).unwrap_err().to_string().contains(cause), "{text}");
         }
     }
 

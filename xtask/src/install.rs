@@ -4,15 +4,15 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use xtask::build;
-use xtask::bundle::BUNDLES;
 use xtask::tools::{copy_all, remove};
+use xtask::{build, bundle};
 
 const NEEDS_RIGHTS: &str = "run this again in a terminal that was started as administrator, \
     or add --user for a folder that needs no rights, but that some hosts do not search";
 
-fn places_in(base: &Path, folders: [&str; 2]) -> [PathBuf; 2] {
-    [0, 1].map(|index| base.join(folders[index]).join(BUNDLES[index]))
+fn places_in(base: &Path, folders: [&str; 2]) -> Result<[PathBuf; 2]> {
+    let bundles = bundle::file_names(&bundle::name()?);
+    Ok([0, 1].map(|index| base.join(folders[index]).join(&bundles[index])))
 }
 
 /// Where the CLAP and the VST3 go for this user alone.
@@ -22,13 +22,13 @@ fn user_places() -> Result<[PathBuf; 2]> {
         "windows" => (dirs::data_local_dir(), [r"Programs\Common\CLAP", r"Programs\Common\VST3"]),
         _ => (dirs::home_dir(), [".clap", ".vst3"]),
     };
-    Ok(places_in(&base.context("cannot find your home folder")?, folders))
+    places_in(&base.context("cannot find your home folder")?, folders)
 }
 
 /// Only on Windows. The user's folders there are meant for development, and some hosts do not search them.
-fn system_places() -> Option<[PathBuf; 2]> {
-    let base = std::env::var_os("CommonProgramFiles").filter(|_| cfg!(windows))?;
-    Some(places_in(Path::new(&base), ["CLAP", "VST3"]))
+fn system_places() -> Result<Option<[PathBuf; 2]>> {
+    let base = std::env::var_os("CommonProgramFiles").filter(|_| cfg!(windows));
+    base.map(|base| places_in(Path::new(&base), ["CLAP", "VST3"])).transpose()
 }
 
 /// Writing over a library would crash a host that has it loaded, so a whole new copy takes its name.
@@ -44,7 +44,7 @@ fn put(bundle: &Path, place: &Path, advice: &str) -> Result<()> {
 
 pub fn install(is_for_user: bool) -> Result<()> {
     let own_places = user_places()?;
-    let (places, advice) = match system_places().filter(|_| !is_for_user) {
+    let (places, advice) = match system_places()?.filter(|_| !is_for_user) {
         Some(places) => (places, NEEDS_RIGHTS),
         None => (own_places.clone(), "check its permissions"),
     };
@@ -67,7 +67,7 @@ pub fn uninstall() -> Result<()> {
     for place in user_places()? {
         say(remove(&place)?, &place);
     }
-    for place in system_places().into_iter().flatten() {
+    for place in system_places()?.into_iter().flatten() {
         say(remove(&place).context("that folder needs a terminal that was started as administrator")?, &place);
     }
     Ok(())
