@@ -1,8 +1,7 @@
 //! The plugin's library, laid out as each system's hosts expect a CLAP and a VST3.
 //!
-//! It reads `bundler.toml` as nice-plug's bundler does, but it is our own. That one gives every macOS bundle an
-//! identifier of nice-plug's, the same for both formats, and only warns if it cannot sign one. It also bundles only what
-//! it has just built, while the archives need a universal or a cross-built library bundled.
+//! It reads `bundler.toml` as nice-plug's bundler does, but it is our own. That one (0.1.1) gives the CLAP and the VST3
+//! on macOS one identifier of nice-plug's, only warns if it cannot sign them, and misnames the folder for Windows on ARM.
 
 use std::fs;
 use std::path::{Path, PathBuf};

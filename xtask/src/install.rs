@@ -1,11 +1,11 @@
-//! The plugin folders that hosts search.
+//! The folders of plugins and presets that hosts search.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use xtask::tools::{copy_all, remove};
-use xtask::{build, bundle};
+use xtask::{build, bundle, host_presets};
 
 const NEEDS_RIGHTS: &str = "run this again in a terminal that was started as administrator, \
     or add --user for a folder that needs no rights, but that some hosts do not search";
@@ -56,7 +56,19 @@ pub fn install(is_for_user: bool) -> Result<()> {
             println!("Removed the older {}", own_place.display());
         }
     }
+    install_presets()?;
     println!("Rescan plugins in your host, and look for Olaf among the effects.");
+    Ok(())
+}
+
+fn install_presets() -> Result<()> {
+    let source = tempfile::tempdir()?;
+    host_presets::write(source.path())?;
+    let folder = host_presets::user_folder()?;
+    for own in host_presets::install(source.path(), &folder)? {
+        println!("Kept your own {}, in place of the factory preset of that name", own.display());
+    }
+    println!("Installed the VST3's presets in {}", folder.display());
     Ok(())
 }
 
@@ -70,5 +82,7 @@ pub fn uninstall() -> Result<()> {
     for place in system_places()?.into_iter().flatten() {
         say(remove(&place).context("that folder needs a terminal that was started as administrator")?, &place);
     }
+    let presets = host_presets::user_folder()?;
+    println!("Removed {} factory presets from {}", host_presets::uninstall(&presets)?, presets.display());
     Ok(())
 }

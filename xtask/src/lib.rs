@@ -2,6 +2,7 @@
 
 pub mod build;
 pub mod bundle;
+pub mod host_presets;
 pub mod lab;
 pub mod package;
 pub mod tools;

@@ -21,13 +21,13 @@ enum Task {
         #[arg(short, long)]
         output: Option<PathBuf>,
     },
-    /// Build the CLAP and the VST3, and put them in your plugin folders
+    /// Build the CLAP and the VST3, and put them and the VST3's presets where hosts look
     Install {
         /// On Windows, use your own folders, which need no rights but which some hosts do not search
         #[arg(long)]
         user: bool,
     },
-    /// Take them out again; your presets stay
+    /// Take them out again; your own presets stay
     Uninstall,
     /// Build the bundles only: `bundle olaf-plugin --release`
     Bundle {
@@ -44,7 +44,7 @@ enum Task {
         #[arg(last = true)]
         more: Vec<String>,
     },
-    /// Make an archive of the plugin, the command, the manual and the licences
+    /// Make an archive of the plugin, its presets, the command, the manual and the licences
     Package {
         /// On macOS, for both Intel and Apple silicon
         #[arg(long)]

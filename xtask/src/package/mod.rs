@@ -10,6 +10,7 @@ use anyhow::{Context, Result};
 
 use crate::build;
 use crate::bundle::{self, Platform};
+use crate::host_presets;
 use crate::tools::{Run, command, copy_all, remove};
 use crate::workspace;
 
@@ -34,6 +35,7 @@ pub fn archive(built: &Path, platform: Platform, triple: Option<&str>) -> Result
     let staging = tempfile::tempdir()?;
     let folder = staging.path().join(&name);
     bundle::make(&library, platform, &folder)?;
+    host_presets::write(&folder.join("presets").join(host_presets::SUBFOLDER))?;
     let own = ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs", "xtask/INSTALL.txt"]
         .map(|name| workspace::root().join(name));
     for path in own.iter().chain([&olaf]) {
