@@ -1,6 +1,7 @@
 //! The open editor as the host holds it, with a way to ask the host for another size.
 //!
-//! baseview asks only once its own window has changed, which a GTK host such as Ardour does not let it do.
+//! baseview asks only once its own window has changed, which a GTK host such as Ardour does not let it do. It also
+//! asks from within a frame, where a host that handles the system's messages meanwhile would start another.
 
 use std::cell::{Cell, RefCell};
 use std::error::Error;
@@ -33,7 +34,7 @@ impl HostCallbacks for Callbacks {
     }
 }
 
-/// Carries a wish for a size from the window's thread to the main one.
+/// Carries a wish for a size from the editor's frame to the main thread's next turn.
 #[derive(Clone)]
 pub struct Resizer {
     caller: Arc<Mutex<Box<dyn HostMainThreadCaller>>>,

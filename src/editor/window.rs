@@ -86,9 +86,8 @@ impl NiceEguiApp for Embedded {
         let Some(corner) = self.app.dragged_corner else { return };
         let size = (corner / zoom).round().clamp(WindowSize::SMALLEST, WindowSize::LARGEST);
         match &mut self.resizer {
-            // Elsewhere the window is on the main thread, and baseview asks the host itself.
-            Some(resizer) if cfg!(target_os = "linux") => resizer.ask_for(self.sizing.native(size)),
-            _ => ui.send_viewport_cmd(ViewportCommand::InnerSize(size * zoom)),
+            Some(resizer) => resizer.ask_for(self.sizing.native(size)),
+            None => ui.send_viewport_cmd(ViewportCommand::InnerSize(size * zoom)),
         }
     }
 

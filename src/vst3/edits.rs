@@ -1,8 +1,9 @@
 //! The editor's edits, on their way to the host.
 //!
-//! An edit takes effect at once, whether or not there is audio. The host must hear of it on the main thread. On Linux
-//! the editor has a thread of its own, so there edits wait until the view's timer delivers them.
+//! An edit takes effect at once, whether or not there is audio. The host must hear of it on the main thread, and outside
+//! the editor's frame, so edits wait until the view's timer delivers them.
 
+use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
@@ -27,7 +28,8 @@ pub struct Edits {
     params: Arc<OlafParams>,
     shared: Arc<Shared>,
     handler: Mutex<Option<ComPtr<IComponentHandler>>>,
-    waiting: Mutex<Vec<Notice>>,
+    waiting: Mutex<VecDeque<Notice>>,
+    is_delivering: AtomicBool,
     has_timer: AtomicBool,
     pub latency: LatencyReport,
 }
@@ -40,6 +42,7 @@ impl Edits {
             shared,
             handler: Mutex::default(),
             waiting: Mutex::default(),
+            is_delivering: AtomicBool::new(false),
             has_timer: AtomicBool::new(false),
         }
     }
@@ -84,10 +87,15 @@ impl Edits {
 
     /// Tells the host all that is waiting.
     pub fn deliver(&self) {
-        let notices = std::mem::take(&mut *locked(&self.waiting));
-        for notice in notices {
+        // The timer may tick again within a call to the host. Later notices must not overtake these.
+        if self.is_delivering.swap(true, Relaxed) {
+            return;
+        }
+        let next = || locked(&self.waiting).pop_front();
+        while let Some(notice) = next() {
             self.tell(notice);
         }
+        self.is_delivering.store(false, Relaxed);
     }
 
     fn tell(&self, notice: Notice) {
@@ -110,7 +118,7 @@ impl Edits {
     }
 
     fn send(&self, notice: Notice) {
-        if self.has_timer.load(Relaxed) { locked(&self.waiting).push(notice) } else { self.tell(notice) }
+        if self.has_timer.load(Relaxed) { locked(&self.waiting).push_back(notice) } else { self.tell(notice) }
     }
 
     fn send_if_latency_changed(&self) {

@@ -26,6 +26,10 @@ mod lane;
 mod latency;
 mod processor;
 mod text;
+#[cfg_attr(target_os = "windows", path = "timer/windows.rs")]
+#[cfg_attr(target_os = "macos", path = "timer/macos.rs")]
+#[cfg_attr(not(any(target_os = "windows", target_os = "macos")), path = "timer/run_loop.rs")]
+mod timer;
 mod units;
 mod view;
 

@@ -7,6 +7,7 @@ use std::num::NonZeroIsize;
 use std::ptr::NonNull;
 use std::rc::{Rc, Weak};
 use std::sync::Arc;
+use std::time::Duration;
 
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{NativeSize, Size};
@@ -15,11 +16,11 @@ use nice_plug::prelude::{Editor, ParentWindowHandle};
 
 use super::com::{Class, ComPtr, ComRef, ComWrapper};
 use super::edits::Edits;
-use super::sdk::Linux::{IRunLoop, IRunLoopTrait, ITimerHandler, ITimerHandlerTrait};
 use super::sdk::{
     FIDString, IPlugFrame, IPlugFrameTrait, IPlugView, IPlugViewContentScaleSupport, IPlugViewContentScaleSupportTrait,
     IPlugViewTrait, TBool, ViewRect, char16, kInvalidArgument, kResultFalse, kResultOk, tresult,
 };
+use super::timer::Timer;
 use super::{answer, give};
 use crate::editor::Window;
 
@@ -30,7 +31,7 @@ const PLATFORM: &CStr = if cfg!(target_os = "windows") {
 } else {
     c"X11EmbedWindowID"
 };
-const TIMER_MILLIS: u64 = 15;
+const TIMER_PERIOD: Duration = Duration::from_millis(15);
 
 type OpenWindow = SpawnedEditor<<Window as Editor>::Handle>;
 
@@ -83,10 +84,24 @@ impl Inner {
         self.edits.deliver();
     }
 
-    /// Only a host on Linux has a run loop to offer.
+    /// Edits and wishes for a size reach the host from here, and never from within the editor's frame. A host may handle
+    /// the system's messages during such a call, and a frame that began inside another would abort.
+    fn tick(&self) {
+        self.edits.deliver();
+        if let Some(open) = self.open_window() {
+            open.handle.host_main_thread_callback(&open.window);
+        }
+    }
+
     fn start_timer(self: &Rc<Self>) {
+        let view = Rc::downgrade(self);
+        let tick = move || {
+            if let Some(view) = view.upgrade() {
+                view.tick();
+            }
+        };
         let frame = self.frame.borrow().clone();
-        let timer = frame.and_then(|frame| Timer::start(frame.cast()?, Rc::downgrade(self)));
+        let timer = Timer::start(frame, TIMER_PERIOD, Rc::new(tick));
         self.edits.set_has_timer(timer.is_some());
         drop(self.timer.replace(timer));
     }
@@ -239,42 +254,4 @@ struct NextTick;
 
 impl HostMainThreadCaller for NextTick {
     fn call_main_thread(&mut self) {}
-}
-
-/// Ticks for as long as it lives.
-struct Timer {
-    run_loop: ComPtr<IRunLoop>,
-    handler: ComPtr<ITimerHandler>,
-}
-
-impl Timer {
-    fn start(run_loop: ComPtr<IRunLoop>, view: Weak<Inner>) -> Option<Self> {
-        let handler = ComWrapper::new(Tick(view)).to_com_ptr::<ITimerHandler>()?;
-        // SAFETY: the handler is kept until it has been unregistered.
-        let result = unsafe { run_loop.registerTimer(handler.as_ptr(), TIMER_MILLIS) };
-        (result == kResultOk).then(|| Self { run_loop, handler })
-    }
-}
-
-impl Drop for Timer {
-    fn drop(&mut self) {
-        // SAFETY: this handler was registered with this loop.
-        unsafe { self.run_loop.unregisterTimer(self.handler.as_ptr()) };
-    }
-}
-
-struct Tick(Weak<Inner>);
-
-impl Class for Tick {
-    type Interfaces = (ITimerHandler,);
-}
-
-impl ITimerHandlerTrait for Tick {
-    unsafe fn onTimer(&self) {
-        let Some(view) = self.0.upgrade() else { return };
-        view.edits.deliver();
-        if let Some(open) = view.open_window() {
-            open.handle.host_main_thread_callback(&open.window);
-        }
-    }
 }
