@@ -140,7 +140,7 @@ impl App {
         self.dragged_corner = resize_corner(canvas, window.cut_bottom(CORNER_SIZE).cut_right(CORNER_SIZE));
         let is_playing = self.monitor.activity == Activity::Playing;
         let is_automated = self.controller.modulated != earlier_settings;
-        self.pace.ask_for_frame(ui.ctx(), is_playing || is_automated || self.test.is_running());
+        self.pace.follow(ui.ctx(), is_playing || is_automated || self.test.is_running());
         if state != saved {
             *locked(&self.params.editor_state) = state;
         }

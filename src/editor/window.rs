@@ -26,8 +26,9 @@ use crate::OlafParams;
 use crate::editor_state::WindowSize;
 use crate::taps::Outlet;
 
-/// For nice-plug-egui's polling, which asks for a frame as soon as it runs. On X11, baseview never draws again if a
-/// frame is asked for before the window is shown. The editor asks for its own frames, from the first one on.
+/// A frame is ordinarily asked for by a flag, which nice-plug-egui polls from the start. On X11, baseview never draws
+/// again if a frame is asked for before the window is shown. So there nothing polls, and the window is woken directly.
+const POLLS: bool = !cfg!(target_os = "linux");
 const NEVER: Duration = Duration::from_secs(24 * 60 * 60);
 
 #[derive(Clone)]
@@ -56,8 +57,21 @@ struct Embedded {
     outlet: Arc<Outlet>,
     /// From the first frame on, as none may be asked for before that.
     watcher: Option<Watcher>,
+    repaint_flag: RepaintNotifier,
     resizer: Option<Resizer>,
     thread_token: Option<ThreadToken>,
+}
+
+impl Embedded {
+    fn start_watcher(&self, window: &baseview::WindowContext) -> Watcher {
+        let flag = self.repaint_flag.clone();
+        let waker = (!POLLS).then(|| window.waker());
+        let ask_for_frame = move || match &waker {
+            Some(waker) => waker.request_redraw(),
+            None => flag.request_repaint(),
+        };
+        Watcher::start(&self.app.pace, self.app.params.clone(), self.outlet.clone(), ask_for_frame)
+    }
 }
 
 impl NiceEguiApp for Embedded {
@@ -75,14 +89,9 @@ impl NiceEguiApp for Embedded {
         self.app.zoom = zoom;
         self.app.show(ui);
         self.keyboard.update(ui.ctx(), frame);
-        self.watcher.get_or_insert_with(|| {
-            Watcher::start(
-                ui.ctx().clone(),
-                self.app.params.clone(),
-                self.outlet.clone(),
-                self.app.pace.is_resting.clone(),
-            )
-        });
+        if self.watcher.is_none() {
+            self.watcher = Some(self.start_watcher(frame.baseview_window()));
+        }
         let Some(corner) = self.app.dragged_corner else { return };
         let size = (corner / zoom).round().clamp(WindowSize::SMALLEST, WindowSize::LARGEST);
         match &mut self.resizer {
@@ -110,8 +119,11 @@ impl Editor for Window {
         let logical_size = self.params.window_size.get();
         // A host keeps the window within its limits. baseview would do so at its own scale, not the host's.
         let resize_hint = if host.is_some() { ResizeHint::resizable() } else { self.resize_hint() };
-        let settings =
-            EguiNiceSettings::new().with_tile("Olaf").with_resize_hint(resize_hint).with_repaint_poll_interval(NEVER);
+        let mut settings = EguiNiceSettings::new().with_tile("Olaf").with_resize_hint(resize_hint);
+        if !POLLS {
+            settings.repaint_poll_interval = NEVER;
+        }
+        let repaint_flag = RepaintNotifier::new();
         let link = host.map(HostLink::new);
         let (watch, token) = ThreadWatch::new();
         let embedded = Embedded {
@@ -120,12 +132,12 @@ impl Editor for Window {
             keyboard: Keyboard::new(),
             outlet: self.outlet.clone(),
             watcher: None,
+            repaint_flag: repaint_flag.clone(),
             resizer: link.as_ref().map(HostLink::resizer),
             thread_token: Some(token),
         };
         let state = EguiEditorState::from_size(logical(logical_size), 1.0);
-        let editor =
-            create_egui_editor(state, RepaintNotifier::new(), settings, embedded).ok_or("the editor cannot be made")?;
+        let editor = create_egui_editor(state, repaint_flag, settings, embedded).ok_or("the editor cannot be made")?;
         let spawned = editor.spawn(parent, wait_for_parent, None, context, link.as_ref().map(HostLink::methods))?;
         self.sizing.set_window_scale(spawned.window.size().scale_factor);
         spawned.window.resize(self.sizing.native(logical_size))?;
