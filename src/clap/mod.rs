@@ -56,6 +56,7 @@ use clap_sys::host::clap_host;
 use clap_sys::plugin::clap_plugin;
 use nice_plug::wrapper::clap::Wrapper;
 
+use crate::editor::Window;
 use crate::{Olaf, Shared};
 
 /// One of the wrapper's tables of functions, and the corrected one that the host gets.
@@ -127,6 +128,7 @@ unsafe extern "C" fn plugin_extension(plugin: *const clap_plugin, id: *const c_c
         Some(id) if id == CLAP_EXT_LATENCY => (&raw const latency::EXTENSION).cast(),
         Some(id) if id == CLAP_EXT_RENDER => (&raw const render::EXTENSION).cast(),
         Some(id) if id == CLAP_EXT_TIMER_SUPPORT => (&raw const editor::TIMER).cast(),
+        Some(id) if id == CLAP_EXT_GUI && !Window::can_open() => null(),
         Some(id) if id == CLAP_EXT_GUI => instance.gui_extension.for_host(),
         Some(id) if id == CLAP_EXT_PARAMS => instance.params_extension.for_host(),
         Some(id) if id == CLAP_EXT_STATE => instance.state_extension.for_host(),

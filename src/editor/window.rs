@@ -43,6 +43,15 @@ impl Window {
         Self { sizing: Arc::new(Sizing::new(params.clone())), params, outlet }
     }
 
+    /// baseview would crash the host before macOS 14, whose `displayLinkWithTarget:selector:` it calls unguarded.
+    /// A host that is offered no editor shows its own panel.
+    pub(crate) fn can_open() -> bool {
+        #[cfg(target_os = "macos")]
+        return objc2::available!(macos = 14.0);
+        #[cfg(not(target_os = "macos"))]
+        true
+    }
+
     /// The contents of a window that is being opened.
     pub fn app(&self, context: GuiContext) -> App {
         App::new(self.params.clone(), self.outlet.clone(), context)
@@ -116,6 +125,9 @@ impl Editor for Window {
         context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Handle>, Box<dyn Error>> {
+        if !Self::can_open() {
+            return Err("the editor needs macOS 14 or later".into());
+        }
         let logical_size = self.params.window_size.get();
         // A host keeps the window within its limits. baseview would do so at its own scale, not the host's.
         let resize_hint = if host.is_some() { ResizeHint::resizable() } else { self.resize_hint() };

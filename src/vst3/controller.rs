@@ -12,6 +12,7 @@ use super::sdk::Vst::{
 use super::sdk::{FIDString, IBStream, IPlugView, kInvalidArgument, kResultFalse, kResultOk, tresult};
 use super::units::unit_id;
 use super::{Instance, give, text, view};
+use crate::editor::Window;
 use crate::params::{host_id, setting_with_host_id};
 
 impl Instance {
@@ -104,7 +105,8 @@ impl IEditControllerTrait for Instance {
 
     unsafe fn createView(&self, name: FIDString) -> *mut IPlugView {
         // SAFETY: the host's string.
-        if !name.is_null() && unsafe { CStr::from_ptr(name) } != c"editor" {
+        let is_for_editor = name.is_null() || unsafe { CStr::from_ptr(name) } == c"editor";
+        if !is_for_editor || !Window::can_open() {
             return std::ptr::null_mut();
         }
         view::create(self.window.clone(), self.edits.clone())

@@ -13,6 +13,7 @@ use crate::tools::{Run, command, copy_all, remove};
 use crate::workspace;
 
 const PACKAGE: &str = "olaf-plugin";
+const EDITORS_OLDEST_MACOS: &str = "14.0";
 
 /// The name that `bundler.toml` gives the bundles.
 pub fn name() -> Result<String> {
@@ -118,6 +119,7 @@ fn property_list(name: &str, format: &str) -> String {
         ("CFBundlePackageType", "BNDL"),
         ("CFBundleShortVersionString", version),
         ("CFBundleVersion", version),
+        ("LSMinimumSystemVersion", EDITORS_OLDEST_MACOS),
     ];
     let mut list = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<plist version=\"1.0\">\n<dict>\n".to_owned();
     list.extend(entries.map(|(key, value)| format!("  <key>{key}</key><string>{value}</string>\n")));
@@ -161,10 +163,11 @@ mod tests {
     }
 
     #[test]
-    fn a_mac_bundle_has_our_identifier_and_a_failure_to_sign_is_an_error() {
+    fn a_mac_bundle_has_our_identifier_and_its_minimum_and_a_failure_to_sign_is_an_error() {
         let folder = laid_out("aarch64-apple-darwin");
         let list = fs::read_to_string(folder.path().join("Olaf.vst3/Contents/Info.plist")).unwrap();
         assert!(list.contains("<string>audio.olaf.olaf.vst3</string>"));
+        assert!(list.contains("<key>LSMinimumSystemVersion</key><string>14.0</string>"));
         assert!(sign(&folder.path().join("missing")).unwrap_err().to_string().contains("cannot sign"));
     }
 }
