@@ -112,6 +112,7 @@ pub struct Handle {
     egui: EguiEditorHandle,
     sizing: Arc<Sizing>,
     outlet: Arc<Outlet>,
+    resizer: Option<Resizer>,
 }
 
 impl Handle {
@@ -122,7 +123,33 @@ impl Handle {
         link: Option<HostLink>,
         watch: ThreadWatch,
     ) -> SpawnedEditor<Self> {
-        SpawnedEditor { handle: Self { egui: spawned.handle, sizing, outlet }, window: (spawned.window, link, watch) }
+        let handle = Self { egui: spawned.handle, sizing, outlet, resizer: link.as_ref().map(HostLink::resizer) };
+        SpawnedEditor { handle, window: (spawned.window, link, watch) }
+    }
+
+    /// Gives the window the size that the host is told, at the scale that the window now has.
+    pub fn fit(&self, window: &baseview::Window) -> Result<(), baseview::Error> {
+        self.sizing.set_window_scale(window.size().scale_factor);
+        self.resize(window, self.sizing.size())
+    }
+
+    /// On Windows, baseview makes the real window only when it gets a parent or is shown, and at its first size.
+    fn fit_if_remade(&self, window: &baseview::Window) -> Result<(), baseview::Error> {
+        let size = window.size();
+        let is_right = NativeSize::from_logical_or_physical(size.logical, size.physical) == self.sizing.size();
+        if is_right { Ok(()) } else { self.fit(window) }
+    }
+
+    fn resize(&self, window: &baseview::Window, size: NativeSize<u32>) -> Result<(), baseview::Error> {
+        window.resize(size)?;
+        self.sizing.settle_at(size);
+        Ok(())
+    }
+}
+
+impl Drop for Handle {
+    fn drop(&mut self) {
+        self.sizing.set_open(false);
     }
 }
 
@@ -134,11 +161,12 @@ impl EditorHandle for Handle {
     fn host_main_thread_callback(&self, (window, link, _): &Self::Window) {
         self.egui.host_main_thread_callback(window);
         let Some(link) = link else { return };
-        let Some(size) = locked(&link.resizer.wish).take() else { return };
+        let wish = locked(&link.resizer.wish).take();
+        let Some(size) = wish.or_else(|| self.sizing.take_loaded_size()) else { return };
         let scale = window.size().scale_factor;
         // A CLAP host that grants a size need not set it, and Qtractor does not. One that refuses keeps its own.
         if link.callbacks.clone().request_resize(size.into(), scale).is_ok() {
-            let _ = window.resize(size);
+            let _ = self.resize(window, size);
         }
     }
 
@@ -147,11 +175,13 @@ impl EditorHandle for Handle {
     }
 
     fn set_parent(&self, parent: ParentWindowHandle, window: &Self::Window) -> Result<(), Self::Error> {
-        self.egui.set_parent(parent, &window.0)
+        self.egui.set_parent(parent, &window.0)?;
+        self.fit_if_remade(&window.0)
     }
 
     fn show(&self, window: &Self::Window) -> Result<(), Self::Error> {
-        self.egui.show(&window.0)
+        self.egui.show(&window.0)?;
+        self.fit_if_remade(&window.0)
     }
 
     fn hide(&self, window: &Self::Window) -> Result<(), Self::Error> {
@@ -160,7 +190,7 @@ impl EditorHandle for Handle {
     }
 
     fn set_size(&self, size: NativeSize<u32>, window: &Self::Window) -> Result<(), Self::Error> {
-        self.egui.set_size(size, &window.0)
+        self.resize(&window.0, size)
     }
 
     fn adjust_size(&self, size: NativeSize<u32>, _: &Self::Window) -> Option<NativeSize<u32>> {
@@ -169,11 +199,15 @@ impl EditorHandle for Handle {
 
     fn set_fallback_scale_factor(&self, scale: f64, window: &Self::Window) -> Result<(), Self::Error> {
         self.sizing.set_host_scale(scale);
-        window.0.resize(self.sizing.size())
+        self.resize(&window.0, self.sizing.size())
     }
 
     fn state_changed(&self) {
         self.egui.state_changed();
+        // It may have another size.
+        if let Some(mut resizer) = self.resizer.clone() {
+            resizer.call_main_thread();
+        }
     }
 
     fn param_value_changed(&self, id: &str, value: f32) {

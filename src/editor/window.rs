@@ -151,9 +151,10 @@ impl Editor for Window {
         let state = EguiEditorState::from_size(logical(logical_size), 1.0);
         let editor = create_egui_editor(state, repaint_flag, settings, embedded).ok_or("the editor cannot be made")?;
         let spawned = editor.spawn(parent, wait_for_parent, None, context, link.as_ref().map(HostLink::methods))?;
-        self.sizing.set_window_scale(spawned.window.size().scale_factor);
-        spawned.window.resize(self.sizing.native(logical_size))?;
-        Ok(Handle::around(spawned, self.sizing.clone(), self.outlet.clone(), link, watch))
+        let spawned = Handle::around(spawned, self.sizing.clone(), self.outlet.clone(), link, watch);
+        spawned.handle.fit(&spawned.window.0)?;
+        self.sizing.set_open(true);
+        Ok(spawned)
     }
 
     fn size(&self) -> NativeSize<u32> {

@@ -44,13 +44,23 @@ struct Inner {
     /// The view as the host knows it.
     pointer: Cell<*mut IPlugView>,
     frame: RefCell<Option<ComPtr<IPlugFrame>>>,
+    /// The size that the host's own window is taken to have: the last that it gave, or else the first that it was told.
+    hosts_size: Cell<Option<NativeSize<u32>>>,
     open: RefCell<Option<Rc<OpenWindow>>>,
     timer: RefCell<Option<Timer>>,
 }
 
 pub fn create(window: Window, edits: Arc<Edits>) -> *mut IPlugView {
     let pointer = Cell::new(std::ptr::null_mut());
-    let inner = Rc::new(Inner { window, edits, pointer, frame: None.into(), open: None.into(), timer: None.into() });
+    let inner = Rc::new(Inner {
+        window,
+        edits,
+        pointer,
+        frame: None.into(),
+        hosts_size: None.into(),
+        open: None.into(),
+        timer: None.into(),
+    });
     if let Some(view) = ComWrapper::new(View(inner.clone())).to_com_ptr::<IPlugView>() {
         inner.pointer.set(view.into_raw());
     }
@@ -73,6 +83,11 @@ impl Inner {
         let opened = self.window.spawn(Some(parent), false, None, GuiContext::new(self.edits.clone()), Some(host))?;
         opened.handle.show(&opened.window)?;
         self.open.replace(Some(Rc::new(opened)));
+        // A state or the window's own scale may have changed it since the host asked.
+        let size = self.window.size();
+        if self.hosts_size.get().is_some_and(|hosts| hosts != size) {
+            self.ask_host_for(size);
+        }
         Ok(())
     }
 
@@ -178,14 +193,26 @@ impl IPlugViewTrait for View {
     }
 
     unsafe fn getSize(&self, rect: *mut ViewRect) -> tresult {
+        let size = self.0.window.size();
+        self.0.hosts_size.set(self.0.hosts_size.get().or(Some(size)));
         // SAFETY: the host's pointer.
-        unsafe { give(rect, Some(rect_of(self.0.window.size()))) }
+        unsafe { give(rect, Some(rect_of(size))) }
     }
 
     unsafe fn onSize(&self, rect: *mut ViewRect) -> tresult {
         // SAFETY: the host's pointer.
         let Some(size) = unsafe { rect.as_ref() }.map(size_of) else { return kInvalidArgument };
-        answer(self.0.open_window().is_some_and(|open| open.handle.set_size(size, &open.window).is_ok()))
+        self.0.hosts_size.set(Some(size));
+        if let Some(open) = self.0.open_window() {
+            return answer(open.handle.set_size(size, &open.window).is_ok());
+        }
+        // A size beyond the limits is that of a host's empty window, and must not replace the saved one.
+        let sizing = &self.0.window.sizing;
+        let fits = sizing.nearest(size) == size;
+        if fits {
+            sizing.settle_at(size);
+        }
+        answer(fits)
     }
 
     unsafe fn canResize(&self) -> tresult {
@@ -227,11 +254,11 @@ impl IPlugViewContentScaleSupportTrait for View {
             return kResultFalse;
         }
         if let Some(open) = self.0.open_window() {
-            let is_scaled = open.handle.set_fallback_scale_factor(scale.into(), &open.window).is_ok();
-            let size = self.0.window.size();
-            if is_scaled && size != before {
-                self.0.ask_host_for(size);
-            }
+            let _ = open.handle.set_fallback_scale_factor(scale.into(), &open.window);
+        }
+        let size = self.0.window.size();
+        if size != before {
+            self.0.ask_host_for(size);
         }
         kResultOk
     }

@@ -147,3 +147,17 @@ fn a_setting_with_steps_takes_no_line_to_its_next_point() {
     });
     assert!(led == jumped);
 }
+
+#[cfg(not(target_os = "macos"))]
+#[test]
+fn a_view_that_is_not_yet_attached_takes_a_scale_and_a_size() {
+    let mut plugin = active();
+    plugin.create_editor().unwrap();
+    plugin.scale_editor(4.0).unwrap();
+    assert_eq!(plugin.heard().wanted_size, Some((4160, 2800)));
+    // No whole number of logical pixels makes this.
+    plugin.resize_editor(4801, 3203).unwrap();
+    assert_eq!(plugin.editor_size().unwrap(), (4801, 3203));
+    assert!(plugin.resize_editor(100, 100).is_err());
+    assert_eq!(plugin.editor_size().unwrap(), (4801, 3203));
+}

@@ -115,7 +115,9 @@ pub trait Backend {
 
     /// Gives the plugin its turn on the main thread.
     fn idle(&mut self);
-    fn open_editor(&mut self, parent: usize, scale: Option<f64>) -> Result<()>;
+    fn create_editor(&mut self) -> Result<()>;
+    fn scale_editor(&mut self, scale: f64) -> Result<()>;
+    fn attach_editor(&mut self, parent: usize) -> Result<()>;
     fn editor_size(&mut self) -> Result<(u32, u32)>;
     fn resize_editor(&mut self, width: u32, height: u32) -> Result<()>;
     fn close_editor(&mut self) -> Result<()>;

@@ -322,7 +322,25 @@ impl Plugin {
 impl Plugin {
     /// Shows the editor in the system's window `parent`, which must outlive it. A scale is given before it is attached.
     pub fn open_editor(&mut self, parent: usize, scale: Option<f64>) -> Result<()> {
-        self.backend.open_editor(parent, scale)
+        self.create_editor()?;
+        if let Some(scale) = scale {
+            self.scale_editor(scale)?;
+        }
+        self.attach_editor(parent)
+    }
+
+    /// The first step of [`Self::open_editor`].
+    pub fn create_editor(&mut self) -> Result<()> {
+        self.backend.create_editor()
+    }
+
+    pub fn scale_editor(&mut self, scale: f64) -> Result<()> {
+        self.backend.scale_editor(scale)
+    }
+
+    /// The last step of [`Self::open_editor`].
+    pub fn attach_editor(&mut self, parent: usize) -> Result<()> {
+        self.backend.attach_editor(parent)
     }
 
     /// In physical pixels.

@@ -36,6 +36,10 @@ fn text(bytes: &[u8]) -> String {
     String::from_utf8_lossy(bytes).into_owned()
 }
 
+fn window_system() -> Result<GuiApiType<'static>> {
+    GuiApiType::default_for_current_platform().context("this system has no windows")
+}
+
 impl Clap {
     pub fn load(path: &Path, host: Host, heard: Arc<Mutex<Heard>>) -> Result<Self> {
         // SAFETY: the callers load only the plugin that this workspace has built.
@@ -198,16 +202,22 @@ impl Backend for Clap {
         }
     }
 
-    fn open_editor(&mut self, parent: usize, scale: Option<f64>) -> Result<()> {
+    fn create_editor(&mut self) -> Result<()> {
+        let configuration = GuiConfiguration { api_type: window_system()?, is_floating: false };
+        Ok(self.extension::<PluginGui>()?.create(&self.instance.plugin_handle(), configuration)?)
+    }
+
+    fn scale_editor(&mut self, scale: f64) -> Result<()> {
+        self.extension::<PluginGui>()?.set_scale(&self.instance.plugin_handle(), scale)?;
+        // A busy host takes its time before it goes on.
+        std::thread::sleep(std::time::Duration::from_millis(200));
+        Ok(())
+    }
+
+    fn attach_editor(&mut self, parent: usize) -> Result<()> {
         let gui = self.extension::<PluginGui>()?;
         let handle = self.instance.plugin_handle();
-        let api_type = GuiApiType::default_for_current_platform().context("this system has no windows")?;
-        gui.create(&handle, GuiConfiguration { api_type, is_floating: false })?;
-        if let Some(scale) = scale {
-            gui.set_scale(&handle, scale)?;
-        }
-        // A busy host takes its time between the two.
-        std::thread::sleep(std::time::Duration::from_millis(if scale.is_some() { 200 } else { 0 }));
+        let api_type = window_system()?;
         // SAFETY: the caller keeps the parent for as long as the editor is open.
         unsafe { gui.set_parent(&handle, Window::from_generic_ptr(api_type, parent as *mut _)) }?;
         Ok(gui.show(&handle)?)

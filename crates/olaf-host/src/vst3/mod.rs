@@ -259,15 +259,19 @@ impl Backend for Vst3 {
         self.frame.tick();
     }
 
-    fn open_editor(&mut self, parent: usize, scale: Option<f64>) -> Result<()> {
+    fn create_editor(&mut self) -> Result<()> {
         let view = unsafe { ComPtr::from_raw(self.controller.createView(c"editor".as_ptr())) };
         let view = self.view.insert(view.context("there is no editor")?);
-        check(unsafe { view.setFrame(pointer_to(&self.frame)) })?;
-        if let Some(scale) = scale {
-            let support = view.cast::<IPlugViewContentScaleSupport>().context("the editor takes no scale")?;
-            check(unsafe { support.setContentScaleFactor(scale as f32) })?;
-        }
-        check(unsafe { view.attached(parent as *mut c_void, PLATFORM.as_ptr()) })
+        check(unsafe { view.setFrame(pointer_to(&self.frame)) })
+    }
+
+    fn scale_editor(&mut self, scale: f64) -> Result<()> {
+        let support = self.view()?.cast::<IPlugViewContentScaleSupport>().context("the editor takes no scale")?;
+        check(unsafe { support.setContentScaleFactor(scale as f32) })
+    }
+
+    fn attach_editor(&mut self, parent: usize) -> Result<()> {
+        check(unsafe { self.view()?.attached(parent as *mut c_void, PLATFORM.as_ptr()) })
     }
 
     fn editor_size(&mut self) -> Result<(u32, u32)> {

@@ -22,6 +22,7 @@ pub fn run(rounds: usize) -> Result<()> {
         let mut desk = Desk::new(Host::new(api), bundle)?;
         sizes::scales(&desk, &mut checks)?;
         sizes::resizing(&desk, &mut checks)?;
+        sizes::orders(&desk, &mut checks)?;
         input::keys(&desk, &mut checks)?;
         input::edits_without_audio(&desk, &mut checks)?;
         blind::whole_test(&desk, &mut checks)?;

@@ -1,8 +1,9 @@
 //! The window's size, at every scale and after resizing.
 
 use anyhow::Result;
+use olaf_host::Api;
 
-use super::desk::Desk;
+use super::desk::{Desk, Track};
 use crate::checks::Checks;
 
 const USUAL: (u32, u32) = (1040, 700);
@@ -63,6 +64,58 @@ pub fn resizing(desk: &Desk, checks: &mut Checks) -> Result<()> {
     other.plugin.close_editor()?;
     desk.remove_track(other)?;
     desk.remove_track(track).map(drop)
+}
+
+/// What a host does to an editor. It returns the size that the host gives its own window.
+type Step<'a> = &'a dyn Fn(&mut Track) -> Result<Option<(u32, u32)>>;
+
+/// In whatever order a host sizes things, its window, the editor's and the reported size must agree.
+pub fn orders(desk: &Desk, checks: &mut Checks) -> Result<()> {
+    let attach: Step = &|track| {
+        track.plugin.attach_editor(track.window as usize)?;
+        desk.wait_for_drawing(track).map(|()| None)
+    };
+    let scale: Step = &|track| {
+        track.plugin.scale_editor(1.5)?;
+        // A CLAP host asks again after a scale. A VST3 host waits to be asked.
+        (desk.host.api == Api::Clap).then(|| track.plugin.editor_size()).transpose()
+    };
+    let resize = |width, height| {
+        move |track: &mut Track| track.plugin.resize_editor(width, height).map(|()| Some((width, height)))
+    };
+    let load: Step = &|track| {
+        let state = br#"{"version":"1.1.0","params":{},"fields":{"window-size":"1200x800"}}"#;
+        track.plugin.load_state(state).map(|()| None)
+    };
+    let cases: [(&str, &[Step], _); 7] = [
+        ("a scale before it is attached", &[scale, attach], (1560, 1050)),
+        ("a size before it is attached", &[&resize(1400, 900), attach], (1400, 900)),
+        ("an odd size at a scale", &[scale, &resize(1402, 1000), attach], (1402, 1000)),
+        ("a state before it is attached", &[load, attach], (1200, 800)),
+        ("a state of another size", &[attach, load], (1200, 800)),
+        ("that at a scale", &[attach, scale, load], (1800, 1200)),
+        ("a size under its limits", &[attach, &resize(600, 400)], (600, 400)),
+    ];
+    for (name, steps, expected) in cases {
+        let mut track = desk.add_track()?;
+        track.plugin.create_editor()?;
+        let mut hosts = track.plugin.editor_size()?;
+        for step in steps {
+            let given = step(&mut track)?;
+            hosts = given.or(track.plugin.heard().wanted_size.take()).unwrap_or(hosts);
+        }
+        let agree = track.wait_until(|track| {
+            hosts = track.plugin.heard().wanted_size.unwrap_or(hosts);
+            Ok(hosts == expected && desk.sizes(track)? == [expected; 2])
+        })?;
+        checks.expect(
+            agree,
+            format!("after {name}, the host has {hosts:?} and the editor {:?}", desk.sizes(&mut track)?),
+        );
+        track.plugin.close_editor()?;
+        desk.remove_track(track)?;
+    }
+    Ok(())
 }
 
 pub fn without_gui_extension(desk: &Desk, checks: &mut Checks) -> Result<()> {
