@@ -15,6 +15,7 @@ use nice_plug::editor::{EditorHandle, HostCallbacks, HostMainThreadCaller, HostM
 use nice_plug::prelude::ParentWindowHandle;
 use nice_plug_egui::{EguiEditorHandle, baseview};
 
+use super::host_keys::HostKeys;
 use super::size::Sizing;
 use crate::locked;
 use crate::taps::Outlet;
@@ -113,6 +114,7 @@ pub struct Handle {
     sizing: Arc<Sizing>,
     outlet: Arc<Outlet>,
     resizer: Option<Resizer>,
+    pub(crate) keys: HostKeys,
 }
 
 impl Handle {
@@ -120,10 +122,11 @@ impl Handle {
         spawned: SpawnedEditor<EguiEditorHandle>,
         sizing: Arc<Sizing>,
         outlet: Arc<Outlet>,
+        keys: HostKeys,
         link: Option<HostLink>,
         watch: ThreadWatch,
     ) -> SpawnedEditor<Self> {
-        let handle = Self { egui: spawned.handle, sizing, outlet, resizer: link.as_ref().map(HostLink::resizer) };
+        let handle = Self { egui: spawned.handle, sizing, outlet, keys, resizer: link.as_ref().map(HostLink::resizer) };
         SpawnedEditor { handle, window: (spawned.window, link, watch) }
     }
 

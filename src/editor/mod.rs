@@ -8,6 +8,7 @@ mod controller;
 mod groups;
 mod handle;
 mod header;
+mod host_keys;
 mod keyboard;
 mod knob;
 mod layout;

@@ -18,6 +18,7 @@ use nice_plug_egui::{
 
 use super::App;
 use super::handle::{Handle, HostLink, Resizer, ThreadToken, ThreadWatch};
+use super::host_keys::HostKeys;
 use super::keyboard::Keyboard;
 use super::pace::Watcher;
 use super::size::{Sizing, logical};
@@ -63,6 +64,7 @@ struct Embedded {
     app: App,
     sizing: Arc<Sizing>,
     keyboard: Keyboard,
+    host_keys: HostKeys,
     outlet: Arc<Outlet>,
     /// From the first frame on, as none may be asked for before that.
     watcher: Option<Watcher>,
@@ -84,13 +86,15 @@ impl Embedded {
 }
 
 impl NiceEguiApp for Embedded {
-    fn build(&mut self, _: egui::Context, _: GuiContext, _: &mut Frame) -> Result<(), baseview::HandlerError> {
+    fn build(&mut self, context: egui::Context, _: GuiContext, _: &mut Frame) -> Result<(), baseview::HandlerError> {
+        context.add_plugin(self.host_keys.clone());
         self.thread_token.take().into_iter().for_each(ThreadToken::keep_until_thread_ends);
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
         if system::is_hidden(frame.baseview_window()) {
+            self.host_keys.leave_with_host();
             return self.app.hide();
         }
         // Above 1 where the host scales and the system does not.
@@ -98,6 +102,7 @@ impl NiceEguiApp for Embedded {
         self.app.zoom = zoom;
         self.app.show(ui);
         self.keyboard.update(ui.ctx(), frame);
+        self.host_keys.follow(ui.ctx());
         if self.watcher.is_none() {
             self.watcher = Some(self.start_watcher(frame.baseview_window()));
         }
@@ -138,10 +143,12 @@ impl Editor for Window {
         let repaint_flag = RepaintNotifier::new();
         let link = host.map(HostLink::new);
         let (watch, token) = ThreadWatch::new();
+        let host_keys = HostKeys::default();
         let embedded = Embedded {
             app: self.app(context.clone()),
             sizing: self.sizing.clone(),
             keyboard: Keyboard::new(),
+            host_keys: host_keys.clone(),
             outlet: self.outlet.clone(),
             watcher: None,
             repaint_flag: repaint_flag.clone(),
@@ -151,7 +158,7 @@ impl Editor for Window {
         let state = EguiEditorState::from_size(logical(logical_size), 1.0);
         let editor = create_egui_editor(state, repaint_flag, settings, embedded).ok_or("the editor cannot be made")?;
         let spawned = editor.spawn(parent, wait_for_parent, None, context, link.as_ref().map(HostLink::methods))?;
-        let spawned = Handle::around(spawned, self.sizing.clone(), self.outlet.clone(), link, watch);
+        let spawned = Handle::around(spawned, self.sizing.clone(), self.outlet.clone(), host_keys, link, watch);
         spawned.handle.fit(&spawned.window.0)?;
         self.sizing.set_open(true);
         Ok(spawned)

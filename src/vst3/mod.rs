@@ -22,6 +22,7 @@ mod component;
 mod controller;
 mod edits;
 mod factory;
+mod keys;
 mod lane;
 mod latency;
 mod processor;

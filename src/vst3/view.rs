@@ -21,7 +21,7 @@ use super::sdk::{
     IPlugViewTrait, TBool, ViewRect, char16, kInvalidArgument, kResultFalse, kResultOk, tresult,
 };
 use super::timer::Timer;
-use super::{answer, give};
+use super::{answer, give, keys};
 use crate::editor::Window;
 
 const PLATFORM: &CStr = if cfg!(target_os = "windows") {
@@ -119,6 +119,12 @@ impl Inner {
         let timer = Timer::start(frame, TIMER_PERIOD, Rc::new(tick));
         self.edits.set_has_timer(timer.is_some());
         drop(self.timer.replace(timer));
+    }
+
+    /// Returns whether the editor takes the key.
+    fn offer_key(&self, key: Option<egui::Key>, is_down: bool, modifiers: i16) -> bool {
+        let Some((open, key)) = self.open_window().zip(key) else { return false };
+        open.handle.keys.offer(key, is_down, keys::modifiers_of(modifiers))
     }
 
     fn ask_host_for(&self, size: NativeSize<u32>) -> bool {
@@ -228,17 +234,17 @@ impl IPlugViewTrait for View {
         kResultOk
     }
 
-    // The window gets its input from the system. What the host offers here stays the host's.
+    unsafe fn onKeyDown(&self, character: char16, code: i16, modifiers: i16) -> tresult {
+        answer(self.0.offer_key(keys::key_of(character, code), true, modifiers))
+    }
+
+    unsafe fn onKeyUp(&self, character: char16, code: i16, modifiers: i16) -> tresult {
+        answer(self.0.offer_key(keys::key_of(character, code), false, modifiers))
+    }
+
+    // The window gets these from the system.
 
     unsafe fn onWheel(&self, _: f32) -> tresult {
-        kResultFalse
-    }
-
-    unsafe fn onKeyDown(&self, _: char16, _: i16, _: i16) -> tresult {
-        kResultFalse
-    }
-
-    unsafe fn onKeyUp(&self, _: char16, _: i16, _: i16) -> tresult {
         kResultFalse
     }
 

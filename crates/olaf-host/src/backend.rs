@@ -65,6 +65,14 @@ pub enum Edit {
     End(u32),
 }
 
+/// A key that a host would take for a shortcut of its own.
+#[derive(Clone, Copy, Debug)]
+pub enum Key {
+    Space,
+    Backspace,
+    Return,
+}
+
 /// What a host has heard from its plugin.
 #[derive(Default)]
 pub struct Heard {
@@ -120,6 +128,8 @@ pub trait Backend {
     fn attach_editor(&mut self, parent: usize) -> Result<()>;
     fn editor_size(&mut self) -> Result<(u32, u32)>;
     fn resize_editor(&mut self, width: u32, height: u32) -> Result<()>;
+    /// Returns whether the editor takes it. Only VST3 has a call for this.
+    fn offer_key(&mut self, key: Key) -> Result<bool>;
     fn close_editor(&mut self) -> Result<()>;
 
     /// Each remote-control page's name and parameter ids. Only CLAP has these.

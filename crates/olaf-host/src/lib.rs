@@ -17,7 +17,7 @@ use olaf_signals::{self as signals, Audio};
 
 pub use audio_thread::{AudioThread, Player};
 use backend::Backend;
-pub use backend::{Change, ChangeKind, Edit, Heard, Parameter, Transport, Wiring};
+pub use backend::{Change, ChangeKind, Edit, Heard, Key, Parameter, Transport, Wiring};
 pub use clap::discovery::{Index, ListedPreset};
 
 /// The longest buffer that the plugin is activated for.
@@ -350,6 +350,11 @@ impl Plugin {
 
     pub fn resize_editor(&mut self, width: u32, height: u32) -> Result<()> {
         self.backend.resize_editor(width, height)
+    }
+
+    /// Presses and releases a key through a VST3's own calls, and returns whether the editor takes it.
+    pub fn offer_key(&mut self, key: Key) -> Result<bool> {
+        self.backend.offer_key(key)
     }
 
     pub fn close_editor(&mut self) -> Result<()> {

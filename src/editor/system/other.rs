@@ -1,4 +1,5 @@
-//! On macOS a key that the editor ignores goes on to the host by itself, wherever the focus is.
+//! On macOS a key that the editor ignores goes on to the host by itself, wherever the focus is. For the
+//! other direction, see `host_keys.rs`.
 
 use nice_plug_egui::baseview::WindowContext;
 

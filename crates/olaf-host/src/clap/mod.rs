@@ -21,7 +21,7 @@ use clack_extensions::tail::PluginTail;
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 
-use crate::backend::{Backend, Change, Heard, Parameter, Stream};
+use crate::backend::{Backend, Change, Heard, Key, Parameter, Stream};
 use crate::{Host, ListedPreset, MAX_BUFFER, locked};
 use handlers::{AudioThread, Handlers, MainThread, Shared};
 use stream::{ClapStream, events_of};
@@ -230,6 +230,10 @@ impl Backend for Clap {
 
     fn resize_editor(&mut self, width: u32, height: u32) -> Result<()> {
         Ok(self.extension::<PluginGui>()?.set_size(&self.instance.plugin_handle(), GuiSize { width, height })?)
+    }
+
+    fn offer_key(&mut self, _: Key) -> Result<bool> {
+        bail!("a CLAP gets its keys from the system alone")
     }
 
     fn close_editor(&mut self) -> Result<()> {

@@ -25,11 +25,11 @@ use vst3::Steinberg::Vst::{
 };
 use vst3::Steinberg::{
     IPlugView, IPlugViewContentScaleSupport, IPlugViewContentScaleSupportTrait, IPlugViewTrait, IPluginBaseTrait,
-    IPluginFactory, IPluginFactoryTrait, PClassInfo, ViewRect, kResultOk, tresult,
+    IPluginFactory, IPluginFactoryTrait, PClassInfo, ViewRect, VirtualKeyCodes_, kResultOk, tresult,
 };
 use vst3::{Class, ComPtr, ComWrapper, Interface};
 
-use crate::backend::{Backend, Change, Heard, Parameter, Stream};
+use crate::backend::{Backend, Change, Heard, Key, Parameter, Stream};
 use crate::{Host, ListedPreset, MAX_BUFFER, locked};
 use objects::{Application, Bytes, Frame, Listener};
 use stream::Vst3Stream;
@@ -283,6 +283,17 @@ impl Backend for Vst3 {
     fn resize_editor(&mut self, width: u32, height: u32) -> Result<()> {
         let mut rect = ViewRect { left: 0, top: 0, right: width as i32, bottom: height as i32 };
         check(unsafe { self.view()?.onSize(&mut rect) })
+    }
+
+    fn offer_key(&mut self, key: Key) -> Result<bool> {
+        let code = match key {
+            Key::Space => VirtualKeyCodes_::KEY_SPACE,
+            Key::Backspace => VirtualKeyCodes_::KEY_BACK,
+            Key::Return => VirtualKeyCodes_::KEY_RETURN,
+        };
+        let is_taken = unsafe { self.view()?.onKeyDown(0, code as i16, 0) } == kResultOk;
+        unsafe { self.view()?.onKeyUp(0, code as i16, 0) };
+        Ok(is_taken)
     }
 
     fn close_editor(&mut self) -> Result<()> {

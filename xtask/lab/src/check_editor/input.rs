@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use olaf_core::{Preset, Setting};
-use olaf_host::Edit;
+use olaf_host::{Edit, Key};
 
 use super::desk::{Desk, Track};
 use crate::checks::Checks;
@@ -43,6 +43,26 @@ pub fn keys(desk: &Desk, checks: &mut Checks) -> Result<()> {
     expect_keys(&mut track, &["key Escape", "key space"], 1, "after steering")?;
     let values = [typed, stepped, steered];
     checks.expect(values == [-12.0, -9.8, -10.9], format!("typing, stepping and steering give {values:?} dB"));
+    track.plugin.close_editor()?;
+    desk.remove_track(track).map(drop)
+}
+
+/// Some hosts offer a VST3 the keys that they have shortcuts for, and the window never sees those.
+pub fn offered_keys(desk: &Desk, checks: &mut Checks) -> Result<()> {
+    let mut track = desk.add_track()?;
+    track.open(None)?;
+    desk.wait_for_drawing(&mut track)?;
+    desk.focus_on(&track)?;
+    track.act(&[CLICK_THRESHOLD_VALUE, "key minus 1 2"])?;
+    let mut taken = Vec::new();
+    // One Backspace for the space, and one for the 2.
+    for key in [Key::Space, Key::Backspace, Key::Backspace, Key::Return] {
+        taken.push(track.plugin.offer_key(key)?);
+    }
+    let has_typed = track.wait_until(|track| Ok(threshold(track)? == -1.0))?;
+    checks.expect(has_typed && taken == [true; 4], format!("while typing, the editor takes offered keys: {taken:?}"));
+    track.wait_for_frames(2)?;
+    checks.expect(!track.plugin.offer_key(Key::Space)?, "after typing, Space is the host's again".to_owned());
     track.plugin.close_editor()?;
     desk.remove_track(track).map(drop)
 }

@@ -24,6 +24,9 @@ pub fn run(rounds: usize) -> Result<()> {
         sizes::resizing(&desk, &mut checks)?;
         sizes::orders(&desk, &mut checks)?;
         input::keys(&desk, &mut checks)?;
+        if api == Api::Vst3 {
+            input::offered_keys(&desk, &mut checks)?;
+        }
         input::edits_without_audio(&desk, &mut checks)?;
         blind::whole_test(&desk, &mut checks)?;
         blind::unfinished_tests(&desk, &mut checks)?;
