@@ -14,6 +14,9 @@ use crate::layout::MOST_CHANNELS;
 use crate::locked;
 
 const AUDIO_FRAMES: usize = 1 << 15;
+/// Silence is only counted once this much audio is waiting. A resting editor takes none for seconds, and the next sound
+/// must find room.
+const MOST_WAITING_SILENCE: usize = AUDIO_FRAMES / 8;
 const EVENTS: usize = 128;
 /// Pictures and readings are sent at most about this many times a second.
 const PICTURES_PER_SECOND: usize = 120;
@@ -45,7 +48,9 @@ pub struct Taps {
     outlet: Arc<Outlet>,
     unpictured_frames: usize,
     unpictured_status: PacketStatus,
-    unread_frames: usize,
+    frames_until_reading: usize,
+    /// For how long input and output have been silent.
+    silent_frames: usize,
     was_running: bool,
     is_offline: bool,
 }
@@ -64,6 +69,8 @@ pub struct Outlet {
     has_gap: AtomicBool,
     /// There has been sound since the editor last asked.
     has_sounded: AtomicBool,
+    /// The frames of silence that were counted and not sent.
+    skipped_frames: AtomicUsize,
     /// The blind test's [`Audition`], as [`packed`] makes it.
     audition: AtomicU64,
     /// The test has let go of the sound. Only its listener can take that back, so no export ever starts inside a test.
@@ -77,12 +84,6 @@ impl Outlet {
     /// Whether sound has come in or gone out since the last call, while an editor was listening.
     pub fn take_has_sounded(&self) -> bool {
         self.has_sounded.swap(false, Relaxed)
-    }
-
-    fn note_sound(&self, channels: &[&mut [f32]]) {
-        if channels.iter().any(|samples| samples.iter().any(|&sample| sample != 0.0)) {
-            self.has_sounded.store(true, Relaxed);
-        }
     }
 
     /// For a window that is hidden, and so may draw no more frames in which it could do this.
@@ -112,8 +113,11 @@ fn unpacked(word: u64) -> Option<Audition> {
     (word & IS_TESTING != 0).then_some(audition)
 }
 
-fn send(queue: &mut Producer<Frame>, channels: &[&mut [f32]]) {
-    let frames = channels.iter().map(|samples| samples.len()).min().unwrap_or(0);
+fn is_silent(channels: &[&mut [f32]]) -> bool {
+    channels.iter().all(|samples| samples.iter().all(|&sample| sample == 0.0))
+}
+
+fn send(queue: &mut Producer<Frame>, channels: &[&mut [f32]], frames: usize) {
     let frame_at = |frame: usize| std::array::from_fn(|channel| channels.get(channel).map_or(0.0, |own| own[frame]));
     if let Ok(chunk) = queue.write_chunk_uninit(frames) {
         chunk.fill_from_iter((0..frames).map(frame_at));
@@ -135,6 +139,7 @@ impl Taps {
                 restarts_average: false.into(),
                 has_gap: false.into(),
                 has_sounded: false.into(),
+                skipped_frames: 0.into(),
                 audition: packed(None).into(),
                 is_audition_paused: false.into(),
                 peaks_db: Mutex::default(),
@@ -142,7 +147,8 @@ impl Taps {
             }),
             unpictured_frames: 0,
             unpictured_status: PacketStatus::Delivered,
-            unread_frames: 0,
+            frames_until_reading: 0,
+            silent_frames: 0,
             was_running: false,
             is_offline: false,
         }
@@ -175,27 +181,59 @@ impl Taps {
         engine.set_audition(unpacked(self.outlet.audition.load(Relaxed)).filter(|_| !is_paused));
         if self.outlet.listeners.load(Relaxed) == 0 {
             self.outlet.has_gap.store(true, Release);
+            // An editor that opens needs a reading before it can use any audio.
+            self.frames_until_reading = 0;
             return engine.process(channels, settings);
         }
-        self.outlet.note_sound(channels);
-        if self.events.is_full() {
-            self.outlet.has_gap.store(true, Release);
+        let frames = channels.iter().map(|samples| samples.len()).min().unwrap_or(0);
+        let is_input_silent = is_silent(channels);
+        let skips_silence = is_input_silent && self.has_sent_enough_silence(engine.format());
+        if skips_silence {
             engine.process(channels, settings);
         } else {
-            self.process_and_tell(engine, channels, settings);
+            self.process_and_tell(engine, channels, frames, settings);
         }
-        self.outlet.note_sound(channels);
+
+        let is_output_silent = is_silent(channels);
+        if skips_silence && is_output_silent {
+            self.outlet.skipped_frames.fetch_add(frames, Relaxed);
+        } else if skips_silence && self.find_room(frames) {
+            send(&mut self.inputs, &[], frames);
+            send(&mut self.outputs, channels, frames);
+        }
+        if is_input_silent && is_output_silent {
+            self.silent_frames = self.silent_frames.saturating_add(frames);
+        } else {
+            self.silent_frames = 0;
+            self.outlet.has_sounded.store(true, Relaxed);
+        }
     }
 
-    fn process_and_tell(&mut self, engine: &mut Engine, channels: &mut [&mut [f32]], settings: &Settings) {
-        let frames = channels.first().map_or(0, |samples| samples.len());
-        let rate = engine.format().sample_rate() as usize;
-        // Input and output are sent together or not at all, so that they stay in step.
+    /// Not before the delay has emptied, so that input and output stay in step.
+    fn has_sent_enough_silence(&self, format: Format) -> bool {
+        self.silent_frames > format.latency() && AUDIO_FRAMES - self.inputs.slots() >= MOST_WAITING_SILENCE
+    }
+
+    /// Whether a buffer can be sent. Input and output are sent together or not at all, so that they stay in step.
+    fn find_room(&self, frames: usize) -> bool {
         let has_room = self.inputs.slots().min(self.outputs.slots()) >= frames && !self.outlet.has_gap.load(Acquire);
-        if has_room {
-            send(&mut self.inputs, channels);
-        } else {
+        if !has_room {
             self.outlet.has_gap.store(true, Release);
+        }
+        has_room
+    }
+
+    fn process_and_tell(
+        &mut self,
+        engine: &mut Engine,
+        channels: &mut [&mut [f32]],
+        frames: usize,
+        settings: &Settings,
+    ) {
+        let rate = engine.format().sample_rate() as usize;
+        let has_room = self.find_room(frames);
+        if has_room {
+            send(&mut self.inputs, channels, frames);
         }
         engine.process_observed(channels, settings, &mut |packet| {
             let Some(LossyPacket { status, picture, .. }) = packet.lossy else { return };
@@ -212,17 +250,18 @@ impl Taps {
                 });
             }
         });
-        if has_room {
-            send(&mut self.outputs, channels);
-        }
-        self.unread_frames += frames;
-        if self.unread_frames * READINGS_PER_SECOND >= rate {
-            self.unread_frames = 0;
+        self.frames_until_reading = self.frames_until_reading.saturating_sub(frames);
+        if self.frames_until_reading == 0 {
+            self.frames_until_reading = rate / READINGS_PER_SECOND;
             let _ = self.events.push(Event::Reading {
                 meter: engine.meter(),
                 format: engine.format(),
                 latency_frames: engine.latency(),
             });
+        }
+        // After the reading, so that the editor never gets audio whose format it does not know.
+        if has_room {
+            send(&mut self.outputs, channels, frames);
         }
     }
 }
@@ -243,6 +282,7 @@ impl Listener {
         let listener = Self(outlet);
         // What an earlier window left behind is stale.
         listener.drain();
+        listener.take_skipped_silence();
         listener.0.listeners.fetch_add(1, Relaxed);
         listener
     }
@@ -272,13 +312,19 @@ impl Listener {
         self.0.is_audition_paused.store(false, Relaxed);
     }
 
+    /// The frames of silence that were not sent, since the last call.
+    pub fn take_skipped_silence(&self) -> usize {
+        self.0.skipped_frames.swap(0, Relaxed)
+    }
+
     /// Takes all that has arrived.
     pub fn drain(&self) -> News {
         let ends_in_gap = self.0.has_gap.load(Acquire);
         let mut queues = locked(&self.0.queues);
         let Queues { inputs, outputs, events } = &mut *queues;
+        let frame_count = inputs.slots().min(outputs.slots());
         let events = (0..events.slots()).map_while(|_| events.pop().ok()).collect();
-        let frames = (0..inputs.slots().min(outputs.slots())).map_while(|_| inputs.pop().ok().zip(outputs.pop().ok()));
+        let frames = (0..frame_count).map_while(|_| inputs.pop().ok().zip(outputs.pop().ok()));
         let news = News { events, frames: frames.collect(), ends_in_gap };
         if ends_in_gap {
             self.0.has_gap.store(false, Release);

@@ -15,6 +15,8 @@ const FIGURE_SECONDS: f64 = 0.25;
 const STOPPED_SECONDS: f64 = 0.7;
 /// Input under this, -80 dBFS, is too quiet for a blind test.
 const QUIET: f32 = 1e-4;
+/// The loudness that is shown remembers this long.
+const LOUDNESS_SECONDS: usize = 3;
 const SILENCE: Frame = [0.0; _];
 pub const HISTORY_SECONDS: f32 = 12.0;
 pub const MAP_SECONDS: f32 = 4.0;
@@ -169,6 +171,7 @@ impl Monitor {
                 }
             }
         }
+        self.hear_skipped_silence();
         self.hear(&frames, settings);
         if ends_in_gap || self.is_testing {
             self.levels.cut();
@@ -204,6 +207,16 @@ impl Monitor {
             self.inputs = vec![SILENCE; 4 * format.latency() + latency_frames].into();
             self.outputs = vec![SILENCE; 4 * format.latency()].into();
         }
+    }
+
+    /// It is put in only where there is silence already, so that it makes no edge in the waveform.
+    fn hear_skipped_silence(&mut self) {
+        let Some(format) = self.format().filter(|format| self.silent_frames >= format.latency()) else { return };
+        let frames = self.listener.take_skipped_silence().min(LOUDNESS_SECONDS * format.sample_rate() as usize);
+        let silence = vec![vec![0.0; frames]; format.channels()];
+        self.levels.hear([&silence, &silence]);
+        self.silent_frames = self.silent_frames.saturating_add(frames);
+        self.quiet_input_frames = self.quiet_input_frames.saturating_add(frames);
     }
 
     fn hear(&mut self, frames: &[(Frame, Frame)], settings: &Settings) {

@@ -153,3 +153,44 @@ fn an_over_between_the_samples_lights_the_light_until_it_is_clicked() {
     rig.click("Over");
     assert!(rig.shows("No overs"));
 }
+
+#[test]
+fn the_first_hit_lights_over_however_long_the_editor_has_rested_in_silence() {
+    for (rested_seconds, buffer) in [(3, 512), (3, 4096), (1, 64), (10, 1000), (0, 64)] {
+        let mut rig = Rig::new();
+        if rested_seconds > 0 {
+            rig.play(signals::map(&signals::music(RATE, RATE as usize), |sample| 0.1 * sample));
+            rig.play(vec![vec![0.0; 2 * RATE as usize]; 2]);
+        }
+        // No frame is drawn until the hit has passed.
+        let mut audio = vec![vec![0.0; rested_seconds * RATE as usize + 4096]; 2];
+        let hit_at = rested_seconds * RATE as usize;
+        for frame in 0..200 {
+            audio[0][hit_at + frame] = 1.5 * (std::f32::consts::PI * frame as f32 / 200.0).sin();
+        }
+        for start in (0..audio[0].len()).step_by(buffer) {
+            let end = audio[0].len().min(start + buffer);
+            rig.plugin.run(&mut audio.iter_mut().map(|samples| &mut samples[start..end]).collect::<Vec<_>>());
+            if rested_seconds == 0 {
+                rig.harness.step();
+            }
+        }
+        rig.harness.run_steps(3);
+        assert!(rig.shows("+3.5") && rig.shows("Over"), "after {rested_seconds} s, in buffers of {buffer}");
+    }
+}
+
+#[test]
+fn the_loudness_after_a_rest_holds_nothing_from_before_it() {
+    let tone = |peak| signals::tone(2, RATE as usize, 997.0 / f64::from(RATE), peak);
+    let mut rig = Rig::new();
+    rig.set(Setting::Bypass, "on");
+    rig.play(tone(1.0));
+    rig.play(vec![vec![0.0; 3 * RATE as usize / 2]; 2]);
+    for _ in 0..400 {
+        rig.plugin.run(&mut [&mut [0.0; 512], &mut [0.0; 512]]);
+    }
+    rig.play(tone(0.01));
+    // One second of -40 LUFS in three. The output has had one latency less of it.
+    assert!(rig.shows("-44.8") && rig.shows("-45.0"));
+}
