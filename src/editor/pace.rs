@@ -66,6 +66,7 @@ impl Watcher {
         pace: &Pace,
         params: Arc<OlafParams>,
         outlet: Arc<Outlet>,
+        is_hidden: impl Fn() -> bool + Send + 'static,
         ask_for_frame: impl Fn() + Send + 'static,
     ) -> Self {
         let gait = pace.gait.clone();
@@ -79,6 +80,10 @@ impl Watcher {
             let mut seen = look();
             let mut asked_at = Instant::now();
             while stopped.recv_timeout(LIVELY) == Err(RecvTimeoutError::Timeout) {
+                if is_hidden() {
+                    outlet.end_audition();
+                    continue;
+                }
                 let earlier = std::mem::replace(&mut seen, look());
                 let has_news = outlet.take_has_sounded() || seen != earlier;
                 let is_due = match *locked(&gait) {

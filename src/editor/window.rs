@@ -81,7 +81,13 @@ impl Embedded {
             Some(waker) => waker.request_redraw(),
             None => flag.request_repaint(),
         };
-        Watcher::start(&self.app.pace, self.app.params.clone(), self.outlet.clone(), ask_for_frame)
+        Watcher::start(
+            &self.app.pace,
+            self.app.params.clone(),
+            self.outlet.clone(),
+            system::hiding_check(window),
+            ask_for_frame,
+        )
     }
 }
 
@@ -108,6 +114,9 @@ impl NiceEguiApp for Embedded {
         }
         let Some(corner) = self.app.dragged_corner else { return };
         let size = (corner / zoom).round().clamp(WindowSize::SMALLEST, WindowSize::LARGEST);
+        if self.sizing.native(size) == self.sizing.size() {
+            return;
+        }
         match &mut self.resizer {
             Some(resizer) => resizer.ask_for(self.sizing.native(size)),
             None => ui.send_viewport_cmd(ViewportCommand::InnerSize(size * zoom)),

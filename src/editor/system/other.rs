@@ -8,6 +8,11 @@ pub fn is_hidden(_: &WindowContext) -> bool {
     false
 }
 
+/// The same, for another thread.
+pub fn hiding_check(_: &WindowContext) -> impl Fn() -> bool + Send + use<> {
+    || false
+}
+
 #[derive(Default)]
 pub struct Focus {}
 

@@ -7,14 +7,20 @@ use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::{GetFocus, SetFocus};
 use windows_sys::Win32::UI::WindowsAndMessaging::{GetParent, IsWindowVisible};
 
-/// A host may close an editor by hiding a window around it, and tell the plugin nothing.
-pub fn is_hidden(window: &WindowContext) -> bool {
-    let platform = window.platform_handle();
-    let Ok(RawWindowHandle::Win32(handle)) = platform.window_handle().map(|handle| handle.as_raw()) else {
-        return false;
+/// A host may close an editor by hiding a window around it, and tell the plugin nothing. Windows then sends no more
+/// frames, so this check is for another thread to make.
+pub fn hiding_check(window: &WindowContext) -> impl Fn() -> bool + Send + use<> {
+    let handle = match window.platform_handle().window_handle().map(|handle| handle.as_raw()) {
+        Ok(RawWindowHandle::Win32(handle)) => Some(handle.hwnd.get()),
+        _ => None,
     };
-    // SAFETY: this call takes any handle.
-    unsafe { IsWindowVisible(handle.hwnd.get() as _) == 0 }
+    // SAFETY: this call takes any handle, on any thread.
+    move || handle.is_some_and(|handle| unsafe { IsWindowVisible(handle as _) == 0 })
+}
+
+/// For a frame. A hidden window gets none.
+pub fn is_hidden(_: &WindowContext) -> bool {
+    false
 }
 
 #[derive(Default)]

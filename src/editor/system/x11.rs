@@ -21,6 +21,11 @@ pub fn is_hidden(window: &WindowContext) -> bool {
     state.is_ok_and(|state| state != MapState::VIEWABLE)
 }
 
+/// A hidden window still gets frames here, so no other thread need check.
+pub fn hiding_check(_: &WindowContext) -> impl Fn() -> bool + Send + use<> {
+    || false
+}
+
 /// A request fails only if a window has gone, and then there is no keyboard to care for.
 #[derive(Default)]
 pub struct Focus {

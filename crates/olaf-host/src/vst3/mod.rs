@@ -103,7 +103,7 @@ impl Vst3 {
 
         let controller = component.cast::<IEditController>().context("there is no controller")?;
         let processor = component.cast::<IAudioProcessor>().context("there is no processor")?;
-        let listener = Listener::new(heard);
+        let listener = Listener::new(heard, host.during_calls);
         check(unsafe { controller.setComponentHandler(pointer_to(&ComWrapper::new(listener.clone()))) })?;
         let stream = Vst3Stream {
             processor: processor.clone(),

@@ -44,14 +44,16 @@ impl IHostApplicationTrait for Application {
 pub struct Listener {
     heard: Arc<Mutex<Heard>>,
     main_thread: ThreadId,
+    during_calls: fn(),
 }
 
 impl Listener {
-    pub fn new(heard: Arc<Mutex<Heard>>) -> Self {
-        Self { heard, main_thread: std::thread::current().id() }
+    pub fn new(heard: Arc<Mutex<Heard>>, during_calls: fn()) -> Self {
+        Self { heard, main_thread: std::thread::current().id(), during_calls }
     }
 
     fn note(&self, change: impl FnOnce(&mut Heard)) -> tresult {
+        (self.during_calls)();
         let mut heard = locked(&self.heard);
         heard.calls_off_main_thread += usize::from(std::thread::current().id() != self.main_thread);
         change(&mut heard);
