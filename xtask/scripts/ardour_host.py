@@ -1,11 +1,13 @@
 """Runs the VST3 in headless Ardour 7, as Debian packages it.
 
 ardour_host.py FOLDER VST3 IN.wav OUT.wav [NAME=SHARE...] [NAME=VALUE@FRAME...] [BEAT:TEMPO...] [N/8]
+    [+PRESET]
 
 Makes a project in FOLDER with IN.wav on a track and Olaf on that track, sets each parameter to a
 share of its range, and saves. With a FRAME, automation steps to that value there. The song has each
-TEMPO from its BEAT on, and a first bar of N/8. It prints the latency that the running Ardour
-has for Olaf. Another process then opens the project and exports it.
+TEMPO from its BEAT on, and a first bar of N/8. After the parameters, it chooses PRESET among
+those that Ardour finds in FOLDER/.vst3/presets. It prints the latency that the running Ardour has
+for Olaf. Another process then opens the project and exports it.
 """
 
 import os
@@ -53,8 +55,17 @@ for _, eighths in ipairs({{ {first_bar} }}) do
     Temporal.TempoMap.update(map)
 end
 -- By the audio, and not by the clock, so that a slow machine has taken the changes too.
-local enough = AudioEngine:processed_samples() + {rate}
-repeat ARDOUR.LuaAPI.usleep(10000) until AudioEngine:processed_samples() >= enough
+local function play_a_second()
+    local enough = AudioEngine:processed_samples() + {rate}
+    repeat ARDOUR.LuaAPI.usleep(10000) until AudioEngine:processed_samples() >= enough
+end
+play_a_second()
+for _, name in ipairs({{ {presets} }}) do
+    local preset = plugin:preset_by_label(name)
+    assert(preset and preset.valid, "Ardour has not found the preset " .. name)
+    assert(plugin:load_preset(preset), "Ardour cannot load the preset " .. name)
+    play_a_second()
+end
 print("latency " .. olaf:to_insert():signal_latency())
 Session:save_state("", false, false, false, false, false)
 close_session()
@@ -127,8 +138,9 @@ def make_project(home: Path, bundle: Path, recording: Path, assignments: list[st
     shares = ", ".join('["{}"] = {}'.format(*assignment.split("=")) for assignment in assignments if "=" in assignment)
     tempos = ", ".join("{" + assignment.replace(":", ",") + "}" for assignment in assignments if ":" in assignment)
     first_bar = "".join(assignment.removesuffix("/8") for assignment in assignments if assignment.endswith("/8"))
-    script = SETUP.format(project=project, name=NAME, rate=rate, shares=shares, tempos=tempos, first_bar=first_bar)
-    setup.write_text(script)
+    presets = ", ".join(f'"{assignment[1:]}"' for assignment in assignments if assignment.startswith("+"))
+    song = {"rate": rate, "tempos": tempos, "first_bar": first_bar}
+    setup.write_text(SETUP.format(project=project, name=NAME, shares=shares, presets=presets, **song))
     log = run(home, "ardour7-lua", setup)
     if "saved" not in log.splitlines():
         sys.exit(f"Ardour did not save the project:\n{log}")

@@ -1,6 +1,7 @@
 """Runs the VST3 in pedalboard, a JUCE host.
 
-render VST3 IN.wav OUT.wav [NAME=TEXT...]   sets parameters, moves the state to a new instance, and renders
+render VST3 IN.wav OUT.wav [NAME=TEXT...]   sets parameters, moves the state to a new instance, and renders.
+                                            An argument +FILE loads that .vstpreset after the parameters.
 time VST3 IN.wav...                         prints the least CPU seconds of Olaf, Cosine, the bypass and MP3Compressor
 """
 
@@ -17,13 +18,17 @@ ROUNDS = 15
 
 def render(bundle: str, source: str, output: str, assignments: list[str]) -> None:
     first = load_plugin(bundle)
-    for name, text in (assignment.split("=") for assignment in assignments):
+    for name, text in (assignment.split("=") for assignment in assignments if not assignment.startswith("+")):
         parameter = first._get_parameter(name)  # type: ignore[attr-defined]
         parameter.raw_value = parameter.get_raw_value_for_text(text)
     with AudioFile(source) as file:
         audio, rate = file.read(file.frames), file.samplerate
     # A VST3 learns of changes as it processes.
     first(audio[:, :BUFFER], rate)
+    for assignment in assignments:
+        if assignment.startswith("+"):
+            first.load_preset(assignment[1:])  # type: ignore[attr-defined]
+            first(audio[:, :BUFFER], rate)
     second = load_plugin(bundle)
     second.raw_state = first.raw_state  # type: ignore[attr-defined]
     with AudioFile(output, "w", rate, audio.shape[0], bit_depth=32) as out:

@@ -4,31 +4,65 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use olaf_signals as signals;
-use xtask::build;
 use xtask::tools::{Run, command};
 use xtask::workspace::{PEDALBOARD, python, script};
+use xtask::{build, host_presets};
 
 use crate::audio::Recording;
 use crate::checks::Checks;
 
-/// Each case's name, its flags for `olaf render`, its parameters as text, and the same as shares of their ranges.
-const CASES: [[&str; 4]; 6] = [
-    ["bypass", "--lossless", "Bypass=On", "Bypass=1"],
-    ["default settings", "", "", ""],
-    [
-        "changed settings",
-        "--transform haar --block-size 256 --masking 25 --packet-loss 10 --mix 75",
-        "Transform=Haar,Block Size=256,Masking=25,Packet Loss=10,Mix=75",
-        "Transform=0,Block Size=0.5,Masking=0.25,Packet Loss=0.1,Mix=0.75",
-    ],
-    [
-        "Cosine",
-        "--transform cosine --overlap 50 --fill 60",
-        "Cosine=On,Overlap=50,Fill=60",
-        "Cosine=1,Overlap=1,Fill=0.6",
-    ],
-    ["bypass at Latency 128", "--lossless --latency 128", "Bypass=On,Latency=128", "Bypass=1,Latency=0"],
-    ["Latency 256", "--latency 256", "Latency=256", "Latency=0.25"],
+/// Settings that each host must play as the command does.
+struct Case {
+    name: &'static str,
+    /// For `olaf render`.
+    flags: &'static str,
+    /// The parameters as text, for pedalboard.
+    texts: &'static str,
+    /// The same as shares of their ranges, for Ardour.
+    shares: &'static str,
+    /// A factory preset that the host then loads from its `.vstpreset` file.
+    preset: Option<&'static str>,
+}
+
+const CASES: [Case; 8] = [
+    Case { name: "bypass", flags: "--lossless", texts: "Bypass=On", shares: "Bypass=1", preset: None },
+    Case { name: "default settings", flags: "", texts: "", shares: "", preset: None },
+    Case {
+        name: "changed settings",
+        flags: "--transform haar --block-size 256 --masking 25 --packet-loss 10 --mix 75",
+        texts: "Transform=Haar,Block Size=256,Masking=25,Packet Loss=10,Mix=75",
+        shares: "Transform=0,Block Size=0.5,Masking=0.25,Packet Loss=0.1,Mix=0.75",
+        preset: None,
+    },
+    Case {
+        name: "Cosine",
+        flags: "--transform cosine --overlap 50 --fill 60",
+        texts: "Cosine=On,Overlap=50,Fill=60",
+        shares: "Cosine=1,Overlap=1,Fill=0.6",
+        preset: None,
+    },
+    Case {
+        name: "bypass at Latency 128",
+        flags: "--lossless --latency 128",
+        texts: "Bypass=On,Latency=128",
+        shares: "Bypass=1,Latency=0",
+        preset: None,
+    },
+    Case { name: "Latency 256", flags: "--latency 256", texts: "Latency=256", shares: "Latency=0.25", preset: None },
+    Case {
+        name: "a .vstpreset over Mix 25, at Latency 512",
+        flags: "--preset published --latency 512",
+        texts: "Latency=512,Mix=25",
+        shares: "Latency=0.5,Mix=0.25",
+        preset: Some("Published"),
+    },
+    Case {
+        name: "a .vstpreset in bypass",
+        flags: "--lossless",
+        texts: "Bypass=On",
+        shares: "Bypass=1",
+        preset: Some("Swirl"),
+    },
 ];
 
 /// Ardour plays silence through a plugin before the song, and its first blocks lead from there to the song's grid.
@@ -54,7 +88,7 @@ pub fn run(recording: Option<PathBuf>) -> Result<()> {
     // pedalboard divides integers by 32767, and the others by 32768.
     let floats = scratch.path().join("floats.wav");
     Recording { bits: 32, ..source.clone() }.write(&floats)?;
-    for [name, flags, texts, shares] in CASES {
+    for Case { name, flags, texts, shares, preset } in CASES {
         let is_bypass = flags.contains("--lossless");
         let against = if is_bypass { "the source" } else { "`olaf render`" };
         let mut expected = source.audio.clone();
@@ -69,8 +103,14 @@ pub fn run(recording: Option<PathBuf>) -> Result<()> {
             _ => ARDOUR_LEAD_IN_FRAMES,
         };
         let project = tempfile::tempdir()?;
-        let pedalboard = command!(python, script("pedalboard_host.py"), "render", vst3, floats, output);
-        let ardour = command!(python, script("ardour_host.py"), project.path(), vst3, input, output);
+        let mut pedalboard = command!(python, script("pedalboard_host.py"), "render", vst3, floats, output);
+        let mut ardour = command!(python, script("ardour_host.py"), project.path(), vst3, input, output);
+        if let Some(preset) = preset {
+            let folder = project.path().join(".vst3/presets").join(host_presets::SUBFOLDER);
+            host_presets::write(&folder)?;
+            pedalboard.arg(format!("+{}/{preset}.vstpreset", folder.display()));
+            ardour.arg(format!("+{preset}"));
+        }
         for (host, mut command, assignments, start) in
             [("pedalboard", pedalboard, texts, 0), ("Ardour", ardour, shares, lead_in)]
         {
