@@ -21,6 +21,9 @@ from xml.etree import ElementTree
 
 LIBRARIES = "/usr/lib/ardour7"
 NAME = "project"
+EXPORT_TRIES = 3
+# An export takes about three.
+EXPORT_SECONDS = 60
 # By default an export starts with two seconds of silence. This leaves only a few cycles.
 PREFERENCES = '<Ardour><Config><Option name="export-preroll" value="0"/></Config></Ardour>'
 SETUP = """
@@ -79,8 +82,10 @@ def environment(home: Path) -> dict[str, str]:
     return inherited | {"HOME": str(home), "LD_LIBRARY_PATH": LIBRARIES}
 
 
-def run(home: Path, *command: str | Path) -> str:
-    result = subprocess.run(command, env=environment(home), capture_output=True, text=True, timeout=300, check=False)
+def run(home: Path, *command: str | Path, seconds: int = 300) -> str:
+    result = subprocess.run(
+        command, env=environment(home), capture_output=True, text=True, timeout=seconds, check=False
+    )
     if result.returncode != 0:
         sys.exit(f"{command[0]} failed:\n{result.stdout}{result.stderr}")
     return result.stdout + result.stderr
@@ -150,13 +155,28 @@ def make_project(home: Path, bundle: Path, recording: Path, assignments: list[st
     return project / f"{NAME}.ardour"
 
 
+def export(home: Path, project_file: Path, output: Path) -> None:
+    """On a busy machine, Ardour 7.3 sometimes deadlocks with its own disk thread as an export starts: it holds the
+    process lock while it waits for that thread, which needs the lock. Only a hang at that point is tried again."""
+    rate = ElementTree.parse(project_file).getroot().attrib["sample-rate"]
+    command = ["ardour7-export", "-b", "float", "-s", rate, "-o", str(output), str(project_file.parent), NAME]
+    for _ in range(EXPORT_TRIES):
+        try:
+            run(home, *command, seconds=EXPORT_SECONDS)
+            return
+        except subprocess.TimeoutExpired as timeout:
+            said = timeout.stdout or b""
+            if b"* Writing" not in said or b"* Exporting" in said:
+                raise
+    sys.exit(f"Ardour did not start the export in {EXPORT_TRIES} tries")
+
+
 def main(home: Path, bundle: Path, recording: Path, output: Path, assignments: list[str]) -> None:
     project_file = make_project(home, bundle, recording, [text for text in assignments if "@" not in text])
     for text in (text for text in assignments if "@" in text):
         name, value, frame = text.replace("@", "=").split("=")
         automate(project_file, name, [(0, None), (int(frame) - 1, None), (int(frame), float(value))])
-    rate = ElementTree.parse(project_file).getroot().attrib["sample-rate"]
-    run(home, "ardour7-export", "-b", "float", "-s", rate, "-o", output, project_file.parent, NAME)
+    export(home, project_file, output)
 
 
 if __name__ == "__main__":
