@@ -1,4 +1,4 @@
-//! The presets that a CLAP host finds. This test has a process of its own, since it sets a variable of the environment.
+//! The presets that a CLAP host finds. This test has a process of its own, since it sets variables of the environment.
 
 use std::fs;
 
@@ -10,9 +10,27 @@ fn a_host_lists_and_loads_the_factory_presets_and_the_users() {
     let home = tempfile::tempdir().unwrap();
     let folder = home.path().join("not yet made");
     // SAFETY: this is the only test in its process.
-    unsafe { std::env::set_var("OLAF_PRESETS", &folder) };
+    unsafe {
+        std::env::set_var("OLAF_PRESETS", &folder);
+        std::env::set_var("HOME", home.path());
+        std::env::remove_var("XDG_DATA_HOME");
+    }
     let library = std::env::current_exe().unwrap().with_file_name(libloading::library_filename("olaf_plugin"));
-    assert_eq!(Index::of_clap(&library).unwrap().presets.len(), Preset::factory().len());
+    let factory_folder = olaf_presets::factory_folder().unwrap();
+    let factory_files = || {
+        let Index { presets, errors } = Index::of_clap(&library).unwrap();
+        assert_eq!((presets.len(), errors), (Preset::factory().len(), Vec::new()));
+        presets.iter().filter(|listed| listed.file.is_some()).count()
+    };
+    // On Windows the folder is the real user's, and is not to be blocked.
+    if !cfg!(windows) {
+        fs::create_dir_all(factory_folder.parent().unwrap()).unwrap();
+        fs::write(&factory_folder, "in the way").unwrap();
+        assert_eq!(factory_files(), 0);
+        fs::remove_file(&factory_folder).unwrap();
+    }
+    assert_eq!(factory_files(), Preset::factory().len());
+    fs::write(factory_folder.join("Swirl.olafpreset"), "mix = 1  # as an older release had it").unwrap();
 
     fs::write(folder.join("a.olafpreset"), "name = Grüße\ndescription = Muffled.\nbandwidth = 2 kHz").unwrap();
     fs::write(folder.join("Typed.txt"), "bypass = on\nmix = 30").unwrap();
@@ -24,9 +42,10 @@ fn a_host_lists_and_loads_the_factory_presets_and_the_users() {
     let own = ["Typed.txt", "a.olafpreset"].map(|name| olaf_presets::load(&folder.join(name)).unwrap());
     let expected = [Preset::factory(), own.to_vec()].concat();
     assert_eq!(presets.len(), expected.len());
-    for (listed, preset) in presets.iter().zip(&expected) {
+    for preset in &expected {
+        let listed = presets.iter().find(|listed| listed.name == preset.name).unwrap();
         let mut plugin = Plugin::load(&library).unwrap();
-        assert_eq!([&listed.name, &listed.description], [&preset.name, &preset.description]);
+        assert_eq!(listed.description, preset.description);
         assert_eq!((&listed.plugin_id, listed.is_factory), (&plugin.id, !own.contains(preset)));
         plugin.load_preset(listed).unwrap();
         assert_eq!(plugin.settings().unwrap(), preset.settings.with(Setting::Bypass, 0.0));

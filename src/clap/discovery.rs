@@ -1,5 +1,8 @@
 //! The factory presets and the user's, for a host to index. It does so without an instance of the plugin.
 //!
+//! The factory presets are offered as files, one to a preset. clap-validator 0.4.1 deadlocks on the second preset of any
+//! one location, as the plugin's own would be. That serves only where the files cannot be written.
+//!
 //! Every function here is called by the host, with pointers that are valid for the length of the call.
 
 use std::ffi::{CStr, CString, c_char, c_void};
@@ -82,12 +85,17 @@ unsafe extern "C" fn declare(provider: *const Provider) -> bool {
             declare_file_type(indexer, &FileType { name, description: name, file_extension: extension.as_ptr() })
         };
     }
-    let factory = Place {
+    let factory_folder = olaf_presets::write_factory_folder().ok().and_then(|folder| folder.to_str().map(to_host));
+    let mut factory = Place {
         flags: CLAP_PRESET_DISCOVERY_IS_FACTORY_CONTENT,
         name: c"Olaf factory presets".as_ptr(),
         kind: CLAP_PRESET_DISCOVERY_LOCATION_PLUGIN,
         location: null(),
     };
+    if let Some(folder) = &factory_folder {
+        factory.kind = CLAP_PRESET_DISCOVERY_LOCATION_FILE;
+        factory.location = folder.as_ptr();
+    }
     unsafe { declare_place(indexer, &factory) };
     if let Some(folder) = user_folder() {
         let own = Place {
@@ -104,24 +112,37 @@ unsafe extern "C" fn declare(provider: *const Provider) -> bool {
 /// Tells the host of the presets in one location.
 unsafe extern "C" fn describe(_: *const Provider, kind: u32, path: *const c_char, receiver: *const Receiver) -> bool {
     let Some(receiver) = (unsafe { receiver.as_ref() }) else { return false };
-    let outcome = unsafe { Location::new(kind, path) }.and_then(|location| {
-        match location {
-            Location::Plugin => Preset::factory().iter().all(|preset| unsafe { tell_of(preset, true, receiver) }),
-            Location::File(path) if olaf_presets::is_hidden(path) => true,
-            Location::File(path) => unsafe { tell_of(&olaf_presets::load(path)?, false, receiver) },
-        };
-        Ok(())
-    });
+    let outcome = unsafe { Location::new(kind, path) }.and_then(|location| unsafe { tell_of_all(location, receiver) });
     if let (Err(cause), Some(on_error)) = (&outcome, receiver.on_error) {
         unsafe { on_error(receiver, NO_SYSTEM_ERROR, to_host(cause).as_ptr()) };
     }
     outcome.is_ok()
 }
 
+unsafe fn tell_of_all(location: Location, receiver: &Receiver) -> Result<(), String> {
+    match location {
+        Location::Plugin => {
+            for preset in Preset::factory() {
+                if !unsafe { tell_of(&preset, location, receiver) } {
+                    break;
+                }
+            }
+        }
+        Location::File(path) if olaf_presets::is_hidden(path) => {}
+        Location::File(path) => {
+            unsafe { tell_of(&olaf_presets::load(path)?, location, receiver) };
+        }
+    }
+    Ok(())
+}
+
 /// Returns whether the host wants to hear of more.
-unsafe fn tell_of(preset: &Preset, is_factory: bool, receiver: &Receiver) -> bool {
+unsafe fn tell_of(preset: &Preset, location: Location, receiver: &Receiver) -> bool {
     let name = to_host(&preset.name);
-    let load_key = if is_factory { name.as_ptr() } else { null() };
+    let (load_key, is_factory) = match location {
+        Location::Plugin => (name.as_ptr(), true),
+        Location::File(path) => (null(), path.parent() == olaf_presets::factory_folder().as_deref()),
+    };
     if !receiver.begin_preset.is_some_and(|begin| unsafe { begin(receiver, name.as_ptr(), load_key) }) {
         return false;
     }

@@ -19,6 +19,7 @@ pub const NO_SYSTEM_ERROR: i32 = 0;
 pub static EXTENSION: clap_plugin_preset_load = clap_plugin_preset_load { from_location: Some(load) };
 
 /// Where presets are.
+#[derive(Clone, Copy)]
 pub enum Location<'a> {
     /// The factory presets. Each one's load key is its name.
     Plugin,

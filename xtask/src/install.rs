@@ -84,5 +84,11 @@ pub fn uninstall() -> Result<()> {
     }
     let presets = host_presets::user_folder()?;
     println!("Removed {} factory presets from {}", host_presets::uninstall(&presets)?, presets.display());
+    // The CLAP writes these when a host asks for its presets.
+    if let Some(place) = dirs::data_local_dir().map(|base| base.join("olaf/factory-presets"))
+        && remove(&place)?
+    {
+        say(true, &place);
+    }
     Ok(())
 }

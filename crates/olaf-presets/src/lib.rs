@@ -1,11 +1,17 @@
 //! The user's preset files, for the editor and the command.
 #![forbid(unsafe_code)]
 
+mod factory;
+
 use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use olaf_core::{Preset, Settings};
+
+// Not part of the stable API.
+#[doc(hidden)]
+pub use factory::{factory_folder, write_factory_folder};
 
 /// The extensions of preset files. Text editors like to add `.txt`. Not part of the stable API.
 #[doc(hidden)]
@@ -87,11 +93,15 @@ pub fn free_name(folder: &Path) -> String {
 /// Writes the whole file or nothing.
 pub fn save(folder: &Path, name: &str, settings: Settings) -> io::Result<Preset> {
     let preset = Preset::new(name.trim(), settings);
+    write(folder, &preset).map(|()| preset)
+}
+
+fn write(folder: &Path, preset: &Preset) -> io::Result<()> {
     let temporary = folder.join(format!(".saving-{}", std::process::id()));
+    let place = path_for(folder, &preset.name);
     fs::create_dir_all(folder)?;
-    let result =
-        fs::write(&temporary, preset.to_string()).and_then(|()| fs::rename(&temporary, path_for(folder, name)));
-    result.inspect_err(|_| drop(fs::remove_file(&temporary))).map(|()| preset)
+    let result = fs::write(&temporary, preset.to_string()).and_then(|()| fs::rename(&temporary, place));
+    result.inspect_err(|_| drop(fs::remove_file(&temporary)))
 }
 
 /// The preset in `folder` with this name, or in a file of this name, ignoring case, spaces and hyphens.
