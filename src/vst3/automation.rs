@@ -15,7 +15,6 @@ use olaf_core::{Setting, Settings};
 use super::com::ComRef;
 use super::lane::Lane;
 use super::sdk::Vst::IParameterChanges;
-use crate::params::Form;
 use crate::{OlafParams, Song};
 
 /// How late an echo may be. Hosts that process ahead of playback send it as the audio is heard.
@@ -37,6 +36,9 @@ struct Curve {
 pub struct Automation {
     settings: Settings,
     echo_frames: usize,
+    /// Ardour sends a jump in a lane of steps as one point. It does mark where a line starts, and where one crosses
+    /// from one buffer to the next. So there, a point that follows neither is a jump.
+    takes_lone_jumps: bool,
     curves: [Curve; Setting::ALL.len()],
     /// Whether the curves hold the values that were last played. They do not after a reset or a loaded state.
     has_history: bool,
@@ -48,10 +50,11 @@ pub struct Automation {
 }
 
 impl Automation {
-    pub fn new(sample_rate: f32) -> Self {
+    pub fn new(sample_rate: f32, is_like_ardour: bool) -> Self {
         Self {
             settings: Settings::default(),
             echo_frames: (ECHO_SECONDS * sample_rate) as usize,
+            takes_lone_jumps: is_like_ardour,
             curves: [Curve::default(); _],
             has_history: false,
             clock: 0,
@@ -90,10 +93,14 @@ impl Automation {
     ) {
         let mut lanes = [const { None }; Setting::ALL.len()];
         let mut lane_count = 0;
-        for (slot, lane) in lanes.iter_mut().zip(changes.into_iter().flat_map(Lane::all_in)) {
+        for (slot, mut lane) in lanes.iter_mut().zip(changes.into_iter().flat_map(Lane::all_in)) {
+            let curve = &mut self.curves[lane.setting as usize];
             if self.has_history {
                 // The controller may already have a value that this lane only leads to.
-                self.curves[lane.setting as usize].automated_for = self.echo_frames;
+                curve.automated_for = self.echo_frames;
+            }
+            if self.takes_lone_jumps && !curve.awaits_tick {
+                lane.jumps_before = frames as i64;
             }
             *slot = Some(lane);
             lane_count += 1;
@@ -150,12 +157,12 @@ impl Automation {
     fn take_points(&mut self, params: &OlafParams, lane: &mut Lane, frame: i64) {
         let setting = lane.setting;
         let curve = &mut self.curves[setting as usize];
-        while let Some((point, distance)) = lane.take_until(frame) {
+        while let Some((point, ends_line)) = lane.take_until(frame) {
             let value = params.value_at(setting, point.share as f32);
             self.has_changed_latency |= setting == Setting::Latency && value != params.value(setting);
             params.store_share(setting, point.share as f32);
             if point.share != curve.share {
-                curve.awaits_tick = distance > 1 && is_continuous(setting);
+                curve.awaits_tick = ends_line;
             }
             if !curve.awaits_tick {
                 self.settings.set(setting, value);
@@ -179,15 +186,11 @@ impl Automation {
         }
     }
 
-    /// Where the line to the lane's next point is at `frame`. There is none if it is level, or the setting has steps.
+    /// Where the line to the lane's next point is at `frame`. A level line does not count.
     fn share_on_line(&self, lane: &Lane, frame: i64) -> Option<f64> {
         let from = self.curves[lane.setting as usize].share;
-        let to = lane.next.filter(|to| to.share != from && is_continuous(lane.setting))?;
+        let to = lane.end_of_line().filter(|to| to.share != from)?;
         let progress = (frame - lane.last_frame) as f64 / (to.frame - lane.last_frame) as f64;
         Some(from + (to.share - from) * progress)
     }
-}
-
-fn is_continuous(setting: Setting) -> bool {
-    matches!(Form::of(setting), Form::Continuous)
 }

@@ -41,7 +41,7 @@ impl Instance {
         {
             return false;
         }
-        audio.automation = Automation::new(setup.sample_rate);
+        audio.automation = Automation::new(setup.sample_rate, self.shared.is_like_ardour());
         true
     }
 }

@@ -5,7 +5,7 @@ use olaf_core::Setting;
 use super::com::ComRef;
 use super::sdk::Vst::{IParamValueQueue, IParamValueQueueTrait, IParameterChanges, IParameterChangesTrait};
 use super::sdk::kResultOk;
-use crate::params::setting_with_host_id;
+use crate::params::{Form, setting_with_host_id};
 
 #[derive(Clone, Copy)]
 pub struct Point {
@@ -22,6 +22,8 @@ pub struct Lane<'a> {
     /// The frame of the point that was taken last. A buffer starts from the value of the frame before it.
     pub last_frame: i64,
     pub next: Option<Point>,
+    /// No line leads from the buffer's start to a point before this frame: such a point is a jump.
+    pub jumps_before: i64,
 }
 
 impl<'a> Lane<'a> {
@@ -35,7 +37,7 @@ impl<'a> Lane<'a> {
             // SAFETY: as above.
             let (id, points) = unsafe { (queue.getParameterId(), queue.getPointCount()) };
             let setting = setting_with_host_id(id)?;
-            let mut lane = Self { setting, queue, unread: 0..points, last_frame: -1, next: None };
+            let mut lane = Self { setting, queue, unread: 0..points, last_frame: -1, next: None, jumps_before: 0 };
             lane.next = Some(lane.read()?);
             Some(lane)
         })
@@ -52,12 +54,19 @@ impl<'a> Lane<'a> {
         })
     }
 
-    /// Takes the next point, if it lies at `frame` or before it. Returns it, with the frames since the last.
-    pub fn take_until(&mut self, frame: i64) -> Option<(Point, i64)> {
+    /// The next point, if a line leads to it. A jump does not count, nor does a setting that has steps.
+    pub fn end_of_line(&self) -> Option<Point> {
+        let next = self.next.filter(|_| matches!(Form::of(self.setting), Form::Continuous))?;
+        let is_jump = next.frame - self.last_frame <= 1 || self.last_frame <= 0 && next.frame < self.jumps_before;
+        (!is_jump).then_some(next)
+    }
+
+    /// Takes the next point, if it lies at `frame` or before it. Returns it, and whether a line has led to it.
+    pub fn take_until(&mut self, frame: i64) -> Option<(Point, bool)> {
         let point = self.next.filter(|point| point.frame <= frame)?;
-        let distance = point.frame - self.last_frame;
+        let ends_line = self.end_of_line().is_some();
         self.last_frame = point.frame;
         self.next = self.read();
-        Some((point, distance))
+        Some((point, ends_line))
     }
 }

@@ -101,7 +101,7 @@ impl Instance {
             edits: Arc::new(Edits::new(olaf.shared.clone())),
             params,
             setup: Mutex::new(setup),
-            audio: Mutex::new(Audio { olaf, automation: Automation::new(setup.sample_rate) }),
+            audio: Mutex::new(Audio { olaf, automation: Automation::new(setup.sample_rate, false) }),
             was_loaded: AtomicBool::new(false),
         }
     }

@@ -161,3 +161,27 @@ fn a_view_that_is_not_yet_attached_takes_a_scale_and_a_size() {
     assert!(plugin.resize_editor(100, 100).is_err());
     assert_eq!(plugin.editor_size().unwrap(), (4801, 3203));
 }
+
+#[test]
+fn in_ardour_a_lone_point_is_a_jump_and_a_marked_ramp_is_a_line() {
+    const SIZE: usize = 4096;
+    // As Ardour sends them: each buffer has a point at either end, and the lane's own between.
+    let play = |buffers: [&[(usize, f64)]; 3]| {
+        let mut plugin = Host { name: "Ardour", ..Host::new(Api::Vst3) }.load(&library(Api::Vst3)).unwrap();
+        plugin.apply(&with("mix=0")).unwrap();
+        plugin.activate(1, RATE.into()).unwrap();
+        plugin.stamp_past_end();
+        let outputs = buffers.map(|points| {
+            for &(frame, db) in points {
+                plugin.lead_to(frame, Setting::Output, (db + 24.0) / 36.0).unwrap();
+            }
+            plugin.process(&[vec![1.0; SIZE]], || SIZE).unwrap().remove(0)
+        });
+        outputs[1..].concat().iter().map(|sample| 20.0 * sample.log10()).collect::<Vec<_>>()
+    };
+    let level = &[(0, 0.0), (SIZE, 0.0)];
+    let stepped_db = play([level, &[(0, 0.0), (3000, -24.0), (SIZE, -24.0)], &[]]);
+    assert!(stepped_db[..3000].iter().all(|&db| db == 0.0) && stepped_db[3240] < -23.9);
+    let ramped_db = play([level, &[(0, 0.0), (96, 0.0), (SIZE, -8.0)], &[(0, -8.0), (4000, -16.0), (SIZE, -16.0)]]);
+    assert!(ramped_db[3000] < -3.5 && ramped_db[SIZE + 3000] < -11.5, "{}", ramped_db[SIZE + 3000]);
+}
