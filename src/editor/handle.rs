@@ -109,7 +109,18 @@ impl ThreadToken {
     }
 }
 
+/// How far a request to the host for another size has got.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Request {
+    #[default]
+    None,
+    Asked,
+    /// The host has set a size, which may be another.
+    Answered,
+}
+
 pub struct Handle {
+    request: Cell<Request>,
     egui: EguiEditorHandle,
     sizing: Arc<Sizing>,
     outlet: Arc<Outlet>,
@@ -126,7 +137,14 @@ impl Handle {
         link: Option<HostLink>,
         watch: ThreadWatch,
     ) -> SpawnedEditor<Self> {
-        let handle = Self { egui: spawned.handle, sizing, outlet, keys, resizer: link.as_ref().map(HostLink::resizer) };
+        let handle = Self {
+            request: Cell::default(),
+            egui: spawned.handle,
+            sizing,
+            outlet,
+            keys,
+            resizer: link.as_ref().map(HostLink::resizer),
+        };
         SpawnedEditor { handle, window: (spawned.window, link, watch) }
     }
 
@@ -164,11 +182,16 @@ impl EditorHandle for Handle {
     fn host_main_thread_callback(&self, (window, link, _): &Self::Window) {
         self.egui.host_main_thread_callback(window);
         let Some(link) = link else { return };
+        // A host that handles the system's messages while it is asked gives the main thread another turn.
+        if self.request.get() != Request::None {
+            return;
+        }
         let wish = locked(&link.resizer.wish).take();
         let Some(size) = wish.or_else(|| self.sizing.take_loaded_size()) else { return };
-        let scale = window.size().scale_factor;
+        self.request.set(Request::Asked);
+        let is_granted = link.callbacks.clone().request_resize(size.into(), window.size().scale_factor).is_ok();
         // A CLAP host that grants a size need not set it, and Qtractor does not. One that refuses keeps its own.
-        if link.callbacks.clone().request_resize(size.into(), scale).is_ok() {
+        if self.request.take() == Request::Asked && is_granted {
             let _ = self.resize(window, size);
         }
     }
@@ -193,6 +216,9 @@ impl EditorHandle for Handle {
     }
 
     fn set_size(&self, size: NativeSize<u32>, window: &Self::Window) -> Result<(), Self::Error> {
+        if self.request.get() == Request::Asked {
+            self.request.set(Request::Answered);
+        }
         self.resize(&window.0, size)
     }
 

@@ -44,7 +44,7 @@ struct Inner {
     /// The view as the host knows it.
     pointer: Cell<*mut IPlugView>,
     frame: RefCell<Option<ComPtr<IPlugFrame>>>,
-    /// The size that the host's own window is taken to have: the last that it gave, or else the first that it was told.
+    /// The size that the host's own window is taken to have: the last that it gave, or was told before it attached.
     hosts_size: Cell<Option<NativeSize<u32>>>,
     open: RefCell<Option<Rc<OpenWindow>>>,
     timer: RefCell<Option<Timer>>,
@@ -84,10 +84,7 @@ impl Inner {
         opened.handle.show(&opened.window)?;
         self.open.replace(Some(Rc::new(opened)));
         // A state or the window's own scale may have changed it since the host asked.
-        let size = self.window.size();
-        if self.hosts_size.get().is_some_and(|hosts| hosts != size) {
-            self.ask_host_for(size);
-        }
+        self.agree_on_size();
         Ok(())
     }
 
@@ -125,6 +122,17 @@ impl Inner {
     fn offer_key(&self, key: Option<egui::Key>, is_down: bool, modifiers: i16) -> bool {
         let Some((open, key)) = self.open_window().zip(key) else { return false };
         open.handle.keys.offer(key, is_down, keys::modifiers_of(modifiers))
+    }
+
+    /// Asks the host for the editor's size, if it has another. An open editor that is refused takes the host's.
+    fn agree_on_size(&self) {
+        let size = self.window.size();
+        let Some(hosts_size) = self.hosts_size.get().filter(|&hosts_size| hosts_size != size) else { return };
+        if !self.ask_host_for(size)
+            && let Some(open) = self.open_window()
+        {
+            let _ = open.handle.set_size(hosts_size, &open.window);
+        }
     }
 
     fn ask_host_for(&self, size: NativeSize<u32>) -> bool {
@@ -200,7 +208,9 @@ impl IPlugViewTrait for View {
 
     unsafe fn getSize(&self, rect: *mut ViewRect) -> tresult {
         let size = self.0.window.size();
-        self.0.hosts_size.set(self.0.hosts_size.get().or(Some(size)));
+        if self.0.open_window().is_none() {
+            self.0.hosts_size.set(Some(size));
+        }
         // SAFETY: the host's pointer.
         unsafe { give(rect, Some(rect_of(size))) }
     }
@@ -262,9 +272,9 @@ impl IPlugViewContentScaleSupportTrait for View {
         if let Some(open) = self.0.open_window() {
             let _ = open.handle.set_fallback_scale_factor(scale.into(), &open.window);
         }
-        let size = self.0.window.size();
-        if size != before {
-            self.0.ask_host_for(size);
+        if self.0.window.size() != before {
+            self.0.hosts_size.set(self.0.hosts_size.get().or(Some(before)));
+            self.0.agree_on_size();
         }
         kResultOk
     }

@@ -40,13 +40,23 @@ pub struct Host {
     pub name: &'static str,
     /// Whether it offers CLAP's GUI extension, which a host need not.
     pub has_gui_extension: bool,
+    /// It gives a VST3 that asks for more this size instead.
+    pub largest_window: (u32, u32),
+    pub grants_resizes: bool,
     /// What it does within each call that a VST3 makes to it, such as handling the system's messages.
     pub during_calls: fn(),
 }
 
 impl Host {
     pub fn new(api: Api) -> Self {
-        Self { api, name: "Olaf test host", has_gui_extension: true, during_calls: || () }
+        Self {
+            api,
+            name: "Olaf test host",
+            has_gui_extension: true,
+            largest_window: (u32::MAX, u32::MAX),
+            grants_resizes: true,
+            during_calls: || (),
+        }
     }
 
     /// Loads a bundle or a bare library. Doing so runs its code, so `path` must be trusted.

@@ -118,6 +118,9 @@ impl HostGuiImpl for Shared {
 
     /// Like Qtractor, it grants the size and does not set it.
     fn request_resize(&self, size: GuiSize) -> Result<(), HostError> {
+        if !self.host.grants_resizes {
+            return Err(HostError::Message("this host keeps its size"));
+        }
         locked(&self.heard).wanted_size = Some((size.width, size.height));
         Ok(())
     }

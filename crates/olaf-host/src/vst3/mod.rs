@@ -119,7 +119,7 @@ impl Vst3 {
             processor,
             stream: Arc::new(Mutex::new(stream)),
             view: None,
-            frame: ComWrapper::new(Frame { listener, timers: Default::default() }),
+            frame: ComWrapper::new(Frame { host, listener, timers: Default::default() }),
             is_active: false,
         })
     }

@@ -11,12 +11,12 @@ use vst3::Steinberg::Vst::{
 };
 use vst3::Steinberg::{
     IBStream, IBStreamTrait, IPlugFrame, IPlugFrameTrait, IPlugView, IPlugViewTrait, TUID, ViewRect, kNotImplemented,
-    kResultOk, tresult,
+    kResultFalse, kResultOk, tresult,
 };
 use vst3::{Class, ComPtr, ComRef};
 
 use crate::backend::{Edit, Heard};
-use crate::locked;
+use crate::{Host, locked};
 
 pub struct Application {
     pub name: &'static str,
@@ -90,6 +90,7 @@ impl IComponentHandlerTrait for Listener {
 
 /// The editor's surroundings: the host's window, and on Linux its run loop.
 pub struct Frame {
+    pub host: Host,
     pub listener: Listener,
     pub timers: RefCell<Vec<ComPtr<ITimerHandler>>>,
 }
@@ -116,11 +117,17 @@ impl Class for Frame {
 
 impl IPlugFrameTrait for Frame {
     unsafe fn resizeView(&self, view: *mut IPlugView, rect: *mut ViewRect) -> tresult {
-        // SAFETY: the plugin's pointers.
-        unsafe {
-            self.listener.note(|heard| heard.wanted_size = Some(((*rect).right as u32, (*rect).bottom as u32)));
-            ComRef::from_raw_unchecked(view).onSize(rect)
+        if !self.host.grants_resizes {
+            return kResultFalse;
         }
+        // SAFETY: the plugin's pointer.
+        let wanted = unsafe { rect.read() };
+        let width = self.host.largest_window.0.min(wanted.right as u32);
+        let height = self.host.largest_window.1.min(wanted.bottom as u32);
+        self.listener.note(|heard| heard.wanted_size = Some((width, height)));
+        let mut granted = ViewRect { right: width as i32, bottom: height as i32, ..wanted };
+        // SAFETY: the plugin's pointer.
+        unsafe { ComRef::from_raw_unchecked(view).onSize(&mut granted) }
     }
 }
 

@@ -97,11 +97,15 @@ impl Desk {
     }
 
     pub fn add_track(&self) -> Result<Track> {
+        self.add_track_in(self.host)
+    }
+
+    pub fn add_track_in(&self, host: Host) -> Result<Track> {
         let window = self.display.generate_id()?;
         let style = CreateWindowAux::new().override_redirect(1).background_pixel(0).event_mask(EventMask::KEY_PRESS);
         self.display.create_window(0, window, self.root, 0, 0, 2100, 1420, 0, WindowClass::INPUT_OUTPUT, 0, &style)?;
         self.display.map_window(window)?.check()?;
-        let mut plugin = self.host.load(&self.bundle)?;
+        let mut plugin = host.load(&self.bundle)?;
         plugin.activate(2, RATE.into())?;
         Ok(Track { plugin, window, audio: None, frames: None })
     }

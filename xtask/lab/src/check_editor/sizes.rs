@@ -1,7 +1,7 @@
 //! The window's size, at every scale and after resizing.
 
 use anyhow::Result;
-use olaf_host::Api;
+use olaf_host::{Api, Host};
 
 use super::desk::{Desk, Track};
 use crate::checks::Checks;
@@ -87,17 +87,33 @@ pub fn orders(desk: &Desk, checks: &mut Checks) -> Result<()> {
         let state = br#"{"version":"1.1.0","params":{},"fields":{"window-size":"1200x800"}}"#;
         track.plugin.load_state(state).map(|()| None)
     };
-    let cases: [(&str, &[Step], _); 7] = [
-        ("a scale before it is attached", &[scale, attach], (1560, 1050)),
-        ("a size before it is attached", &[&resize(1400, 900), attach], (1400, 900)),
-        ("an odd size at a scale", &[scale, &resize(1402, 1000), attach], (1402, 1000)),
-        ("a state before it is attached", &[load, attach], (1200, 800)),
-        ("a state of another size", &[attach, load], (1200, 800)),
-        ("that at a scale", &[attach, scale, load], (1800, 1200)),
-        ("a size under its limits", &[attach, &resize(600, 400)], (600, 400)),
+    // For a wish that must change nothing. The main thread has had its turn by then.
+    let wait: Step = &|track| {
+        desk.play(track, Vec::new());
+        track.wait_for_frames(10).map(|()| None)
+    };
+    let usual = desk.host;
+    let refusing = Host { grants_resizes: false, ..usual };
+    let small = Host { largest_window: (1100, 750), ..usual };
+    let in_both: [(&str, Host, &[Step], _); 8] = [
+        ("a scale before it is attached", usual, &[scale, attach], (1560, 1050)),
+        ("a size before it is attached", usual, &[&resize(1400, 900), attach], (1400, 900)),
+        ("an odd size at a scale", usual, &[scale, &resize(1402, 1000), attach], (1402, 1000)),
+        ("a state before it is attached", usual, &[load, attach], (1200, 800)),
+        ("a state of another size", usual, &[attach, load], (1200, 800)),
+        ("that at a scale", usual, &[attach, scale, load], (1800, 1200)),
+        ("a size under its limits", usual, &[attach, &resize(600, 400)], (600, 400)),
+        ("a state whose size is refused", refusing, &[attach, load, wait], USUAL),
     ];
-    for (name, steps, expected) in cases {
-        let mut track = desk.add_track()?;
+    let in_vst3: [(&str, Host, &[Step], _); 3] = [
+        ("a state whose size is cut down", small, &[attach, load, wait], (1100, 750)),
+        ("a scale whose size is refused", refusing, &[attach, scale, wait], USUAL),
+        ("that before it is attached", refusing, &[scale, attach, wait], USUAL),
+    ];
+    for (name, host, steps, expected) in
+        in_both.into_iter().chain(in_vst3.into_iter().filter(|_| usual.api == Api::Vst3))
+    {
+        let mut track = desk.add_track_in(host)?;
         track.plugin.create_editor()?;
         let mut hosts = track.plugin.editor_size()?;
         for step in steps {
