@@ -212,8 +212,10 @@ impl Monitor {
     /// It is put in only where there is silence already, so that it makes no edge in the waveform.
     fn hear_skipped_silence(&mut self) {
         let Some(format) = self.format().filter(|format| self.silent_frames >= format.latency()) else { return };
-        let frames = self.listener.take_skipped_silence().min(LOUDNESS_SECONDS * format.sample_rate() as usize);
-        let silence = vec![vec![0.0; frames]; format.channels()];
+        let frames = self.listener.take_skipped_silence();
+        self.clock += frames as f64 / f64::from(format.sample_rate());
+        let heard_frames = frames.min(LOUDNESS_SECONDS * format.sample_rate() as usize);
+        let silence = vec![vec![0.0; heard_frames]; format.channels()];
         self.levels.hear([&silence, &silence]);
         self.silent_frames = self.silent_frames.saturating_add(frames);
         self.quiet_input_frames = self.quiet_input_frames.saturating_add(frames);
