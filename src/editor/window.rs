@@ -81,13 +81,16 @@ impl Embedded {
             Some(waker) => waker.request_redraw(),
             None => flag.request_repaint(),
         };
-        Watcher::start(
-            &self.app.pace,
-            self.app.params.clone(),
-            self.outlet.clone(),
-            system::hiding_check(window),
-            ask_for_frame,
-        )
+        let hiding_check = system::hiding_check(window);
+        let host_keys = self.host_keys.clone();
+        let is_hidden = move || {
+            let is_hidden = hiding_check();
+            if is_hidden {
+                host_keys.leave_with_host();
+            }
+            is_hidden
+        };
+        Watcher::start(&self.app.pace, self.app.params.clone(), self.outlet.clone(), is_hidden, ask_for_frame)
     }
 }
 
