@@ -9,7 +9,6 @@ mod latency;
 mod layout;
 mod library;
 mod params;
-mod presets;
 mod shared;
 mod song;
 mod state;

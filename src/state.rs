@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::{Params, PluginState};
-use olaf_core::Setting;
+use olaf_core::{Preset, Setting};
 
+use crate::locked;
 use crate::params::{Form, OlafParams, typed_value};
 
 /// The saved value of a setting, in its range; the default if there is none.
@@ -57,4 +58,15 @@ pub fn load(state: PluginState, params: &OlafParams) {
         params.store_value(setting, saved_value(&state, setting));
     }
     params.deserialize_fields(&state.fields);
+}
+
+/// For a preset that is chosen in the host's own browser. It sets the whole sound, and nothing else: Bypass is the host's
+/// own switch, and Latency the track's. The caller tells the host of the new values.
+pub fn load_preset(preset: Preset, params: &OlafParams) {
+    for &setting in Setting::ALL {
+        if setting != Setting::Bypass && !setting.is_setup() {
+            params.store_value(setting, preset.settings.get(setting));
+        }
+    }
+    locked(&params.editor_state).preset = Some(preset);
 }

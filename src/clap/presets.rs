@@ -73,7 +73,7 @@ unsafe extern "C" fn load(plugin: *const clap_plugin, kind: u32, path: *const c_
         }
     };
 
-    crate::presets::load(preset, &instance.shared.params);
+    crate::state::load_preset(preset, &instance.shared.params);
     if let Some(rescan) = unsafe { instance.params.get().as_ref() }.and_then(|params| params.rescan) {
         unsafe { rescan(instance.host, CLAP_PARAM_RESCAN_VALUES) };
     }

@@ -16,7 +16,7 @@ use super::sdk::{
     kResultOk, tresult,
 };
 use super::{Instance, answer, give, text};
-use crate::{locked, presets, state};
+use crate::{locked, state};
 
 /// No state of Olaf's comes near this.
 const MOST_STATE_BYTES: usize = 1 << 24;
@@ -121,7 +121,7 @@ impl IComponentTrait for Instance {
             self.edits.tell_if_latency_changed();
         } else if let Ok(preset) = Preset::parse(&bytes) {
             // The factory's `.vstpreset` files hold the text of a preset.
-            presets::load(preset, &self.params);
+            state::load_preset(preset, &self.params);
             self.was_loaded.store(true, Release);
             self.edits.tell_of_new_values();
         } else {

@@ -12,7 +12,6 @@ use crate::editor::canvas::Canvas;
 use crate::editor::controller::Controller;
 use crate::editor::layout::{Cut, GAP, columns};
 use crate::editor::theme;
-use crate::presets::settings_of;
 
 pub const WIDTH: f32 = 375.0;
 const FILE_BUTTONS_WIDTH: f32 = 107.0;
@@ -32,6 +31,19 @@ pub struct Presets {
     browser: Browser,
     /// How the last action went. It shows until the next click.
     message: Option<(String, Color32)>,
+}
+
+/// A preset leaves Latency alone, and Bypass unless it names it. It leaves the seed alone unless it has its own, so that
+/// two tracks keep their own dropouts.
+fn settings_of(preset: &Preset, now: &Settings) -> Settings {
+    let mut settings = preset.settings.with(Setting::Latency, now.get(Setting::Latency));
+    if !preset.sets_bypass() {
+        settings.set(Setting::Bypass, now.get(Setting::Bypass));
+    }
+    if preset.settings.get(Setting::Seed) == 0.0 {
+        settings.set(Setting::Seed, now.get(Setting::Seed));
+    }
+    settings
 }
 
 fn is_in_force(preset: &Preset, now: &Settings) -> bool {

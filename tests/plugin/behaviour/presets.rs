@@ -37,7 +37,7 @@ fn every_factory_preset_plays_what_the_core_renders_and_the_host_hears_of_its_va
 }
 
 #[test]
-fn a_preset_leaves_bypass_latency_the_seed_and_the_editor_alone() {
+fn a_preset_leaves_bypass_latency_and_the_editor_alone_and_sets_the_rest() {
     let folder = tempfile::tempdir().unwrap();
     let mut plugin = load();
     let params = json!({ "bypass": { "bool": true }, "latency": { "i32": 1 }, "seed": { "i32": 7 } });
@@ -49,7 +49,7 @@ fn a_preset_leaves_bypass_latency_the_seed_and_the_editor_alone() {
 
     let preset = Preset::named("Bad Call").unwrap();
     plugin.load_preset(&listed(&preset, &folder)).unwrap();
-    let kept = preset.settings.with(Setting::Bypass, 1.0).with(Setting::Latency, 1.0).with(Setting::Seed, 7.0);
+    let kept = preset.settings.with(Setting::Bypass, 1.0).with(Setting::Latency, 1.0);
     assert_eq!(plugin.settings().unwrap(), kept);
     let mut fields = fields(&mut plugin);
     fields.as_object_mut().unwrap().remove("preset");
