@@ -6,9 +6,7 @@
 use std::cell::{Cell, RefCell};
 use std::error::Error;
 use std::rc::Rc;
-use std::sync::mpsc::{Receiver, Sender};
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
 
 use nice_plug::editor::dpi::{NativeSize, Size};
 use nice_plug::editor::{EditorHandle, HostCallbacks, HostMainThreadCaller, HostMethods, SpawnedEditor};
@@ -17,6 +15,7 @@ use nice_plug_egui::{EguiEditorHandle, baseview};
 
 use super::host_keys::HostKeys;
 use super::size::Sizing;
+use super::thread_watch::ThreadWatch;
 use crate::locked;
 use crate::taps::Outlet;
 
@@ -73,39 +72,6 @@ impl HostLink {
 
     pub fn methods(&self) -> HostMethods {
         HostMethods { callbacks: Box::new(self.callbacks.clone()), main_thread_caller: Box::new(self.resizer.clone()) }
-    }
-}
-
-/// baseview may not wait for a window's thread when it closes the window. That thread would then go on using the
-/// host's window, and the instance, after the host had destroyed them. Dropping this waits for it.
-pub struct ThreadWatch(Receiver<()>);
-
-/// For the window's thread to keep until it ends.
-pub struct ThreadToken(#[expect(dead_code, reason = "it speaks by being dropped")] Sender<()>);
-
-impl ThreadWatch {
-    /// A thread that is stuck must not take the host with it.
-    const PATIENCE: Duration = Duration::from_secs(5);
-
-    pub fn new() -> (Self, ThreadToken) {
-        let (sender, receiver) = std::sync::mpsc::channel();
-        (Self(receiver), ThreadToken(sender))
-    }
-}
-
-impl Drop for ThreadWatch {
-    fn drop(&mut self) {
-        let _ = self.0.recv_timeout(Self::PATIENCE);
-    }
-}
-
-impl ThreadToken {
-    /// Only on Linux has a window a thread of its own.
-    pub fn keep_until_thread_ends(self) {
-        thread_local!(static KEPT: Cell<Option<ThreadToken>> = const { Cell::new(None) });
-        if cfg!(target_os = "linux") {
-            KEPT.set(Some(self));
-        }
     }
 }
 

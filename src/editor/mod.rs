@@ -23,6 +23,7 @@ mod size;
 #[cfg_attr(not(any(target_os = "linux", target_os = "windows")), path = "system/other.rs")]
 mod system;
 mod theme;
+mod thread_watch;
 mod views;
 mod window;
 

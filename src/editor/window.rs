@@ -17,12 +17,13 @@ use nice_plug_egui::{
 };
 
 use super::App;
-use super::handle::{Handle, HostLink, Resizer, ThreadToken, ThreadWatch};
+use super::handle::{Handle, HostLink, Resizer};
 use super::host_keys::HostKeys;
 use super::keyboard::Keyboard;
 use super::pace::Watcher;
 use super::size::{Sizing, logical};
 use super::system;
+use super::thread_watch::{ThreadToken, ThreadWatch};
 use crate::OlafParams;
 use crate::editor_state::WindowSize;
 use crate::taps::Outlet;
