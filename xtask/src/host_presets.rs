@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use crate::tools::{Run, copy_all, remove};
-use crate::workspace::cargo;
+use crate::tools::{Run, command, copy_all, remove};
+use crate::workspace::{cargo, target};
 
 /// Within a folder of presets, hosts look under the vendor's name and then the plugin's.
 pub const SUBFOLDER: &str = "Olaf/Olaf";
@@ -19,7 +19,9 @@ const HEADER_BYTES: usize = 48;
 
 /// Writes them all into `folder`, which is made if it is missing.
 pub fn write(folder: &Path) -> Result<()> {
-    cargo().args(["run", "--quiet", "--release", "-p", "olaf-vstpresets", "--"]).arg(folder).run()
+    // Built alone, the writer would have the core compiled a second time, with other features.
+    cargo().args(["build", "--quiet", "--release", "-p", "olaf-plugin", "-p", "olaf-vstpresets"]).run()?;
+    command!(target()?.join("release/olaf-vstpresets"), folder).run()
 }
 
 /// Where this user's hosts look.
