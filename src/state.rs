@@ -60,8 +60,8 @@ pub fn load(state: PluginState, params: &OlafParams) {
     params.deserialize_fields(&state.fields);
 }
 
-/// For a preset that is chosen in the host's own browser. It sets the whole sound, and nothing else: Bypass is the host's
-/// own switch, and Latency the track's. The caller tells the host of the new values.
+/// For a preset that is chosen in the host's own browser. It sets the whole sound, and nothing else: Bypass is the
+/// host's own switch, and Latency the track's. The caller tells the host of the new values.
 pub fn load_preset(preset: Preset, params: &OlafParams) {
     for &setting in Setting::ALL {
         if setting != Setting::Bypass && !setting.is_setup() {

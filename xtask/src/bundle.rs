@@ -1,7 +1,8 @@
 //! The plugin's library, laid out as each system's hosts expect a CLAP and a VST3.
 //!
 //! It reads `bundler.toml` as nice-plug's bundler does, but it is our own. That one (0.1.1) gives the CLAP and the VST3
-//! on macOS one identifier of nice-plug's, only warns if it cannot sign them, and misnames the folder for Windows on ARM.
+//! on macOS one identifier of nice-plug's, only warns if it cannot sign them, and misnames the folder for Windows on
+//! ARM.
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -3,12 +3,12 @@
 
 use nice_plug_egui::baseview::WindowContext;
 
-/// Here the editor learns of that only from its host.
+/// Here the editor learns only from its host that it is hidden.
 pub fn is_hidden(_: &WindowContext) -> bool {
     false
 }
 
-/// The same, for another thread.
+/// No other thread can tell that the window is hidden either.
 pub fn hiding_check(_: &WindowContext) -> impl Fn() -> bool + Send + use<> {
     || false
 }

@@ -18,7 +18,7 @@ pub fn hiding_check(window: &WindowContext) -> impl Fn() -> bool + Send + use<> 
     move || handle.is_some_and(|handle| unsafe { IsWindowVisible(handle as _) == 0 })
 }
 
-/// For a frame. A hidden window gets none.
+/// A window that is drawing a frame is not hidden.
 pub fn is_hidden(_: &WindowContext) -> bool {
     false
 }

@@ -1,7 +1,9 @@
 //! A factory preset as a `.vstpreset` file, which a VST3 host lists in its own browser.
 //!
 //! ```text
-//! "VST3" | version | class id, in hex | where the list is | the chunks | "List" | count | each chunk's id, place and size
+//! header:  "VST3" | version | class id, in hex | where the list is
+//! chunks:  their bytes, one after another
+//! list:    "List" | count | each chunk's id, place and size
 //! ```
 //!
 //! A host hands the `Comp` chunk to the plugin as a state. Here it is the text of a preset file, and not a project's
