@@ -229,8 +229,9 @@ fn a_host_may_handle_messages_within_an_edit_and_a_resize() {
     let mut edits = std::mem::take(&mut track.plugin.heard().edits);
     edits.dedup();
     assert_eq!(edits, [Edit::Begin(id), Edit::Set(id), Edit::End(id)]);
-    track.drag(CORNER, (160, 100));
-    track.run_until(|track| track.size().is_some_and(|(width, _)| width.abs_diff(1200) <= 2));
+    // Inwards. Wine tells a window that the pointer has left it even during a drag, which can lose the last move.
+    track.drag(CORNER, (-120, -80));
+    track.run_until(|track| track.size().is_some_and(|(width, _)| width.abs_diff(920) <= 2));
     track.plugin.close_editor().unwrap();
     audio.stop().unwrap();
 }
