@@ -13,7 +13,7 @@ use super::com::ComPtr;
 use super::latency::LatencyReport;
 use super::sdk::Vst::{IComponentHandler, IComponentHandlerTrait, RestartFlags_};
 use crate::params::host_id;
-use crate::{OlafParams, Shared, locked, state};
+use crate::{Shared, locked, state};
 
 #[derive(Clone, Copy)]
 enum Notice {
@@ -25,7 +25,6 @@ enum Notice {
 }
 
 pub struct Edits {
-    params: Arc<OlafParams>,
     shared: Arc<Shared>,
     handler: Mutex<Option<ComPtr<IComponentHandler>>>,
     waiting: Mutex<VecDeque<Notice>>,
@@ -37,7 +36,6 @@ pub struct Edits {
 impl Edits {
     pub fn new(shared: Arc<Shared>) -> Self {
         Self {
-            params: shared.params.clone(),
             latency: LatencyReport::new(shared.clone()),
             shared,
             handler: Mutex::default(),
@@ -134,20 +132,20 @@ impl GuiContextInner for Edits {
     }
 
     unsafe fn raw_begin_set_parameter(&self, param: ParamPtr) {
-        if let Some(setting) = self.params.setting_of(param) {
+        if let Some(setting) = self.shared.params.setting_of(param) {
             self.send(Notice::Begin { id: host_id(setting) });
         }
     }
 
     unsafe fn raw_set_parameter_normalized(&self, param: ParamPtr, share: f32) {
-        if let Some(setting) = self.params.setting_of(param) {
-            self.params.store_share(setting, share);
+        if let Some(setting) = self.shared.params.setting_of(param) {
+            self.shared.params.store_share(setting, share);
             self.send(Notice::Perform { id: host_id(setting), share: share.into() });
         }
     }
 
     unsafe fn raw_end_set_parameter(&self, param: ParamPtr) {
-        if let Some(setting) = self.params.setting_of(param) {
+        if let Some(setting) = self.shared.params.setting_of(param) {
             self.send(Notice::End { id: host_id(setting) });
             // Not before the gesture's end, so that a drag restarts the audio once.
             self.send_if_latency_changed();
@@ -155,11 +153,11 @@ impl GuiContextInner for Edits {
     }
 
     fn get_state(&self) -> PluginState {
-        state::save(&self.params)
+        state::save(&self.shared.params)
     }
 
     fn set_state(&self, saved: PluginState) {
-        state::load(saved, &self.params);
+        state::load(saved, &self.shared.params);
         self.send(Notice::NewValues);
         self.send_if_latency_changed();
     }
