@@ -21,7 +21,7 @@ mod windows_editor;
 use std::path::PathBuf;
 
 use olaf_core::Settings;
-use olaf_host::Api;
+use olaf_host::{Api, Host, Plugin};
 use olaf_signals::{self as signals, Audio};
 
 const RATE: u32 = 48_000;
@@ -33,6 +33,13 @@ fn library(api: Api) -> PathBuf {
         Some(folder) => PathBuf::from(folder).join(if api == Api::Clap { "Olaf.clap" } else { "Olaf.vst3" }),
         None => std::env::current_exe().unwrap().with_file_name(libloading::library_filename("olaf_plugin")),
     }
+}
+
+/// In stereo, with the default settings.
+fn active(api: Api) -> Plugin {
+    let mut plugin = Host::new(api).load(&library(api)).unwrap();
+    plugin.activate(2, RATE.into()).unwrap();
+    plugin
 }
 
 /// Settings from `key=value` pairs.
@@ -60,7 +67,7 @@ fn unloading_leaves_the_code_that_host_threads_run_when_they_end() {
 fn a_host_can_load_and_unload_the_library_again_and_again() {
     // More than the thread-local slots that a process has.
     for _ in 0..1200 {
-        let mut plugin = olaf_host::Plugin::load(&library(Api::Clap)).unwrap();
+        let mut plugin = Plugin::load(&library(Api::Clap)).unwrap();
         assert_eq!(plugin.settings().unwrap(), Settings::default());
     }
 }

@@ -1,20 +1,14 @@
 //! What only the CLAP has.
 
 use olaf_core::{Group, Setting, Settings};
-use olaf_host::{Api, Host, Plugin};
+use olaf_host::{Api, Plugin};
 use olaf_signals as signals;
 
-use crate::{RATE, library, music, with};
-
-fn active() -> Plugin {
-    let mut plugin = Host::new(Api::Clap).load(&library(Api::Clap)).unwrap();
-    plugin.activate(2, RATE.into()).unwrap();
-    plugin
-}
+use crate::{RATE, active, music, with};
 
 #[test]
 fn each_group_is_a_page_of_clap_remote_controls() {
-    let mut plugin = active();
+    let mut plugin = active(Api::Clap);
     let page = |group: &Group| {
         (group.name().to_owned(), group.settings().map(|setting| plugin.id_of(setting).unwrap()).collect::<Vec<_>>())
     };
@@ -24,7 +18,7 @@ fn each_group_is_a_page_of_clap_remote_controls() {
 
 #[test]
 fn clap_modulation_is_heard_but_neither_shown_nor_saved() {
-    let mut plugin = active();
+    let mut plugin = active(Api::Clap);
     let before = plugin.save_state().unwrap();
     plugin.modulate(Setting::Mix, -0.25).unwrap();
     assert!(plugin.bounce(&music(8000)).unwrap() == signals::render(&music(8000), RATE, &with("mix=75")).0);
@@ -33,7 +27,7 @@ fn clap_modulation_is_heard_but_neither_shown_nor_saved() {
 
 #[test]
 fn a_clap_tells_of_a_new_latency_during_the_activation_that_brings_it() {
-    let mut plugin = active();
+    let mut plugin = active(Api::Clap);
     plugin.activate(2, 44_100.0).unwrap();
     assert_eq!(plugin.heard().latency_notices, 1);
     plugin.apply(&with("latency=512")).unwrap();
@@ -42,7 +36,7 @@ fn a_clap_tells_of_a_new_latency_during_the_activation_that_brings_it() {
 
 #[test]
 fn a_clap_knows_its_tail_before_any_audio() {
-    let mut plugin = active();
+    let mut plugin = active(Api::Clap);
     plugin.activate(2, 96_000.0).unwrap();
     assert_eq!(plugin.tail().unwrap(), 3 * 4096);
 }
@@ -50,7 +44,7 @@ fn a_clap_knows_its_tail_before_any_audio() {
 #[test]
 fn a_clap_tells_of_each_new_tail_and_wakes_its_track_for_a_loaded_one() {
     const ENDLESS: u32 = i32::MAX as u32;
-    let mut plugin = active();
+    let mut plugin = active(Api::Clap);
     let tail_after_buffers = |plugin: &mut Plugin| {
         plugin.process(&music(2000), || 512).unwrap();
         let notices = std::mem::take(&mut plugin.heard().tail_notices);

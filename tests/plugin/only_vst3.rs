@@ -1,21 +1,15 @@
 //! What only the VST3 has.
 
 use olaf_core::Setting;
-use olaf_host::{Api, Host, Plugin};
+use olaf_host::{Api, Host};
 use olaf_signals as signals;
 
-use crate::{LATENCY, RATE, library, music, with};
-
-fn active() -> Plugin {
-    let mut plugin = Host::new(Api::Vst3).load(&library(Api::Vst3)).unwrap();
-    plugin.activate(2, RATE.into()).unwrap();
-    plugin
-}
+use crate::{LATENCY, RATE, active, library, music, with};
 
 #[test]
 fn a_late_echo_of_vst3_automation_does_not_reach_the_audio() {
     let [plain, echoed] = [false, true].map(|echoes| {
-        let mut plugin = active();
+        let mut plugin = active(Api::Vst3);
         plugin.set_at(1000, Setting::Mix, 20.0).unwrap();
         plugin.set_at(2000, Setting::Mix, 60.0).unwrap();
         plugin.process(&music(4000), || 512).unwrap();
@@ -32,7 +26,7 @@ fn a_late_echo_of_vst3_automation_does_not_reach_the_audio() {
 #[test]
 fn a_vst3_host_that_plays_on_with_the_latency_of_another_rate_gets_a_notice_then() {
     for (rate, notices) in [(44_100.0, 0), (96_000.0, 1)] {
-        let mut plugin = active();
+        let mut plugin = active(Api::Vst3);
         assert_eq!(plugin.latency().unwrap(), 2048);
         plugin.activate(2, rate).unwrap();
         assert_eq!(plugin.heard().latency_notices, 0);
@@ -45,7 +39,7 @@ fn a_vst3_host_that_plays_on_with_the_latency_of_another_rate_gets_a_notice_then
 
 #[test]
 fn a_vst3_host_that_only_asks_after_a_notice_has_granted_the_latency() {
-    let mut plugin = active();
+    let mut plugin = active(Api::Vst3);
     plugin.set(Setting::Bypass, 1.0).unwrap();
     plugin.set_at(0, Setting::Latency, Setting::Latency.parse("256").unwrap()).unwrap();
     let input = music(6000);
@@ -75,14 +69,14 @@ fn ardour_gets_a_new_vst3_latency_by_asking_for_it_and_no_notice_while_it_loads(
 
 #[test]
 fn a_vst3_reports_an_endless_tail_as_it_cannot_tell_of_a_longer_one() {
-    assert_eq!(active().tail().unwrap(), u32::MAX);
+    assert_eq!(active(Api::Vst3).tail().unwrap(), u32::MAX);
 }
 
 #[test]
 fn in_an_export_an_echo_of_any_age_does_not_reach_the_audio() {
     let second = vec![vec![0.5; RATE as usize]; 2];
     let [plain, echoed] = [false, true].map(|echoes| {
-        let mut plugin = active();
+        let mut plugin = active(Api::Vst3);
         plugin.set_offline(true).unwrap();
         plugin.set_at(5000, Setting::Output, -24.0).unwrap();
         plugin.set_at(15_000, Setting::Output, 0.0).unwrap();
@@ -95,14 +89,14 @@ fn in_an_export_an_echo_of_any_age_does_not_reach_the_audio() {
         plugin.process(&music(2 * RATE as usize), || 512).unwrap()
     });
     assert!(plain == echoed);
-    let mut unlistened = active();
+    let mut unlistened = active(Api::Vst3);
     unlistened.process(&second, || 512).unwrap();
     assert!(plain != unlistened.process(&music(2 * RATE as usize), || 512).unwrap());
 }
 
 /// Plays `input` while `setting` goes from one share to another in `length` frames, with one point for each buffer.
 fn along_a_line(input: &[Vec<f32>], setting: Setting, shares: [f64; 2], length: usize, size: usize) -> signals::Audio {
-    let mut plugin = active();
+    let mut plugin = active(Api::Vst3);
     plugin.apply(&with(if setting == Setting::Output { "mix=0" } else { "packet-loss=10" })).unwrap();
     plugin.lead_to(0, setting, shares[0]).unwrap();
     for frame in (size - 1..length).step_by(size).chain([length]) {
@@ -138,7 +132,7 @@ fn a_line_plays_the_same_in_buffers_of_any_size() {
 #[test]
 fn a_setting_with_steps_takes_no_line_to_its_next_point() {
     let [led, jumped] = [true, false].map(|is_line| {
-        let mut plugin = active();
+        let mut plugin = active(Api::Vst3);
         match is_line {
             true => plugin.lead_to(7000, Setting::BlockSize, 0.0).unwrap(),
             false => plugin.set_at(7000, Setting::BlockSize, 0.0).unwrap(),
@@ -151,7 +145,7 @@ fn a_setting_with_steps_takes_no_line_to_its_next_point() {
 #[cfg(not(target_os = "macos"))]
 #[test]
 fn a_view_that_is_not_yet_attached_takes_a_scale_and_a_size() {
-    let mut plugin = active();
+    let mut plugin = active(Api::Vst3);
     plugin.create_editor().unwrap();
     plugin.scale_editor(4.0).unwrap();
     assert_eq!(plugin.heard().wanted_size, Some((4160, 2800)));

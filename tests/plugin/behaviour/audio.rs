@@ -151,6 +151,11 @@ fn a_minute_of_silence_is_exact_zeros_from_the_end_of_the_reported_tail() {
 }
 
 #[test]
+fn freezes_tail_is_known_before_any_audio() {
+    assert!(active(2, RATE, &with("freeze=on")).tail().unwrap() >= i32::MAX as u32);
+}
+
+#[test]
 fn lossy_output_stays_finite_through_nan_infinity_and_denormals_and_recovers() {
     let poison = signals::map(&music(5000), |sample| {
         [f32::NAN, f32::INFINITY, 1e-40, f32::MIN, sample][sample.to_bits() as usize % 5]
