@@ -1,15 +1,12 @@
 //! What each fuzz target does with its bytes. Each panics if a promise is broken.
 
-#[path = "../../crates/olaf-cli/src/input/mod.rs"]
-#[allow(dead_code, unused_imports, reason = "the command uses the rest")]
-mod input;
-
 use std::io::Cursor;
 
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::{Params, Plugin, PluginState};
 use olaf_core::file::{Reader, SampleType, Samples, Source, VERSION, Writer};
 use olaf_core::{Engine, Format, Preset, Setting, Settings, bitplane};
+use olaf_readers::Input;
 use olaf_signals as signals;
 
 const HEADER_BYTES: usize = 20;
@@ -140,7 +137,7 @@ pub fn bitplane_stream(mut bytes: &[u8]) {
 /// Whatever is read as audio is whole frames of the type that was announced.
 pub fn audio_file(bytes: &[u8]) {
     let length = bytes.len().is_multiple_of(2).then_some(bytes.len() as u64);
-    let Ok(mut input) = input::Input::new(Box::new(Cursor::new(bytes.to_vec())), length) else { return };
+    let Ok(mut input) = Input::new(Box::new(Cursor::new(bytes.to_vec())), length) else { return };
     let mut writer = Writer::new(std::io::sink(), input.source, &Settings::default()).unwrap();
     let mut count = 0;
     while let (Ok(Some(samples)), ..ENOUGH) = (input.read(), count) {

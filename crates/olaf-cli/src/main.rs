@@ -6,7 +6,6 @@ mod audio_out;
 mod batch;
 mod commands;
 mod flags;
-mod input;
 mod interrupt;
 mod metadata;
 mod open;

@@ -5,8 +5,8 @@ use std::io;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, ensure};
+use olaf_readers::{Input, Medium, Pipe, Unsupported};
 
-use crate::input::{Input, Medium, Pipe, Unsupported};
 use crate::report::{Console, input_name, is_pipe};
 
 /// Opens a file or standard input, with progress. Returns its length too, if that is known.

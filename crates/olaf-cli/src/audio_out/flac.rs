@@ -9,10 +9,10 @@ use std::io::{self, BufWriter, Read, Seek, Write};
 use anyhow::{Context, Result};
 use flac_codec::encode::{FlacSampleWriter, Options};
 use olaf_core::file::{Chunk, Source};
+use olaf_readers::info::{self, framed};
+use olaf_readers::usual_channel_mask;
 
 use super::wav::{format_chunk, sample_bytes};
-use crate::input::info::{self, framed};
-use crate::input::usual_channel_mask;
 use crate::metadata;
 use crate::output::Output;
 

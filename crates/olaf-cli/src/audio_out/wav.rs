@@ -4,9 +4,9 @@ use std::io::Write;
 
 use anyhow::Result;
 use olaf_core::file::{Chunk, SampleType, Source};
+use olaf_readers::chunk_name;
+use olaf_readers::info::framed;
 
-use crate::input::chunk_name;
-use crate::input::info::framed;
 use crate::output::Output;
 
 /// The size of a chunk that goes on to the end of a pipe, or whose real size is in `ds64`.

@@ -24,9 +24,9 @@ use std::path::Path;
 
 use olaf_core::file::{SampleType, Source, Summary};
 use olaf_core::{Setting, Settings};
+use olaf_readers::Input;
 use serde_json::{Value, json};
 
-use crate::input::Input;
 use crate::report::Size;
 
 fn paths_json(input: &Path, output: &Path) -> Value {

@@ -3,10 +3,9 @@
 use std::collections::HashMap;
 
 use olaf_core::file::Chunk;
+use olaf_readers::info::{items, text_of};
+use olaf_readers::little_endian;
 use serde_json::{Map, Value, json};
-
-use crate::input::info::{items, text_of};
-use crate::input::little_endian;
 
 /// Rows for a reader, and the same for a script.
 #[derive(Default)]

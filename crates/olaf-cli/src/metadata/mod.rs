@@ -3,8 +3,8 @@
 mod describe;
 
 use olaf_core::file::Chunk;
+use olaf_readers::{Notes, chunk_name, info, little_endian, tags as foreign};
 
-use crate::input::{Notes, chunk_name, info, little_endian, tags as foreign};
 pub use describe::describe;
 
 /// These are worked out from the samples: peaks, pictures of the waveform, a checksum.

@@ -1,6 +1,6 @@
 //! The frames of MPEG audio: their headers and lengths, and the one that an encoder writes about the others.
 
-use crate::input::bytes::big_endian;
+use crate::bytes::big_endian;
 
 /// Of a frame in the free format, which does not state its own.
 pub const MOST_FRAME_BYTES: usize = 2880;
@@ -89,7 +89,7 @@ pub fn first_of_run(bytes: &[u8], count: usize) -> Option<(Header, usize)> {
             let Some(rest) = bytes.get(end..) else { return false };
             match Header::read(rest).filter(|next| next.kind == first.kind) {
                 Some(next) => end += next.frame_bytes(free_bytes),
-                None => return rest.is_empty() || crate::input::tags::starts_with_tag(rest),
+                None => return rest.is_empty() || crate::tags::starts_with_tag(rest),
             }
         }
         true

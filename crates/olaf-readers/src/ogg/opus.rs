@@ -4,8 +4,8 @@
 use anyhow::{Context, Result, ensure};
 use opus_pure::OpusDecoder;
 
-use crate::input::bytes::little_endian;
-use crate::input::unsupported::refuse;
+use crate::bytes::little_endian;
+use crate::unsupported::refuse;
 
 /// Opus is always decoded at this rate.
 pub const SAMPLE_RATE: u32 = 48_000;

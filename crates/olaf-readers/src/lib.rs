@@ -1,4 +1,7 @@
 //! Audio in, known by its content. The containers are read here, and their codecs come from other crates.
+//!
+//! This crate is a part of the `olaf` command, which asks for exactly one version of it. Its API changes with the command.
+#![forbid(unsafe_code)]
 
 mod aiff;
 mod bytes;

@@ -9,8 +9,8 @@ use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters, AudioDe
 use symphonia::core::packet::Packet;
 
 use super::ima4;
-use crate::input::guard::guarded;
-use crate::input::unsupported::refuse;
+use crate::guard::guarded;
+use crate::unsupported::refuse;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {

@@ -7,7 +7,7 @@ use olaf_core::Format;
 use olaf_core::file::{SampleType, Source};
 
 use super::opus::{self, Opus};
-use crate::input::guard::guarded;
+use crate::guard::guarded;
 
 /// For 3 to 8 channels: the speakers, and for each of those in turn the channel that Vorbis has it in.
 const SURROUND: [(u32, &[usize]); 6] = [

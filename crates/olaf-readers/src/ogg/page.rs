@@ -5,8 +5,8 @@ use std::io;
 use symphonia::core::checksum::Crc32;
 use symphonia::core::io::Monitor;
 
-use crate::input::bytes::{Bytes, little_endian};
-use crate::input::tags::MOST_TAG_BYTES;
+use crate::bytes::{Bytes, little_endian};
+use crate::tags::MOST_TAG_BYTES;
 
 const HEAD_BYTES: usize = 27;
 const CHECKSUM_AT: usize = 22;
