@@ -144,7 +144,7 @@ pub fn audio_file(bytes: &[u8]) {
         writer.write(&samples).unwrap();
         count += samples.len();
     }
-    for chunk in input.notes.take_chunks() {
+    for chunk in input.notes.take_chunks(Ok) {
         writer.write_chunk(chunk).unwrap();
     }
 }

@@ -1,23 +1,26 @@
-//! AIFF and AIFC files.
+//! AIFF and AIFC files. `chunks.rs` says why no crate reads them.
 
 use anyhow::{Result, bail, ensure};
 
-use super::bytes::{Bytes, big_endian};
-use super::chunks::{Chunks, Extras, Flavour};
-use super::info::text_of;
-use super::pcm::{self, Data, Encoding, Layout};
-use super::unsupported::refuse;
-use super::{Notes, Opened, caf, chunk_name, loops, tags};
+use crate::bytes::{Bytes, big_endian};
+use crate::chunks::{Chunks, Extras, Flavour};
+use crate::pcm::{self, Data, Encoding, Layout};
+use crate::speakers::{self, Speakers, Writer};
+use crate::tags::{Field, Place, id3};
+use crate::text::text_of;
+use crate::unsupported::refuse;
+use crate::{Notes, Opened, chunk_name, loops};
 
 pub fn open(mut bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
     let form_start = bytes.position();
     let head = bytes.take_bytes(12)?;
     ensure!(head.len() == 12, "its header is cut short");
-    let form_end = form_start + 8 + big_endian(&head[4..8]);
     let mut chunks = Chunks::new(bytes, Flavour::Big);
+    chunks.form_end = form_start + 8 + big_endian(&head[4..8]);
     let mut extras = AiffExtras::default();
     let mut common = None;
-    let mut channel_mask = 0;
+    let mut channel_layout = None;
+    let mut block_bytes = 0;
     let mut set_aside = None;
     let size = loop {
         let Some((id, size)) = chunks.next()? else {
@@ -33,13 +36,19 @@ pub fn open(mut bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
                 let body: [u8; 22] = chunks.body("COMM", size, 18)?;
                 common = Some((read_layout(&body, head.ends_with(b"AIFC"))?, big_endian(&body[2..6])));
             }
-            b"CHAN" => channel_mask = caf::channel_mask(&chunks.body::<8>("CHAN", size, 0)?, notes),
+            b"CHAN" => {
+                // ffmpeg's has no room for labels, and comes before all else.
+                let writer = if size == 12 && common.is_none() { Writer::Ffmpeg } else { Writer::Other };
+                channel_layout = chunks.whole_body(id, size, notes)?.map(|body| (body, writer));
+            }
             b"SSND" => {
-                let offset = big_endian(&chunks.body::<8>("SSND", 8, 8)?[..4]);
+                let head = chunks.body::<8>("SSND", 8, 8)?;
+                let offset = big_endian(&head[..4]);
+                block_bytes = big_endian(&head[4..]);
                 chunks.bytes.skip(offset)?;
                 let size = size.saturating_sub(8 + offset);
                 if common.is_some() {
-                    break chunks.believed_size(size, form_end);
+                    break chunks.believed_size(size);
                 }
                 set_aside = Some((chunks.bytes.set_aside(size)?, size));
             }
@@ -51,17 +60,35 @@ pub fn open(mut bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
     };
     let Some((layout, units)) = common else { bail!("it has no COMM chunk") };
     extras.sample_rate = layout.sample_rate;
+    extras.channels = layout.channels;
+    notes.add_tags(Place::Plain, &extras.texts);
     // Each needs the other, so one alone waits for the end.
     if !extras.markers.is_empty() && !extras.instrument.is_empty() {
-        extras.finish(notes);
+        extras.keep_loops(notes);
     }
-    // A sound chunk may be padded beyond the frames that the file counts.
-    let frames = (units > 0 && size.is_some()).then(|| units * layout.unit_frames() as u64);
+    let room = chunks.bytes.remaining().filter(|_| set_aside.is_none()).unwrap_or(u64::MAX);
+    let frames = size.and_then(|size| counted_frames(layout, units, size.min(room), block_bytes, notes));
+    let speakers = channel_layout.map(|(body, writer)| Speakers::read(&body, layout.channels, writer, notes));
+    extras.has_layout = speakers.is_some();
     let set_aside = set_aside.map(|((file, length), _)| Bytes::new(file, Some(length)));
-    pcm::open(
-        Layout { channel_mask, ..layout },
-        Data { chunks, set_aside, bytes: size, frames, extras: Some(Box::new(extras)) },
-    )
+    let data = Data { chunks, set_aside, bytes: size, frames, extras: Some(Box::new(extras)) };
+    pcm::open(layout, speakers.unwrap_or_default(), data)
+}
+
+/// The frames that `COMM` counts, if they are the audio. The sound chunk may be padded beyond them, to a whole block.
+fn counted_frames(layout: Layout, units: u64, size: u64, block_bytes: u64, notes: &mut Notes) -> Option<u64> {
+    let stored_units = size / layout.unit_bytes().max(1) as u64;
+    // libsndfile, which Audacity writes with, divides its count of IMA4 by the channels once too often.
+    let is_libsndfiles = layout.encoding == Encoding::Ima4 && units == stored_units / layout.channels.max(1) as u64;
+    if units == 0 || is_libsndfiles {
+        return None;
+    }
+    let frames = units * layout.unit_frames() as u64;
+    if size.saturating_sub(units * layout.unit_bytes() as u64) > block_bytes.max(pcm::MOST_PADDING_BYTES) {
+        notes.warn(pcm::more_follow(frames));
+        return None;
+    }
+    Some(frames)
 }
 
 fn read_layout(body: &[u8; 22], is_aifc: bool) -> Result<Layout> {
@@ -88,39 +115,52 @@ fn read_layout(body: &[u8; 22], is_aifc: bool) -> Result<Layout> {
         sample_rate: rate.round() as u32,
         sample_bytes: bits.div_ceil(8) as usize,
         valid_bits: bits,
-        channel_mask: 0,
     })
 }
 
 #[derive(Default)]
 struct AiffExtras {
     sample_rate: u32,
+    channels: usize,
+    /// A `CHAN` chunk came before the samples.
+    has_layout: bool,
     markers: Vec<u8>,
     instrument: Vec<u8>,
+    /// Each is a chunk, and several of one kind are all parts of that tag.
+    texts: Vec<Field>,
 }
 
 impl Extras for AiffExtras {
     fn read(&mut self, chunks: &mut Chunks, id: [u8; 4], size: u64, notes: &mut Notes) -> Result<()> {
         // These are about the container, fill space, or hold a picture of the waveform.
-        if matches!(&id, b"FVER" | b"CHAN" | b"FLLR" | b"PEAK" | b"LGWV" | b"\0\0\0\0") {
+        if matches!(&id, b"FVER" | b"FLLR" | b"PEAK" | b"LGWV" | b"\0\0\0\0") {
             return Ok(chunks.bytes.skip(size)?);
         }
         let Some(body) = chunks.whole_body(id, size, notes)? else { return Ok(()) };
         match &id {
+            b"CHAN" if self.has_layout => {}
+            b"CHAN" => speakers::read_too_late(&body, self.channels, notes),
             b"MARK" => self.markers = body,
             b"INST" => self.instrument = body,
-            b"NAME" => notes.tag("TITLE", &text_of(&body)),
-            b"AUTH" => notes.tag("ARTIST", &text_of(&body)),
-            b"(c) " => notes.tag("COPYRIGHT", &text_of(&body)),
-            b"ANNO" => notes.tag("COMMENT", &text_of(&body)),
-            b"COMT" => comments(&body).for_each(|comment| notes.tag("COMMENT", &comment)),
-            b"ID3 " | b"id3 " => tags::read_id3v2(body, notes),
+            b"NAME" => self.texts.push(Field::text("TITLE", text_of(&body))),
+            b"AUTH" => self.texts.push(Field::text("ARTIST", text_of(&body))),
+            b"(c) " => self.texts.push(Field::text("COPYRIGHT", text_of(&body))),
+            b"ANNO" => self.texts.push(Field::text("COMMENT", text_of(&body))),
+            b"COMT" => self.texts.extend(comments(&body).map(|comment| Field::text("COMMENT", comment))),
+            _ if id3::is_chunk_id(id) => notes.add_tags(Place::Id3Chunk, &id3::v2_fields(&body)),
             _ => notes.leave_out(chunk_name(id)),
         }
         Ok(())
     }
 
     fn finish(&mut self, notes: &mut Notes) {
+        notes.add_tags(Place::Plain, &self.texts);
+        self.keep_loops(notes);
+    }
+}
+
+impl AiffExtras {
+    fn keep_loops(&mut self, notes: &mut Notes) {
         let markers = std::mem::take(&mut self.markers);
         let instrument = std::mem::take(&mut self.instrument);
         loops::as_wav_chunks(&markers, &instrument, self.sample_rate).into_iter().for_each(|chunk| notes.keep(chunk));

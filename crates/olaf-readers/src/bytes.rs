@@ -137,3 +137,9 @@ pub fn big_endian(bytes: &[u8]) -> u64 {
 pub fn little_endian(bytes: &[u8]) -> u64 {
     bytes.iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte))
 }
+
+/// Takes a number that has seven bits to a byte, highest first.
+pub fn take_varint(bytes: &mut &[u8]) -> Option<u64> {
+    let length = bytes.iter().position(|&byte| byte < 0x80)? + 1;
+    Some(bytes.split_off(..length)?.iter().fold(0, |number, &byte| number << 7 | u64::from(byte & 0x7F)))
+}

@@ -1,24 +1,21 @@
 //! Apple's Core Audio Format, with plain samples, IMA ADPCM, ALAC or AAC.
+//!
+//! Symphonia's reader refuses a file that is cut short, and one that was written to a pipe and so states no size.
 
 use std::io::{Read, Seek, SeekFrom};
 
 use anyhow::{Context, Result, ensure};
-use symphonia::core::audio::Channels;
-use symphonia::core::codecs::audio::AudioCodecParameters;
-use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_ALAC};
-use symphonia::core::packet::Packet;
 
-use super::bytes::{Bytes, Medium, big_endian};
-use super::chunks::{Chunks, Flavour};
-use super::info::text_of;
-use super::packets::{self, Window};
-use super::pcm::{self, Data, Encoding, Layout};
-use super::tags::MOST_TAG_BYTES;
-use super::unsupported::refuse;
-use super::{Notes, Opened, chunk_name};
-
-/// No packet of audio is longer.
-const MOST_PACKET_BYTES: u64 = 1 << 24;
+use crate::bytes::{Bytes, Medium, big_endian, take_varint};
+use crate::chunks::{Chunks, Flavour};
+use crate::packets::aac::{self, Descriptor};
+use crate::packets::{ALAC_BYTES, Codec, Decoder, Description, MOST_PACKET_BYTES, Next, Window};
+use crate::pcm::{self, Data, Encoding, Layout};
+use crate::speakers::{Speakers, Writer};
+use crate::tags::{Field, MOST_TAG_BYTES, Place};
+use crate::text::text_of;
+use crate::unsupported::refuse;
+use crate::{Notes, Opened, chunk_name};
 
 /// The bodies of the chunks that matter.
 #[derive(Default)]
@@ -27,6 +24,7 @@ struct Contents {
     cookie: Vec<u8>,
     packet_table: Vec<u8>,
     layout: Vec<u8>,
+    information: Vec<u8>,
     /// Where the audio starts, and its size unless it goes on to the end.
     data: Option<(u64, Option<u64>)>,
 }
@@ -49,7 +47,7 @@ fn read_contents(file: &mut Box<dyn Medium>, length: u64, notes: &mut Notes) -> 
             b"kuki" => contents.cookie = body()?,
             b"pakt" => contents.packet_table = body()?,
             b"chan" => contents.layout = body()?,
-            b"info" => read_tags(&body()?, notes),
+            b"info" => contents.information = body()?,
             b"data" => {
                 let stated = size.checked_sub(EDIT_COUNT_BYTES).filter(|_| size != u64::MAX);
                 contents.data = Some((position + EDIT_COUNT_BYTES, stated));
@@ -62,32 +60,9 @@ fn read_contents(file: &mut Box<dyn Medium>, length: u64, notes: &mut Notes) -> 
     Ok(contents)
 }
 
-/// From a `chan` chunk, which AIFF has too. It is 0 unless the channels are in the order of a WAV file.
-pub fn channel_mask(layout: &[u8], notes: &mut Notes) -> u32 {
-    const BITMAP: u64 = 1;
-    const DISCRETE: u64 = 147;
-    const UNKNOWN: u64 = 0xFFFF;
-    let Some(fields) = layout.first_chunk::<8>() else { return 0 };
-    let mask = match (big_endian(&fields[..2]), big_endian(&fields[2..4])) {
-        (BITMAP, _) => big_endian(&fields[4..]) as u32,
-        (DISCRETE | UNKNOWN, _) | (_, ..=2) => 0,
-        (108, _) => 0x33,
-        (113, _) => 0x7,
-        (115, _) => 0x107,
-        (117, _) => 0x37,
-        (121, _) => 0x3F,
-        (128, _) => 0x63F,
-        (tag, _) => {
-            notes
-                .warn(format!("its channels are not in WAV's order (Apple's layout {tag}), and were left as they are"));
-            0
-        }
-    };
-    if mask.count_ones() > 2 { mask } else { 0 }
-}
-
-fn read_tags(body: &[u8], notes: &mut Notes) {
+fn tag_fields(body: &[u8]) -> Vec<Field> {
     let texts: Vec<_> = body.get(4..).unwrap_or_default().split(|&byte| byte == 0).map(text_of).collect();
+    let mut fields = Vec::new();
     for [key, value] in texts.as_chunks().0 {
         let name = match key.as_str() {
             "comments" => "COMMENT",
@@ -97,13 +72,22 @@ fn read_tags(body: &[u8], notes: &mut Notes) {
             "approximate duration in seconds" | "source bit depth" => continue,
             other => other,
         };
-        notes.tag(name, value);
+        fields.push(Field::text(name, value));
     }
+    fields
+}
+
+fn writer_of(fields: &[Field]) -> Writer {
+    let names_ffmpeg =
+        |field: &Field| matches!(field, Field::Text { name, value } if name == "ENCODER" && value.starts_with("Lavf"));
+    if fields.iter().any(names_ffmpeg) { Writer::Ffmpeg } else { Writer::Other }
 }
 
 pub fn open(bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
     let (mut file, length) = bytes.into_file()?;
     let contents = read_contents(&mut file, length, notes)?;
+    let tags = tag_fields(&contents.information);
+    notes.add_tags(Place::Native, &tags);
     let description: &[u8; 32] = contents.description.first_chunk().context("it is cut short, or has no desc chunk")?;
     let (start, size) = contents.data.context("it is cut short, or has no data chunk")?;
     file.seek(SeekFrom::Start(start))?;
@@ -113,15 +97,19 @@ pub fn open(bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
     let sample_rate = f64::from_bits(big_endian(&description[..8])).round() as u32;
     let channels = field(24) as usize;
     let [is_float, is_little_endian] = [1, 2].map(|flag| field(12) & flag != 0);
+    let describe = |codec| {
+        let configuration = configuration(&contents.cookie, codec).context("its kuki chunk is missing or cut short")?;
+        anyhow::Ok(Description { codec, configuration: configuration.to_vec(), sample_rate, channels })
+    };
     let encoding = match &description[8..12] {
         b"lpcm" if is_float => Encoding::Float,
         b"lpcm" => Encoding::Signed,
         b"alaw" => Encoding::ALaw,
         b"ulaw" => Encoding::MuLaw,
         b"ima4" => Encoding::Ima4,
-        b"alac" | b"aac " => {
-            return open_packets(bytes, &contents, &description[8..12] == b"alac", sample_rate, channels);
-        }
+        b"alac" => return open_packets(bytes, &contents, describe(Codec::Alac)?),
+        b"aac " => return open_packets(bytes, &contents, describe(Codec::Aac)?),
+        b"aach" | b"aacp" => return refuse(aac::HE_AAC),
         other => return refuse(format!("CAF with the codec \"{}\"", other.escape_ascii())),
     };
     let sample_bytes =
@@ -133,13 +121,11 @@ pub fn open(bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
         sample_rate,
         sample_bytes,
         valid_bits: field(28).max(1),
-        channel_mask: channel_mask(&contents.layout, notes),
     };
+    let speakers = Speakers::read(&contents.layout, channels, writer_of(&tags), notes);
     let frames = window(&contents.packet_table).frames.filter(|_| encoding == Encoding::Ima4);
-    pcm::open(
-        layout,
-        Data { chunks: Chunks::new(bytes, Flavour::Big), set_aside: None, bytes: size, frames, extras: None },
-    )
+    let chunks = Chunks::new(bytes, Flavour::Big);
+    pcm::open(layout, speakers, Data { chunks, set_aside: None, bytes: size, frames, extras: None })
 }
 
 fn window(packet_table: &[u8]) -> Window {
@@ -150,58 +136,30 @@ fn window(packet_table: &[u8]) -> Window {
     }
 }
 
-/// Seven bits to a byte, highest first.
-fn take_varint(bytes: &mut &[u8]) -> Option<u64> {
-    let length = bytes.iter().position(|&byte| byte < 0x80)? + 1;
-    Some(bytes.split_off(..length)?.iter().fold(0, |number, &byte| number << 7 | u64::from(byte & 0x7F)))
-}
-
-/// AAC's configuration is the innermost of three descriptors. Each has a tag, a length and some fields of its own.
-fn aac_configuration(mut cookie: &[u8]) -> Option<&[u8]> {
-    for (tag, field_bytes) in [(3, 3), (4, 13)] {
-        cookie = cookie.strip_prefix(&[tag])?;
-        take_varint(&mut cookie)?;
-        cookie.split_off(..field_bytes)?;
-    }
-    cookie = cookie.strip_prefix(&[5])?;
-    let length = take_varint(&mut cookie)?;
-    cookie.get(..length as usize)
-}
-
-fn open_packets(
-    mut bytes: Bytes,
-    contents: &Contents,
-    is_alac: bool,
-    sample_rate: u32,
-    channels: usize,
-) -> Result<Opened> {
-    const ALAC_BYTES: usize = 24;
-    let cookie = &contents.cookie[..];
-    let configuration = match cookie.get(4..8) {
-        _ if !is_alac => aac_configuration(cookie).or(Some(cookie)),
+fn configuration(cookie: &[u8], codec: Codec) -> Option<&[u8]> {
+    match (codec, cookie.get(4..8)) {
+        (Codec::Aac, _) => Some(Descriptor::read(cookie).map_or(cookie, |descriptor| descriptor.configuration)),
         // An older form has two heads before it.
-        Some(b"frma") => cookie.get(24..24 + ALAC_BYTES),
-        _ => cookie.get(..ALAC_BYTES),
-    };
-    let mut parameters = AudioCodecParameters::new();
-    parameters
-        .for_codec(if is_alac { CODEC_ID_ALAC } else { CODEC_ID_AAC })
-        .with_sample_rate(sample_rate)
-        .with_channels(Channels::Discrete(channels as u16))
-        .with_extra_data(configuration.context("its kuki chunk is missing or cut short")?.into());
+        (Codec::Alac, Some(b"frma")) => cookie.get(24..24 + ALAC_BYTES),
+        (Codec::Alac, _) => cookie.get(..ALAC_BYTES),
+    }
+}
+
+fn open_packets(mut bytes: Bytes, contents: &Contents, description: Description) -> Result<Opened> {
+    let decoder = Decoder::new(&description)?;
     let mut table = contents.packet_table.get(24..).context("it is cut short, or has no pakt chunk")?;
     let count = big_endian(&contents.packet_table[..8]);
-    let mut sizes = (0..count).map_while(|_| take_varint(&mut table)).collect::<Vec<_>>().into_iter();
+    let sizes: Vec<_> = (0..count).map_while(|_| take_varint(&mut table)).collect();
+    let is_table_whole = sizes.len() as u64 == count;
+    let mut sizes = sizes.into_iter();
     let next_packet = move || {
-        let Some(size) = sizes.next() else { return Ok(None) };
+        let Some(size) = sizes.next() else { return Ok(if is_table_whole { Next::End } else { Next::Cut(None) }) };
         ensure!(size <= MOST_PACKET_BYTES, "it is damaged: its pakt chunk has a packet of {size} bytes");
-        let data = bytes.take_bytes(size)?;
-        Ok((data.len() as u64 == size).then(|| Packet::new(0, 0.into(), 0u32.into(), data)))
+        let packet = bytes.take_bytes(size)?;
+        Ok(if packet.len() as u64 == size { Next::Packet(packet, 0..usize::MAX) } else { Next::Cut(None) })
     };
     let mut window = window(&contents.packet_table);
-    // ALAC's packets know their own lengths, and some writers count the last one whole.
-    window
-        .frames
-        .take_if(|_| is_alac && window.delay_frames == 0 && contents.data.is_some_and(|data| data.1.is_some()));
-    packets::open(&parameters, window, Box::new(next_packet))
+    // ALAC's packets know their own lengths, which writers add up in several wrong ways.
+    window.frames.take_if(|_| description.codec == Codec::Alac && window.delay_frames == 0);
+    decoder.open(window, Box::new(next_packet))
 }

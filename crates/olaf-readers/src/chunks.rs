@@ -1,11 +1,13 @@
 //! The chunks of WAV, Wave64 and AIFF files, read in one pass so that pipes work.
 //!
-//! Symphonia's readers for these refuse RF64, RIFX, samples before their format, and headers that real recorders write.
+//! Symphonia's readers for these refuse RF64, RIFX, Wave64, IMA4 in AIFC, MP3 in WAV, samples before their format, and
+//! headers that real recorders write. They also drop the chunks that they do not know, which Olaf keeps.
 
 use anyhow::{Result, ensure};
 
-use super::bytes::{Bytes, big_endian, little_endian};
-use super::notes::Notes;
+use crate::bytes::{Bytes, big_endian, little_endian};
+use crate::notes::Notes;
+use crate::tags::{MOST_TAG_BYTES, id3, loose};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Flavour {
@@ -29,13 +31,15 @@ pub trait Extras {
 pub struct Chunks {
     pub bytes: Bytes,
     pub flavour: Flavour,
-    /// That should follow the last chunk's body.
+    /// Where the file's first chunk, which holds the others, says that it ends.
+    pub form_end: u64,
+    /// The padding that should follow the last chunk's body.
     pad_bytes: usize,
 }
 
 impl Chunks {
     pub fn new(bytes: Bytes, flavour: Flavour) -> Self {
-        Self { bytes, flavour, pad_bytes: 0 }
+        Self { bytes, flavour, form_end: 0, pad_bytes: 0 }
     }
 
     /// An unsigned number of up to eight bytes, in the file's byte order.
@@ -43,7 +47,7 @@ impl Chunks {
         if self.flavour == Flavour::Big { big_endian(bytes) } else { little_endian(bytes) }
     }
 
-    fn head_bytes(&self) -> usize {
+    pub fn head_bytes(&self) -> usize {
         if self.flavour == Flavour::Wave64 { 24 } else { 8 }
     }
 
@@ -76,8 +80,22 @@ impl Chunks {
         const WELL_KNOWN: [&[u8; 4]; 6] = [b"LIST", b"smpl", b"cue ", b"iXML", b"id3 ", b"ID3 "];
         const MOST_LIKELY_BYTES: u64 = 1 << 26;
         let Some((_, id, size)) = self.peek_head()? else { return Ok(false) };
-        let fits = size <= self.bytes.remaining().unwrap_or(MOST_LIKELY_BYTES);
+        // In a file that is cut short, the last chunk fits only the stated end.
+        let stated_room = self.form_end.saturating_sub(self.bytes.position()).min(MOST_LIKELY_BYTES);
+        let fits = size <= self.bytes.remaining().unwrap_or(MOST_LIKELY_BYTES).max(stated_room);
         Ok(WELL_KNOWN.contains(&&id) || (fits && id.iter().all(|byte| matches!(byte, b' '..=b'~'))))
+    }
+
+    /// Reads the chunks and tags that follow the audio.
+    pub fn read_rest(&mut self, extras: &mut dyn Extras, notes: &mut Notes) -> Result<()> {
+        while self.is_at_chunk()? && !loose::starts_with_tag(self.bytes.peek(loose::LOOK_BYTES)?) {
+            let Some((id, size)) = self.next()? else { break };
+            extras.read(self, id, size, notes)?;
+        }
+        self.bytes.skip_zeros()?;
+        loose::read(&mut self.bytes, notes)?;
+        extras.finish(notes);
+        Ok(())
     }
 
     /// The start of a chunk that must have `least` bytes, padded with zeros to `N`. The rest is skipped.
@@ -90,7 +108,9 @@ impl Chunks {
 
     /// The body of a chunk, if it is whole and there is room to keep it.
     pub fn whole_body(&mut self, id: [u8; 4], size: u64, notes: &mut Notes) -> Result<Option<Vec<u8>>> {
-        if !notes.has_room_for(id, size) {
+        // A tag that is too large to keep, for its picture, still has text.
+        let has_text = id3::is_chunk_id(id) && size <= MOST_TAG_BYTES;
+        if !has_text && !notes.has_room_for(id, size) {
             return Ok(self.bytes.skip(size).map(|()| None)?);
         }
         let body = self.bytes.take_bytes(size)?;
@@ -102,12 +122,11 @@ impl Chunks {
     }
 
     /// The size of samples that start here, unless the writer could not know it, and so stated one near 2 or 4 GiB.
-    /// `form_end` is where the file's first chunk says that it ends.
-    pub fn believed_size(&self, size: u64, form_end: u64) -> Option<u64> {
+    pub fn believed_size(&self, size: u64) -> Option<u64> {
         const UNKNOWN: u64 = u32::MAX as u64;
         let is_guess = matches!(size, 0x7EFF_FF00..=0x7F00_0100 | 0x7FFF_0000..=0x8000_0000 | 0xFFFF_FF00..=UNKNOWN | 0x7FFF_FFFF_0000_0000..);
         let fits = self.bytes.remaining().is_some_and(|remaining| size <= remaining);
-        let nothing_follows = form_end <= self.bytes.position() || form_end == UNKNOWN + 8;
+        let nothing_follows = self.form_end <= self.bytes.position() || self.form_end == UNKNOWN + 8;
         (!is_guess || (fits && !nothing_follows && size != UNKNOWN)).then_some(size)
     }
 }

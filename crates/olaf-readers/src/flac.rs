@@ -1,4 +1,7 @@
 //! FLAC files, and the parts of them that Ogg holds too. `flac-codec` decodes each frame.
+//!
+//! Its reader of whole files is not used, as it takes the stream's header at its word: it cannot go on past a wrong
+//! length, into a file that is joined on, or to the tags that programs put after the frames.
 
 use std::io::{ErrorKind, Read};
 
@@ -9,9 +12,10 @@ use md5::{Digest, Md5};
 use olaf_core::Format;
 use olaf_core::file::{Chunk, SampleType, Samples, Source};
 
-use super::bytes::{Bytes, big_endian, little_endian};
-use super::guard::guarded;
-use super::{Decode, Notes, Opened, cut_short, format_changes, seconds, tags, wav};
+use crate::bytes::{Bytes, big_endian, little_endian};
+use crate::guard::guarded;
+use crate::tags::{Field, Place, comment, loose};
+use crate::{Decode, Notes, Opened, cut_short, format_changes, seconds, wav};
 
 const STREAM_INFO_BYTES: usize = 34;
 const IS_LAST_BLOCK: u8 = 0x80;
@@ -65,16 +69,12 @@ impl Frames {
             (2, Some(chunk)) => keep_wav_chunk(chunk, notes),
             (2, None) => notes.leave_out("another program's data".to_owned()),
             (4, _) => {
-                let fields = tags::comment_fields(body);
-                let mask =
-                    fields.iter().find(|(name, _)| name.eq_ignore_ascii_case("WAVEFORMATEXTENSIBLE_CHANNEL_MASK"));
-                let mask =
-                    mask.and_then(|(_, value)| u32::from_str_radix(value.to_lowercase().strip_prefix("0x")?, 16).ok());
-                self.source.channel_mask = mask.unwrap_or(self.source.channel_mask);
-                tags::note_comment(&fields, notes);
+                let fields = comment::fields(body);
+                self.source.channel_mask = fields.iter().find_map(channel_mask_in).unwrap_or(self.source.channel_mask);
+                notes.add_tags(Place::Native, &fields);
             }
             (5, _) => notes.leave_out("a cue sheet".to_owned()),
-            (6, _) => notes.leave_out(tags::PICTURE.to_owned()),
+            (6, _) => notes.add_tags(Place::Native, &[Field::picture()]),
             _ => {}
         }
     }
@@ -122,6 +122,12 @@ impl Frames {
         ensure!(self.stated_md5 == [0; 16], "it is damaged: its audio does not match its MD5 checksum");
         Ok(())
     }
+}
+
+fn channel_mask_in(field: &Field) -> Option<u32> {
+    let Field::Text { name, value } = field else { return None };
+    let digits = Some(value.to_lowercase()).filter(|_| name == "WAVEFORMATEXTENSIBLE_CHANNEL_MASK")?;
+    u32::from_str_radix(digits.strip_prefix("0x")?, 16).ok()
 }
 
 /// `flac --keep-foreign-metadata` stores each chunk of a WAV file so, and so does this command.
@@ -181,6 +187,10 @@ fn is_at_frame(bytes: &mut Bytes) -> Result<bool> {
 }
 
 impl Decode for Flac {
+    fn codec_name(&self) -> &'static str {
+        "FLAC"
+    }
+
     fn read(&mut self, notes: &mut Notes) -> Result<Option<Samples>> {
         loop {
             if is_at_frame(&mut self.bytes)? {
@@ -193,7 +203,7 @@ impl Decode for Flac {
                 let next = read_header(&mut self.bytes, &mut Notes::default())?;
                 ensure!(next.source == self.frames.source, format_changes(self.earlier_frames, self.frames.source));
                 self.frames = next;
-            } else if !tags::read_loose(&mut self.bytes, notes)? && !tags::read_headless_ape(&mut self.bytes, notes)? {
+            } else if !loose::read(&mut self.bytes, notes)? && !loose::read_headless_ape(&mut self.bytes, notes)? {
                 if self.bytes.skip_zeros()? > 0 && (self.frames.is_complete() || self.frames.frames == 0) {
                     continue;
                 }

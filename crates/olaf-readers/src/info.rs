@@ -27,27 +27,24 @@ const NAMES: [(&[u8; 4], &str); 21] = [
     (b"IFRM", "TOTALTRACKS"),
 ];
 
-pub fn id_of(name: &str) -> Option<[u8; 4]> {
+pub(crate) fn id_of(name: &str) -> Option<[u8; 4]> {
     NAMES.iter().find(|(_, own)| *own == name).map(|(id, _)| **id)
 }
 
-pub fn name_of(id: [u8; 4]) -> Option<&'static str> {
+pub(crate) fn name_of(id: [u8; 4]) -> Option<&'static str> {
     NAMES.iter().find(|(own, _)| **own == id).map(|(_, name)| *name)
 }
 
+/// An id that has no name is known by its own letters.
+pub(crate) fn name_or_letters(id: [u8; 4]) -> String {
+    let letters = || id.into_iter().filter(u8::is_ascii_alphanumeric).map(char::from).collect();
+    name_of(id).map_or_else(letters, str::to_owned)
+}
+
 /// Whether a tag only tells how its file was coded, so that nothing is lost without it.
-pub fn is_about_the_encoding(name: &str) -> bool {
-    const WORDS: [&str; 9] = [
-        "WAVEFORMATEXTENSIBLE",
-        "ITUNSMPB",
-        "ENCODER_",
-        "_BRAND",
-        "MINOR_VERSION",
-        "HANDLER",
-        "VENDOR_ID",
-        "ENCODING",
-        "TLEN",
-    ];
+pub(crate) fn is_about_the_encoding(name: &str) -> bool {
+    const WORDS: [&str; 8] =
+        ["WAVEFORMATEXTENSIBLE", "ENCODER_", "_BRAND", "MINOR_VERSION", "HANDLER", "VENDOR_ID", "ENCODING", "TLEN"];
     WORDS.iter().any(|word| name.contains(word))
 }
 
@@ -60,9 +57,9 @@ pub fn framed(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
     [id, &(body.len() as u32).to_le_bytes()[..], body, &[0][..body.len() % 2]].concat()
 }
 
-pub fn list_of(tags: &[([u8; 4], String)]) -> Chunk {
-    let items = tags.iter().flat_map(|(id, text)| framed(id, &[text.as_bytes(), &[0]].concat()));
-    Chunk::new(*b"LIST", b"INFO".iter().copied().chain(items).collect())
+/// One tag, as it stands in a list.
+pub(crate) fn item(id: [u8; 4], text: &str) -> Vec<u8> {
+    framed(&id, &[text.as_bytes(), &[0]].concat())
 }
 
 /// The chunks within a list's body. `size_of` reads a size in the file's byte order.
@@ -77,10 +74,4 @@ pub fn items(body: &[u8], size_of: fn(&[u8]) -> u64) -> impl Iterator<Item = ([u
         rest = after;
         Some((*id, item))
     })
-}
-
-/// Up to the first zero, as UTF-8 or else Latin-1.
-pub fn text_of(bytes: &[u8]) -> String {
-    let bytes = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
-    str::from_utf8(bytes).map_or_else(|_| bytes.iter().map(|&byte| char::from(byte)).collect(), str::to_owned)
 }

@@ -1,6 +1,6 @@
 //! Audio in, known by its content. The containers are read here, and their codecs come from other crates.
 //!
-//! This crate is a part of the `olaf` command, which asks for exactly one version of it. Its API changes with the command.
+//! This crate is a part of the `olaf` command, which asks for exactly one version of it. Its API may change in any.
 #![forbid(unsafe_code)]
 
 mod aiff;
@@ -15,34 +15,46 @@ mod mp3;
 mod mp4;
 mod notes;
 mod ogg;
+mod olaf;
 mod packets;
 mod pcm;
-pub mod tags;
+mod speakers;
+mod tags;
+mod text;
 mod unsupported;
 mod wav;
 
 use anyhow::{Context, Result, bail, ensure};
 use olaf_core::Engine;
-use olaf_core::file::{self, Chunk, Samples, Source};
+use olaf_core::file::{self, Samples, Source};
 
 use bytes::Bytes;
 pub use bytes::{Medium, Pipe, little_endian};
 pub use flac::usual_channel_mask;
 pub use notes::{Notes, chunk_name};
+pub use speakers::B_FORMAT_MARK;
+use tags::loose;
+pub use tags::tags_in;
+pub use text::text_of;
 pub use unsupported::Unsupported;
 
 const OTHER_TRACKS: &str = "it has more than one audio track, and only one was used";
+const NO_SOUND: &str = "it is a video with no sound";
 
 /// One kind of file being decoded.
 trait Decode {
+    fn codec_name(&self) -> &'static str;
+
     /// The next whole frames, or `None` at the end.
     fn read(&mut self, notes: &mut Notes) -> Result<Option<Samples>>;
 }
 
 type Opened = (Source, Box<dyn Decode>);
+type Open = fn(Bytes, &mut Notes) -> Result<Opened>;
 
 pub struct Input {
     pub source: Source,
+    container_name: &'static str,
     pub notes: Notes,
     /// Whether a sample so far is beyond what the lossy codec has room for.
     pub is_too_loud: bool,
@@ -54,8 +66,20 @@ impl Input {
     /// Only a file has a `length`.
     pub fn new(medium: Box<dyn Medium>, length: Option<u64>) -> Result<Self> {
         let mut notes = Notes::default();
-        let (source, decoder) = open(Bytes::new(medium, length), &mut notes)?;
-        Ok(Self { source, notes, is_too_loud: false, decoder, is_done: false })
+        let mut bytes = Bytes::new(medium, length);
+        let (container_name, open) = identify(&mut bytes, &mut notes)?;
+        let (source, decoder) = open(bytes, &mut notes)?;
+        Ok(Self { source, container_name, notes, is_too_loud: false, decoder, is_done: false })
+    }
+
+    /// Such as "WAV", "MP4" or "Ogg".
+    pub fn container_name(&self) -> &'static str {
+        self.container_name
+    }
+
+    /// Such as "PCM", "ALAC" or "Vorbis".
+    pub fn codec_name(&self) -> &'static str {
+        self.decoder.codec_name()
     }
 
     /// The next whole frames, or `None` at the end.
@@ -75,64 +99,36 @@ impl Input {
     }
 }
 
-fn open(mut bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
+/// Reads up to where the file itself starts, and returns the name of its container and the reader for that.
+fn identify(bytes: &mut Bytes, notes: &mut Notes) -> Result<(&'static str, Open)> {
     ensure!(!bytes.peek(1).context("cannot read it")?.is_empty(), "it is empty");
     // Tagging programs put ID3 in front of anything, and pad it.
     let mut has_tag = false;
-    while tags::read_loose(&mut bytes, notes)? {
+    while loose::read(bytes, notes)? {
         has_tag = true;
         if bytes.peek(8)?.get(4..) != Some(b"ftyp") {
             bytes.skip_zeros()?;
         }
     }
     let start = bytes.peek(12)?.to_vec();
-    match (start.get(..4).unwrap_or(&start), start.get(4..8), start.get(8..12)) {
-        (b"RIFF" | b"RIFX" | b"RF64" | b"BW64", _, Some(b"WAVE") | None) | (b"riff", _, _) => wav::open(bytes, notes),
-        (b"FORM", _, Some(b"AIFF" | b"AIFC") | None) => aiff::open(bytes, notes),
-        (b"caff", _, _) => caf::open(bytes, notes),
-        (b"fLaC", _, _) => flac::open(bytes, notes),
-        (b"OggS", _, _) => ogg::open(bytes, notes),
-        (_, Some(b"ftyp" | b"moov" | b"mdat" | b"wide"), _) => mp4::open(bytes, notes),
-        (magic, _, _) if magic == file::MAGIC => open_olaf(bytes, notes),
-        _ => match unsupported::name_of(&start) {
-            Some(name) => unsupported::refuse(name),
-            None if mp3::find_start(&mut bytes, has_tag)? => mp3::open(bytes),
-            None if has_tag => bail!("it has a tag, but no audio after it"),
-            None => bail!("it is not WAV, AIFF, CAF, FLAC, MP3, M4A, Ogg or .olaf"),
-        },
-    }
-}
-
-struct Olaf {
-    reader: file::Reader<Bytes>,
-    chunks_noted: usize,
-}
-
-fn open_olaf(bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
-    let mut olaf = Olaf { reader: file::Reader::new(bytes)?, chunks_noted: 0 };
-    olaf.note_chunks(notes);
-    let mut source = olaf.reader.source();
-    if !olaf.reader.is_lossless() {
-        source.sample_type = file::SampleType::F32;
-        source.padding_bits = 0;
-    }
-    Ok((source, Box::new(olaf)))
-}
-
-impl Olaf {
-    fn note_chunks(&mut self, notes: &mut Notes) {
-        let chunks: &[Chunk] = &self.reader.chunks()[self.chunks_noted..];
-        self.chunks_noted += chunks.len();
-        chunks.iter().for_each(|chunk| notes.keep(chunk.clone()));
-    }
-}
-
-impl Decode for Olaf {
-    fn read(&mut self, notes: &mut Notes) -> Result<Option<Samples>> {
-        let samples = self.reader.read()?;
-        self.note_chunks(notes);
-        Ok(samples)
-    }
+    Ok(match (start.get(..4).unwrap_or(&start), start.get(8..12)) {
+        (b"RIFF" | b"RIFX" | b"RF64" | b"BW64", Some(b"WAVE") | None) => ("WAV", wav::open),
+        (b"riff", _) => ("Wave64", wav::open),
+        (b"FORM", Some(b"AIFF" | b"AIFC") | None) => ("AIFF", aiff::open),
+        (b"caff", _) => ("CAF", caf::open),
+        (b"fLaC", _) => ("FLAC", flac::open),
+        (b"OggS", _) => ("Ogg", ogg::open),
+        _ if start.get(4..8).is_some_and(mp4::is_first_box) => ("MP4", mp4::open),
+        (magic, _) if magic == file::MAGIC => ("Olaf", olaf::open),
+        _ => {
+            unsupported::check(bytes.peek(unsupported::LOOK_BYTES)?)?;
+            match mp3::find_start(bytes, has_tag)? {
+                true => ("MPEG audio", mp3::open),
+                false if has_tag => bail!("it has a tag, but no audio after it"),
+                false => bail!("it is not WAV, AIFF, CAF, FLAC, MP3, M4A, Ogg or .olaf"),
+            }
+        }
+    })
 }
 
 fn cut_short(read: u64, stated: Option<u64>) -> String {

@@ -2,8 +2,9 @@
 
 use olaf_core::file::Chunk;
 
-use super::bytes::big_endian;
-use super::info::{framed, text_of};
+use crate::bytes::big_endian;
+use crate::info::framed;
+use crate::text::text_of;
 
 struct Marker {
     id: u32,

@@ -2,9 +2,13 @@
 
 use std::fmt;
 
-/// Audio of a kind that is not read. The command adds the line that converts it.
+use anyhow::{Result, bail};
+
+use crate::NO_SOUND;
+
+/// Audio of a kind that is not read, but that ffmpeg can convert. The command adds the line that does.
 #[derive(Debug)]
-pub struct Unsupported(pub String);
+pub struct Unsupported(String);
 
 impl fmt::Display for Unsupported {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -14,17 +18,24 @@ impl fmt::Display for Unsupported {
 
 impl std::error::Error for Unsupported {}
 
-pub fn refuse<T>(name: impl Into<String>) -> anyhow::Result<T> {
+pub fn refuse<T>(name: impl Into<String>) -> Result<T> {
     Err(Unsupported(name.into()).into())
 }
 
+/// For the few that ffmpeg cannot decode.
+pub fn refuse_without_converter<T>(name: &str) -> Result<T> {
+    bail!("{}; export it as WAV from a program that plays it", Unsupported(name.to_owned()))
+}
+
+/// [`check`] needs this much of a file's start.
+pub const LOOK_BYTES: usize = 1 << 14;
+
 /// Where in a file each has its mark.
-const MARKS: [(usize, &[u8], &str); 26] = [
+const MARKS: [(usize, &[u8], &str); 25] = [
     (0, b"wvpk", "WavPack"),
     (0, b"MAC ", "Monkey's Audio"),
     (0, b"TTA1", "True Audio"),
     (0, b"tBaK", "TAK"),
-    (0, b"OFR ", "OptimFROG"),
     (0, b"ajkg", "Shorten"),
     (0, b"MPCK", "Musepack"),
     (0, b"MP+", "Musepack"),
@@ -48,14 +59,44 @@ const MARKS: [(usize, &[u8], &str); 26] = [
     (8, b"8SVX", "Amiga 8SVX"),
 ];
 
-/// The name of the format that starts with these bytes.
-pub fn name_of(start: &[u8]) -> Option<&'static str> {
+/// Refuses a file that starts as one of these formats does.
+pub fn check(start: &[u8]) -> Result<()> {
+    if start.starts_with(b"OFR ") {
+        return refuse_without_converter("OptimFROG");
+    }
+    if is_video_without_sound(start) {
+        bail!(NO_SOUND);
+    }
+    name_of(start).map_or(Ok(()), refuse)
+}
+
+fn name_of(start: &[u8]) -> Option<&'static str> {
+    let has_mark = |&&(at, mark, _): &&(usize, &[u8], &str)| start.get(at..).is_some_and(|rest| rest.starts_with(mark));
     match start {
         [0xFF, 0xF0 | 0xF1, ..] => Some("raw AAC (ADTS)"),
         [0xFF, 0xF8 | 0xF9, ..] => Some("raw AAC (ADTS), or FLAC without its header"),
-        _ => MARKS
-            .iter()
-            .find(|(at, mark, _)| start.get(*at..).is_some_and(|rest| rest.starts_with(mark)))
-            .map(|mark| mark.2),
+        _ if is_transport_stream(start) => Some("an MPEG transport stream"),
+        _ => MARKS.iter().find(has_mark).map(|mark| mark.2),
+    }
+}
+
+/// Each of its packets starts with the same byte. Cameras put four more in front of that.
+fn is_transport_stream(start: &[u8]) -> bool {
+    let has_packets = |first: usize, size: usize| (0..5).all(|index| start.get(first + index * size) == Some(&0x47));
+    has_packets(0, 188) || has_packets(4, 192)
+}
+
+/// By the list of tracks in a container's header, if all of that is here.
+fn is_video_without_sound(start: &[u8]) -> bool {
+    let has = |mark: &[u8]| start.windows(mark.len()).any(|window| window == mark);
+    match start {
+        [0x1A, 0x45, 0xDF, 0xA3, ..] => {
+            const FIRST_PICTURES: &[u8] = b"\x1F\x43\xB6\x75";
+            // A codec's id has a length before it, and starts with the kind of its track.
+            let has_codec = |kind: u8| start.windows(4).any(|id| id[0] == 0x86 && id[2..] == [kind, b'_']);
+            has(FIRST_PICTURES) && has_codec(b'V') && !has_codec(b'A')
+        }
+        [b'F', b'L', b'V', _, flags, ..] => *flags == 1,
+        _ => start.get(8..12) == Some(b"AVI ") && has(b"movi") && has(b"vids") && !has(b"auds") && !has(b"iavs"),
     }
 }

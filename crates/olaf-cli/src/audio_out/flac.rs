@@ -10,10 +10,10 @@ use anyhow::{Context, Result};
 use flac_codec::encode::{FlacSampleWriter, Options};
 use olaf_core::file::{Chunk, Source};
 use olaf_readers::info::{self, framed};
-use olaf_readers::usual_channel_mask;
+use olaf_readers::{tags_in, usual_channel_mask};
 
 use super::wav::{format_chunk, sample_bytes};
-use crate::metadata;
+use crate::metadata::is_b_format_mark;
 use crate::output::Output;
 
 pub const MOST_CHANNELS: usize = 8;
@@ -51,7 +51,10 @@ impl FlacWriter {
         self.encoder.write(&lowered).context("cannot fill a temporary file")
     }
 
-    pub fn finish(mut self, late_chunks: &[Chunk]) -> Result<()> {
+    pub fn finish(mut self, late_chunks: &[Chunk], warnings: &mut Vec<String>) -> Result<()> {
+        if self.early_chunks.iter().any(is_b_format_mark) {
+            warnings.push("FLAC cannot tell other programs that its channels are ambisonic; a WAV file can".to_owned());
+        }
         match self.encoder.finalize() {
             // Its first header is right for a file without audio.
             Err(flac_codec::Error::NoSamples) => {}
@@ -93,9 +96,9 @@ fn read_stream_info(file: &mut File) -> io::Result<Vec<u8>> {
 }
 
 fn comment(source: Source, chunks: &[Chunk]) -> Vec<u8> {
-    let mut fields: Vec<_> =
-        metadata::tags(chunks).into_iter().map(|(name, value)| format!("{name}={value}")).collect();
-    if ![0, usual_channel_mask(source.format.channels())].contains(&source.channel_mask) {
+    let mut fields: Vec<_> = tags_in(chunks).into_iter().map(|(name, value)| format!("{name}={value}")).collect();
+    let has_usual_speakers = [0, usual_channel_mask(source.format.channels())].contains(&source.channel_mask);
+    if !has_usual_speakers || chunks.iter().any(is_b_format_mark) {
         fields.push(format!("WAVEFORMATEXTENSIBLE_CHANNEL_MASK=0x{:04X}", source.channel_mask));
     }
     let counted = |text: &str| [&(text.len() as u32).to_le_bytes(), text.as_bytes()].concat();
@@ -107,7 +110,7 @@ fn comment(source: Source, chunks: &[Chunk]) -> Vec<u8> {
 fn wav_without_samples(source: Source, early_chunks: &[Chunk], data_bytes: u64, late_chunks: &[Chunk]) -> Vec<Vec<u8>> {
     let size = |bytes: u64| u32::try_from(bytes).unwrap_or(u32::MAX).to_le_bytes();
     let frame = |chunk: &Chunk| framed(&chunk.id, &chunk.body);
-    let mut parts = vec![framed(b"fmt ", &format_chunk(source))];
+    let mut parts = vec![framed(b"fmt ", &format_chunk(source, false))];
     parts.extend(early_chunks.iter().map(frame));
     parts.push([*b"data", size(data_bytes)].concat());
     parts.extend(late_chunks.iter().map(frame));

@@ -120,7 +120,7 @@ impl AudioWriter {
     pub fn finish(self, late_chunks: &[Chunk], warnings: &mut Vec<String>) -> Result<u64> {
         let cure = match self.container {
             Container::Wav(wav) => wav.finish(late_chunks, warnings).map(|()| "--float keeps them"),
-            Container::Flac(flac) => flac.finish(late_chunks).map(|()| "a WAV file with --float keeps them"),
+            Container::Flac(flac) => flac.finish(late_chunks, warnings).map(|()| "a WAV file with --float keeps them"),
         }?;
         if self.clipped > 0 {
             let noun = if self.clipped == 1 { "sample" } else { "samples" };

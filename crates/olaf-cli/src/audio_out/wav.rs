@@ -7,18 +7,22 @@ use olaf_core::file::{Chunk, SampleType, Source};
 use olaf_readers::chunk_name;
 use olaf_readers::info::framed;
 
+use crate::metadata::is_b_format_mark;
 use crate::output::Output;
 
 /// The size of a chunk that goes on to the end of a pipe, or whose real size is in `ds64`.
 const UNKNOWN: u32 = u32::MAX;
 /// What follows the format tag in an extensible header's GUID.
 const GUID_TAIL: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xAA, 0, 0x38, 0x9B, 0x71];
+/// The same for ambisonic B-format.
+const B_FORMAT_GUID_TAIL: [u8; 14] = [0, 0, 0x21, 0x07, 0xD3, 0x11, 0x86, 0x44, 0xC8, 0xC1, 0xCA, 0, 0, 0];
 /// Samples are packed this much at a time, so that they stay in the cache.
 const PIECE_BYTES: usize = 1 << 17;
 
 pub struct WavWriter {
     output: Output,
     source: Source,
+    is_b_format: bool,
     early_chunks: Vec<u8>,
     data_bytes: u64,
     bytes: Vec<u8>,
@@ -30,12 +34,12 @@ pub fn sample_bytes(source: Source) -> usize {
 }
 
 /// The body of the `fmt ` chunk.
-pub fn format_chunk(source: Source) -> Vec<u8> {
+pub fn format_chunk(source: Source, is_b_format: bool) -> Vec<u8> {
     let channels = source.format.channels() as u16;
     let rate = source.format.sample_rate();
     let bits = 8 * sample_bytes(source) as u16;
     let tag: u16 = if matches!(source.sample_type, SampleType::Int(_)) { 1 } else { 3 };
-    let is_extensible = channels > 2 || source.channel_mask != 0;
+    let is_extensible = channels > 2 || source.channel_mask != 0 || is_b_format;
     let frame_bytes = channels * bits / 8;
     let mut format = Vec::new();
     format.extend([if is_extensible { 0xFFFE } else { tag }, channels].map(u16::to_le_bytes).as_flattened());
@@ -43,7 +47,8 @@ pub fn format_chunk(source: Source) -> Vec<u8> {
     format.extend([frame_bytes, bits].map(u16::to_le_bytes).as_flattened());
     if is_extensible {
         format.extend([22, bits].map(u16::to_le_bytes).as_flattened());
-        format.extend([&source.channel_mask.to_le_bytes()[..], &tag.to_le_bytes(), &GUID_TAIL].concat());
+        let guid_tail = if is_b_format { B_FORMAT_GUID_TAIL } else { GUID_TAIL };
+        format.extend([&source.channel_mask.to_le_bytes()[..], &tag.to_le_bytes(), &guid_tail].concat());
     } else if tag == 3 {
         format.extend([0, 0]);
     }
@@ -51,8 +56,14 @@ pub fn format_chunk(source: Source) -> Vec<u8> {
 }
 
 /// Everything before the samples. Its length does not depend on `data_bytes`, nor on `late_bytes`, which follow them.
-fn header(source: Source, early_chunks: &[u8], data_bytes: Option<u64>, late_bytes: usize) -> Vec<u8> {
-    let format = framed(b"fmt ", &format_chunk(source));
+fn header(
+    source: Source,
+    is_b_format: bool,
+    early_chunks: &[u8],
+    data_bytes: Option<u64>,
+    late_bytes: usize,
+) -> Vec<u8> {
+    let format = framed(b"fmt ", &format_chunk(source, is_b_format));
     let is_float = !matches!(source.sample_type, SampleType::Int(_));
     let data = data_bytes.unwrap_or(0);
     let frames = data / (source.format.channels() * sample_bytes(source)) as u64;
@@ -73,8 +84,9 @@ fn header(source: Source, early_chunks: &[u8], data_bytes: Option<u64>, late_byt
     .concat()
 }
 
+/// All but the mark of B-format, which goes in the header.
 fn all_framed(chunks: &[Chunk]) -> Vec<u8> {
-    chunks.iter().flat_map(|chunk| framed(&chunk.id, &chunk.body)).collect()
+    chunks.iter().filter(|chunk| !is_b_format_mark(chunk)).flat_map(|chunk| framed(&chunk.id, &chunk.body)).collect()
 }
 
 fn top_bytes<const N: usize>(integer: i32) -> [u8; N] {
@@ -84,9 +96,10 @@ fn top_bytes<const N: usize>(integer: i32) -> [u8; N] {
 
 impl WavWriter {
     pub fn new(mut output: Output, source: Source, early_chunks: &[Chunk]) -> Result<Self> {
+        let is_b_format = early_chunks.iter().any(is_b_format_mark);
         let early_chunks = all_framed(early_chunks);
-        output.write_all(&header(source, &early_chunks, None, 0))?;
-        Ok(Self { output, source, early_chunks, data_bytes: 0, bytes: vec![0; PIECE_BYTES] })
+        output.write_all(&header(source, is_b_format, &early_chunks, None, 0))?;
+        Ok(Self { output, source, is_b_format, early_chunks, data_bytes: 0, bytes: vec![0; PIECE_BYTES] })
     }
 
     // Of these three, a file takes the one for its source's type.
@@ -124,7 +137,9 @@ impl WavWriter {
         if self.output.can_seek() {
             let late = all_framed(late_chunks);
             self.output.write_all(&[&[0][..self.data_bytes as usize % 2], &late].concat())?;
-            self.output.rewrite_start(&header(self.source, &self.early_chunks, Some(self.data_bytes), late.len()))?;
+            let is_b_format = self.is_b_format;
+            let header = header(self.source, is_b_format, &self.early_chunks, Some(self.data_bytes), late.len());
+            self.output.rewrite_start(&header)?;
         } else if !late_chunks.is_empty() {
             let names: Vec<_> = late_chunks.iter().map(|chunk| chunk_name(chunk.id)).collect();
             warnings.push(format!("a pipe cannot carry what follows the audio, so {} was left out", names.join(", ")));
@@ -140,8 +155,8 @@ mod tests {
     #[test]
     fn past_4_gib_the_header_becomes_rf64_in_the_same_space() {
         let source = Source::new(olaf_core::Format::new(2, 48_000).unwrap(), SampleType::Int(16));
-        let small = header(source, &[], Some(0xFFFF_FF00), 0);
-        let large = header(source, &[], Some(5 << 30), 0);
+        let small = header(source, false, &[], Some(0xFFFF_FF00), 0);
+        let large = header(source, false, &[], Some(5 << 30), 0);
         assert_eq!((&small[..4], &large[..4], &large[12..16]), (&b"RIFF"[..], &b"RF64"[..], &b"ds64"[..]));
         assert_eq!((small.len(), large.len()), (80, 80));
         assert_eq!(large[20..44], *[(5 << 30) + 72, 5 << 30, 5u64 << 28].map(u64::to_le_bytes).as_flattened());

@@ -6,12 +6,15 @@ use super::{Contents, paths_json};
 use crate::args::Decode;
 use crate::audio_out::{self, AudioWriter};
 use crate::batch;
+use crate::metadata::is_b_format_mark;
 use crate::open::open_stream;
 use crate::report::{Console, Report, input_name, output_name};
 
 pub fn decode(args: &Decode, console: &Console) -> Result<bool> {
     audio_out::check_float(args.files.output.as_deref(), args.float)?;
-    let wanted = |chunks: &[Chunk]| if args.files.no_metadata { Vec::new() } else { chunks.to_vec() };
+    let wanted = |chunks: &[Chunk]| -> Vec<Chunk> {
+        chunks.iter().filter(|chunk| !args.files.no_metadata || is_b_format_mark(chunk)).cloned().collect()
+    };
     batch::convert(&args.files, "", audio_out::EXTENSIONS, console, |from, to| {
         let mut reader = Reader::new(open_stream(from, console)?.0)?;
         if args.salvage {

@@ -3,9 +3,11 @@
 use std::collections::HashMap;
 
 use olaf_core::file::Chunk;
-use olaf_readers::info::{items, text_of};
-use olaf_readers::little_endian;
+use olaf_readers::info::items;
+use olaf_readers::{little_endian, tags_in, text_of};
 use serde_json::{Map, Value, json};
+
+use super::is_b_format_mark;
 
 /// Rows for a reader, and the same for a script.
 #[derive(Default)]
@@ -25,7 +27,7 @@ fn word(bytes: &[u8], at: usize) -> u64 {
 
 pub fn describe(chunks: &[Chunk]) -> Description {
     let mut description = Description::default();
-    let tags = super::tags(chunks);
+    let tags = tags_in(chunks);
     for (name, value) in &tags {
         description.row(&name.to_lowercase(), printable(value));
     }
@@ -39,6 +41,10 @@ pub fn describe(chunks: &[Chunk]) -> Description {
             b"inst" if chunk.body.len() >= 7 => description.instrument(&chunk.body),
             b"acid" if chunk.body.len() >= 24 => description.acid(&chunk.body),
             b"bext" if chunk.body.len() >= 348 => description.broadcast(&chunk.body),
+            _ if is_b_format_mark(chunk) => {
+                description.row("ambisonic", "B-format".to_owned());
+                description.json.insert("ambisonic".into(), "B-format".into());
+            }
             _ => {}
         }
     }

@@ -3,7 +3,7 @@
 mod describe;
 
 use olaf_core::file::Chunk;
-use olaf_readers::{Notes, chunk_name, info, little_endian, tags as foreign};
+use olaf_readers::{B_FORMAT_MARK, Notes, little_endian};
 
 pub use describe::describe;
 
@@ -13,6 +13,11 @@ const DERIVED: [&[u8; 4]; 7] = [b"PEAK", b"levl", b"MD5 ", b"ovwf", b"LGWV", b"D
 const INDEPENDENT: [&[u8; 4]; 13] = [
     b"smpl", b"cue ", b"inst", b"acid", b"bext", b"iXML", b"LIST", b"plst", b"cart", b"chna", b"regn", b"id3 ", b"ID3 ",
 ];
+
+/// It is a part of the audio's format, and goes wherever the audio goes.
+pub fn is_b_format_mark(chunk: &Chunk) -> bool {
+    chunk.id == B_FORMAT_MARK
+}
 
 /// What is done to the audio on its way.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,28 +38,26 @@ pub struct Carrier {
 impl Carrier {
     /// The chunks that have been found since the last call.
     pub fn take(self, notes: &mut Notes) -> Vec<Chunk> {
-        let chunks = notes.take_chunks().into_iter().filter(|_| self.is_wanted);
-        chunks.filter_map(|chunk| self.carried(chunk, notes)).collect()
+        let chunks = notes.take_chunks(|chunk| self.carried(chunk));
+        chunks.into_iter().filter(|chunk| self.is_wanted || is_b_format_mark(chunk)).collect()
     }
 
-    fn carried(self, chunk: Chunk, notes: &mut Notes) -> Option<Chunk> {
+    /// The error is the reason to warn of a chunk that is left out, if there is one.
+    fn carried(self, chunk: Chunk) -> Result<Chunk, Option<&'static str>> {
         match self.treatment {
-            Treatment::Exact => Some(chunk),
-            _ if DERIVED.contains(&&chunk.id) => None,
-            Treatment::Coded => Some(chunk),
+            Treatment::Exact => Ok(chunk),
+            _ if is_b_format_mark(&chunk) => Ok(chunk),
+            _ if DERIVED.contains(&&chunk.id) => Err(None),
+            Treatment::Coded => Ok(chunk),
             Treatment::Rendered => {
-                let id = chunk.id;
                 let carried = Some(chunk).filter(|chunk| INDEPENDENT.contains(&&chunk.id)).and_then(without_loudness);
-                if carried.is_none() {
-                    notes.leave_out(format!("{} (which rendering may make untrue)", chunk_name(id)));
-                }
-                carried
+                carried.ok_or(Some("which rendering may make untrue"))
             }
         }
     }
 
     pub fn warning(self, notes: &Notes) -> Option<String> {
-        notes.left_out_warning().filter(|_| self.is_wanted)
+        notes.left_out().filter(|_| self.is_wanted).map(|names| format!("left out of its metadata: {names}"))
     }
 }
 
@@ -101,25 +104,4 @@ fn remove_elements(xml: &mut Vec<u8>, name: &str) {
         rest = &rest[start + length + closing.len()..];
     }
     *xml = [&kept, rest].concat();
-}
-
-/// The text tags, with their names in a Vorbis comment. An ID3 chunk adds those that the lists lack.
-pub fn tags(chunks: &[Chunk]) -> Vec<(String, String)> {
-    let mut from_id3 = Notes::default();
-    for chunk in chunks.iter().filter(|chunk| chunk.id.eq_ignore_ascii_case(b"id3 ")) {
-        foreign::read_id3v2(chunk.body.clone(), &mut from_id3);
-    }
-    let from_id3 = from_id3.take_chunks();
-    let lists = chunks.iter().chain(&from_id3).filter(|chunk| info::is_list(chunk));
-    let mut tags = Vec::new();
-    let mut names = std::collections::HashSet::new();
-    for (id, text) in lists.flat_map(|list| info::items(&list.body, little_endian)) {
-        let own_name = || id.iter().filter(|byte| byte.is_ascii_alphanumeric()).map(|&byte| char::from(byte)).collect();
-        let name: String = info::name_of(id).map_or_else(own_name, str::to_owned);
-        let text = info::text_of(text);
-        if !name.is_empty() && !text.is_empty() && names.insert(name.clone()) {
-            tags.push((name, text));
-        }
-    }
-    tags
 }

@@ -191,18 +191,88 @@ fn adpcm_becomes_its_16_bit_values() {
 }
 
 #[test]
-fn a_second_file_and_another_order_of_channels_are_told() {
-    let desk = Desk::new();
+fn a_second_file_is_told() {
     let one = wav(&[("fmt ", &format(1, 1, 8000, 16, false)), ("data", &[1; 100])]);
-    assert!(warnings(&round_trip(&desk, &one.repeat(2)).0).contains("another WAV file follows"));
+    assert!(warnings(&round_trip(&Desk::new(), &one.repeat(2)).0).contains("another WAV file follows"));
+}
 
-    let mut six_channels = common(10, 16);
-    six_channels[1] = 6;
-    for (layout, mask, warns) in [(121, 0x3F, false), (123, 0, true)] {
-        let layout = fields(&[(layout, 2), (6, 2), (0, 4), (0, 4)], true);
-        let file = big_form("FORM", "AIFF", &[("CHAN", &layout), ("COMM", &six_channels), ("SSND", &[0; 128])]);
-        let (report, _) = round_trip(&desk, &file);
-        assert_eq!(warnings(&report).contains("not in WAV's order"), warns);
-        assert_eq!(body_of(&desk.read("out.wav"), "fmt ").unwrap()[20], mask);
+/// The bytes of some music in stereo, from `start_frame` on.
+fn music_bytes(sample_bytes: usize, start_frame: usize) -> Vec<u8> {
+    let audio = signals::music(44_100, start_frame + 6000);
+    let word = |sample: f32| ((sample * 2e9) as i32).to_le_bytes()[4 - sample_bytes..].to_vec();
+    (start_frame..audio[0].len()).flat_map(|frame| [word(audio[0][frame]), word(audio[1][frame])].concat()).collect()
+}
+
+#[test]
+fn a_wrong_size_of_a_frame_is_not_believed() {
+    let desk = Desk::new();
+    for (tag, bits) in [(1, 8), (1, 16), (1, 24), (1, 32), (3, 32), (7, 8)] {
+        let data = music_bytes(bits as usize / 8, 0);
+        let right = format(tag, 2, 8000, bits, false);
+        let expected = quiet_samples(&desk, &wav(&[("fmt ", &right), ("data", &data)]));
+        for frame_bytes in [0, 1, bits / 8, 5, 8, bits] {
+            // Some writers work the bytes of a second out from it.
+            for bytes_per_second in [2000 * bits, 8000 * frame_bytes] {
+                let wrong =
+                    [&right[..8], &fields(&[(bytes_per_second, 4), (frame_bytes, 2), (bits, 2)], false)].concat();
+                desk.write("in.wav", wav(&[("fmt ", &wrong), ("data", &data)]));
+                desk.ok("encode in.wav -f --coder classic");
+                desk.ok("decode in.olaf -f -o out.wav");
+                let samples = body_of(&desk.read("out.wav"), "data").unwrap();
+                assert!(samples == expected, "{bits} bits in frames of {frame_bytes}, {bytes_per_second} a second");
+            }
+        }
     }
+}
+
+#[test]
+fn what_follows_a_whole_file_is_played_only_if_it_is_audio() {
+    let desk = Desk::new();
+    for sample_bytes in [2, 3] {
+        let data = music_bytes(sample_bytes, 0);
+        let bits = 8 * sample_bytes as u32;
+        let mut stereo = common(6000, bits);
+        stereo[1] = 2;
+        let sound = [vec![0; 8], reversed(&data, sample_bytes)].concat();
+        let whole = wav(&[("fmt ", &format(1, 2, 44_100, bits, false)), ("data", &data)]);
+        for file in [whole.clone(), big_form("FORM", "AIFF", &[("COMM", &stereo), ("SSND", &sound)])] {
+            let page = "<!-- the end of a page, with a Ü -->\n".repeat(40).into_bytes();
+            for other in [page, Rng::new(67).bytes(100), Rng::new(68).bytes(200_000), vec![0xFF; 5000]] {
+                let (report, samples) = round_trip(&desk, &[&file[..], &other].concat());
+                let warning = format!("{} bytes of other data follow its audio, and were left out", other.len());
+                assert!(samples == data && warnings(&report) == warning, "{report}");
+            }
+            assert!(quiet_samples(&desk, &[file, vec![0; 30_000]].concat()) == data);
+        }
+        let more = music_bytes(sample_bytes, 20_000);
+        let (report, samples) = round_trip(&desk, &[whole, more.clone()].concat());
+        assert!(samples == [data, more].concat() && warnings(&report).contains("more follow"));
+    }
+}
+
+#[test]
+fn a_last_chunk_that_is_cut_is_named_and_not_played() {
+    let desk = Desk::new();
+    let data = Rng::new(69).bytes(4000);
+    let whole = wav(&[("fmt ", &format(1, 2, 44_100, 16, false)), ("data", &data), ("mine", &data)]);
+    let (report, samples) = round_trip(&desk, &whole[..whole.len() - 100]);
+    assert!(samples == data && warnings(&report) == "left out of its metadata: the chunk \"mine\" (cut short)");
+}
+
+#[test]
+fn an_aiff_file_that_counts_too_few_frames_gives_them_all() {
+    let desk = Desk::new();
+    let frames_read = |channels: u8, count: u32, codec: &[u8], sound_bytes: usize| {
+        let mut common = [&common(count, 16)[..], codec, &[0, 0]].concat();
+        common[1] = channels;
+        let file = big_form("FORM", "AIFC", &[("COMM", &common), ("SSND", &vec![0; 8 + sound_bytes])]);
+        let (report, _) = round_trip(&desk, &file);
+        (report["frames"].as_u64().unwrap(), warnings(&report).contains("more follow"))
+    };
+    // Apple counts the blocks of a channel, and libsndfile half of them.
+    for count in [69, 34] {
+        assert_eq!(frames_read(2, count, b"ima4", 69 * 2 * 34), (69 * 64, false));
+    }
+    assert_eq!(frames_read(1, 1000, b"NONE", 2048), (1000, false));
+    assert_eq!(frames_read(1, 1000, b"NONE", 20_000), (10_000, true));
 }

@@ -1,15 +1,19 @@
 //! The built command, as a user runs it.
 
+mod bits;
 mod commands;
 mod containers;
 mod flac;
 mod levels;
 mod metadata;
+mod movie;
 mod mp3;
+mod mp4;
 mod ogg;
 mod riff;
 mod safety;
 mod scripts;
+mod vorbis;
 #[cfg(windows)]
 mod windows;
 

@@ -27,7 +27,7 @@ fn tone(bitrate: u8, frame_count: usize) -> Vec<u8> {
 }
 
 /// As LAME writes it, with a first frame that counts the others and states the gaps.
-fn file(frame_count: usize, stated_count: u32) -> Vec<u8> {
+pub fn file(frame_count: usize, stated_count: u32) -> Vec<u8> {
     let gaps = ((DELAY << 12 | PADDING) as u32).to_be_bytes();
     let summary = [&[0; 17][..], b"Xing\0\0\0\x01", &stated_count.to_be_bytes(), b"LAME3.100", &[0; 12], &gaps[1..]];
     [frame(USUAL_BITRATE, &summary.concat()), tone(USUAL_BITRATE, frame_count)].concat()
@@ -72,4 +72,40 @@ fn raw_samples_are_not_taken_for_frames() {
         [-1i16, 0, 1, -2].repeat(5000).iter().flat_map(|sample| sample.to_le_bytes()).collect::<Vec<_>>(),
     );
     desk.fails("encode raw.bin", 1, "it is not WAV");
+}
+
+#[test]
+fn the_gaps_in_apples_tag_are_trimmed() {
+    const FRAMES: usize = 10 * FRAME_SAMPLES;
+    let desk = Desk::new();
+    let tag = |delay: usize, padding: usize, total: usize| {
+        let text = format!("\0engiTunSMPB\0 00000000 {delay:08X} {padding:08X} {:016X}", total - delay - padding);
+        id3_tag(3, &[("COMM", text.as_bytes())])
+    };
+    let plain = tone(USUAL_BITRATE, 10);
+    let all = quiet_samples(&desk, &plain);
+    for (tag, kept) in [
+        (tag(1105, 875, FRAMES), 1105..FRAMES - 875),
+        // iTunes does not count the decoder's 529.
+        (tag(528, 2000, FRAMES), 1057..FRAMES - 1471),
+        // The file was longer.
+        (tag(1105, 875, 2 * FRAMES), 1105..FRAMES),
+        // The tag is that of a file of AAC.
+        (tag(2112, 900, 11 * 1024), 0..FRAMES),
+    ] {
+        assert!(quiet_samples(&desk, &[tag, plain.clone()].concat()) == all[4 * kept.start..4 * kept.end], "{kept:?}");
+    }
+    // LAME's own figures win.
+    let with_both = [tag(2112, 900, FRAMES), file(10, 10)].concat();
+    assert!(quiet_samples(&desk, &with_both) == quiet_samples(&desk, &file(10, 10)));
+}
+
+#[test]
+fn chunks_after_the_frames_in_a_wav_file_are_kept() {
+    let desk = Desk::new();
+    let sampler = fields(&[0, 0, 0, 60, 0, 0, 0, 1, 0, 1, 0, 1000, 8999, 0, 0].map(|number| (number, 4)), false);
+    let frames = tone(USUAL_BITRATE, 10);
+    let wrapped = wav(&[("fmt ", &format(0x55, 1, 48_000, 0, false)), ("data", &frames), ("smpl", &sampler)]);
+    assert!(quiet_samples(&desk, &frames) == quiet_samples(&desk, &wrapped));
+    assert_eq!(body_of(&desk.read("out.wav"), "smpl"), Some(sampler));
 }

@@ -45,10 +45,21 @@ pub fn common(frames: u32, bits: u32) -> Vec<u8> {
     [&fields(&[(1, 2), (frames, 4), (bits, 2)], true)[..], &[0x40, 0x0B, 0xFA, 0, 0, 0, 0, 0, 0, 0]].concat()
 }
 
+/// An ID3 tag of version 2.2, 2.3 or 2.4.
+pub fn id3_tag(version: u8, frames: &[(&str, &[u8])]) -> Vec<u8> {
+    let syncsafe = |size: usize| [21, 14, 7, 0].map(|shift| (size >> shift) as u8 & 0x7F);
+    let frame = |(id, body): &(&str, &[u8])| {
+        let size = if version == 4 { syncsafe(body.len()) } else { (body.len() as u32).to_be_bytes() };
+        let size_and_flags = if version == 2 { size[1..].to_vec() } else { [&size[..], &[0, 0]].concat() };
+        [id.as_bytes(), &size_and_flags, body].concat()
+    };
+    let body: Vec<_> = frames.iter().flat_map(frame).collect();
+    [&b"ID3"[..], &[version, 0, 0], &syncsafe(body.len()), &body].concat()
+}
+
 /// An ID3v2.3 tag with a title.
 pub fn id3(title: &str) -> Vec<u8> {
-    let size = title.len() as u8 + 1;
-    [b"ID3\x03\0\0\0\0\0", &[size + 10][..], b"TIT2\0\0\0", &[size, 0, 0, 0], title.as_bytes()].concat()
+    id3_tag(3, &[("TIT2", &[&[0], title.as_bytes()].concat())])
 }
 
 /// All the chunks of a WAV file, whose sizes must add up.

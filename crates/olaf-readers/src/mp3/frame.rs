@@ -1,6 +1,7 @@
 //! The frames of MPEG audio: their headers and lengths, and the one that an encoder writes about the others.
 
 use crate::bytes::big_endian;
+use crate::tags::{Gaps, loose};
 
 /// Of a frame in the free format, which does not state its own.
 pub const MOST_FRAME_BYTES: usize = 2880;
@@ -28,6 +29,10 @@ pub struct Kind {
 impl Kind {
     fn is_mpeg_1(self) -> bool {
         self.sample_rate >= 32_000
+    }
+
+    pub fn name(self) -> &'static str {
+        ["MP1", "MP2", "MP3"][self.layer - 1]
     }
 
     /// Of audio, in one frame of the stream.
@@ -89,7 +94,7 @@ pub fn first_of_run(bytes: &[u8], count: usize) -> Option<(Header, usize)> {
             let Some(rest) = bytes.get(end..) else { return false };
             match Header::read(rest).filter(|next| next.kind == first.kind) {
                 Some(next) => end += next.frame_bytes(free_bytes),
-                None => return rest.is_empty() || crate::tags::starts_with_tag(rest),
+                None => return rest.is_empty() || loose::starts_with_tag(rest),
             }
         }
         true
@@ -105,6 +110,8 @@ pub struct Summary {
     /// The frames of audio to leave out at the start and at the end.
     pub delay_frames: usize,
     pub padding_frames: usize,
+    /// The count of frames that a tag's padding is for. The tag stays when a file is cut.
+    pub padded_count: Option<u64>,
 }
 
 impl Summary {
@@ -130,6 +137,32 @@ impl Summary {
             return Some(Self { frame_count, ..Self::default() });
         };
         let padding_frames = (gaps & 0xFFF).saturating_sub(DECODER_DELAY_FRAMES);
-        Some(Self { frame_count, delay_frames: (gaps >> 12) + DECODER_DELAY_FRAMES, padding_frames })
+        Some(Self {
+            frame_count,
+            delay_frames: (gaps >> 12) + DECODER_DELAY_FRAMES,
+            padding_frames,
+            padded_count: None,
+        })
+    }
+
+    /// Adds the gaps in Apple's tag, unless LAME states its own or the tag was copied from a file of AAC.
+    pub fn with_tagged(self, gaps: Option<Gaps>, kind: Kind) -> Self {
+        /// No encoder's own delay is less.
+        const LEAST_ENCODER_DELAY_FRAMES: usize = 528;
+        const MOST_GAP_FRAMES: u64 = 1 << 13;
+        let fits = |gaps: &Gaps| {
+            gaps.total().is_multiple_of(kind.frames() as u64) && gaps.delay.max(gaps.padding) <= MOST_GAP_FRAMES
+        };
+        let Some(gaps) = gaps.filter(|gaps| self.delay_frames == 0 && fits(gaps)) else { return self };
+        // iTunes leaves the decoder's delay out of its figures, as LAME does. Other programs count it in.
+        let is_only_the_encoders =
+            (1..LEAST_ENCODER_DELAY_FRAMES + DECODER_DELAY_FRAMES).contains(&(gaps.delay as usize));
+        let lag = if is_only_the_encoders { DECODER_DELAY_FRAMES } else { 0 };
+        Self {
+            delay_frames: gaps.delay as usize + lag,
+            padding_frames: (gaps.padding as usize).saturating_sub(lag),
+            padded_count: Some(gaps.total() / kind.frames() as u64),
+            ..self
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! MP3 files, and MPEG's two older layers. `nanomp3-core` decodes each frame.
 //!
 //! A file may be several that were joined, each with its own tags and gaps. Its frames are read as far as they go,
-//! whatever a header counts.
+//! whatever a header counts. Symphonia's reader is not used, as it refuses the free format.
 
 mod frame;
 
@@ -10,9 +10,10 @@ use nanomp3_core::{DecodeError, Decoder, MAX_SAMPLES_PER_FRAME};
 use olaf_core::Format;
 use olaf_core::file::{SampleType, Samples, Source};
 
-use super::bytes::Bytes;
-use super::guard::guarded;
-use super::{Decode, Notes, Opened, cut_short, format_changes, seconds, tags};
+use crate::bytes::Bytes;
+use crate::guard::guarded;
+use crate::tags::loose;
+use crate::{Decode, Notes, Opened, cut_short, format_changes, seconds};
 use frame::{Header, Kind, MOST_FRAME_BYTES, Summary, first_of_run};
 
 /// Other bytes look like a header often, but hardly ever like this many in a row.
@@ -54,7 +55,7 @@ struct Mp3 {
 }
 
 /// `bytes` are where [`find_start`] left them.
-pub fn open(mut bytes: Bytes) -> Result<Opened> {
+pub fn open(mut bytes: Bytes, _: &mut Notes) -> Result<Opened> {
     let (header, free_bytes) =
         first_of_run(bytes.peek(LOOK_BYTES)?, CONVINCING_FRAMES).context("it has no MP3 frame")?;
     let kind = header.kind;
@@ -70,7 +71,8 @@ impl Mp3 {
         *self.decoder = Decoder::new();
         let missing_count = part.summary.frame_count.map_or(0, |stated| stated.saturating_sub(part.frame_count));
         if missing_count == 0 && !is_cut {
-            return Vec::new();
+            let ends_in_padding = part.summary.padded_count.is_none_or(|count| count == part.frame_count);
+            return if ends_in_padding { Vec::new() } else { part.held };
         }
         let frames = self.frames + (part.held.len() / self.kind.channels) as u64;
         let stated = (missing_count > 0).then(|| frames + missing_count * self.kind.frames() as u64);
@@ -93,6 +95,9 @@ impl Mp3 {
         self.bytes.skip(frame_bytes as u64)?;
 
         let part = &mut self.part;
+        if part.frame_count == 0 {
+            part.summary = part.summary.with_tagged(notes.gaps.take(), self.kind);
+        }
         let channels = self.kind.channels;
         let decoded = &decoded[..self.kind.frames() * channels];
         let skipped = (part.summary.delay_frames * channels - part.skipped_samples).min(decoded.len());
@@ -108,7 +113,7 @@ impl Mp3 {
         let start = self.bytes.position();
         loop {
             let ahead = self.bytes.peek(LOOK_BYTES)?;
-            if ahead.is_empty() || (ahead.starts_with(b"ID3") || ahead.len() == 128) && tags::starts_with_tag(ahead) {
+            if ahead.is_empty() || (ahead.starts_with(b"ID3") || ahead.len() == 128) && loose::starts_with_tag(ahead) {
                 return Ok(());
             }
             if let Some((header, free_bytes)) = first_of_run(ahead, CONVINCING_FRAMES) {
@@ -148,7 +153,7 @@ impl Mp3 {
             self.part.summary = summary.flatten().unwrap_or_default();
             return Ok(Some(rest));
         }
-        if tags::read_loose(&mut self.bytes, notes)? || tags::read_headless_ape(&mut self.bytes, notes)? {
+        if loose::read(&mut self.bytes, notes)? || loose::read_headless_ape(&mut self.bytes, notes)? {
             return Ok(Some(self.end_part(false, notes)));
         }
         self.find_next_frame(notes).map(|()| Some(Vec::new()))
@@ -156,6 +161,10 @@ impl Mp3 {
 }
 
 impl Decode for Mp3 {
+    fn codec_name(&self) -> &'static str {
+        self.kind.name()
+    }
+
     fn read(&mut self, notes: &mut Notes) -> Result<Option<Samples>> {
         let samples = self.next_samples(notes)?;
         self.frames += samples.as_ref().map_or(0, |samples| samples.len() / self.kind.channels) as u64;

@@ -1,24 +1,32 @@
 //! Ogg files with Vorbis, Opus or FLAC. The first audio stream is read, and any that are chained after it.
+//!
+//! The `ogg` crate's reader needs to seek, and so cannot take a pipe. Symphonia's reports a stream without an end flag
+//! as cut short.
 
+mod edges;
 mod lossy;
 mod opus;
 mod page;
+mod vorbis;
 
 use std::collections::VecDeque;
 
 use anyhow::{Context, Result, bail, ensure};
 use olaf_core::file::{Samples, Source};
 
-use super::bytes::Bytes;
-use super::unsupported::refuse;
-use super::{Decode, Notes, OTHER_TRACKS, Opened, cut_short, flac, format_changes, seconds, tags};
+use crate::bytes::Bytes;
+use crate::tags::{Place, comment};
+use crate::unsupported::refuse;
+use crate::{Decode, NO_SOUND, Notes, OTHER_TRACKS, Opened, cut_short, flac, format_changes, seconds};
 use lossy::Lossy;
-use page::Page;
+use page::{Ending, Found, Page};
 
 const DAMAGED_START: &str = "it begins like Ogg, but its start is damaged or cut short";
 const VORBIS: &[u8] = b"\x01vorbis";
 const OPUS: &[u8] = b"OpusHead";
 const FLAC: &[u8] = b"\x7FFLAC";
+/// Theora, VP8, Dirac, and the index that may come with them.
+const PICTURE_MARKS: [&[u8]; 4] = [b"\x80theora", b"OVP80", b"BBCD", b"fishead"];
 
 enum Codec {
     Lossy(Box<Lossy>),
@@ -65,7 +73,7 @@ impl Packets {
             if let Some(packet) = self.ready.pop_front() {
                 return Ok(packet);
             }
-            let page = Page::next(bytes)?.context(DAMAGED_START)?;
+            let page = Page::next(bytes, &mut Notes::default())?.page().context(DAMAGED_START)?;
             if page.serial == self.serial {
                 self.add(page);
             } else {
@@ -78,9 +86,8 @@ impl Packets {
 struct Stream {
     packets: Packets,
     codec: Codec,
-    /// In the pages' positions: where the audio that has been decoded ends. `None` before the first page with any.
-    end: Option<i64>,
-    frames_to_skip: usize,
+    /// Some of its audio has been decoded.
+    has_begun: bool,
 }
 
 fn is_audio(page: &Page) -> bool {
@@ -93,7 +100,7 @@ impl Stream {
         let head = packets.next(bytes)?;
         let mut read_comment = |mark_bytes: usize| {
             let packet = packets.next(bytes)?;
-            tags::note_comment(&tags::comment_fields(packet.get(mark_bytes..).unwrap_or_default()), notes);
+            notes.add_tags(Place::Native, &comment::fields(packet.get(mark_bytes..).unwrap_or_default()));
             anyhow::Ok(())
         };
         let codec = if head.starts_with(VORBIS) {
@@ -101,15 +108,14 @@ impl Stream {
             Codec::Lossy(Box::new(Lossy::vorbis(&head, &packets.next(bytes)?)?))
         } else if head.starts_with(OPUS) {
             read_comment(OPUS.len())?;
-            Codec::Lossy(Box::new(Lossy::opus(&head)?))
+            Codec::Lossy(Box::new(Lossy::opus(&head, notes)?))
         } else {
             Codec::Flac(Box::new(read_flac_header(&head, &mut packets, bytes, notes)?))
         };
         if packets.has_rival {
             notes.warn(OTHER_TRACKS.to_owned());
         }
-        let frames_to_skip = if let Codec::Lossy(lossy) = &codec { lossy.delay_frames } else { 0 };
-        Ok(Self { packets, codec, end: None, frames_to_skip })
+        Ok(Self { packets, codec, has_begun: false })
     }
 
     fn source(&self) -> Source {
@@ -123,12 +129,12 @@ impl Stream {
     fn decode(&mut self, at: f64, notes: &mut Notes) -> Result<Samples> {
         let follows_gap = std::mem::take(&mut self.packets.follows_gap);
         // A stream that was cut from a longer one starts with a gap, but with no damage.
-        let has_lost_pages = follows_gap && (self.end.is_some() || self.packets.page.follows_damage);
+        let has_lost_pages = follows_gap && (self.has_begun || self.packets.page.follows_damage);
         let lossy = match &mut self.codec {
             Codec::Lossy(lossy) => lossy,
             Codec::Flac(frames) => {
                 ensure!(!has_lost_pages, frames.damage("a page fails its checksum"));
-                self.end = Some(self.packets.page.granule);
+                self.has_begun = true;
                 let packet = self.packets.ready.pop_front().filter(|packet| packet.starts_with(&[0xFF]));
                 let Some(packet) = packet else { return Ok(Samples::Int(Vec::new())) };
                 return frames.decode(&packet[..])?.ok_or_else(|| frames.damage("a frame is cut short"));
@@ -140,33 +146,22 @@ impl Stream {
         if bad_packets > 0 || has_lost_pages {
             notes.warn(format!("it is damaged {at:.3} s in: what cannot be read there was left out"));
         }
-        self.trim(&mut samples, follows_gap || bad_packets > 0);
-        Ok(Samples::F32(samples))
+        self.has_begun |= !samples.is_empty();
+        Ok(Samples::F32(lossy.edges.trim(samples, &self.packets.page, follows_gap || bad_packets > 0)))
     }
 
-    /// A first page whose position is less than its audio has too much at its start, and a last page at its end.
-    fn trim(&mut self, samples: &mut Vec<f32>, is_damaged: bool) {
-        let channels = self.source().format.channels();
-        let page = &self.packets.page;
-        let frames = samples.len() / channels;
-        let end = self.end.unwrap_or(0).saturating_add(frames as i64);
-        let excess =
-            if page.granule < 0 || is_damaged { 0 } else { end.saturating_sub(page.granule).clamp(0, frames as i64) };
-        if page.is_last {
-            samples.truncate((frames - excess as usize) * channels);
-        } else if self.end.is_none() && page.granule > 0 {
-            self.frames_to_skip += excess as usize;
+    /// A phone's voice note has no end flag, and is whole all the same if it ends with a page and a packet.
+    fn is_cut(&self, ending: Ending) -> bool {
+        let is_within_packet = self.packets.open.as_ref().is_some_and(|packet| !packet.is_empty());
+        match ending {
+            Ending::PartOfPage => true,
+            _ if self.packets.page.is_last => false,
+            Ending::OtherBytes => true,
+            Ending::Nothing => is_within_packet,
         }
-        if frames > 0 {
-            self.end = Some(if page.granule > 0 { page.granule } else { end });
-        }
-        let skipped = self.frames_to_skip.min(samples.len() / channels);
-        self.frames_to_skip -= skipped;
-        samples.drain(..skipped * channels);
     }
 
-    fn finish(&mut self, frames: u64, notes: &mut Notes) -> Result<()> {
-        let is_cut = !self.packets.page.is_last;
+    fn finish(&mut self, is_cut: bool, frames: u64, notes: &mut Notes) -> Result<()> {
         match &mut self.codec {
             Codec::Flac(flac) => return flac.finish(is_cut, notes),
             Codec::Lossy(_) if is_cut => notes.warn(cut_short(frames, None)),
@@ -199,32 +194,48 @@ struct Ogg {
 }
 
 pub fn open(mut bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
-    let mut other_codec = None;
-    while let Some(page) = Page::next(&mut bytes)?.filter(|page| page.is_first) {
+    let mut other_heads = Vec::new();
+    while let Some(page) = Page::next(&mut bytes, notes)?.page().filter(|page| page.is_first) {
         if is_audio(&page) {
             let stream = Stream::new(page, &mut bytes, notes)?;
             return Ok((stream.source(), Box::new(Ogg { bytes, stream, frames: 0 })));
         }
-        other_codec = Some(if page.body.starts_with(b"Speex") { "Speex" } else { "Ogg without Vorbis, Opus or FLAC" });
+        other_heads.push(page.body);
     }
-    match other_codec {
-        Some(name) => refuse(name),
-        None => bail!(DAMAGED_START),
+    ensure!(!other_heads.is_empty(), DAMAGED_START);
+    let is_picture = |head: &Vec<u8>| PICTURE_MARKS.iter().any(|mark| head.starts_with(mark));
+    if other_heads.iter().all(is_picture) {
+        bail!(NO_SOUND);
     }
+    let is_speex = other_heads.iter().any(|head| head.starts_with(b"Speex"));
+    refuse(if is_speex { "Speex" } else { "Ogg without Vorbis, Opus or FLAC" })
 }
 
 impl Decode for Ogg {
+    fn codec_name(&self) -> &'static str {
+        match &self.stream.codec {
+            Codec::Lossy(lossy) => lossy.codec_name(),
+            Codec::Flac(_) => "FLAC",
+        }
+    }
+
     fn read(&mut self, notes: &mut Notes) -> Result<Option<Samples>> {
         let source = self.stream.source();
         while self.stream.packets.ready.is_empty() {
-            let Some(page) = Page::next(&mut self.bytes)? else {
-                return self.stream.finish(self.frames, notes).map(|()| None);
+            let page = match Page::next(&mut self.bytes, notes)? {
+                Found::Page(page) => page,
+                Found::End(ending) => {
+                    let has_only_headers = !self.stream.has_begun && !self.stream.packets.page.is_last;
+                    let is_cut = self.stream.is_cut(ending) || has_only_headers;
+                    return self.stream.finish(is_cut, self.frames, notes).map(|()| None);
+                }
             };
             if is_audio(&page) {
-                self.stream.finish(self.frames, notes)?;
+                let is_cut = self.stream.is_cut(if page.follows_damage { Ending::OtherBytes } else { Ending::Nothing });
+                self.stream.finish(is_cut, self.frames, notes)?;
                 self.stream = Stream::new(page, &mut self.bytes, &mut Notes::default())?;
                 ensure!(self.stream.source() == source, format_changes(self.frames, source));
-            } else if page.serial == self.stream.packets.serial && !self.stream.packets.page.is_last {
+            } else if page.serial == self.stream.packets.serial {
                 self.stream.packets.add(page);
             }
         }

@@ -5,7 +5,7 @@ use anyhow::{Context, Result, ensure};
 use opus_pure::OpusDecoder;
 
 use crate::bytes::little_endian;
-use crate::unsupported::refuse;
+use crate::unsupported::refuse_without_converter;
 
 /// Opus is always decoded at this rate.
 pub const SAMPLE_RATE: u32 = 48_000;
@@ -16,6 +16,7 @@ pub struct Opus {
     pub delay_frames: usize,
     /// Whether its channels are in the order of Vorbis. Otherwise they have no speakers.
     pub has_speakers: bool,
+    pub is_ambisonic: bool,
     /// The stereo streams come first.
     decoders: Vec<OpusDecoder>,
     stereo_streams: usize,
@@ -34,7 +35,7 @@ impl Opus {
         let table = match family {
             0 => &[1, u8::from(channels > 1), 0, 1],
             1 | 2 | 255 => table,
-            _ => return refuse("Opus whose channels are mixed by a matrix"),
+            _ => return refuse_without_converter("Opus whose channels are mixed by a matrix"),
         };
         let mapping = table.get(2..2 + usize::from(channels)).context(CUT_SHORT)?.to_vec();
         let streams = usize::from(table[0]);
@@ -45,6 +46,7 @@ impl Opus {
         Ok(Self {
             delay_frames: little_endian(&fields[10..12]) as usize,
             has_speakers: family == 1,
+            is_ambisonic: family == 2,
             decoders: (0..streams).map(decoder).collect::<Result<_, _>>()?,
             stereo_streams,
             mapping,

@@ -6,7 +6,8 @@ use symphonia::core::checksum::Crc32;
 use symphonia::core::io::Monitor;
 
 use crate::bytes::{Bytes, little_endian};
-use crate::tags::MOST_TAG_BYTES;
+use crate::notes::Notes;
+use crate::tags::{MOST_TAG_BYTES, loose};
 
 const HEAD_BYTES: usize = 27;
 const CHECKSUM_AT: usize = 22;
@@ -27,9 +28,36 @@ pub struct Page {
     pub body: Vec<u8>,
 }
 
+/// What the reader finds next.
+pub enum Found {
+    Page(Page),
+    End(Ending),
+}
+
+/// What follows a file's last whole page.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    /// Or only tags.
+    Nothing,
+    PartOfPage,
+    OtherBytes,
+}
+
+impl Found {
+    pub fn page(self) -> Option<Page> {
+        if let Self::Page(page) = self { Some(page) } else { None }
+    }
+}
+
 impl Page {
-    /// The next page that passes its checksum.
-    pub fn next(bytes: &mut Bytes) -> io::Result<Option<Self>> {
+    /// Looks for the next page that passes its checksum.
+    pub fn next(bytes: &mut Bytes, notes: &mut Notes) -> io::Result<Found> {
+        loose::read(bytes, notes)?;
+        let ending = match bytes.peek(4)? {
+            [] => Ending::Nothing,
+            start if b"OggS".starts_with(start) => Ending::PartOfPage,
+            _ => Ending::OtherBytes,
+        };
         let mut follows_damage = false;
         while let Some(&segment_count) = bytes.peek(HEAD_BYTES)?.get(HEAD_BYTES - 1) {
             if bytes.starts_with(b"OggS\0")? {
@@ -39,13 +67,13 @@ impl Page {
                 let page = bytes.peek(body_start + body_bytes)?;
                 if page.len() == body_start + body_bytes && passes_checksum(page) {
                     let page = bytes.take_bytes((body_start + body_bytes) as u64)?;
-                    return Ok(Some(Self { follows_damage, ..Self::of(&page, body_start) }));
+                    return Ok(Found::Page(Self { follows_damage, ..Self::of(&page, body_start) }));
                 }
             }
             bytes.skip(1)?;
             follows_damage = true;
         }
-        Ok(None)
+        Ok(Found::End(ending))
     }
 
     fn of(page: &[u8], body_start: usize) -> Self {

@@ -27,6 +27,19 @@ pub enum Encoding {
     Ima4,
 }
 
+impl Encoding {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Unsigned | Self::Signed | Self::LooselyPacked | Self::Float => "PCM",
+            Self::ALaw => "A-law",
+            Self::MuLaw => "µ-law",
+            Self::MicrosoftAdpcm => "Microsoft ADPCM",
+            Self::ImaAdpcm => "IMA ADPCM",
+            Self::Ima4 => "IMA4",
+        }
+    }
+}
+
 /// What a header says, not yet checked.
 #[derive(Clone, Copy)]
 pub struct Layout {
@@ -37,7 +50,6 @@ pub struct Layout {
     /// One channel's share of a unit: a sample, or a block of ADPCM.
     pub sample_bytes: usize,
     pub valid_bits: u32,
-    pub channel_mask: u32,
 }
 
 impl Layout {
@@ -96,7 +108,6 @@ impl Unpacker {
         };
         ensure!(layout.unit_frames() > 0, "its header contradicts itself: its blocks have no room for audio");
         let mut source = Source::new(format, sample_type);
-        source.channel_mask = layout.channel_mask;
         if matches!(layout.encoding, Encoding::Signed | Encoding::Unsigned) {
             source.padding_bits = (bits as u32).saturating_sub(layout.valid_bits) as u8;
         }

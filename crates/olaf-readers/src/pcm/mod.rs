@@ -2,19 +2,22 @@
 
 mod ima4;
 mod layout;
+mod sequel;
 
 use anyhow::{Context, Result};
 use olaf_core::file::Samples;
 
-use super::bytes::Bytes;
-use super::chunks::{Chunks, Extras};
-use super::{Decode, Notes, Opened, cut_short, tags};
+use crate::bytes::Bytes;
+use crate::chunks::{Chunks, Extras};
+use crate::speakers::Speakers;
+use crate::tags::loose;
+use crate::{Decode, Notes, Opened, cut_short};
 use layout::Unpacker;
 pub use layout::{Encoding, Layout};
 
 const BYTES_PER_READ: usize = 1 << 16;
-/// No more zeros than this after the samples are padding. More are silence that a recorder had yet to count.
-const MOST_PADDING_BYTES: u64 = 1 << 12;
+/// Writers pad their samples with no more than this.
+pub const MOST_PADDING_BYTES: u64 = 1 << 12;
 /// Fewer bytes than this after the samples are not audio.
 const FEWEST_STRAY_BYTES: usize = 64;
 
@@ -34,6 +37,7 @@ pub struct Data {
 
 struct Pcm {
     layout: Layout,
+    speakers: Speakers,
     unpacker: Unpacker,
     data: Data,
     bytes_read: u64,
@@ -42,6 +46,8 @@ struct Pcm {
     zeros_ahead: u64,
     /// The start of a unit whose rest is still to come.
     spare: Vec<u8>,
+    /// The last two reads before the stated end, to compare with what follows it.
+    last_bytes: Vec<u8>,
     is_done: bool,
 }
 
@@ -49,16 +55,23 @@ fn units_per_read(layout: Layout) -> usize {
     (BYTES_PER_READ / layout.unit_bytes().max(1)).max(1)
 }
 
-pub fn open(layout: Layout, data: Data) -> Result<Opened> {
-    let (source, unpacker) = Unpacker::new(layout, units_per_read(layout))?;
+pub fn more_follow(counted_frames: u64) -> String {
+    format!("its header counts {counted_frames} frames, but more follow; all were used")
+}
+
+pub fn open(layout: Layout, speakers: Speakers, data: Data) -> Result<Opened> {
+    let (mut source, unpacker) = Unpacker::new(layout, units_per_read(layout))?;
+    source.channel_mask = speakers.mask;
     let pcm = Pcm {
         layout,
+        speakers,
         unpacker,
         data,
         bytes_read: 0,
         frames_read: 0,
         zeros_ahead: 0,
         spare: Vec::new(),
+        last_bytes: Vec::new(),
         is_done: false,
     };
     Ok((source, Box::new(pcm)))
@@ -75,32 +88,54 @@ impl Pcm {
         let source = self.data.set_aside.as_mut().unwrap_or(&mut self.data.chunks.bytes);
         let read = source.take_bytes(wanted - zeros).context("cannot read it")?;
         self.bytes_read += zeros + read.len() as u64;
+        if left < 2 * count as u64 {
+            self.last_bytes.extend(&read);
+        }
         Ok(if bytes.is_empty() { read } else { [bytes, read].concat() })
     }
 
+    fn is_at_chunk_or_tag(&mut self) -> Result<bool> {
+        let ahead = self.data.chunks.bytes.peek(1 + loose::LOOK_BYTES)?;
+        // A pad byte may come first.
+        let has_tag = loose::starts_with_tag(ahead) || loose::starts_with_tag(ahead.get(1..).unwrap_or_default());
+        Ok(has_tag || self.data.chunks.is_at_chunk()?)
+    }
+
     /// At the stated end: whether samples follow all the same, as when a recorder has crashed.
-    fn goes_on(&mut self) -> Result<bool> {
-        let chunks = &mut self.data.chunks;
-        let is_end = |chunks: &mut Chunks| -> Result<bool> {
-            let ahead = chunks.bytes.peek(129)?;
-            // A pad byte may come first.
-            let has_tag = tags::starts_with_tag(ahead) || tags::starts_with_tag(ahead.get(1..).unwrap_or_default());
-            Ok(has_tag || chunks.is_at_chunk()?)
-        };
-        if self.data.set_aside.is_some() || self.data.extras.is_none() || is_end(chunks)? {
+    /// Anything else that is no chunk or tag is skipped.
+    fn goes_on(&mut self, notes: &mut Notes) -> Result<bool> {
+        if self.data.set_aside.is_some() || self.data.extras.is_none() || self.is_at_chunk_or_tag()? {
             return Ok(false);
         }
-        self.zeros_ahead = chunks.bytes.skip_zeros()?;
-        let stray_bytes = chunks.bytes.peek(FEWEST_STRAY_BYTES)?.len();
-        let is_padding =
-            self.zeros_ahead <= MOST_PADDING_BYTES && (stray_bytes < FEWEST_STRAY_BYTES || is_end(chunks)?);
-        let has_more = self.zeros_ahead > 0 || stray_bytes > 0;
-        Ok(if self.bytes_read == 0 { has_more } else { !is_padding })
+        self.zeros_ahead = self.data.chunks.bytes.skip_zeros()?;
+        if loose::read_headless_ape(&mut self.data.chunks.bytes, notes)? {
+            return Ok(false);
+        }
+        let ahead = self.data.chunks.bytes.peek(BYTES_PER_READ)?.to_vec();
+        if self.bytes_read == 0 && (ahead.len() < FEWEST_STRAY_BYTES || !sequel::is_text(&ahead)) {
+            return Ok(self.zeros_ahead > 0 || !ahead.is_empty());
+        }
+        if ahead.len() < FEWEST_STRAY_BYTES || self.is_at_chunk_or_tag()? {
+            return Ok(false);
+        }
+        // Nobody records only silence. This one had not begun when its header was last written.
+        let is_still_silent = self.zeros_ahead > 1 && self.last_bytes.iter().all(|&byte| byte == 0);
+        let place_in_unit = (self.bytes_read + self.zeros_ahead) % self.layout.unit_bytes() as u64;
+        let after = [&vec![0; place_in_unit as usize], &ahead[..]].concat();
+        if !sequel::is_text(&ahead) && (is_still_silent || sequel::is_audio(&after, &self.last_bytes, self.layout)) {
+            return Ok(true);
+        }
+        let start = self.data.chunks.bytes.position();
+        self.data.chunks.bytes.skip(u64::MAX)?;
+        let count = self.data.chunks.bytes.position() - start;
+        notes.warn(format!("{count} bytes of other data follow its audio, and were left out"));
+        Ok(false)
     }
 
     fn finish(&mut self, spare_bytes: usize, notes: &mut Notes) -> Result<()> {
         let units = |bytes: u64| bytes / self.layout.unit_bytes() as u64;
         match self.data.bytes {
+            _ if self.data.frames == Some(self.frames_read) => {}
             Some(stated) if units(self.bytes_read) < units(stated) => {
                 let stated_frames = units(stated).saturating_mul(self.layout.unit_frames() as u64);
                 notes.warn(cut_short(self.frames_read, Some(stated_frames)));
@@ -114,18 +149,15 @@ impl Pcm {
             _ => {}
         }
         let Data { chunks, extras: Some(extras), .. } = &mut self.data else { return Ok(()) };
-        while chunks.is_at_chunk()? && !tags::starts_with_tag(chunks.bytes.peek(128)?) {
-            let Some((id, size)) = chunks.next()? else { break };
-            extras.read(chunks, id, size, notes)?;
-        }
-        chunks.bytes.skip_zeros()?;
-        tags::read_loose(&mut chunks.bytes, notes)?;
-        extras.finish(notes);
-        Ok(())
+        chunks.read_rest(extras.as_mut(), notes)
     }
 }
 
 impl Decode for Pcm {
+    fn codec_name(&self) -> &'static str {
+        self.layout.encoding.name()
+    }
+
     fn read(&mut self, notes: &mut Notes) -> Result<Option<Samples>> {
         if self.is_done {
             return Ok(None);
@@ -134,10 +166,10 @@ impl Decode for Pcm {
         let full = units_per_read(self.layout) * unit_bytes;
         let mut bytes = self.take(full)?;
         self.is_done = bytes.len() < full;
-        if self.is_done && self.data.bytes == Some(self.bytes_read) && self.goes_on()? {
+        if self.is_done && self.data.bytes == Some(self.bytes_read) && self.goes_on(notes)? {
             if self.bytes_read > 0 {
                 let frames = self.bytes_read / unit_bytes as u64 * self.layout.unit_frames() as u64;
-                notes.warn(format!("its header counts {frames} frames, but more follow; all were used"));
+                notes.warn(more_follow(frames));
             }
             self.data.bytes = None;
             self.data.frames = None;
@@ -152,8 +184,13 @@ impl Decode for Pcm {
         let frames = frames_left.min((whole_frames + self.layout.frames_in(spare_bytes)) as u64) as usize;
         bytes.resize(frames.div_ceil(self.layout.unit_frames()) * unit_bytes, 0);
         let mut samples = self.unpacker.unpack(bytes)?;
-        if let Samples::Int(samples) = &mut samples {
-            samples.truncate(frames * self.layout.channels);
+        match &mut samples {
+            Samples::Int(samples) => {
+                samples.truncate(frames * self.layout.channels);
+                self.speakers.put_in_wav_order(samples);
+            }
+            Samples::F32(samples) => self.speakers.put_in_wav_order(samples),
+            Samples::F64(samples) => self.speakers.put_in_wav_order(samples),
         }
         self.frames_read += frames as u64;
         if self.is_done {
