@@ -43,6 +43,17 @@ pub fn output_name(path: &Path) -> String {
     if is_pipe(path) { "standard output".to_owned() } else { path.display().to_string() }
 }
 
+/// A path as it is typed in a shell.
+pub fn as_typed(path: &Path) -> String {
+    let name = path.display().to_string();
+    let is_plain = name.chars().all(|letter| letter.is_alphanumeric() || "._-/".contains(letter));
+    match (is_plain, cfg!(windows)) {
+        (true, _) => name,
+        (false, true) => format!("\"{name}\""),
+        (false, false) => format!("'{}'", name.replace('\'', r"'\''")),
+    }
+}
+
 pub struct Console {
     json: bool,
     quiet: bool,

@@ -1,56 +1,94 @@
 //! `info` and `verify`. Both decode the whole file.
 
-use olaf_core::file::Reader;
+use std::io::{Cursor, Read, Seek};
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use olaf_core::file::{MAGIC, Reader, Source};
 use olaf_core::{Setting, Settings};
+use olaf_readers::{Medium, Pipe};
 use serde_json::{Map, json};
 
 use super::decode::with_advice;
-use super::{Contents, codec_name};
+use super::describe_audio::describe_audio;
+use super::{Contents, codec_name, is_float, valid_bits};
 use crate::args::Inspect;
 use crate::batch;
 use crate::flags::is_effect;
 use crate::metadata::describe;
-use crate::open::open_stream;
-use crate::report::{Console, Report, input_name};
+use crate::open::{open_stream, read_audio};
+use crate::report::{Console, Report, Size, input_name};
 
-pub fn inspect(args: &Inspect, in_detail: bool, console: &Console) -> bool {
+/// A name, and what it is.
+type Row = (String, String);
+
+pub fn info(args: &Inspect, console: &Console) -> bool {
     batch::for_each(&args.inputs, console, |path| {
-        let mut reader = Reader::new(open_stream(path, console)?.0)?;
-        while reader.read().map_err(with_advice)?.is_some() {}
-        let contents = Contents { source: reader.source(), lossless: reader.is_lossless(), summary: reader.summary() };
-        let checked = if contents.lossless { "whole; the audio matches its hash" } else { "whole" };
-        let metadata = describe(reader.chunks());
-        let mut text = format!("{}: {checked}", input_name(path));
-        if in_detail {
-            let own_rows = details(&contents, reader.version()).map(|(name, value)| (name.to_owned(), value));
-            let settings_row = reader.settings().map(|settings| ("settings".to_owned(), settings_text(&settings)));
-            for (name, value) in own_rows.into_iter().chain(settings_row).chain(metadata.rows) {
-                text += &format!("\n  {name:<9} {value}");
-            }
+        let (mut stream, length) = open_stream(path, console)?;
+        let mut start = Vec::new();
+        stream.by_ref().take(MAGIC.len() as u64).read_to_end(&mut start).context("cannot read it")?;
+        // A file with a damaged start is still told what is wrong with it as an .olaf file.
+        let is_olaf = start == MAGIC || path.extension().is_some_and(|extension| extension == "olaf");
+        match length {
+            Some(_) => stream.rewind().context("cannot read it")?,
+            None => stream = Box::new(Pipe(Cursor::new(start).chain(stream))),
         }
-        let entry = |(setting, text): (Setting, String)| (setting.spec().id.to_owned(), text.into());
-        let settings = reader.settings().map(|settings| codec_settings(&settings).map(entry).collect::<Map<_, _>>());
-        let extras = json!({ "settings": settings, "metadata": metadata.json });
-        let head = json!({ "input": path.to_string_lossy(), "whole": true, "version": reader.version() });
-        Ok(Report::new(text, [head].into_iter().chain(contents.json()).chain([extras]), Vec::new()))
+        if is_olaf {
+            inspect(path, stream, true)
+        } else {
+            describe_audio(path, read_audio(stream, length, path)?, length)
+        }
     })
 }
 
-fn details(contents: &Contents, version: u8) -> [(&'static str, String); 7] {
-    let format = contents.source.format;
+pub fn verify(args: &Inspect, console: &Console) -> bool {
+    batch::for_each(&args.inputs, console, |path| inspect(path, open_stream(path, console)?.0, false))
+}
+
+fn inspect(path: &Path, stream: Box<dyn Medium>, in_detail: bool) -> Result<Report> {
+    let mut reader = Reader::new(stream)?;
+    while reader.read().map_err(with_advice)?.is_some() {}
+    let contents = Contents { source: reader.source(), lossless: reader.is_lossless(), summary: reader.summary() };
+    let checked = if contents.lossless { "whole; the audio matches its hash" } else { "whole" };
+    let metadata = describe(reader.chunks());
+    let mut text = format!("{}: {checked}", input_name(path));
+    if in_detail {
+        let mut rows = details(&contents, reader.version());
+        rows.extend(reader.settings().map(|settings| ("settings".to_owned(), settings_text(&settings))));
+        rows.extend(metadata.rows);
+        text += &listing(&rows);
+    }
+    let entry = |(setting, text): (Setting, String)| (setting.spec().id.to_owned(), text.into());
+    let settings = reader.settings().map(|settings| codec_settings(&settings).map(entry).collect::<Map<_, _>>());
+    let extras = json!({ "settings": settings, "metadata": metadata.json });
+    let head = json!({ "input": path.to_string_lossy(), "whole": true, "version": reader.version() });
+    Ok(Report::new(text, [head].into_iter().chain(contents.json()).chain([extras]), Vec::new()))
+}
+
+pub fn listing(rows: &[Row]) -> String {
+    rows.iter().map(|(name, value)| format!("\n  {name:<9} {value}")).collect()
+}
+
+pub fn source_rows(source: Source, size: Size) -> [Row; 3] {
+    let mask = Some(source.channel_mask).filter(|&mask| mask != 0).map(|mask| format!(", mask {mask:#x}"));
+    let kind = if is_float(source) { "float" } else { "integer" };
+    let rows = [
+        ("source", format!("{} Hz, {}-bit {kind}", source.format.sample_rate(), valid_bits(source))),
+        ("channels", format!("{}{}", source.format.channels(), mask.unwrap_or_default())),
+        ("length", format!("{:.3} s, {} frames", size.seconds(), size.frames)),
+    ];
+    rows.map(|(name, value)| (name.to_owned(), value))
+}
+
+fn details(contents: &Contents, version: u8) -> Vec<Row> {
     let summary = contents.summary;
     let size = contents.size();
-    let mask = Some(contents.source.channel_mask).filter(|&mask| mask != 0).map(|mask| format!(", mask {mask:#x}"));
-    let kind = if contents.is_float() { "float" } else { "integer" };
-    [
-        ("codec", format!("{}, format version {version}", codec_name(contents.lossless))),
-        ("source", format!("{} Hz, {}-bit {kind}", format.sample_rate(), contents.valid_bits())),
-        ("channels", format!("{}{}", format.channels(), mask.unwrap_or_default())),
-        ("length", format!("{:.3} s, {} frames", size.seconds(), summary.frames)),
-        ("bitrate", size.text()),
-        ("packets", format!("{}, {} bytes", summary.packets, summary.packet_bytes)),
-        ("file", format!("{} bytes", summary.file_bytes)),
-    ]
+    let mut rows = vec![("codec".to_owned(), format!("{}, format version {version}", codec_name(contents.lossless)))];
+    rows.extend(source_rows(contents.source, size));
+    rows.push(("bitrate".to_owned(), size.text()));
+    rows.push(("packets".to_owned(), format!("{}, {} bytes", summary.packets, summary.packet_bytes)));
+    rows.push(("file".to_owned(), format!("{} bytes", summary.file_bytes)));
+    rows
 }
 
 /// Those that shaped the packets, each with its value as text.

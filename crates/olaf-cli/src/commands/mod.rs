@@ -4,6 +4,7 @@ mod aligned;
 mod chart;
 mod decode;
 mod demo;
+mod describe_audio;
 mod encode;
 mod inspect;
 mod man;
@@ -14,7 +15,7 @@ mod sweep;
 pub use decode::decode;
 pub use demo::demo;
 pub use encode::encode;
-pub use inspect::inspect;
+pub use inspect::{info, verify};
 pub use man::man;
 pub use presets::presets;
 pub use render::render;
@@ -65,23 +66,25 @@ impl Contents {
         }
     }
 
-    fn is_float(&self) -> bool {
-        !matches!(self.source.sample_type, SampleType::Int(_))
+    fn json(&self) -> [Value; 4] {
+        let codec = json!({ "codec": codec_name(self.lossless) });
+        let file = json!({ "packets": self.summary.packets, "file_bytes": self.summary.file_bytes });
+        [codec, source_json(self.source), file, self.size().json()]
     }
+}
 
-    fn valid_bits(&self) -> u32 {
-        self.source.sample_type.bits().saturating_sub(self.source.padding_bits.into())
-    }
+fn is_float(source: Source) -> bool {
+    !matches!(source.sample_type, SampleType::Int(_))
+}
 
-    fn json(&self) -> [Value; 2] {
-        let file = json!({
-            "codec": codec_name(self.lossless),
-            "sample_type": if self.is_float() { "float" } else { "int" },
-            "bits": self.valid_bits(),
-            "channel_mask": self.source.channel_mask,
-            "packets": self.summary.packets,
-            "file_bytes": self.summary.file_bytes,
-        });
-        [file, self.size().json()]
-    }
+fn valid_bits(source: Source) -> u32 {
+    source.sample_type.bits().saturating_sub(source.padding_bits.into())
+}
+
+fn source_json(source: Source) -> Value {
+    json!({
+        "sample_type": if is_float(source) { "float" } else { "int" },
+        "bits": valid_bits(source),
+        "channel_mask": source.channel_mask,
+    })
 }

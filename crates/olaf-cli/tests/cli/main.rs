@@ -13,6 +13,8 @@ mod ogg;
 mod riff;
 mod safety;
 mod scripts;
+mod speakers;
+mod tags;
 mod vorbis;
 #[cfg(windows)]
 mod windows;
