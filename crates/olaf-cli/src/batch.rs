@@ -9,7 +9,7 @@ use same_file::Handle;
 
 use crate::args::Files;
 use crate::flags::Usage;
-use crate::report::{Console, Report, is_pipe, output_name};
+use crate::report::{Console, Report, as_typed, is_pipe, output_name};
 
 /// Extensions that promise a format. An output may have only one that it really is.
 const KNOWN_EXTENSIONS: &str = "olaf wav flac svg png pdf jpg jpeg gif webp bmp tif tiff eps \
@@ -34,6 +34,7 @@ pub fn convert(
     console: &Console,
     job: impl Fn(&Path, &Path) -> Result<Report>,
 ) -> Result<bool> {
+    check_for_unflagged_output(files, extensions)?;
     if let Some(folder) = files.output.as_ref().filter(|path| path.to_string_lossy().ends_with(std::path::is_separator))
     {
         std::fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
@@ -66,6 +67,24 @@ pub fn convert(
         written.extend(identity(&output));
         Ok(report)
     }))
+}
+
+/// Other programs take an input and then an output, with no flag. A second name that looks like that is a mistake.
+fn check_for_unflagged_output(files: &Files, extensions: &[&str]) -> Result<()> {
+    let (None, [first, second]) = (&files.output, &files.inputs[..]) else { return Ok(()) };
+    let is_readable = |path: &Path| is_pipe(path) || (path.exists() && !path.is_dir());
+    let extension = second.extension().unwrap_or_default();
+    let is_writable = extensions.iter().any(|own| extension.eq_ignore_ascii_case(own));
+    let looks_like_output = is_writable || first.extension() != second.extension();
+    ensure!(
+        is_readable(second) || !is_readable(first) || !looks_like_output,
+        Usage(format!(
+            "{} is not a file to read; if it is the output, write -o {}",
+            second.display(),
+            as_typed(second)
+        ))
+    );
+    Ok(())
 }
 
 pub fn check_extension(output: &Path, extensions: &[&str]) -> Result<()> {
