@@ -70,8 +70,8 @@ Examples:
   olaf render loop.wav --preset beat-stutter --tempo 96
   olaf render song.wav --listen difference --float -o removed.wav")]
     Render(Render),
-    /// Show what is in .olaf files: their audio, settings, tags and loops
-    #[command(after_help = "Example:\n  olaf info song.olaf --json")]
+    /// Show what is in audio and .olaf files: their format, length, settings, tags and loops
+    #[command(after_help = "Examples:\n  olaf info song.wav\n  olaf info song.olaf --json")]
     Info(Inspect),
     /// Check that .olaf files are whole
     #[command(after_help = "Example:\n  olaf verify *.olaf")]
@@ -150,9 +150,9 @@ pub struct Render {
     /// Also draw the spectrograms of the input, the output and their difference
     #[arg(long, value_name = "OUT.png", value_parser = output())]
     pub plot: Option<PathBuf>,
-    /// The tempo for --sync, in quarter notes a minute; the file starts on a beat [20 to 999]
-    #[arg(long, value_name = "BPM", default_value_t = 120.0, value_parser = tempo, help_heading = "Network settings")]
-    pub tempo: f64,
+    /// The tempo for --sync, in quarter notes a minute; the file starts on a beat [20 to 999; default 120]
+    #[arg(long, value_name = "BPM", value_parser = tempo, help_heading = "Network settings")]
+    pub tempo: Option<f64>,
     #[command(flatten)]
     pub settings: SettingFlags<true>,
 }

@@ -120,8 +120,12 @@ impl<const EFFECTS: bool> SettingFlags<EFFECTS> {
         self.named().any(|named| named == setting)
     }
 
+    pub fn asks_for_cosine(&self) -> bool {
+        self.transform == Some(Transform::Cosine)
+    }
+
     /// The settings whose flags were given.
-    fn named(&self) -> impl Iterator<Item = Setting> {
+    pub fn named(&self) -> impl Iterator<Item = Setting> {
         self.given.iter().map(|&(setting, _)| setting).chain(self.transform.map(|_| Setting::Transform))
     }
 
@@ -142,7 +146,7 @@ impl<const EFFECTS: bool> SettingFlags<EFFECTS> {
         }
         settings = self.transform.map_or(settings, |transform| transform.applied_to(settings));
         self.given.iter().for_each(|&(setting, value)| settings.set(setting, value));
-        if self.transform == Some(Transform::Cosine) && !settings.is_on(Setting::Cosine) {
+        if self.asks_for_cosine() && !settings.is_on(Setting::Cosine) {
             return usage("give --transform cosine or --cosine off, not both".to_owned());
         }
         let idle = if settings.is_on(Setting::Control) { Setting::Threshold } else { Setting::Bitrate };

@@ -6,6 +6,7 @@ mod audio_out;
 mod batch;
 mod commands;
 mod flags;
+mod idle_flags;
 mod interrupt;
 mod metadata;
 mod open;

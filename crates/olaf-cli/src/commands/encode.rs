@@ -6,6 +6,7 @@ use super::{Contents, codec_name, input_warnings, paths_json};
 use crate::args::Encode;
 use crate::batch;
 use crate::flags::is_effect;
+use crate::idle_flags;
 use crate::metadata::{Carrier, Treatment};
 use crate::open::open_audio;
 use crate::output::Output;
@@ -32,6 +33,7 @@ pub fn encode(args: &Encode, console: &Console) -> Result<bool> {
         let mut warnings = input_warnings(input, &settings);
         warnings.extend(left_out);
         warnings.extend(unused_effects(&settings));
+        warnings.extend(idle_flags::warnings(&args.settings, &[settings], contents.source.format));
         let size = contents.size();
         if settings.uses(Setting::Bitrate)
             && size.seconds() >= 1.0

@@ -12,11 +12,14 @@ use crate::args::Render;
 use crate::audio_out::{self, AudioWriter};
 use crate::batch::{self, Inputs, check_extension};
 use crate::flags::Usage;
+use crate::idle_flags;
 use crate::metadata::{Carrier, Treatment};
 use crate::open::open_audio;
 use crate::output::Output;
 use crate::plot::{self, Spectrograms};
 use crate::report::{Console, Report, input_name, is_pipe, output_name};
+
+const USUAL_TEMPO_BPM: f64 = 120.0;
 
 /// What is measured of the input and the output on their way.
 struct Analysis {
@@ -92,7 +95,7 @@ fn render_file(from: &Path, to: &Path, settings: Settings, args: &Render, consol
     let carrier = Carrier { is_wanted: !args.files.no_metadata, treatment };
     let mut writer =
         AudioWriter::create(to, args.files.force, input.source, args.float, &carrier.take(&mut input.notes))?;
-    let mut engine = Aligned::new(input.source, settings).at_tempo(args.tempo);
+    let mut engine = Aligned::new(input.source, settings).at_tempo(args.tempo.unwrap_or(USUAL_TEMPO_BPM));
     let mut analysis = Analysis::new(input.source, writer.clips(), args);
     let channels = input.source.format.channels();
     while let Some(samples) = input.read()? {
@@ -141,10 +144,9 @@ fn setting_warnings(settings: &Settings, args: &Render, reading: &Reading) -> Ve
         }
         _ => format!("{target} is more than this audio needs"),
     }));
-    for (setting, need) in [(Setting::Sync, "--packet-loss"), (Setting::Smear, "--freeze, or packets that repeat")] {
-        if args.settings.has(setting) && settings.is_on(setting) && !settings.uses(setting) {
-            warnings.push(format!("--{} has no effect without {need}", setting.flag()));
-        }
+    warnings.extend(idle_flags::warnings(&args.settings, &[*settings], reading.size.format));
+    if args.tempo.is_some() && !(settings.is_on(Setting::Sync) && settings.uses(Setting::Sync)) {
+        warnings.push("--tempo has no effect without --sync and --packet-loss".to_owned());
     }
     if reading.meter.total.snr_db() == Some(0.0) {
         warnings.push("nothing survives the codec with these settings".to_owned());

@@ -13,6 +13,7 @@ use super::input_warnings;
 use crate::args::Sweep;
 use crate::batch::{Inputs, check_extension};
 use crate::flags::{Usage, is_effect};
+use crate::idle_flags;
 use crate::open::open_audio;
 use crate::output::Output;
 use crate::report::{Console, Report, input_name};
@@ -58,10 +59,12 @@ pub fn sweep(args: &Sweep, console: &Console) -> Result<()> {
     let cases: Vec<_> =
         transforms.flat_map(|transform| args.thresholds.iter().map(move |&db| (transform, db))).collect();
     let lossy = cases.iter().map(|&(transform, db)| transform.applied_to(base).with(Setting::Threshold, db));
-    let (mut readings, mut warnings) = measure(args, lossy.chain([base.with(Setting::Bypass, 1.0)]), console)
-        .with_context(|| input_name(&args.input))?;
+    let runs: Vec<_> = lossy.chain([base.with(Setting::Bypass, 1.0)]).collect();
+    let (mut readings, mut warnings) =
+        measure(args, runs.iter().copied(), console).with_context(|| input_name(&args.input))?;
     warnings.extend(unused_effects(&chosen));
     let lossless = readings.pop().context("no readings")?;
+    warnings.extend(idle_flags::warnings(&args.settings, &runs, lossless.size.format));
     let point = |((transform, threshold_db), reading)| Point { transform, threshold_db, reading };
     let points: Vec<_> = cases.into_iter().zip(readings).map(point).collect();
     if let Some(mut plot) = plot {

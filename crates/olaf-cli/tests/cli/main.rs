@@ -3,6 +3,7 @@
 mod bits;
 mod commands;
 mod containers;
+mod first_use;
 mod flac;
 mod levels;
 mod metadata;
