@@ -3,18 +3,17 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use olaf_signals as signals;
-use tempfile::TempDir;
-use xtask::build;
 use xtask::tools::{Run, command};
 
+use super::desk::Desk;
 use super::rows;
 use crate::audio::Recording;
 use crate::checks::Checks;
 
 /// A file's extension, ffmpeg's encoder for it, its channels, and the least SNR against the reference decoder.
-const KINDS: [(&str, &str, &[usize], f64); 12] = [
+const KINDS: [(&str, &str, &[usize], f64); 14] = [
     ("mp3", "libmp3lame", &[1, 2], 90.0),
     ("ogg", "libvorbis", &[1, 2, 3, 4, 5, 6, 7, 8], 90.0),
     ("opus", "libopus", &[1, 2, 3, 4, 5, 6, 7, 8], 90.0),
@@ -23,22 +22,35 @@ const KINDS: [(&str, &str, &[usize], f64); 12] = [
     ("oga", "flac", &[2], f64::INFINITY),
     ("m4a", "aac -aac_pns 0", &[1, 2], 90.0),
     ("m4a", "alac", &[1, 2, 3, 4, 5, 6, 7, 8], f64::INFINITY),
+    ("m4a", "alac -movflags empty_moov -frag_duration 300000", &[2], f64::INFINITY),
     ("caf", "alac", &[2], f64::INFINITY),
+    ("caf", "pcm_s16le", &[2, 3, 4, 5, 6], f64::INFINITY),
     ("w64", "pcm_s24le", &[2, 6], f64::INFINITY),
     ("wav", "adpcm_ms", &[1, 2], f64::INFINITY),
     ("aiff", "adpcm_ima_qt", &[1, 2], f64::INFINITY),
 ];
 
-struct Desk {
-    olaf: PathBuf,
-    scratch: TempDir,
-}
+/// Files that are refused, each by its extension and ffmpeg's encoder.
+const REFUSED: [(&str, &str); 12] = [
+    ("wv", "wavpack"),
+    ("tta", "tta"),
+    ("au", "pcm_s16be"),
+    ("aac", "aac"),
+    ("ac3", "ac3"),
+    ("wma", "wmav2"),
+    ("webm", "libopus"),
+    ("ts", "mp2"),
+    ("mov", "pcm_s24le"),
+    ("mp4", "libmp3lame"),
+    ("m4a", "aac -ac 6"),
+    ("spx", "libspeex"),
+];
 
-pub fn run(field: &Path, checks: &mut Checks) -> Result<()> {
-    let desk = Desk { olaf: build::olaf()?, scratch: tempfile::tempdir()? };
+pub fn run(desk: &Desk, field: &Path, checks: &mut Checks) -> Result<()> {
     desk.field_files(field, checks)?;
     desk.made_by_ffmpeg(checks)?;
     desk.cuts_and_holes(checks)?;
+    desk.conversions(checks)?;
     desk.written_flac(checks)
 }
 
@@ -51,18 +63,6 @@ fn source(channels: usize) -> Recording {
 }
 
 impl Desk {
-    fn path(&self, name: &str) -> PathBuf {
-        self.scratch.path().join(name)
-    }
-
-    /// A file's audio and warnings, by way of a lossless `.olaf` file.
-    fn read(&self, path: &Path) -> Result<(Recording, String)> {
-        let [packed, wav] = ["ours.olaf", "ours.wav"].map(|name| self.path(name));
-        let report = command!(self.olaf, "encode", "--force", "--json", path, "-o", packed).json()?;
-        command!(self.olaf, "decode", "--force", packed, "-o", wav).bytes()?;
-        Ok((Recording::read(&wav)?, report["warnings"].to_string()))
-    }
-
     fn encode(&self, recording: &Recording, extension: &str, codec: &str) -> Result<PathBuf> {
         let [source, coded] = ["source.wav", &format!("coded.{extension}")].map(|name| self.path(name));
         recording.write(&source)?;
@@ -135,6 +135,25 @@ impl Desk {
             fs::write(&coded, bytes)?;
             let told = self.read(&coded).map_or_else(|error| format!("{error:#}"), |(_, warnings)| warnings);
             checks.expect(told.contains("it is damaged"), format!("a hole in the .{extension} is told"));
+        }
+        Ok(())
+    }
+
+    /// The line in each refusal is run, and its output read.
+    fn conversions(&self, checks: &mut Checks) -> Result<()> {
+        let source = source(2);
+        let converted = self.path("converted.wav");
+        for (extension, codec) in REFUSED {
+            let coded = self.encode(&source, extension, codec)?;
+            let output = command!(self.olaf, "info", coded).current_dir(self.path("")).output()?;
+            let error = String::from_utf8_lossy(&output.stderr);
+            let (refusal, line) =
+                error.split_once("; convert it first: ").with_context(|| format!("{codec}: {error}"))?;
+            command!("sh", "-c", line).current_dir(self.path("")).bytes()?;
+            let (read, _) = self.read(&converted)?;
+            fs::remove_file(&converted)?;
+            let cause = refusal.rsplit(": ").next().unwrap_or_default();
+            checks.expect(read.frames() > source.frames() / 2, format!("\"{cause}\", and its ffmpeg line works"));
         }
         Ok(())
     }

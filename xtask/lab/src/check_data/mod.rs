@@ -1,7 +1,10 @@
 //! Checks on other people's files, which are not part of this repository.
 
+mod desk;
 mod formats;
 mod laws;
+mod misread;
+mod vorbis;
 
 use std::fs;
 use std::path::Path;
@@ -23,7 +26,10 @@ pub fn run(data: &Path) -> Result<()> {
     let recordings = corpus(&data.join("audio"))?;
     published_streams(&data.join("klystrack"), &mut checks)?;
     round_trips(data, &mut checks)?;
-    formats::run(&data.join("field"), &mut checks)?;
+    let desk = desk::Desk::new()?;
+    formats::run(&desk, &data.join("field"), &mut checks)?;
+    misread::run(&desk, &data.join("misread"), &mut checks)?;
+    vorbis::run(&desk, &recordings, &mut checks)?;
     true_peaks(&data.join("audio"), &mut checks)?;
     sizes(&recordings, &mut checks)?;
     lossy_behaviour(&recordings, &mut checks);
