@@ -123,6 +123,7 @@ fn headers_beyond_the_limits_or_without_sense_are_refused_by_name() {
     for (file, cause) in [
         (with_format(format(1, 33, 8000, 16, false)), "33 channels is outside the limit of 1 to 32"),
         (with_format(format(1, 0, 8000, 16, false)), "0 channels"),
+        (with_format(format(2, 0, 8000, 4, false)), "0 channels"),
         (with_format(format(1, 1, u32::MAX, 16, false)), "4294967295 Hz is outside the limit"),
         (with_format(format(1, 1, 8000, 64, false)), "64 bits"),
         (with_format(format(1, 1, 8000, 0, false)), "contradicts itself"),

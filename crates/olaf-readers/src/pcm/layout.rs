@@ -68,7 +68,7 @@ impl Layout {
         let own_bytes = bytes / self.channels.max(1);
         match self.encoding {
             Encoding::MicrosoftAdpcm => {
-                bytes.checked_sub(7 * self.channels).map_or(0, |rest| 2 + 2 * rest / self.channels)
+                bytes.checked_sub(7 * self.channels).map_or(0, |rest| 2 + 2 * rest / self.channels.max(1))
             }
             Encoding::ImaAdpcm => own_bytes.checked_sub(4).map_or(0, |rest| 1 + rest / 4 * 8),
             Encoding::Ima4 => ima4::BLOCK_FRAMES * (own_bytes / Self::IMA4_BYTES),
