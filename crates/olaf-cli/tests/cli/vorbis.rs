@@ -106,3 +106,18 @@ fn length_and_alignment_are_right_wherever_a_page_ends_among_long_and_short_bloc
         }
     }
 }
+
+#[test]
+fn flags_that_are_wrong_about_a_neighbour_change_nothing() {
+    let desk = Desk::new();
+    let blocks = [SHORT, LONG, SHORT, LONG, LONG, LONG, SHORT];
+    for claimed in [SHORT, LONG] {
+        let packets = blocks.map(|own| packet([claimed, own, claimed]));
+        let audio_page = Page::of(packets.to_vec(), middles(&blocks)[blocks.len() - 1]);
+        let header_pages = headers().into_iter().map(|header| Page::of(vec![header], 0));
+        quiet_samples(&desk, &pages(&header_pages.chain([audio_page]).collect::<Vec<_>>()));
+        let expected = [by_the_formulas(&blocks)];
+        let read = desk.audio("out.wav");
+        assert!(read[0].len() == expected[0].len() && signals::snr_db(&expected, &read) > 90.0, "{claimed}");
+    }
+}

@@ -233,7 +233,7 @@ impl Decode for Ogg {
             if is_audio(&page) {
                 let is_cut = self.stream.is_cut(if page.follows_damage { Ending::OtherBytes } else { Ending::Nothing });
                 self.stream.finish(is_cut, self.frames, notes)?;
-                self.stream = Stream::new(page, &mut self.bytes, &mut Notes::default())?;
+                self.stream = Stream::new(page, &mut self.bytes, notes)?;
                 ensure!(self.stream.source() == source, format_changes(self.frames, source));
             } else if page.serial == self.stream.packets.serial {
                 self.stream.packets.add(page);
