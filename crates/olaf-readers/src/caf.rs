@@ -7,7 +7,7 @@ use std::io::{Read, Seek, SeekFrom};
 use anyhow::{Context, Result, ensure};
 
 use crate::bytes::{Bytes, Medium, big_endian, take_varint};
-use crate::chunks::{Chunks, Flavour};
+use crate::chunks::{Chunks, Extras, Flavour};
 use crate::packets::aac::{self, Descriptor};
 use crate::packets::{ALAC_BYTES, Codec, Decoder, Description, MOST_PACKET_BYTES, Next, Window};
 use crate::pcm::{self, Data, Encoding, Layout};
@@ -27,17 +27,19 @@ struct Contents {
     information: Vec<u8>,
     /// Where the audio starts, and its size unless it goes on to the end.
     data: Option<(u64, Option<u64>)>,
+    /// What follows the audio is no chunk.
+    has_stray_bytes: bool,
+    /// Apple's programs leave room for the header to grow.
+    has_free_space: bool,
 }
 
 fn read_contents(file: &mut Box<dyn Medium>, length: u64, notes: &mut Notes) -> Result<Contents> {
     const EDIT_COUNT_BYTES: u64 = 4;
     let mut contents = Contents::default();
     let mut position = 8u64;
-    let mut head = [0; 12];
-    while position < length && file.seek(SeekFrom::Start(position)).and_then(|_| file.read_exact(&mut head)).is_ok() {
-        let id = [head[0], head[1], head[2], head[3]];
-        let size = big_endian(&head[4..]);
-        position += head.len() as u64;
+    while let Some((skipped, id, size)) = read_head(file, position, length) {
+        position += skipped;
+        file.seek(SeekFrom::Start(position))?;
         let mut body = || {
             let mut body = Vec::new();
             file.take(size.min(MOST_TAG_BYTES)).read_to_end(&mut body).map(|_| body)
@@ -52,12 +54,43 @@ fn read_contents(file: &mut Box<dyn Medium>, length: u64, notes: &mut Notes) -> 
                 let stated = size.checked_sub(EDIT_COUNT_BYTES).filter(|_| size != u64::MAX);
                 contents.data = Some((position + EDIT_COUNT_BYTES, stated));
             }
-            b"free" | b"peak" | b"ovvw" | b"\0\0\0\0" => {}
+            b"caff" => {
+                notes.warn("another CAF file follows it, and was left out".to_owned());
+                return Ok(contents);
+            }
+            b"free" => contents.has_free_space = true,
+            b"peak" | b"ovvw" => {}
             _ => notes.leave_out(chunk_name(id)),
         }
         position = position.saturating_add(size);
     }
+    let audio_end = contents.data.and_then(|(start, size)| start.checked_add(size?));
+    contents.has_stray_bytes = position < length && audio_end == Some(position);
     Ok(contents)
+}
+
+/// If a chunk starts at `position`: the bytes before its body, its id and its size.
+fn read_head(file: &mut Box<dyn Medium>, position: u64, length: u64) -> Option<(u64, [u8; 4], u64)> {
+    const HEAD_BYTES: usize = 12;
+    let mut bytes = Vec::new();
+    file.seek(SeekFrom::Start(position.min(length))).ok()?;
+    file.take(1 + HEAD_BYTES as u64).read_to_end(&mut bytes).ok()?;
+    // libsndfile pads a chunk to an even size.
+    let pad_bytes = usize::from(bytes.first() == Some(&0));
+    let (id, size) = bytes.get(pad_bytes..pad_bytes + HEAD_BYTES)?.split_first_chunk::<4>()?;
+    let size = big_endian(size);
+    let is_chunk =
+        matches!(id, b"data" | b"caff") || (size < 1 << 32 && id.iter().all(|byte| matches!(byte, b' '..=b'~')));
+    is_chunk.then_some(((pad_bytes + HEAD_BYTES) as u64, *id, size))
+}
+
+/// For the bytes after the audio, where there is no chunk to keep.
+struct NoChunks;
+
+impl Extras for NoChunks {
+    fn read(&mut self, chunks: &mut Chunks, _: [u8; 4], size: u64, _: &mut Notes) -> Result<()> {
+        Ok(chunks.bytes.skip(size)?)
+    }
 }
 
 fn tag_fields(body: &[u8]) -> Vec<Field> {
@@ -77,10 +110,14 @@ fn tag_fields(body: &[u8]) -> Vec<Field> {
     fields
 }
 
-fn writer_of(fields: &[Field]) -> Writer {
+fn writer_of(fields: &[Field], has_free_space: bool) -> Writer {
     let names_ffmpeg =
         |field: &Field| matches!(field, Field::Text { name, value } if name == "ENCODER" && value.starts_with("Lavf"));
-    if fields.iter().any(names_ffmpeg) { Writer::Ffmpeg } else { Writer::Other }
+    match fields.iter().any(names_ffmpeg) {
+        true => Writer::Ffmpeg,
+        false if has_free_space => Writer::Other,
+        false => Writer::Unknown,
+    }
 }
 
 pub fn open(bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
@@ -122,10 +159,11 @@ pub fn open(bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
         sample_bytes,
         valid_bits: field(28).max(1),
     };
-    let speakers = Speakers::read(&contents.layout, channels, writer_of(&tags), notes);
+    let speakers = Speakers::read(&contents.layout, channels, writer_of(&tags, contents.has_free_space), notes);
     let frames = window(&contents.packet_table).frames.filter(|_| encoding == Encoding::Ima4);
     let chunks = Chunks::new(bytes, Flavour::Big);
-    pcm::open(layout, speakers, Data { chunks, set_aside: None, bytes: size, frames, extras: None })
+    let extras = contents.has_stray_bytes.then(|| Box::new(NoChunks) as Box<dyn Extras>);
+    pcm::open(layout, speakers, Data { chunks, set_aside: None, bytes: size, frames, extras })
 }
 
 fn window(packet_table: &[u8]) -> Window {

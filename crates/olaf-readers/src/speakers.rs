@@ -73,6 +73,8 @@ fn labels_of(layout: u64) -> Option<&'static [u32]> {
 pub enum Writer {
     Ffmpeg,
     Other,
+    /// ffmpeg can be told not to sign its files.
+    Unknown,
 }
 
 #[derive(Clone, Default)]
@@ -151,6 +153,12 @@ impl Speakers {
                                so its channels were left as they are";
                 notes.warn(warning.to_owned());
                 Self::in_wav_order(0x63F)
+            }
+            128 if writer == Writer::Unknown && channels == 8 => {
+                let warning = "its sides and backs changed places, as Apple's layout 128 asks; \
+                               if ffmpeg wrote it, they were right before";
+                notes.warn(warning.to_owned());
+                Self::of_labels(labels_of(128).unwrap_or_default(), channels, notes)
             }
             190 | 191 => {
                 warn_of_lost_ambisonics(notes);

@@ -277,3 +277,24 @@ fn an_aiff_file_that_counts_too_few_frames_gives_them_all() {
     assert_eq!(frames_read(1, 1000, b"NONE", 2048), (1000, false));
     assert_eq!(frames_read(1, 1000, b"NONE", 20_000), (10_000, true));
 }
+
+#[test]
+fn a_caf_file_may_go_on_after_a_crash_or_have_a_pad_byte() {
+    let desk = Desk::new();
+    let data = music_bytes(3, 0);
+    let chunk = |id: &str, body: &[u8]| [id.as_bytes(), &(body.len() as u64).to_be_bytes(), body].concat();
+    let counting = |channels: u32, stated: &[u8]| {
+        let format = fields(&[(2, 4), (3 * channels, 4), (1, 4), (channels, 4), (24, 4)], true);
+        let description = chunk("desc", &[&8000f64.to_be_bytes()[..], b"lpcm", &format].concat());
+        [b"caff\0\x01\0\0".to_vec(), description, chunk("data", &[&[0; 4], stated].concat())].concat()
+    };
+    for stated_bytes in [0, 6000] {
+        let (report, samples) =
+            round_trip(&desk, &[&counting(2, &data[..stated_bytes]), &data[stated_bytes..]].concat());
+        assert!(samples == data && warnings(&report).contains("more follow") == (stated_bytes > 0), "{report}");
+    }
+    let padded = [counting(1, &data[..3003]), vec![0], chunk("info", b"\0\0\0\x01title\0Tone\0")].concat();
+    assert!(quiet_samples(&desk, &padded) == data[..3003]);
+    assert_eq!(desk.json("info in.olaf")["metadata"]["tags"]["title"], "Tone");
+    assert!(warnings(&round_trip(&desk, &counting(2, &data).repeat(2)).0).contains("another CAF file follows"));
+}

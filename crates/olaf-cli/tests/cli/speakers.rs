@@ -12,13 +12,19 @@ fn in_file_order(channels: usize) -> Vec<u8> {
     numbered(&(0..channels as u16).collect::<Vec<_>>(), u16::to_be_bytes)
 }
 
-fn caf(channels: usize, layout: &[u8], information: &[u8]) -> Vec<u8> {
+/// With one more chunk, by its id and its body.
+fn caf_with(channels: usize, layout: &[u8], id: &str, body: &[u8]) -> Vec<u8> {
     let chunk = |id: &str, body: &[u8]| [id.as_bytes(), &(body.len() as u64).to_be_bytes(), body].concat();
     let count = channels as u32;
     let format = fields(&[(0, 4), (2 * count, 4), (1, 4), (count, 4), (16, 4)], true);
     let description = chunk("desc", &[&8000f64.to_be_bytes()[..], b"lpcm", &format].concat());
     let data = chunk("data", &[vec![0; 4], in_file_order(channels)].concat());
-    [b"caff\0\x01\0\0".to_vec(), description, chunk("chan", layout), chunk("info", information), data].concat()
+    [b"caff\0\x01\0\0".to_vec(), description, chunk("chan", layout), chunk(id, body), data].concat()
+}
+
+/// As Apple's programs write it.
+fn caf(channels: usize, layout: &[u8]) -> Vec<u8> {
+    caf_with(channels, layout, "free", &[0; 40])
 }
 
 fn aiff(channels: usize, layout: &[u8]) -> Vec<u8> {
@@ -53,7 +59,7 @@ fn channels_are_put_in_the_order_of_wav() {
         (by_labels(&[0x1_0000, 0x1_0001, 0x1_0002]), &[0, 1, 2], 0),
     ];
     for (layout, order, mask) in cases {
-        for file in [caf(order.len(), &layout, &[]), aiff(order.len(), &layout)] {
+        for file in [caf(order.len(), &layout), aiff(order.len(), &layout)] {
             assert_eq!(quiet_samples(&desk, &file), numbered(order, u16::to_le_bytes), "{order:?}");
             assert_eq!(desk.json("info out.wav")["channel_mask"], mask);
         }
@@ -64,14 +70,21 @@ fn channels_are_put_in_the_order_of_wav() {
 fn channels_that_are_left_as_they_are_get_a_warning() {
     let desk = Desk::new();
     for (file, channels, warning) in [
-        (caf(4, &by_labels(&[35, 36, 1, 2]), &[]), 4, "not in WAV's order"),
+        (caf(4, &by_labels(&[35, 36, 1, 2])), 4, "not in WAV's order"),
         (aiff(8, &by_number(178, 8)), 8, "not in WAV's order (Apple's layout 178)"),
-        (caf(4, &by_number(190, 4), &[]), 4, "its channels are ambisonic"),
-        (caf(8, &by_number(128, 8), b"\0\0\0\x01encoder\0Lavf59\0"), 8, "as ffmpeg writes it"),
+        (caf(4, &by_number(190, 4)), 4, "its channels are ambisonic"),
+        (caf_with(8, &by_number(128, 8), "info", b"\0\0\0\x01encoder\0Lavf59\0"), 8, "as ffmpeg writes it"),
     ] {
         let (report, samples) = round_trip(&desk, &file);
         assert!(samples == reversed(&in_file_order(channels), 2) && warnings(&report).contains(warning), "{report}");
     }
+}
+
+#[test]
+fn layout_128_from_an_unknown_writer_is_followed_with_a_warning() {
+    let (report, samples) = round_trip(&Desk::new(), &caf_with(8, &by_number(128, 8), "peak", &[]));
+    assert!(samples == numbered(&[0, 1, 2, 3, 6, 7, 4, 5], u16::to_le_bytes));
+    assert!(warnings(&report).contains("sides and backs changed places"));
 }
 
 #[test]
@@ -80,7 +93,7 @@ fn an_ambisonic_file_stays_one() {
     let guid = [1, 0, 0, 0, 0x21, 0x07, 0xD3, 0x11, 0x86, 0x44, 0xC8, 0xC1, 0xCA, 0, 0, 0];
     let header = [format(0xFFFE, 4, 8000, 16, false), fields(&[(22, 2), (16, 2), (0, 4)], false), guid.into()].concat();
     let is_marked = || body_of(&desk.read("out.wav"), "fmt ") == Some(header.clone());
-    for file in [wav(&[("fmt ", &header), ("data", &[1; 80])]), caf(4, &by_number(107, 4), &[])] {
+    for file in [wav(&[("fmt ", &header), ("data", &[1; 80])]), caf(4, &by_number(107, 4))] {
         quiet_samples(&desk, &file);
         assert!(is_marked() && desk.json("info in.olaf")["metadata"]["ambisonic"] == "B-format");
         assert!(warnings(&desk.json("decode in.olaf -f -o in.flac")).contains("ambisonic"));

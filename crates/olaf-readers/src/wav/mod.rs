@@ -103,7 +103,7 @@ impl Extras for WavExtras {
         if is_structural(id) {
             return Ok(chunks.bytes.skip(size)?);
         }
-        if matches!(&id, b"RIFF" | b"RIFX" | b"RF64") {
+        if matches!(&id, b"RIFF" | b"RIFX" | b"RF64" | b"riff") {
             notes.warn("another WAV file follows its audio, and was left out".to_owned());
             return Ok(chunks.bytes.skip(size)?);
         }
