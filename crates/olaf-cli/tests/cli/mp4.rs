@@ -189,3 +189,21 @@ fn other_codecs_are_refused_by_name() {
         desk.fails("encode other.mp4", 1, cause);
     }
 }
+
+#[test]
+fn a_missing_segment_and_a_pause_are_told() {
+    let desk = Desk::new();
+    let whole = Movie::of_aac(PACKETS).in_fragments(0, Base::FromFragment, 0);
+    let starts: Vec<_> = (0..whole.len()).filter(|&at| whole[at..].starts_with(b"styp")).map(|at| at - 4).collect();
+    let mut paused = Movie::of_aac(PACKETS);
+    paused.durations[7] += RATE;
+    for (file, jump, packets) in [
+        ([&whole[..starts[2]], &whole[starts[3]..]].concat(), "+0.256", PACKETS - 4),
+        ([&whole[..starts[2]], &whole[starts[1]..]].concat(), "-0.256", PACKETS + 4),
+        (paused.file(), "+1.000", PACKETS),
+    ] {
+        let (report, _) = round_trip(&desk, &file);
+        assert!(warnings(&report).starts_with(&format!("its time jumps by {jump} s, 0.512 s in")), "{report}");
+        assert_eq!(report["frames"], packets * PACKET_FRAMES);
+    }
+}

@@ -29,6 +29,10 @@ pub struct Index {
     pub packets: Vec<Packet>,
     /// Where the packets of the movie's own tables end, if fragments add more.
     pub fragments_start: Option<u64>,
+    /// For each fragment that does not start where the last ended: the number of its first packet, and by how much.
+    pub jumps: Vec<(usize, i64)>,
+    /// What the fragments' own times are ahead of the packets'.
+    ticks_jumped: i64,
     track_id: u64,
     /// For each track, by its id.
     defaults: Vec<(u64, Defaults)>,
@@ -67,6 +71,8 @@ impl Index {
         let mut index = Self {
             packets: Vec::new(),
             fragments_start: None,
+            jumps: Vec::new(),
+            ticks_jumped: 0,
             track_id: boxes::number_after_dates(boxes::find(track, &[b"tkhd"])?)?,
             defaults: defaults_in(movie),
             next_start: 0,
@@ -126,10 +132,9 @@ impl Index {
         for part in boxes::all(fragment, b"traf") {
             let (track_id, base, defaults) = self.read_part_header(boxes::find(part, &[b"tfhd"])?, position, offset)?;
             let is_own = track_id == self.track_id;
-            // A saved stream may start anywhere. After that its audio is played without the gaps.
-            if let Some(mut time) = boxes::find(part, &[b"tfdt"]).filter(|_| is_own && self.packets.is_empty()) {
+            if let Some(mut time) = boxes::find(part, &[b"tfdt"]).filter(|_| is_own) {
                 let (time_bytes, _) = take_version(&mut time)?;
-                self.next_start = take_number(&mut time, time_bytes)?;
+                self.start_fragment_at(take_number(&mut time, time_bytes)?);
             }
             offset = base;
             for run in boxes::all(part, b"trun") {
@@ -137,6 +142,18 @@ impl Index {
             }
         }
         Some(())
+    }
+
+    /// A saved stream may start anywhere. After that its audio is played straight on.
+    fn start_fragment_at(&mut self, time: u64) {
+        if self.packets.is_empty() {
+            self.next_start = time;
+        }
+        let ahead = time.wrapping_sub(self.next_start) as i64;
+        if ahead != self.ticks_jumped {
+            self.jumps.push((self.packets.len(), ahead.wrapping_sub(self.ticks_jumped)));
+        }
+        self.ticks_jumped = ahead;
     }
 
     /// The track's id, the place that its runs count from, and their defaults.

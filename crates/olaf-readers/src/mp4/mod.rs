@@ -155,7 +155,7 @@ pub fn open(bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
             notes.warn(format!("it is damaged at byte {start}: what cannot be read there was left out"));
         }
     }
-    let edited = Timeline::of_track(&movie, track, &index, &decoder)?;
+    let edited = Timeline::of_track(&movie, track, &index, &decoder, notes)?;
     let unedited = Timeline::unedited(&index, &decoder);
     let window = notes.gaps.and_then(|gaps| window_of(gaps, &edited, &unedited, &decoder));
     let timeline = if window.is_some() { unedited } else { edited };

@@ -10,6 +10,7 @@ use anyhow::{Context, Result};
 use super::DAMAGED;
 use super::boxes::{self, number_after_dates, take_number, take_version};
 use super::index::{Index, Packet};
+use crate::notes::Notes;
 use crate::packets::{Codec, Decoder, aac};
 use crate::unsupported::refuse;
 
@@ -128,6 +129,21 @@ impl Cutter<'_> {
         Some((number, frame))
     }
 
+    /// Where a segment is missing or out of order, or a recorder paused. A long first packet only delays the track.
+    fn warn_of_jumps(&self, notes: &mut Notes) {
+        const LEAST_SECONDS: f64 = 0.25;
+        let packet_seconds = self.decoder.packet_frames as f64 / self.clock.sample_rate as f64;
+        let seconds = |ticks: f64| ticks / self.clock.ticks_per_second as f64;
+        let packets = &self.index.packets;
+        let pauses = (2..packets.len()).map(|next| (next, seconds(packets[next - 1].duration.into()) - packet_seconds));
+        let jumps = self.index.jumps.iter().map(|&(next, ticks)| (next, seconds(ticks as f64)));
+        let mut all = pauses.filter(|(_, pause)| *pause > 0.0).chain(jumps);
+        if let Some((next, jump)) = all.find(|(_, jump)| jump.abs() >= LEAST_SECONDS) {
+            let at = next as f64 * packet_seconds;
+            notes.warn(format!("its time jumps by {jump:+.3} s, {at:.3} s in; its audio was read straight on"));
+        }
+    }
+
     fn frames_before(&self, time: u64, packet: Packet) -> usize {
         if time >= packet.end() { usize::MAX } else { self.clock.frames(time - packet.start) }
     }
@@ -144,7 +160,7 @@ impl Cutter<'_> {
 }
 
 impl Timeline {
-    pub fn of_track(movie: &[u8], track: &[u8], index: &Index, decoder: &Decoder) -> Result<Self> {
+    pub fn of_track(movie: &[u8], track: &[u8], index: &Index, decoder: &Decoder, notes: &mut Notes) -> Result<Self> {
         let sample_rate = decoder.source.format.sample_rate().into();
         let ticks_per_second = |header: Option<&[u8]>| header.and_then(number_after_dates).filter(|&ticks| ticks > 0);
         let own_ticks = ticks_per_second(boxes::find(track, &[b"mdia", b"mdhd"])).unwrap_or(sample_rate);
@@ -152,6 +168,7 @@ impl Timeline {
         let clock = Clock { ticks_per_second: own_ticks, movie_ticks_per_second: movie_ticks, sample_rate };
         let edits = boxes::find(track, &[b"edts", b"elst"]).map_or(Ok(Vec::new()), |list| read_edits(list, &clock))?;
         let cutter = Cutter { index, clock, decoder };
+        cutter.warn_of_jumps(notes);
         let mut stretches: Vec<_> = edits.into_iter().filter_map(|edit| cutter.stretch(edit)).collect();
         if stretches.is_empty() {
             stretches.extend(cutter.stretch(Edit { start: 0, end: None }));
