@@ -46,8 +46,10 @@ pub fn text_of(bytes: &[u8]) -> String {
     let units = bytes.as_chunks::<2>().0;
     let letter_count = units.iter().take_while(|&&unit| unit != [0, 0]).count();
     let has_mark = matches!(bytes, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]);
-    let is_wide_latin = letter_count > 1 && units[..letter_count].iter().all(|unit| unit[1] == 0);
-    if has_mark || is_wide_latin {
+    // In the alphabets up to Arabic, the high bytes are such as narrow text does not have.
+    let is_in_alphabet = |unit: &&[u8; 2]| unit[1] <= 6;
+    let is_wide = letter_count > 1 && 2 * units[..letter_count].iter().filter(is_in_alphabet).count() > letter_count;
+    if has_mark || is_wide {
         return wide(&bytes[..2 * letter_count], UTF_16LE);
     }
     narrow(bytes.split(|&byte| byte == 0).next().unwrap_or_default())

@@ -237,8 +237,11 @@ fn what_follows_a_whole_file_is_played_only_if_it_is_audio() {
         let sound = [vec![0; 8], reversed(&data, sample_bytes)].concat();
         let whole = wav(&[("fmt ", &format(1, 2, 44_100, bits, false)), ("data", &data)]);
         for file in [whole.clone(), big_form("FORM", "AIFF", &[("COMM", &stereo), ("SSND", &sound)])] {
-            let page = "<!-- the end of a page, with a Ü -->\n".repeat(40).into_bytes();
-            for other in [page, Rng::new(67).bytes(100), Rng::new(68).bytes(200_000), vec![0xFF; 5000]] {
+            let page = "<!-- the end of a page, with a Ü -->\n".repeat(40);
+            let wide_page = page.encode_utf16().flat_map(u16::to_le_bytes).collect();
+            for other in
+                [page.into_bytes(), wide_page, Rng::new(67).bytes(100), Rng::new(68).bytes(200_000), vec![0xFF; 5000]]
+            {
                 let (report, samples) = round_trip(&desk, &[&file[..], &other].concat());
                 let warning = format!("{} bytes of other data follow its audio, and were left out", other.len());
                 assert!(samples == data && warnings(&report) == warning, "{report}");

@@ -52,6 +52,10 @@ fn text_is_read_in_whatever_encoding_it_has() {
         assert_eq!(tags_of(&desk, &tagged_wav(&[("LIST", &list(&[("INAM", title)]))], &[]))["title"], "Don’t – 5 €");
         assert_eq!(tags_of_id3(&desk, 3, &[("TIT2", &[&[0], title].concat())])["title"], "Don’t – 5 €");
     }
+    for title in ["Tone", "Don’t stop", "Привет мир"] {
+        let listed = list(&[("INAM", &utf16(&format!("{title}\0"), u16::to_le_bytes))]);
+        assert_eq!(tags_of(&desk, &tagged_wav(&[("LIST", &listed)], &[]))["title"], title);
+    }
     for title in ["Tone", "A", "Привет", "テスト", "月亮代表我的心", "Zoë 😀"] {
         for to_bytes in [u16::to_le_bytes, u16::to_be_bytes] {
             for mark in ["", "\u{FEFF}"] {

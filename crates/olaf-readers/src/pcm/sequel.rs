@@ -33,6 +33,20 @@ impl Texture {
 }
 
 pub fn is_text(bytes: &[u8]) -> bool {
+    is_utf8_text(bytes) || is_utf16_text(bytes) || is_utf16_text(bytes.get(1..).unwrap_or_default())
+}
+
+/// As samples it is quiet, so it is known by its words: Latin letters, with spaces among them.
+fn is_utf16_text(bytes: &[u8]) -> bool {
+    let units = bytes.as_chunks::<2>().0;
+    let count = |is_kind: fn(&u8) -> bool| units.iter().filter(|[low, high]| *high == 0 && is_kind(low)).count();
+    let has_controls = count(|low| low.is_ascii_control() && !low.is_ascii_whitespace()) > 1;
+    let has_words =
+        count(u8::is_ascii_alphabetic) > units.len() / 4 && count(u8::is_ascii_whitespace) > units.len() / 50;
+    has_words && !has_controls
+}
+
+fn is_utf8_text(bytes: &[u8]) -> bool {
     // They may end within a letter.
     let text = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
     let is_typed = |letter: char| !letter.is_control() || letter.is_ascii_whitespace();
