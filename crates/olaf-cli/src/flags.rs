@@ -34,6 +34,12 @@ pub fn is_effect(setting: Setting) -> bool {
     matches!(setting.spec().group, Group::Network | Group::Output)
 }
 
+/// The value of Block Size that Latency leaves room for.
+pub fn largest_block_size(settings: &Settings) -> f32 {
+    let latency = Setting::Latency.text(settings.get(Setting::Latency));
+    Setting::BlockSize.parse(&latency).unwrap_or(f32::INFINITY)
+}
+
 /// Turns `--freeze off` into `--freeze=off`, so that a switch can stand alone before a file name and
 /// still take a value, and `--output -6` into `--output-gain=-6`.
 pub fn normalized(args: impl Iterator<Item = OsString>) -> Vec<OsString> {

@@ -2,7 +2,7 @@
 
 use olaf_core::{Format, Setting, Settings};
 
-use crate::flags::SettingFlags;
+use crate::flags::{SettingFlags, largest_block_size};
 
 /// What would put an unused setting to work.
 fn need(setting: Setting, settings: &Settings) -> &'static str {
@@ -34,6 +34,7 @@ pub fn warnings<const EFFECTS: bool>(flags: &SettingFlags<EFFECTS>, runs: &[Sett
         Setting::Transform if flags.asks_for_cosine() => None,
         _ if !runs.iter().any(|run| run.uses(setting)) => Some(need(setting, settings)),
         Setting::Stereo if format.channels() == 1 => Some("on a mono file"),
+        Setting::BlockSize if settings.get(setting) > largest_block_size(settings) => Some("beyond --latency"),
         _ => None,
     };
     let warning = |setting: Setting| Some(format!("--{} has no effect {}", setting.flag(), reason(setting)?));

@@ -96,6 +96,10 @@ fn is_video_without_sound(start: &[u8]) -> bool {
             let has_codec = |kind: u8| start.windows(4).any(|id| id[0] == 0x86 && id[2..] == [kind, b'_']);
             has(FIRST_PICTURES) && has_codec(b'V') && !has_codec(b'A')
         }
+        // The starts of the GUIDs of the packets, of a picture's stream and of a sound's.
+        [0x30, 0x26, 0xB2, 0x75, ..] => {
+            has(b"\x36\x26\xB2\x75") && has(b"\xC0\xEF\x19\xBC") && !has(b"\x40\x9E\x69\xF8")
+        }
         [b'F', b'L', b'V', _, flags, ..] => *flags == 1,
         _ => start.get(8..12) == Some(b"AVI ") && has(b"movi") && has(b"vids") && !has(b"auds") && !has(b"iavs"),
     }

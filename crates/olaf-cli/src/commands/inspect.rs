@@ -14,7 +14,7 @@ use super::describe_audio::describe_audio;
 use super::{Contents, codec_name, is_float, valid_bits};
 use crate::args::Inspect;
 use crate::batch;
-use crate::flags::is_effect;
+use crate::flags::{is_effect, largest_block_size};
 use crate::metadata::describe;
 use crate::open::{open_stream, read_audio};
 use crate::report::{Console, Report, Size, input_name};
@@ -94,8 +94,7 @@ fn details(contents: &Contents, version: u8) -> Vec<Row> {
 /// Those that shaped the packets, each with its value as text.
 fn codec_settings(settings: &Settings) -> impl Iterator<Item = (Setting, String)> {
     let is_shown = |&setting: &Setting| setting != Setting::Bypass && !is_effect(setting) && settings.uses(setting);
-    let latency = Setting::Latency.text(settings.get(Setting::Latency));
-    let block_cap = Setting::BlockSize.parse(&latency).unwrap_or(f32::INFINITY);
+    let block_cap = largest_block_size(settings);
     let in_force = settings.with(Setting::BlockSize, settings.get(Setting::BlockSize).min(block_cap));
     Setting::ALL.iter().copied().filter(is_shown).map(move |setting| (setting, setting.text(in_force.get(setting))))
 }

@@ -60,6 +60,7 @@ fn a_flag_without_effect_is_named_with_what_it_needs() {
         ("--threshold off", "--tilt 3", "--tilt has no effect with --threshold off"),
         ("--threshold -20", "--conceal repeat", "--conceal has no effect without --packet-loss"),
         ("--threshold -20", "--seed 7", "--seed has no effect without --packet-loss"),
+        ("--latency 128", "--block-size 2048", "--block-size has no effect beyond --latency"),
         ("--threshold -20", "--tempo 90", "--tempo has no effect without --sync"),
         ("--threshold -20", "--stereo left/right", "--stereo has no effect on a mono file"),
     ] {

@@ -131,8 +131,9 @@ fn a_picture_track_is_not_looked_into_and_a_video_without_sound_says_so() {
     assert!(frames_of(&desk, &Movie { extras: picture_track(), ..padded(0) }.file()) == all_frames(&desk));
     let matroska = b"\x1A\x45\xDF\xA3 \x86\x85V_VP9 \x1F\x43\xB6\x75".to_vec();
     let avi = b"RIFF\0\0\0\0AVI LIST strh vids LIST movi".to_vec();
+    let windows_media = b"\x30\x26\xB2\x75 \xC0\xEF\x19\xBC \x36\x26\xB2\x75".to_vec();
     let theora = ogg::ogg(&[(b"\x80theora".to_vec(), 0), (b"\x81theora".to_vec(), 0)]);
-    for file in [boxed(b"moov", &[&picture_track()]), matroska, avi, theora] {
+    for file in [boxed(b"moov", &[&picture_track()]), matroska, avi, windows_media, theora] {
         desk.write("film", file);
         desk.fails("render film", 1, "film: it is a video with no sound");
     }
