@@ -3,6 +3,7 @@
 mod bits;
 mod commands;
 mod containers;
+mod endings;
 mod first_use;
 mod flac;
 mod levels;
