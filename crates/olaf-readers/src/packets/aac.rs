@@ -100,7 +100,7 @@ fn declares_sbr(bits: &mut BitReaderLtr) -> io::Result<bool> {
         && bits.read_bool()?)
 }
 
-/// Whether a packet ends as those of HE-AAC do, declared or not. One packet of AAC-LC in fifty does by chance.
+/// Whether a packet ends as those of HE-AAC do, declared or not. A few packets of AAC-LC do by chance.
 ///
 /// Its channels cannot be passed over without decoding them, so it is read backwards:
 ///
