@@ -164,15 +164,17 @@ pub fn open(bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
     let is_in_fragments = boxes::find(&movie, &[b"mvex"]).is_some();
     let stated_frames = (!is_in_fragments).then(|| timeline.frames());
     let lacks_fragments = is_in_fragments && (contents.ends_early || index.packets.is_empty());
+    // The packets' times are half of the index, and are needed no more.
+    let (offsets, sizes): (Vec<_>, Vec<_>) = index.packets.iter().map(|packet| (packet.offset, packet.size)).unzip();
     let mut played_packets = timeline.into_packets();
     let next_packet = move || {
         let Some((number, played)) = played_packets.next() else {
             return Ok(if lacks_fragments { Next::Cut(None) } else { Next::End });
         };
-        let packet = index.packets[number];
-        let size = u64::from(packet.size);
+        let offset = offsets[number];
+        let size = u64::from(sizes[number]);
         ensure!(size <= MOST_PACKET_BYTES, "it is damaged: its index has a packet of {size} bytes");
-        let bytes = file.bytes_in(packet.offset..packet.offset.saturating_add(size)).context("cannot read it")?;
+        let bytes = file.bytes_in(offset..offset.saturating_add(size)).context("cannot read it")?;
         Ok(if bytes.len() as u64 == size { Next::Packet(bytes, played) } else { Next::Cut(stated_frames) })
     };
     decoder.open(window.unwrap_or_default(), Box::new(next_packet))
