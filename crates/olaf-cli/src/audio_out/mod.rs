@@ -23,7 +23,7 @@ const FLOATS_IN_FLAC: SampleType = SampleType::Int(24);
 const PIECE_FRAMES: usize = 1 << 14;
 
 enum Container {
-    Wav(WavWriter),
+    Wav(Box<WavWriter>),
     Flac(Box<FlacWriter>),
 }
 
@@ -79,7 +79,7 @@ impl AudioWriter {
             );
             Container::Flac(Box::new(FlacWriter::new(Output::create(path, force)?, source, early_chunks)?))
         } else {
-            Container::Wav(WavWriter::new(Output::create(path, force)?, source, early_chunks)?)
+            Container::Wav(Box::new(WavWriter::new(Output::create(path, force)?, source, early_chunks)?))
         };
         Ok(Self { container, source, rounded: Vec::new(), clipped: 0, rounds_source })
     }
