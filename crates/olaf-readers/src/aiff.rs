@@ -70,7 +70,7 @@ pub fn open(mut bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
     let frames = size.and_then(|size| counted_frames(layout, units, size.min(room), block_bytes, notes));
     let speakers = channel_layout.map(|(body, writer)| Speakers::read(&body, layout.channels, writer, notes));
     extras.has_layout = speakers.is_some();
-    let set_aside = set_aside.map(|((file, length), _)| Bytes::new(file, Some(length)));
+    let set_aside = set_aside.map(|(samples, _)| samples);
     let data = Data { chunks, set_aside, bytes: size, frames, extras: Some(Box::new(extras)) };
     pcm::open(layout, speakers.unwrap_or_default(), data)
 }

@@ -89,8 +89,13 @@ impl Bytes {
         }
     }
 
-    /// The next `count` bytes as a temporary file, with its length.
-    pub fn set_aside(&mut self, count: u64) -> Result<(Box<dyn Medium>, u64)> {
+    /// The next `count` bytes, from a temporary file.
+    pub fn set_aside(&mut self, count: u64) -> Result<Self> {
+        self.copy_to_file(count).map(|(file, length)| Self::new(file, Some(length)))
+    }
+
+    /// Returns the file's length too.
+    fn copy_to_file(&mut self, count: u64) -> Result<(Box<dyn Medium>, u64)> {
         let mut file = tempfile::tempfile().context("cannot make a temporary file")?;
         let length = io::copy(&mut self.take(count), &mut file).context("cannot fill a temporary file")?;
         file.rewind()?;
@@ -101,7 +106,7 @@ impl Bytes {
     pub fn into_file(mut self) -> Result<(Box<dyn Medium>, u64)> {
         match self.length.filter(|_| self.position == 0) {
             Some(length) => Ok(self.medium.rewind().map(|()| (self.medium, length))?),
-            None => self.set_aside(u64::MAX),
+            None => self.copy_to_file(u64::MAX),
         }
     }
 }

@@ -23,7 +23,6 @@ struct Edit {
 }
 
 /// What one edit comes to.
-#[derive(Clone)]
 struct Stretch {
     packets: Range<usize>,
     /// Of the first packet.
@@ -80,7 +79,7 @@ fn read_edits(mut list: &[u8], clock: &Clock) -> Result<Vec<Edit>> {
             return refuse("a list of edits that pauses or changes the speed");
         }
         let ticks = scaled(length, clock.ticks_per_second, clock.movie_ticks_per_second);
-        edits.retain(|earlier: &Edit| earlier.end.is_some());
+        edits.pop_if(|earlier: &mut Edit| earlier.end.is_none());
         edits.push(Edit { start, end: (length > 0).then(|| start.saturating_add(ticks)) });
     }
     Ok(edits)

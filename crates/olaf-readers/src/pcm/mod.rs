@@ -112,7 +112,8 @@ impl Pcm {
             return Ok(false);
         }
         let ahead = self.data.chunks.bytes.peek(BYTES_PER_READ)?.to_vec();
-        if self.bytes_read == 0 && (ahead.len() < FEWEST_STRAY_BYTES || !sequel::is_text(&ahead)) {
+        let is_text = ahead.len() >= FEWEST_STRAY_BYTES && sequel::is_text(&ahead);
+        if self.bytes_read == 0 && !is_text {
             return Ok(self.zeros_ahead > 0 || !ahead.is_empty());
         }
         if ahead.len() < FEWEST_STRAY_BYTES || self.is_at_chunk_or_tag()? {
@@ -122,7 +123,7 @@ impl Pcm {
         let is_still_silent = self.zeros_ahead > 1 && self.last_bytes.iter().all(|&byte| byte == 0);
         let place_in_unit = (self.bytes_read + self.zeros_ahead) % self.layout.unit_bytes() as u64;
         let after = [&vec![0; place_in_unit as usize], &ahead[..]].concat();
-        if !sequel::is_text(&ahead) && (is_still_silent || sequel::is_audio(&after, &self.last_bytes, self.layout)) {
+        if !is_text && (is_still_silent || sequel::is_audio(&after, &self.last_bytes, self.layout)) {
             return Ok(true);
         }
         let start = self.data.chunks.bytes.position();

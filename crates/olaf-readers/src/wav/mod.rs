@@ -62,7 +62,7 @@ pub fn open(mut bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
         }
     };
     let format = Format::read(&chunks, &format.unwrap_or([0; format::BODY_BYTES]));
-    let mut set_aside = set_aside.map(|((file, length), _)| Bytes::new(file, Some(length)));
+    let mut set_aside = set_aside.map(|(samples, _)| samples);
     if format.is_mpeg() {
         return open_mpeg(chunks, set_aside, size, notes);
     }
@@ -79,15 +79,14 @@ pub fn open(mut bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
 
 /// The frames wait in a temporary file while the chunks after them are read.
 fn open_mpeg(mut chunks: Chunks, set_aside: Option<Bytes>, size: Option<u64>, notes: &mut Notes) -> Result<Opened> {
-    let mut frames = match (set_aside, size) {
-        (None, None | Some(0)) => chunks.bytes,
-        (None, Some(size)) => {
-            let (file, length) = chunks.bytes.set_aside(size)?;
-            chunks.read_rest(&mut WavExtras, notes)?;
-            Bytes::new(file, Some(length))
-        }
-        (Some(frames), _) => chunks.read_rest(&mut WavExtras, notes).map(|()| frames)?,
+    let set_aside = match (set_aside, size) {
+        (None, Some(size @ 1..)) => Some(chunks.bytes.set_aside(size)?),
+        (already, _) => already,
     };
+    if set_aside.is_some() {
+        chunks.read_rest(&mut WavExtras, notes)?;
+    }
+    let mut frames = set_aside.unwrap_or(chunks.bytes);
     ensure!(mp3::find_start(&mut frames, true)?, "it holds no MP3 frame, though its header says so");
     mp3::open(frames, notes)
 }
