@@ -18,11 +18,14 @@ pub struct Report {
 impl Report {
     /// Joins the fields of some JSON objects.
     pub fn new(text: String, objects: impl IntoIterator<Item = Value>, warnings: Vec<String>) -> Self {
-        let fields = objects
-            .into_iter()
-            .filter_map(|object| if let Value::Object(fields) = object { Some(fields) } else { None });
-        Self { text, json: Value::Object(fields.flatten().collect()), warnings }
+        Self { text, json: joined(objects), warnings }
     }
+}
+
+fn joined(objects: impl IntoIterator<Item = Value>) -> Value {
+    let fields =
+        objects.into_iter().filter_map(|object| if let Value::Object(fields) = object { Some(fields) } else { None });
+    Value::Object(fields.flatten().collect())
 }
 
 pub fn is_pipe(path: &Path) -> bool {
@@ -172,17 +175,23 @@ impl Size {
         )
     }
 
-    pub fn json(self) -> Value {
+    pub fn length_json(self) -> Value {
         json!({
             "sample_rate": self.format.sample_rate(),
             "channels": self.format.channels(),
             "frames": self.frames,
             "seconds": self.seconds(),
+        })
+    }
+
+    pub fn json(self) -> Value {
+        let packets = json!({
             "packet_bytes": self.packet_bytes,
             "kbps": self.kbps(),
             "pcm_bits": self.pcm_bits,
             "percent": self.percent(),
             "ratio": self.ratio(),
-        })
+        });
+        joined([self.length_json(), packets])
     }
 }

@@ -32,7 +32,7 @@ use bytes::Bytes;
 pub use bytes::{Medium, Pipe, little_endian};
 pub use flac::usual_channel_mask;
 pub use notes::{Notes, chunk_name};
-pub use speakers::B_FORMAT_MARK;
+pub use speakers::{B_FORMAT_GUID_TAIL, B_FORMAT_MARK};
 use tags::loose;
 pub use tags::tags_in;
 pub use text::text_of;

@@ -7,6 +7,8 @@ use crate::notes::Notes;
 
 /// The id of an empty chunk that says that the channels are ambisonic B-format. A WAV file says so in its header.
 pub const B_FORMAT_MARK: [u8; 4] = *b"ambi";
+/// It does so by this, after the format tag in its GUID.
+pub const B_FORMAT_GUID_TAIL: [u8; 14] = [0, 0, 0x21, 0x07, 0xD3, 0x11, 0x86, 0x44, 0xC8, 0xC1, 0xCA, 0, 0, 0];
 
 // Apple's labels. Those from 1 to 18 are the bits of WAV's mask, in turn.
 const L: u32 = 1;

@@ -4,8 +4,8 @@ use std::io::Write;
 
 use anyhow::Result;
 use olaf_core::file::{Chunk, SampleType, Source};
-use olaf_readers::chunk_name;
 use olaf_readers::info::framed;
+use olaf_readers::{B_FORMAT_GUID_TAIL, chunk_name};
 
 use crate::metadata::is_b_format_mark;
 use crate::output::Output;
@@ -14,8 +14,6 @@ use crate::output::Output;
 const UNKNOWN: u32 = u32::MAX;
 /// What follows the format tag in an extensible header's GUID.
 const GUID_TAIL: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xAA, 0, 0x38, 0x9B, 0x71];
-/// The same for ambisonic B-format.
-const B_FORMAT_GUID_TAIL: [u8; 14] = [0, 0, 0x21, 0x07, 0xD3, 0x11, 0x86, 0x44, 0xC8, 0xC1, 0xCA, 0, 0, 0];
 /// Samples are packed this much at a time, so that they stay in the cache.
 const PIECE_BYTES: usize = 1 << 17;
 
@@ -137,8 +135,7 @@ impl WavWriter {
         if self.output.can_seek() {
             let late = all_framed(late_chunks);
             self.output.write_all(&[&[0][..self.data_bytes as usize % 2], &late].concat())?;
-            let is_b_format = self.is_b_format;
-            let header = header(self.source, is_b_format, &self.early_chunks, Some(self.data_bytes), late.len());
+            let header = header(self.source, self.is_b_format, &self.early_chunks, Some(self.data_bytes), late.len());
             self.output.rewrite_start(&header)?;
         } else if !late_chunks.is_empty() {
             let names: Vec<_> = late_chunks.iter().map(|chunk| chunk_name(chunk.id)).collect();

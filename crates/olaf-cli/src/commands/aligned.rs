@@ -23,8 +23,11 @@ impl Aligned {
         Self { engine, settings, frames: 0 }
     }
 
-    pub fn at_tempo(mut self, tempo_bpm: f64) -> Self {
-        self.engine.set_tempo(tempo_bpm, None);
+    /// Without one, the engine keeps its own.
+    pub fn at_tempo(mut self, tempo_bpm: Option<f64>) -> Self {
+        if let Some(tempo_bpm) = tempo_bpm {
+            self.engine.set_tempo(tempo_bpm, None);
+        }
         self
     }
 

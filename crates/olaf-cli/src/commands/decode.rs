@@ -6,15 +6,14 @@ use super::{Contents, paths_json};
 use crate::args::Decode;
 use crate::audio_out::{self, AudioWriter};
 use crate::batch;
-use crate::metadata::is_b_format_mark;
+use crate::metadata::{Carrier, Treatment};
 use crate::open::open_stream;
 use crate::report::{Console, Report, input_name, output_name};
 
 pub fn decode(args: &Decode, console: &Console) -> Result<bool> {
     audio_out::check_float(args.files.output.as_deref(), args.float)?;
-    let wanted = |chunks: &[Chunk]| -> Vec<Chunk> {
-        chunks.iter().filter(|chunk| !args.files.no_metadata || is_b_format_mark(chunk)).cloned().collect()
-    };
+    let carrier = Carrier { is_wanted: !args.files.no_metadata, treatment: Treatment::Exact };
+    let wanted = |chunks: &[Chunk]| carrier.wanted(chunks.to_vec());
     batch::convert(&args.files, "", audio_out::EXTENSIONS, console, |from, to| {
         let mut reader = Reader::new(open_stream(from, console)?.0)?;
         if args.salvage {

@@ -32,13 +32,9 @@ pub fn describe_audio(path: &Path, mut input: Input, file_bytes: Option<u64>) ->
     let head =
         json!({ "input": path.to_string_lossy(), "format": input.container_name(), "codec": input.codec_name() });
     let figures = json!({
-        "sample_rate": format.sample_rate(),
-        "channels": format.channels(),
-        "frames": frames,
-        "seconds": size.seconds(),
         "file_bytes": file_bytes,
         "kbps": kbps,
         "metadata": metadata.json,
     });
-    Ok(Report::new(text, [head, source_json(input.source), figures], input.notes.warnings))
+    Ok(Report::new(text, [head, source_json(input.source), size.length_json(), figures], input.notes.warnings))
 }

@@ -19,8 +19,6 @@ use crate::output::Output;
 use crate::plot::{self, Spectrograms};
 use crate::report::{Console, Report, input_name, is_pipe, output_name};
 
-const USUAL_TEMPO_BPM: f64 = 120.0;
-
 /// What is measured of the input and the output on their way.
 struct Analysis {
     input: LevelMeter,
@@ -95,7 +93,7 @@ fn render_file(from: &Path, to: &Path, settings: Settings, args: &Render, consol
     let carrier = Carrier { is_wanted: !args.files.no_metadata, treatment };
     let mut writer =
         AudioWriter::create(to, args.files.force, input.source, args.float, &carrier.take(&mut input.notes))?;
-    let mut engine = Aligned::new(input.source, settings).at_tempo(args.tempo.unwrap_or(USUAL_TEMPO_BPM));
+    let mut engine = Aligned::new(input.source, settings).at_tempo(args.tempo);
     let mut analysis = Analysis::new(input.source, writer.clips(), args);
     let channels = input.source.format.channels();
     while let Some(samples) = input.read()? {

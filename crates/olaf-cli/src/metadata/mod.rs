@@ -38,8 +38,13 @@ pub struct Carrier {
 impl Carrier {
     /// The chunks that have been found since the last call.
     pub fn take(self, notes: &mut Notes) -> Vec<Chunk> {
-        let chunks = notes.take_chunks(|chunk| self.carried(chunk));
-        chunks.into_iter().filter(|chunk| self.is_wanted || is_b_format_mark(chunk)).collect()
+        self.wanted(notes.take_chunks(|chunk| self.carried(chunk)))
+    }
+
+    /// What `--no-metadata` leaves of them.
+    pub fn wanted(self, mut chunks: Vec<Chunk>) -> Vec<Chunk> {
+        chunks.retain(|chunk| self.is_wanted || is_b_format_mark(chunk));
+        chunks
     }
 
     /// The error is the reason to warn of a chunk that is left out, if there is one.

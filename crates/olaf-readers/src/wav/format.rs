@@ -6,6 +6,7 @@ use crate::bytes::{Bytes, big_endian, little_endian};
 use crate::chunks::{Chunks, Flavour};
 use crate::notes::Notes;
 use crate::pcm::{Encoding, Layout};
+use crate::speakers::B_FORMAT_GUID_TAIL;
 use crate::unsupported::refuse;
 
 pub const BODY_BYTES: usize = 40;
@@ -36,8 +37,6 @@ pub struct Format {
 
 impl Format {
     pub fn read(chunks: &Chunks, body: &[u8; BODY_BYTES]) -> Self {
-        /// The end of the GUID that ambisonic files have in place of the usual one.
-        const B_FORMAT_GUID_END: [u8; 8] = [0x86, 0x44, 0xC8, 0xC1, 0xCA, 0, 0, 0];
         let field = |at: usize, bytes: usize| chunks.number(&body[at..at + bytes]) as u32;
         let is_extensible = field(0, 2) == EXTENSIBLE;
         let bits = field(14, 2);
@@ -52,7 +51,8 @@ impl Format {
             bits,
             valid_bits: Some(field(18, 2)).filter(|valid| is_extensible && (1..=bits).contains(valid)).unwrap_or(bits),
             channel_mask: if is_extensible { field(20, 4) } else { 0 },
-            is_b_format: is_extensible && body[32..] == B_FORMAT_GUID_END,
+            // The bytes before these depend on the file's byte order.
+            is_b_format: is_extensible && body[32..] == B_FORMAT_GUID_TAIL[6..],
         }
     }
 
