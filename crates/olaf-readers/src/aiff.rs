@@ -8,7 +8,7 @@ use crate::pcm::{self, Data, Encoding, Layout};
 use crate::speakers::{self, Speakers, Writer};
 use crate::tags::{Field, Place, id3};
 use crate::text::text_of;
-use crate::unsupported::refuse;
+use crate::unsupported::{refuse, refuse_without_converter};
 use crate::{Notes, Opened, chunk_name, loops};
 
 pub fn open(mut bytes: Bytes, notes: &mut Notes) -> Result<Opened> {
@@ -104,6 +104,7 @@ fn read_layout(body: &[u8; 22], is_aifc: bool) -> Result<Layout> {
         b"alaw" => (Encoding::ALaw, 8),
         b"ulaw" => (Encoding::MuLaw, 8),
         b"ima4" => (Encoding::Ima4, 8 * Layout::IMA4_BYTES as u32),
+        b"dwvw" => return refuse_without_converter("AIFC compression \"DWVW\""),
         _ => return refuse(format!("AIFC compression \"{}\"", body[18..].escape_ascii())),
     };
     // The rate is an 80-bit float, whose mantissa has its leading one.

@@ -120,6 +120,7 @@ fn headers_beyond_the_limits_or_without_sense_are_refused_by_name() {
         (with_format(format(1, 1, 8000, 0, false)), "contradicts itself"),
         (with_format(format(0x31, 1, 8000, 8, false)), "GSM (WAV format 0x0031), which is not supported"),
         (b"wvpk and so on".to_vec(), "WavPack, which is not supported; convert it first: ffmpeg -i bad.wav "),
+        (big_form("FORM", "AIFC", &[("COMM", &[&common(1, 16)[..], b"DWVW"].concat())]), "not supported; export it"),
         (id3("Nothing"), "no audio after it"),
         (wav(&[("data", &[0; 4])]), "without a fmt chunk"),
         (desk.read("a.wav")[..30].to_vec(), "fmt chunk is cut short"),
