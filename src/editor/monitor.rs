@@ -17,6 +17,8 @@ const STOPPED_SECONDS: f64 = 0.7;
 const QUIET: f32 = 1e-4;
 /// The loudness that is shown remembers this long.
 const LOUDNESS_SECONDS: usize = 3;
+/// The views can look back over this many frames, up to 48 kHz.
+const KEPT_FRAMES: usize = 8192;
 const SILENCE: Frame = [0.0; _];
 pub const HISTORY_SECONDS: f32 = 12.0;
 pub const MAP_SECONDS: f32 = 4.0;
@@ -143,7 +145,7 @@ impl Monitor {
         self.latest.mismatches
     }
 
-    /// The newest frames of input, each with the output that it became; at most four latencies of them.
+    /// The newest frames of input, each with the output that it became; at most [`KEPT_FRAMES`] of them.
     pub fn aligned(&self, count: usize) -> impl Iterator<Item = (Frame, Frame)> {
         let finite = |frame: &Frame| frame.map(|sample| if sample.is_finite() { sample.clamp(-1e6, 1e6) } else { 0.0 });
         self.inputs
@@ -153,9 +155,9 @@ impl Monitor {
             .skip(self.outputs.len().saturating_sub(count))
     }
 
-    /// One block of the newest input, exactly as it came.
-    pub fn newest_block(&self, format: Format) -> Vec<Vec<f32>> {
-        let frames = || self.inputs.iter().skip(self.inputs.len() - format.latency());
+    /// The newest `count` frames of input, exactly as they came.
+    pub fn newest_input(&self, format: Format, count: usize) -> Vec<Vec<f32>> {
+        let frames = || self.inputs.iter().skip(self.inputs.len() - count);
         (0..format.channels()).map(|channel| frames().map(|frame| frame[channel]).collect()).collect()
     }
 
@@ -204,8 +206,8 @@ impl Monitor {
         if self.format() != Some(format) || delay_frames != latency_frames {
             self.other = Some(Engine::new(format));
             self.levels.start(format);
-            self.inputs = vec![SILENCE; 4 * format.latency() + latency_frames].into();
-            self.outputs = vec![SILENCE; 4 * format.latency()].into();
+            self.inputs = vec![SILENCE; format.scaled(KEPT_FRAMES) + latency_frames].into();
+            self.outputs = vec![SILENCE; format.scaled(KEPT_FRAMES)].into();
         }
     }
 

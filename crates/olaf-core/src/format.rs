@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 
 use crate::simd::Aligned;
 
-/// The longest block, and so the usual latency, up to 48 kHz.
-const BASE_LATENCY: usize = 2048;
+/// The longest block that a packet can hold, up to 48 kHz. The file format fixes it.
+const LONGEST_BLOCK_FRAMES: usize = 2048;
 /// The least that Latency can be, up to 48 kHz.
 pub(crate) const SHORTEST_LATENCY: usize = 128;
 
@@ -18,8 +18,8 @@ pub struct Format {
 }
 
 impl Format {
-    /// [`Self::latency`] at the highest rates.
-    pub(crate) const MOST_LATENCY: usize = BASE_LATENCY << 2;
+    /// [`Self::longest_block`] at the highest rates.
+    pub(crate) const LONGEST_BLOCK_AT_ANY_RATE: usize = LONGEST_BLOCK_FRAMES << 2;
     /// The channel counts that the codecs take.
     pub const CHANNELS: RangeInclusive<usize> = 1..=32;
     /// The sample rates that the codecs take, in Hz.
@@ -50,7 +50,20 @@ impl Format {
     /// A new engine's delay in frames: 2048 up to 48 kHz, 4096 up to 96 kHz, 8192 above. No block is longer.
     /// [`Engine::set_latency`](crate::Engine::set_latency) can shorten the delay.
     pub fn latency(self) -> usize {
-        BASE_LATENCY << self.doublings()
+        // A block is coded when its first frame is due out, so the delay must hold all of it.
+        self.longest_block()
+    }
+
+    /// The frames of the longest lossy block, and of a full lossless one.
+    pub(crate) fn longest_block(self) -> usize {
+        self.scaled(LONGEST_BLOCK_FRAMES)
+    }
+
+    /// A length that is stated for rates up to 48 kHz, doubled as often as the block sizes are at this rate.
+    /// Not part of the stable API.
+    #[doc(hidden)]
+    pub fn scaled(self, frames: usize) -> usize {
+        frames << self.doublings()
     }
 
     /// The bitrate in kbit/s of plain samples of this many bits.
@@ -69,12 +82,12 @@ impl Format {
 
     /// One buffer per channel, each long enough for any block.
     pub(crate) fn blocks<T: Clone + Default>(self) -> Vec<Vec<T>> {
-        vec![vec![T::default(); self.latency()]; self.channels]
+        vec![vec![T::default(); self.longest_block()]; self.channels]
     }
 
     /// [`Self::blocks`], for the vector kernels.
     pub(crate) fn aligned_blocks<T: Clone + Default>(self) -> Vec<Aligned<T>> {
-        (0..self.channels).map(|_| Aligned::new(self.latency())).collect()
+        (0..self.channels).map(|_| Aligned::new(self.longest_block())).collect()
     }
 }
 

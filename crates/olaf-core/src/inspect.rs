@@ -45,12 +45,17 @@ pub struct PlaneAnalyser {
 }
 
 impl PlaneAnalyser {
-    /// Makes room for blocks of `format.latency()` frames.
+    /// Makes room for a full block.
     pub fn new(format: Format) -> Self {
         Self { format, encoder: lossless::Encoder::new(format) }
     }
 
-    /// Packs a whole block with the Coder of `settings`.
+    /// The frames of a full block.
+    pub fn block_frames(&self) -> usize {
+        self.format.longest_block()
+    }
+
+    /// Packs a full block with the Coder of `settings`.
     pub fn report(&mut self, channels: &[Vec<f32>], settings: &Settings) -> PlaneReport {
         self.encoder.report(channels, Config::new(settings, self.format).codec.coder)
     }

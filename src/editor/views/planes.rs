@@ -38,8 +38,10 @@ impl Planes {
         self.encoder.take_if(|(own, _)| *own != format);
         self.report.take_if(|(clock, _)| monitor.clock - *clock >= PICTURE_SECONDS);
         let (_, encoder) = self.encoder.get_or_insert_with(|| (format, PlaneAnalyser::new(format)));
-        let (_, report) =
-            self.report.get_or_insert_with(|| (monitor.clock, encoder.report(&monitor.newest_block(format), settings)));
+        let (_, report) = self.report.get_or_insert_with(|| {
+            let block = monitor.newest_input(format, encoder.block_frames());
+            (monitor.clock, encoder.report(&block, settings))
+        });
         let per_sample = |bits: f32| bits / report.samples as f32;
         let is_deep =
             (17..PlaneReport::PLANES).any(|plane| CODINGS.iter().any(|coding| report.bits(plane, coding.0) > 0.0));

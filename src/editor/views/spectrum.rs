@@ -11,6 +11,8 @@ use crate::editor::canvas::Canvas;
 use crate::editor::monitor::Monitor;
 use crate::editor::theme;
 
+/// Up to 48 kHz.
+const FFT_FRAMES: usize = 4096;
 const POINTS: usize = 220;
 const LEVELS: Levels = Levels(-110.0, 0.0);
 const SETTLE_SECONDS: f64 = 0.18;
@@ -30,7 +32,7 @@ impl Default for Spectrum {
 
 impl Spectrum {
     fn measure(&mut self, monitor: &Monitor, format: Format) {
-        let size = 2 * format.latency();
+        let size = format.scaled(FFT_FRAMES);
         let fft = self.planner.plan_fft_forward(size);
         let frames = monitor.aligned(size).collect::<Vec<_>>();
         let window: Vec<_> =

@@ -11,7 +11,9 @@ use crate::editor::theme;
 
 /// The picture changes this often, so that it can be looked at.
 const PICTURE_SECONDS: f64 = 0.2;
-/// Each zoom's name, and what part of a latency it shows.
+/// The widest zoom shows this many frames, up to 48 kHz.
+const WIDEST_FRAMES: usize = 2048;
+/// Each zoom's name, and the part of those frames that it shows.
 const ZOOMS: [(&str, usize); 3] = [("16×", 16), ("4×", 4), ("1×", 1)];
 
 pub struct Waveform {
@@ -42,7 +44,7 @@ fn channel_name(channel: usize, format: Format) -> &'static str {
 impl Waveform {
     pub fn show(&mut self, canvas: &mut Canvas, area: Rect, key: Pos2, monitor: &Monitor, format: Format) {
         if !self.is_held && monitor.clock - self.clock >= PICTURE_SECONDS {
-            let frames: Vec<_> = monitor.aligned(format.latency()).collect();
+            let frames: Vec<_> = monitor.aligned(format.scaled(WIDEST_FRAMES)).collect();
             let level = |channel: usize| frames.iter().map(|(input, _)| input[channel].abs()).sum::<f32>();
             let louder = |best: usize, next: usize| if level(next) > 2.0 * level(best) { next } else { best };
             let channel = (1..format.channels()).fold(0, louder);

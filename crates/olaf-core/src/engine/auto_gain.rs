@@ -160,7 +160,7 @@ impl AutoGain {
         Self {
             conditions: None,
             sample_rate: format.sample_rate() as f32,
-            longest_hop: format.latency(),
+            longest_hop: format.longest_block(),
             weighting: k_weighting(format.sample_rate().into()),
             delays: vec![Default::default(); format.channels().div_ceil(2)],
             unjudged_frames: 0,

@@ -19,7 +19,8 @@ pub(super) struct Delay {
 
 impl Delay {
     pub fn new(format: Format) -> Self {
-        Self { rings: format.blocks(), length: format.latency(), taken: 0, silent_frames: 0 }
+        let rings = vec![vec![0.0; format.latency()]; format.channels()];
+        Self { rings, length: format.latency(), taken: 0, silent_frames: 0 }
     }
 
     pub fn reset(&mut self) {

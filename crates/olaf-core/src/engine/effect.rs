@@ -24,6 +24,8 @@ use crate::simd::Aligned;
 
 /// The output may peak this far above the recent input: just under 6 dB.
 const HEADROOM: f32 = 1.99;
+/// The recent input is the last one to two periods of this many frames, up to 48 kHz.
+const RECENT_FRAMES: usize = 2048;
 
 pub(super) struct Effect {
     format: Format,
@@ -56,7 +58,7 @@ impl Effect {
             sender: Sender::new(format),
             link: Link::new(format),
             receiver: Receiver::new(format),
-            input_peaks: PeakHold::new(format.latency()),
+            input_peaks: PeakHold::new(format.scaled(RECENT_FRAMES)),
             peak_limit: 0.0,
             repeat_limit: 0.0,
             auto_gain: AutoGain::new(format),

@@ -110,8 +110,8 @@ impl Receiver {
                     |channel, frame| to_fixed(sanitized(f32::from_le_bytes(samples[channel * frames + frame])));
                 self.replay.load(frames, sound.levels.power, sample_at);
                 // Smear makes its wash of the held block, if it has nothing else.
-                self.replay.play(&self.stand_in, sound.format.latency(), 0, &mut self.held.channels);
-                self.held.span = Span::faded(sound.format.latency(), 0);
+                self.replay.play(&self.stand_in, sound.format.longest_block(), 0, &mut self.held.channels);
+                self.held.span = Span::faded(sound.format.longest_block(), 0);
                 self.held.ceiling = self.replay.periods().map(integer_peak).max().unwrap_or(0) as i32;
                 self.held.is_silent = false;
                 self.held.band_limit = band_limit;

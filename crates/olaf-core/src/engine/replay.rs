@@ -12,7 +12,7 @@ const MATCHED_SPACING: usize = 4;
 
 /// The longest loop. A block that was caught at 8 kHz takes this many frames at 48 kHz.
 pub(super) fn most_frames(format: Format) -> usize {
-    6 * format.latency()
+    6 * format.longest_block()
 }
 
 pub(super) struct Replay {

@@ -5,8 +5,8 @@ use crate::config::Config;
 use crate::level::trailing_silence;
 use crate::simd::Aligned;
 
-/// Overlaps, filters' histories and held peaks last up to two latencies.
-const SETTLING_LATENCIES: usize = 2;
+/// Overlaps, filters' histories and held peaks last no longer than this, up to 48 kHz.
+const SETTLING_FRAMES: usize = 4096;
 
 pub(super) struct Rest {
     settling_frames: usize,
@@ -24,12 +24,7 @@ pub(super) struct Heard<'a> {
 
 impl Rest {
     pub fn new(format: Format) -> Self {
-        Self {
-            settling_frames: SETTLING_LATENCIES * format.latency(),
-            quiet_frames: 0,
-            config: None,
-            is_resting: false,
-        }
+        Self { settling_frames: format.scaled(SETTLING_FRAMES), quiet_frames: 0, config: None, is_resting: false }
     }
 
     pub fn wake(&mut self) {

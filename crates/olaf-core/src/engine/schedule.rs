@@ -23,6 +23,11 @@ struct Change {
     value: f32,
 }
 
+/// There is room for one change to each frame of the longest delay.
+fn most_waiting_changes(format: Format) -> usize {
+    format.latency()
+}
+
 pub(super) struct Schedule {
     format: Format,
     channel_mask: u32,
@@ -53,7 +58,7 @@ impl Schedule {
             in_force: Settings::default(),
             configured: Settings::default(),
             config: Config::new(&Settings::default(), format),
-            waiting: VecDeque::with_capacity(format.latency()),
+            waiting: VecDeque::with_capacity(most_waiting_changes(format)),
         }
     }
 
@@ -102,7 +107,7 @@ impl Schedule {
     }
 
     fn push(&mut self, change: Change) {
-        if self.waiting.len() == self.format.latency()
+        if self.waiting.len() == most_waiting_changes(self.format)
             && let Some(oldest) = self.waiting.pop_front()
         {
             self.in_force.set(oldest.setting, oldest.value);

@@ -17,7 +17,7 @@ use crate::simd::vectorized;
 /// What the two states carry for the caller.
 pub(crate) const CARRIED_BITS: u32 = 2 * STATE_BITS;
 /// In the longest block.
-const MOST_GROUPS: usize = Format::MOST_LATENCY / GROUP;
+const MOST_GROUPS: usize = Format::LONGEST_BLOCK_AT_ANY_RATE / GROUP;
 /// The symbols whose bits fit into one word of a reader or a writer.
 const SYMBOLS_PER_WORD: usize = 4;
 /// The same for a group's literal planes.

@@ -109,7 +109,7 @@ impl<W: Write> Writer<W> {
             samples.hash(&mut self.hasher);
         }
         // The last block of a batch reaches beyond it.
-        let full = (self.batch_segments * self.segment_frames + format.latency()) * format.channels();
+        let full = (self.batch_segments * self.segment_frames + format.longest_block()) * format.channels();
         let mut taken = 0;
         while taken < samples.len() {
             let count = (samples.len() - taken).min(full - self.pending.len());

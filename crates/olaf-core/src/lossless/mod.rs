@@ -26,7 +26,7 @@ const PLAIN_INTEGERS: u64 = 3;
 const PLAIN_FLOATS: u64 = 4;
 const ADAPTIVE: u64 = 5;
 const FORM_BITS: u32 = 3;
-/// Holds the length of a block that is shorter than `Format::latency`.
+/// Holds the length of a block that is shorter than `Format::longest_block`.
 const FRAMES_BITS: u32 = 13;
 /// More than the length, the form and the grid take.
 const HEADER_BYTES: usize = 8;
@@ -46,14 +46,14 @@ pub(crate) struct Encoder {
 }
 
 impl Encoder {
-    /// Makes room for blocks of up to `format.latency()` frames.
+    /// Makes room for blocks of up to `format.longest_block()` frames.
     pub fn new(format: Format) -> Self {
         Self {
             format,
             integers: format.blocks(),
             classic: Classic::new(),
-            adaptive: adaptive::Encoder::new(format.latency()),
-            buffer: PacketBuffer::new(4 * format.channels() * format.latency() + HEADER_BYTES),
+            adaptive: adaptive::Encoder::new(format.longest_block()),
+            buffer: PacketBuffer::new(4 * format.channels() * format.longest_block() + HEADER_BYTES),
         }
     }
 
@@ -64,7 +64,7 @@ impl Encoder {
 
     /// Packs a whole block and tells where the bits went.
     pub fn report(&mut self, channels: &[Vec<f32>], coder: Coder) -> PlaneReport {
-        let frames = self.format.latency();
+        let frames = self.format.longest_block();
         let mut report = PlaneReport::default();
         report.samples = frames * channels.len();
         self.encode_reporting(channels, frames, coder, Some(&mut report));
@@ -82,8 +82,8 @@ impl Encoder {
         let grid = Grid::find(channels, frames, &mut self.integers);
         let samples = frames * channels.len();
         let mut writer = BitWriter::new(self.buffer.space());
-        writer.flag(frames < self.format.latency());
-        if frames < self.format.latency() {
+        writer.flag(frames < self.format.longest_block());
+        if frames < self.format.longest_block() {
             writer.write(frames as u64, FRAMES_BITS);
         }
         let form_at = writer.position();
@@ -146,8 +146,8 @@ impl Decoder {
     /// Unpacks a payload into the start of each channel, and returns the number of frames.
     pub fn decode(&mut self, payload: &[u8], channels: &mut [Vec<f32>]) -> Result<usize, DamagedPacket> {
         let mut reader = BitReader::new(payload);
-        let frames = if reader.flag() { reader.read(FRAMES_BITS) as usize } else { self.format.latency() };
-        if !(1..=self.format.latency()).contains(&frames) {
+        let frames = if reader.flag() { reader.read(FRAMES_BITS) as usize } else { self.format.longest_block() };
+        if !(1..=self.format.longest_block()).contains(&frames) {
             return Err(DamagedPacket);
         }
         let channels = channels.iter_mut().map(|samples| &mut samples[..frames]);

@@ -81,7 +81,7 @@ pub(crate) struct DecodedBlock {
 
 impl DecodedBlock {
     pub fn new(format: Format) -> Self {
-        let span = Span::faded(format.latency(), 0);
+        let span = Span::faded(format.longest_block(), 0);
         Self { span, channels: format.aligned_blocks(), ceiling: 0, is_silent: true, band_limit: None }
     }
 }

@@ -24,7 +24,7 @@ impl Overlap {
             tail: 0,
             is_tail_folded: false,
             ceiling: 0,
-            weights: Aligned::new(format.latency()),
+            weights: Aligned::new(format.longest_block()),
             rise: 0,
         }
     }

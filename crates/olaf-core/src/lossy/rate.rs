@@ -54,9 +54,11 @@ const SOUNDING_MARGIN: i32 = OCTAVE / 2;
 /// For that it may go beyond the reservoir, by this share of it.
 const OVERDRAFT_SHARE: f32 = 0.4;
 
-/// The controller starts afresh this often, so that a file's epochs can be coded in parallel.
+/// The controller starts afresh this often, so that a file's epochs can be coded in parallel: 2.7 s at 48 kHz.
+const EPOCH_FRAMES: usize = 1 << 17;
+
 pub(crate) fn epoch_frames(format: Format) -> u64 {
-    64 * format.latency() as u64
+    format.scaled(EPOCH_FRAMES) as u64
 }
 
 /// The block to be coded, and its target.
@@ -214,7 +216,7 @@ impl RateControl {
     /// All tries fall in one audio callback, so DEFLATE and the longest block each get one fewer.
     fn tries(&self, request: Request) -> usize {
         let is_deflated = request.coder == Coder::Classic;
-        let is_longest = request.place.span.coefficients() == self.format.latency();
+        let is_longest = request.place.span.coefficients() == self.format.longest_block();
         MOST_TRIES - usize::from(is_deflated) - usize::from(is_longest)
     }
 

@@ -99,7 +99,7 @@ impl Settings {
 
     /// The delay that [`Setting::Latency`] asks for, in frames. It is at most [`Format::latency`].
     pub fn latency(&self, format: Format) -> usize {
-        SHORTEST_LATENCY << (self.get(Setting::Latency) as u32 + format.doublings())
+        format.scaled(SHORTEST_LATENCY << self.get(Setting::Latency) as u32)
     }
 
     /// The most frames for which the output goes on once the input has stopped, if the engine has their Latency.
@@ -110,7 +110,7 @@ impl Settings {
             return None;
         }
         // The delay, a block over which the last sound can spread, and one in which Bandwidth's filter can ring.
-        let frames = self.latency(format) + 2 * format.latency();
+        let frames = self.latency(format) + 2 * format.longest_block();
         let repeats_steps = is_at_work(Setting::Sync) && is_at_work(Setting::Conceal);
         Some(frames + if repeats_steps { stutter_tail_frames(format) } else { 0 })
     }

@@ -20,6 +20,8 @@ use crate::simd::Aligned;
 use memory::Memory;
 use wash::{FEWEST_POINTS, Wash};
 
+/// A wash is made of this many frames up to 48 kHz: 85 ms, which tell the notes of a chord apart.
+const SOURCE_FRAMES: usize = 4096;
 /// A fade lasts this part of a wash's source: about 5 ms.
 const FADE_DIVISOR: usize = 16;
 /// A gain this near to its target has arrived.
@@ -28,7 +30,7 @@ const SETTLED: f32 = 1e-4;
 const LEAST_FROZEN_LEVEL: f32 = 0.73;
 
 fn source_frames(format: Format) -> usize {
-    2 * format.latency()
+    format.scaled(SOURCE_FRAMES)
 }
 
 fn memory_frames(format: Format) -> usize {

@@ -33,6 +33,8 @@ use voices::{Voice, Voices};
 pub(super) const STEP_SETTINGS: [Setting; 5] =
     [Setting::Sync, Setting::PacketLoss, Setting::Burst, Setting::Conceal, Setting::Seed];
 
+/// A change may be late by a host's buffer of this length, up to 48 kHz.
+const LATEST_CHANGE_FRAMES: usize = 2048;
 const FADE_SECONDS: f32 = 0.004;
 /// A take that peaks under this, −70 dBFS, holds nothing to repeat.
 const FAINT_PEAK: f32 = 3e-4;
@@ -58,7 +60,6 @@ pub(super) struct Opening {
 
 pub(super) struct Stutter {
     fade_frames: usize,
-    /// The longest buffer by which a change may be late.
     late_frames: usize,
     loss: Loss,
     tape: Tape,
@@ -85,7 +86,7 @@ impl Stutter {
         let fade_frames = (FADE_SECONDS * format.sample_rate() as f32) as usize;
         Self {
             fade_frames,
-            late_frames: format.latency(),
+            late_frames: format.scaled(LATEST_CHANGE_FRAMES),
             loss: Loss::default(),
             tape: Tape::new(format, fade_frames),
             voices: Voices::new(fade_frames),

@@ -46,7 +46,8 @@ impl Cut {
         Some(Self(code.min((1 << CUT_BITS) - 1)))
     }
 
-    /// Whether the encoder's half can run with this much latency. If not, the decoder's turns the phase.
+    /// Whether the encoder's half can run with this much latency, as it always can with the longest. If not, the
+    /// decoder's half turns the phase.
     pub fn keeps_phase(self, latency_frames: usize, format: Format) -> bool {
         latency_frames >= format.latency().min(LowPass::new(self.warped()).settling_frames())
     }

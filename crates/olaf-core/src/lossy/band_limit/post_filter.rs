@@ -9,8 +9,10 @@ use crate::level::PeakHold;
 use crate::lossy::{FULL_SCALE, to_float};
 use crate::simd::vectorized;
 
-/// The filter fades in or out, and glides to a new cut, over the latency divided by this.
-const FADE_DIVISOR: usize = 16;
+/// The filter fades in or out, and glides to a new cut, over this many frames up to 48 kHz.
+const FADE_FRAMES: usize = 128;
+/// A block's ceiling holds for one to two periods of this many.
+const CEILING_PERIOD_FRAMES: usize = 1024;
 /// Adding this and taking it away again rounds a number to a fixed-point step.
 const ROUNDER: f64 = (3u64 << 51) as f64 / FULL_SCALE as f64;
 
@@ -58,11 +60,11 @@ impl PostFilter {
             channels: format.channels(),
             states: vec![State::default(); format.channels().div_ceil(2)],
             cut: None,
-            fade_frames: format.latency() / FADE_DIVISOR,
+            fade_frames: format.scaled(FADE_FRAMES),
             fade: 0,
             is_wanted: false,
             was_silent: true,
-            ceilings: PeakHold::new(format.latency() / 2),
+            ceilings: PeakHold::new(format.scaled(CEILING_PERIOD_FRAMES)),
             previous_ceiling: 0.0,
             position: 0,
             ceiling: 0.0,

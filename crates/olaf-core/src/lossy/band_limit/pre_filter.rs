@@ -18,6 +18,9 @@ use crate::simd::{Aligned, vectorized};
 
 /// The predictor's taps are spaced so that about this many span a cycle of the cut.
 const TAPS_PER_CYCLE: f64 = 16.0;
+/// Up to 48 kHz, the predictor is fitted to at most this many frames, and goes on for at most this many.
+const MOST_FITTED_FRAMES: usize = 1024;
+const MOST_PREDICTED_FRAMES: usize = 2048;
 const PREDICTION_HEADROOM: f32 = 2.0;
 
 pub(in crate::lossy) struct PreFilter {
@@ -30,11 +33,11 @@ pub(in crate::lossy) struct PreFilter {
 
 impl PreFilter {
     pub fn new(format: Format) -> Self {
-        let latency = format.latency();
+        let most_predicted_frames = format.scaled(MOST_PREDICTED_FRAMES);
         Self {
-            most_predicted_frames: latency,
-            extrapolator: Extrapolator::new(latency / 2, latency),
-            extended: [(); 2].map(|()| vec![0.0; 2 * latency]),
+            most_predicted_frames,
+            extrapolator: Extrapolator::new(format.scaled(MOST_FITTED_FRAMES), most_predicted_frames),
+            extended: [(); 2].map(|()| vec![0.0; format.longest_block() + most_predicted_frames]),
             blocks: format.aligned_blocks(),
         }
     }

@@ -44,7 +44,7 @@ pub(super) struct Dct {
 
 impl Dct {
     pub fn new(format: Format) -> Self {
-        let most_points = format.latency() / 2;
+        let most_points = format.longest_block() / 2;
         Self {
             plans: (0..=(most_points / FEWEST_POINTS).ilog2() as usize).map(Plan::shared).collect(),
             data: Complexes::new(most_points / 2),
@@ -52,7 +52,7 @@ impl Dct {
         }
     }
 
-    /// In place. The length is a power of two, from 16 to half the latency.
+    /// In place. The length is a power of two, from 16 to half the longest block.
     pub fn transform(&mut self, signal: &mut [f32]) {
         let plan = self.plans[(signal.len() / FEWEST_POINTS).ilog2() as usize];
         let half = signal.len() / 2;

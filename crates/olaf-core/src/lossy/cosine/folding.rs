@@ -85,7 +85,7 @@ pub(super) struct Folding {
 
 impl Folding {
     pub fn new(format: Format) -> Self {
-        let slopes = || [(); 2].map(|()| Slope::new(format.latency() / 4));
+        let slopes = || [(); 2].map(|()| Slope::new(format.longest_block() / 4));
         Self { heads: slopes(), tails: slopes(), span: Span::faded(0, 0), sharpness: Sharpness::default() }
     }
 

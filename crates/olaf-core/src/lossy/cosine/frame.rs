@@ -116,6 +116,6 @@ impl Frame {
 
 /// The span that costs a packet one bit: Block Size 1024 at full overlap.
 pub(super) fn usual_span(format: Format) -> Span {
-    let fold = format.latency() / 4;
+    let fold = format.scaled(512);
     Span { size: 2 * fold, overlap: fold, head_fold: fold, tail_fold: fold }
 }

@@ -191,7 +191,7 @@ fn read_span(reader: &mut BitReader<'_>, format: Format) -> Span {
     if !reader.flag() {
         return usual_span(format);
     }
-    let count = (fewest_coefficients(format) << reader.read(SIZE_BITS)).min(format.latency() / 2);
+    let count = (fewest_coefficients(format) << reader.read(SIZE_BITS)).min(format.longest_block() / 2);
     let head_fold = count.min(2 * reader.read(count.ilog2()) as usize);
     let is_uneven = reader.flag();
     let is_folded = !is_uneven || reader.flag();

@@ -31,8 +31,8 @@ impl Synthesis {
             bands: Bands::new(format),
             dct: Dct::new(format),
             folding: Folding::new(format),
-            block: Aligned::new(format.latency()),
-            magnitudes: Aligned::new(format.latency()),
+            block: Aligned::new(format.longest_block()),
+            magnitudes: Aligned::new(format.longest_block()),
         }
     }
 

@@ -27,7 +27,7 @@ pub fn tracker_start(numbers: &[i32]) -> u32 {
 
 pub fn max_value_bytes(format: Format) -> usize {
     // Each value may have 32 fine bits too.
-    format.channels() * format.latency() * (entropy::Encoder::MAX_VALUE_BITS + 32) / 8
+    format.channels() * format.longest_block() * (entropy::Encoder::MAX_VALUE_BITS + 32) / 8
 }
 
 pub struct ValueWriter {
@@ -40,8 +40,8 @@ pub struct ValueWriter {
 impl ValueWriter {
     pub fn new(format: Format) -> Self {
         Self {
-            adaptive: entropy::Encoder::new(format.channels() * format.latency()),
-            coarse: vec![0; format.latency()],
+            adaptive: entropy::Encoder::new(format.channels() * format.longest_block()),
+            coarse: vec![0; format.longest_block()],
             deflater: Deflater::new(format),
         }
     }

@@ -13,7 +13,7 @@ const MAX_VALUE_BYTES: usize = 5;
 const LEVEL: u32 = 1;
 
 fn plain_space(format: Format) -> Vec<u8> {
-    vec![0; MAX_VALUE_BYTES * format.channels() * format.latency() + WRITE_SLACK]
+    vec![0; MAX_VALUE_BYTES * format.channels() * format.longest_block() + WRITE_SLACK]
 }
 
 pub(super) struct Deflater {

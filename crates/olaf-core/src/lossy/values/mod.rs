@@ -35,7 +35,7 @@ pub(super) struct Values {
 
 impl Values {
     pub fn new(format: Format) -> Self {
-        Self { numbers: Aligned::new(format.latency()), end: 0, fine_bits: 0, start: 0 }
+        Self { numbers: Aligned::new(format.longest_block()), end: 0, fine_bits: 0, start: 0 }
     }
 
     pub fn clear(&mut self) {

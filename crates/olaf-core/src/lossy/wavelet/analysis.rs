@@ -40,7 +40,7 @@ pub(super) struct Analysis {
 
 impl Analysis {
     pub fn new(format: Format) -> Self {
-        let size = format.latency();
+        let size = format.longest_block();
         let spectra = format.aligned_blocks().into_iter().map(|coefficients| Spectrum {
             coefficients,
             warmup: [0; MAX_WARMUP],

@@ -29,7 +29,7 @@ pub(super) struct Shape {
 impl Shape {
     /// The shape that costs a packet one bit.
     pub fn usual(format: Format) -> Self {
-        let size = format.latency() / 2;
+        let size = format.longest_block() / 2;
         Self { size, overlap: size / 8, levels: size.ilog2(), haar: false }
     }
 

@@ -75,8 +75,8 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
             std::array::from_fn(|point| wave(lag as f64 * PI * place(point) * place(point)) as f32)
         })
     };
-    let mut windows = Aligned::new(2 * Format::MOST_LATENCY);
-    for size in (MIN_BLOCK_FRAMES.ilog2()..=Format::MOST_LATENCY.ilog2()).map(|bits| 1 << bits) {
+    let mut windows = Aligned::new(2 * Format::LONGEST_BLOCK_AT_ANY_RATE);
+    for size in (MIN_BLOCK_FRAMES.ilog2()..=Format::LONGEST_BLOCK_AT_ANY_RATE.ilog2()).map(|bits| 1 << bits) {
         fill_window(&mut windows[size..2 * size]);
     }
     let widths = std::array::from_fn(|point| (2.0 * place(point) / POINTS as f64) as f32);
@@ -112,9 +112,9 @@ impl Masking {
             tables: &TABLES,
             pivot: FULL_SCALE_BITS as f32 + PIVOT_DB / DB_PER_OCTAVE + 0.5 * format.doublings() as f32,
             treble_share: TREBLE_SHARE / f64::from(1 << (2 * format.doublings())),
-            differences: Aligned::new(format.latency() + LANES),
-            correlator: Correlator::new(format.latency()),
-            integers: vec![0; format.latency()],
+            differences: Aligned::new(format.longest_block() + LANES),
+            correlator: Correlator::new(format.longest_block()),
+            integers: vec![0; format.longest_block()],
         }
     }
 

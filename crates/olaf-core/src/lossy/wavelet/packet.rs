@@ -118,7 +118,7 @@ fn read_shape(reader: &mut BitReader<'_>, format: Format, version: Version) -> S
     if !reader.flag() {
         return Shape::usual(format);
     }
-    let size = (MIN_BLOCK_FRAMES << format.doublings() << reader.read(SIZE_BITS)).min(format.latency());
+    let size = (MIN_BLOCK_FRAMES << format.doublings() << reader.read(SIZE_BITS)).min(format.longest_block());
     let levels = size.ilog2().saturating_sub(reader.read(LEVELS_BITS) as u32).max(1);
     let haar = reader.flag();
     let most_overlap = if version == Version::One { size / 2 } else { 3 * size / 4 };

@@ -25,7 +25,7 @@ fn dequantize(values: &[i32], step: u32, out: &mut [i32]) {
 
 impl Synthesis {
     pub fn new(format: Format) -> Self {
-        let size = format.latency();
+        let size = format.longest_block();
         Self { format, transform: Transform::new(size), coefficients: Aligned::new(size) }
     }
 
