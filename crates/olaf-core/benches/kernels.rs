@@ -7,12 +7,12 @@ use olaf_core::{Engine, Format, bitplane};
 use olaf_signals as signals;
 
 // The transform is private to the core, so its source is compiled again here.
-#[path = "../src/lossy/wavelet/order.rs"]
+#[path = "../src/lossy/blocks/wavelet/order.rs"]
 mod order;
 #[allow(dead_code, reason = "the transform needs only a part of it")]
 #[path = "../src/simd.rs"]
 mod simd;
-#[path = "../src/lossy/wavelet/transform.rs"]
+#[path = "../src/lossy/blocks/wavelet/transform.rs"]
 mod wavelet;
 
 use wavelet::Transform;

@@ -3,8 +3,9 @@
 //! A share runs from 0 to 1. A setting that has no effect, given the others, is neutral here. So two configurations
 //! differ only if they can sound different.
 
+use crate::band_limit::Cut;
+use crate::format::MIN_BLOCK_FRAMES;
 use crate::level::gain_of_db;
-use crate::lossy::{Cut, MIN_BLOCK_FRAMES, Span, usual_span};
 use crate::settings::Transform;
 use crate::speakers::Pairs;
 use crate::{Format, Setting, Settings};
@@ -90,8 +91,8 @@ pub(crate) struct LinkConfig {
 pub(crate) struct ReceiverConfig {
     pub concealment: Concealment,
     pub is_frozen: bool,
-    /// Where Latency cuts the blocks short, the block that Block Size asks for. Freeze loops that much.
-    pub frozen_span: Option<Span>,
+    /// Where Latency cuts the blocks short, the frames that Block Size asks for. Freeze loops that much.
+    pub uncut_block_frames: Option<usize>,
     pub smear_share: f32,
     pub seed: u64,
     pub has_auto_gain: bool,
@@ -127,7 +128,6 @@ impl Config {
         // The lossy path plays on unchanged while the bypass fades in.
         let values = Values(settings.with(Setting::Bypass, 0.0));
         let codec = CodecConfig::new(&values, format, Pairs::of(channel_mask, format.channels()));
-        let uncut = CodecConfig { block_frames: values.block_frames(format), ..codec };
         Self {
             is_bypassed: settings.is_on(Setting::Bypass),
             codec,
@@ -142,7 +142,7 @@ impl Config {
             receiver: ReceiverConfig {
                 concealment: values.choice(Setting::Conceal, [Concealment::Silence, Concealment::Repeat]),
                 is_frozen: values.switch(Setting::Freeze),
-                frozen_span: codec.is_cut_short.then(|| usual_span(&uncut)),
+                uncut_block_frames: codec.is_cut_short.then(|| values.block_frames(format)),
                 // Smear remembers what arrives while nothing repeats, for when something does.
                 smear_share: settings.get(Setting::Smear) / 100.0,
                 seed: settings.get(Setting::Seed) as u64,

@@ -7,6 +7,8 @@ use crate::simd::Aligned;
 
 /// The longest block that a packet can hold, up to 48 kHz. The file format fixes it.
 const LONGEST_BLOCK_FRAMES: usize = 2048;
+/// The shortest block, up to 48 kHz.
+pub(crate) const MIN_BLOCK_FRAMES: usize = 32;
 /// The least that Latency can be, up to 48 kHz.
 pub(crate) const SHORTEST_LATENCY: usize = 128;
 

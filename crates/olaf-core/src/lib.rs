@@ -8,16 +8,19 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+mod band_limit;
 mod config;
 mod demo;
 mod engine;
 mod entropy;
 mod fft;
 pub mod file;
+mod fixed_point;
 mod format;
 #[doc(hidden)]
 pub mod inspect;
 mod level;
+mod line;
 mod lossless;
 mod lossy;
 mod loudness;
@@ -29,14 +32,15 @@ mod speakers;
 #[cfg(feature = "training")]
 #[doc(hidden)]
 pub mod training;
+mod version;
 
 pub use demo::demo_loop;
 #[doc(hidden)]
 pub use demo::{DemoMix, demo_steps};
 pub use engine::{Engine, Meter, Tally, Timing};
 pub use format::{Format, FormatError};
+pub use line::Miss;
 pub use lossless::bitplane;
-pub use lossy::Miss;
 pub use settings::{Group, Kind, Preset, PresetError, Scale, Setting, Settings, Spec, ValueError};
 
 /// Bytes that are not what a lossless encoder wrote.

@@ -48,13 +48,13 @@ pub(crate) fn on_every_level(mut check: impl FnMut()) {
 }
 
 /// A buffer that starts on a cache line, so that no vector straddles two.
-pub(crate) struct Aligned<T> {
+pub struct Aligned<T> {
     storage: Vec<T>,
     start: usize,
 }
 
 impl<T: Clone + Default> Aligned<T> {
-    pub fn new(length: usize) -> Self {
+    pub(crate) fn new(length: usize) -> Self {
         const LINE_BYTES: usize = 64;
         let mut storage = vec![T::default(); length + LINE_BYTES / size_of::<T>()];
         let start = storage.as_ptr().addr().wrapping_neg() % LINE_BYTES / size_of::<T>();

@@ -1,14 +1,11 @@
 //! Counts the symbols that the Adaptive coder writes, for `olaf-train`. It is not part of the stable API.
 
-pub use crate::entropy::{CONTEXTS, ESCAPE, Model, RUN_CONTEXTS, STATES, SYMBOLS};
+pub use crate::entropy::{CONTEXTS, Counts, ESCAPE, Model, RUN_CONTEXTS, STATES, SYMBOLS};
 
 use crate::config::{CodecConfig, Config, Stereo};
 use crate::entropy::Tracker;
-use crate::lossy::{self, Encoder, Grid};
+use crate::lossy::blocks::{self, Encoder, Grid};
 use crate::{Format, Settings};
-
-/// By context and symbol.
-pub type Counts = [[u64; SYMBOLS]; CONTEXTS];
 
 /// Adds the symbols of the lossy block that starts at `start`.
 pub fn count_block(format: Format, audio: &[Vec<f32>], start: usize, settings: &Settings, counts: &mut Counts) {
@@ -22,7 +19,7 @@ pub fn count_block(format: Format, audio: &[Vec<f32>], start: usize, settings: &
         block[..size].copy_from_slice(&samples[start..][..size]);
     }
     encoder.encode(&mut block, place, &config);
-    lossy::count_symbols(format, encoder.packet().payload(), counts);
+    blocks::count_symbols(format, encoder.packet().payload(), counts);
 }
 
 /// Adds the symbols of a lossless channel's residuals.

@@ -5,8 +5,8 @@ use fearless_simd::{f64x2, prelude::*};
 use super::low_pass::{Frame, LowPass, STRETCH, State, in_twos};
 use super::{BandLimit, Cut};
 use crate::Format;
+use crate::fixed_point::{FULL_SCALE, to_float};
 use crate::level::PeakHold;
-use crate::lossy::{FULL_SCALE, to_float};
 use crate::simd::vectorized;
 
 /// The filter fades in or out, and glides to a new cut, over this many frames up to 48 kHz.

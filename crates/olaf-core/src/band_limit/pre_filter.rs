@@ -13,7 +13,6 @@ use super::extrapolation::Extrapolator;
 use super::low_pass::{LowPass, STRETCH, State, in_twos};
 use crate::Format;
 use crate::level::{peak, sanitized};
-use crate::lossy::InputBlock;
 use crate::simd::{Aligned, vectorized};
 
 /// The predictor's taps are spaced so that about this many span a cycle of the cut.
@@ -23,7 +22,7 @@ const MOST_FITTED_FRAMES: usize = 1024;
 const MOST_PREDICTED_FRAMES: usize = 2048;
 const PREDICTION_HEADROOM: f32 = 2.0;
 
-pub(in crate::lossy) struct PreFilter {
+pub(crate) struct PreFilter {
     most_predicted_frames: usize,
     extrapolator: Extrapolator,
     /// Two channels' blocks and what follows them.
@@ -42,23 +41,30 @@ impl PreFilter {
         }
     }
 
-    /// The frames of input that a block of `size` needs.
-    pub fn reach(size: usize, cut: Cut, latency_frames: usize) -> usize {
+    /// The frames of input that a block of `size` needs: the block and its look-ahead.
+    pub fn input_frames(size: usize, cut: Cut, latency_frames: usize) -> usize {
         latency_frames.min(size + LowPass::new(cut.warped()).settling_frames())
     }
 
-    /// Filters a block whose channels hold [`Self::reach`] frames.
-    pub fn filter(&mut self, input: InputBlock<'_>, known_frames: usize, cut: Cut) -> InputBlock<'_> {
-        let size = input.span.size;
+    /// Filters a block of `size`, whose `channels` hold `known_frames` that peak at `input_peak`. Returns the filtered
+    /// channels and their peak.
+    pub fn filter(
+        &mut self,
+        channels: &[Aligned<f32>],
+        size: usize,
+        known_frames: usize,
+        input_peak: f32,
+        cut: Cut,
+    ) -> (&[Aligned<f32>], f32) {
         let low_pass = LowPass::new(cut.warped());
         let spacing = (PI / cut.warped() / TAPS_PER_CYCLE) as usize;
         let frames = size + self.most_predicted_frames.min(low_pass.settling_frames());
         for [first, second] in in_twos(self.blocks.len()) {
             for (channel, extended) in (first..=second).zip(&mut self.extended) {
                 let (known, unknown) = extended[..frames].split_at_mut(known_frames);
-                known.copy_from_slice(&input.channels[channel][..known_frames]);
+                known.copy_from_slice(&channels[channel][..known_frames]);
                 if !unknown.is_empty() {
-                    self.extrapolator.extend(known, unknown, spacing, PREDICTION_HEADROOM * input.peak);
+                    self.extrapolator.extend(known, unknown, spacing, PREDICTION_HEADROOM * input_peak);
                 }
             }
             let [left, right] = &mut self.extended;
@@ -71,7 +77,7 @@ impl PreFilter {
             }
         }
         let peak = vectorized!(_ => self.blocks.iter().map(|block| peak(&block[..size])).fold(0.0, f32::max));
-        InputBlock { span: input.span, channels: &self.blocks, peak }
+        (&self.blocks, peak)
     }
 }
 

@@ -13,8 +13,8 @@ use fearless_simd::{f64x4, prelude::*};
 
 use crate::Format;
 use crate::config::{CodecConfig, Config, LinkConfig, Listen, ReceiverConfig};
+use crate::fixed_point::LOSSY_CEILING;
 use crate::level::{WEIGHTING_HIGH_PASS_HZ, WEIGHTING_HIGH_PASS_Q, limited, peak, smoothstep};
-use crate::lossy::LOSSY_CEILING;
 use crate::simd::{Aligned, vectorized};
 
 /// Loudness is measured in slots of this length.

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::delay::Delay;
 use super::metering::{LosslessPacket, Metering};
+use super::observer::{Observer, Packet};
 use crate::config::Config;
-use crate::inspect::{Observer, Packet};
 use crate::simd::vectorized;
 use crate::{Format, lossless};
 

@@ -1,7 +1,8 @@
 //! Keeps a block with flipped bits from becoming a blast or a thump.
 
+use crate::fixed_point::{FULL_SCALE, to_fixed, to_float};
 use crate::level::{energy, integer_peak};
-use crate::lossy::{DecodedBlock, FULL_SCALE, InputBlock, to_fixed, to_float};
+use crate::line::{DecodedBlock, InputBlock};
 use crate::simd::{lane_sum, vectorized};
 
 /// A damaged block may be this much louder than its input, in peak and in RMS.

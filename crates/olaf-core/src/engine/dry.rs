@@ -4,9 +4,9 @@
 //! input's is then turned with it.
 
 use crate::Format;
+use crate::band_limit::{AllPass, Cut};
 use crate::config::Config;
 use crate::level::limited;
-use crate::lossy::{AllPass, Cut};
 use crate::simd::Aligned;
 
 /// Less of the decoded signal takes under 1 dB from the input at any phase. So Mix 0 is always the input itself.

@@ -10,16 +10,17 @@ use super::frozen::{self, FrozenSound};
 use super::link::Link;
 use super::metering::{Metering, Noise};
 use super::mixer::Signals;
+use super::observer::{LossyPacket, Observer, Packet};
 use super::receiver::{PacketStatus, Receiver};
 use super::rest::{Heard, Rest};
 use super::sender::{Sender, Sent};
 use super::song::SongClock;
 use super::stutter::Stutter;
 use crate::Format;
-use crate::config::{Concealment, Config};
-use crate::inspect::{LossyPacket, Observer, Packet};
+use crate::config::{CodecConfig, Concealment, Config};
+use crate::fixed_point::LOSSY_CEILING;
 use crate::level::PeakHold;
-use crate::lossy::LOSSY_CEILING;
+use crate::lossy::blocks::usual_span;
 use crate::simd::Aligned;
 
 /// The output may peak this far above the recent input: just under 6 dB.
@@ -221,7 +222,9 @@ impl Effect {
             self.receiver.expect_repeat();
         }
         let arrival = self.link.transmit(sent.payload(), sent.place, &config.link);
-        let reception = self.receiver.receive(arrival, &mut sent, &config.receiver, &mut self.wet);
+        let uncut_span = |block_frames| usual_span(&CodecConfig { block_frames, ..config.codec });
+        let frozen_span = config.receiver.uncut_block_frames.map(uncut_span);
+        let reception = self.receiver.receive(arrival, &mut sent, frozen_span, &config.receiver, &mut self.wet);
 
         let status = self.stutter.status_of(reception.status);
         let dry = sent.input.channels;

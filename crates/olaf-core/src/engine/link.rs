@@ -4,7 +4,8 @@ use super::loss::{self, Loss};
 use crate::Format;
 use crate::config::LinkConfig;
 use crate::entropy::BitReader;
-use crate::lossy::{self, Place, Preamble, Version};
+use crate::lossy::blocks::{self, Place, Preamble};
+use crate::version::Version;
 
 /// Bits flipped per second at the two ends of Corruption, which is exponential between them.
 const FEWEST_FLIPS: f32 = 0.25;
@@ -28,7 +29,7 @@ pub(super) struct Link {
 
 impl Link {
     pub fn new(format: Format) -> Self {
-        let corrupted = vec![0; lossy::max_payload_bytes(format)];
+        let corrupted = vec![0; blocks::max_payload_bytes(format)];
         Self { sample_rate: format.sample_rate() as f32, loss: Loss::default(), later_loss: Loss::default(), corrupted }
     }
 

@@ -6,7 +6,7 @@ use super::tally::{Meter, Tally};
 use crate::Format;
 use crate::config::{CodecConfig, Coder};
 use crate::level::energy;
-use crate::lossy::Miss;
+use crate::line::Miss;
 use crate::simd::{Aligned, lane_sum, vectorized};
 
 /// The recent tally is this many slots, which last half a second together.

@@ -19,6 +19,7 @@ mod link;
 mod loss;
 mod metering;
 mod mixer;
+mod observer;
 mod receiver;
 mod replay;
 mod rest;
@@ -30,14 +31,13 @@ mod stutter;
 mod tally;
 
 pub use audition::Audition;
+pub use observer::{LossyPacket, Packet};
 pub use receiver::PacketStatus;
 pub use schedule::Timing;
-pub(crate) use stutter::tail_frames as stutter_tail_frames;
 pub use tally::{Meter, Tally};
 
 use std::ops::Range;
 
-use crate::inspect::{Observer, Packet};
 use crate::{Format, Settings};
 use audition::Switch;
 use bypass::Bypass;
@@ -45,6 +45,7 @@ use delay::Delay;
 use effect::Effect;
 use metering::Metering;
 use mixer::Mixer;
+use observer::Observer;
 use schedule::Schedule;
 use song::{Bars, SongClock};
 
@@ -78,7 +79,7 @@ pub struct Engine {
 
 impl Engine {
     /// The largest sample that the lossy codec has room for, 18 dB over full scale. Louder input saturates.
-    pub const LOSSY_CEILING: f32 = crate::lossy::LOSSY_CEILING;
+    pub const LOSSY_CEILING: f32 = crate::fixed_point::LOSSY_CEILING;
 
     /// Allocates all that a stream of this format needs.
     pub fn new(format: Format) -> Self {

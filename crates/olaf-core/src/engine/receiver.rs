@@ -8,10 +8,14 @@ use super::replay::{MATCHED_FRAMES, Replay};
 use super::sender::Sent;
 use super::smear::Smear;
 use crate::Format;
+use crate::band_limit::{FilterEntry, PostFilter};
 use crate::config::{Concealment, ReceiverConfig};
+use crate::fixed_point::{to_fixed, to_float};
 use crate::level::{ENDED_SHARE, gain_of_db, integer_peak, sanitized};
-use crate::lossy::{DecodedBlock, Decoder, FilterEntry, Overlap, PostFilter, Span, Version, to_fixed, to_float};
+use crate::line::{DecodedBlock, Overlap, Span};
+use crate::lossy::blocks::Decoder;
 use crate::simd::{Aligned, lane_sum};
+use crate::version::Version;
 
 /// Repeat lets go once the sound has been over for this long. The gaps of a beat are shorter.
 const LETTING_GO_SECONDS: f32 = 0.5;
@@ -154,6 +158,7 @@ impl Receiver {
         &mut self,
         arrival: Arrival<'_>,
         sent: &mut Sent<'_>,
+        frozen_span: Option<Span>,
         config: &ReceiverConfig,
         output: &mut [Aligned<f32>],
     ) -> Reception {
@@ -175,7 +180,7 @@ impl Receiver {
         let is_fresh = matches!(status, PacketStatus::Delivered | PacketStatus::Corrupted);
         if is_fresh {
             self.smear.hear(&self.held, config);
-            self.awaited_span = config.frozen_span.filter(|_| !self.held.is_silent);
+            self.awaited_span = frozen_span.filter(|_| !self.held.is_silent);
         } else if is_listening {
             self.smear.listen(&self.stand_in, sent.input.peak < ENDED_SHARE * self.held_input_peak);
             self.held_input_peak = self.held_input_peak.max(sent.input.peak);

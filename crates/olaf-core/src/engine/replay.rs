@@ -3,7 +3,8 @@
 //! The loop has the block's own length and phase. So neither Block Size nor a jump in the song can break it.
 
 use crate::Format;
-use crate::lossy::{DecodedBlock, Overlap, to_float};
+use crate::fixed_point::to_float;
+use crate::line::{DecodedBlock, Overlap};
 use crate::simd::{Aligned, lane_sum};
 
 /// A loop is matched with live audio over this many frames, at this distance from one another.

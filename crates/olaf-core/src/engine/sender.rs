@@ -3,7 +3,8 @@
 use super::delay::Delay;
 use crate::Format;
 use crate::config::CodecConfig;
-use crate::lossy::{BlockMap, DecodedBlock, Encoder, Follower, Grid, InputBlock, Outcome, Place};
+use crate::line::{BlockMap, DecodedBlock, InputBlock};
+use crate::lossy::blocks::{Encoder, Follower, Grid, Outcome, Place};
 use crate::simd::Aligned;
 
 pub(super) struct Sender {

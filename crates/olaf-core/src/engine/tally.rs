@@ -1,6 +1,7 @@
 //! What the meter reads: counts of real packets.
 
-use crate::{Format, Miss};
+use crate::Format;
+use crate::line::Miss;
 
 /// What the codec in use has done.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

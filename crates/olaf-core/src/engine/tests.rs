@@ -1,8 +1,11 @@
 //! What needs the engine's insides: a separate decoder, an injected fault, and other instruction sets.
 
 use super::*;
+use crate::band_limit::{FilterEntry, PostFilter};
 use crate::entropy::take_payload;
-use crate::lossy::{self, DecodedBlock, FilterEntry, Overlap, PostFilter, to_float};
+use crate::fixed_point::to_float;
+use crate::line::{DecodedBlock, Overlap};
+use crate::lossy::blocks::{self};
 use crate::simd::on_every_level;
 use crate::{Group, Preset, Setting};
 use olaf_signals::Rng;
@@ -10,7 +13,7 @@ use olaf_signals::{self as signals, Audio};
 
 /// Plays a stream of lossy packets, knowing nothing but their format.
 fn decode(format: Format, mut stream: &[u8]) -> Audio {
-    let mut decoder = lossy::Decoder::new(format, lossy::Version::LATEST);
+    let mut decoder = blocks::Decoder::new(format, crate::version::Version::LATEST);
     let mut block = DecodedBlock::new(format);
     let mut overlap = Overlap::new(format);
     let mut post_filter = PostFilter::new(format, FilterEntry::Smooth);
@@ -64,7 +67,7 @@ fn the_metered_packets_decode_to_exactly_what_was_played() {
 fn any_bytes_are_a_lossy_packet() {
     let format = Format::new(2, 48_000).unwrap();
     let mut rng = Rng::new(16);
-    let mut decoder = lossy::Decoder::new(format, lossy::Version::LATEST);
+    let mut decoder = blocks::Decoder::new(format, crate::version::Version::LATEST);
     let mut block = DecodedBlock::new(format);
     let mut audible = 0;
     for length in 0..3000 {

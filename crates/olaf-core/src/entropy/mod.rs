@@ -3,6 +3,7 @@
 #![deny(clippy::float_arithmetic, clippy::disallowed_types)]
 
 mod adaptive;
+mod alphabet;
 mod backward;
 mod bits;
 mod costs;
@@ -13,13 +14,19 @@ mod model;
 mod tables;
 
 pub(crate) use adaptive::{Decoder, Encoder};
+#[cfg(feature = "training")]
+pub use alphabet::Counts;
+pub use alphabet::{CONTEXTS, ESCAPE, SYMBOLS};
 use backward::BackwardWriter;
-pub(crate) use bits::*;
+pub(crate) use bits::{
+    BitReader, BitWriter, WRITE_SLACK, bit_length, log2_256ths, mask, short_varint, take_varint, unzigzag, varint,
+    zigzag,
+};
 pub(crate) use framing::{PacketBuffer, take_payload};
 pub(crate) use grouped::{CARRIED_BITS, read_groups};
 pub use model::Model;
 #[cfg(feature = "training")]
 pub use model::RUN_CONTEXTS;
 pub(crate) use model::{GROUP, GroupTracker, Tracker};
+pub use tables::STATES;
 pub(crate) use tables::Tables;
-pub use tables::{CONTEXTS, ESCAPE, STATES, SYMBOLS};

@@ -5,14 +5,10 @@
 
 use std::sync::LazyLock;
 
-use super::{BackwardWriter, Model, mask};
+use super::{BackwardWriter, CONTEXTS, ESCAPE, Model, SYMBOLS, mask};
 
 pub(super) const STATE_BITS: u32 = 9;
 pub const STATES: usize = 1 << STATE_BITS;
-pub const SYMBOLS: usize = 32;
-/// Stands for any value whose own symbol has no share.
-pub const ESCAPE: usize = SYMBOLS - 1;
-pub const CONTEXTS: usize = 32;
 
 /// What a decoder does in one state.
 #[derive(Clone, Copy, Default)]

@@ -6,13 +6,16 @@ use super::header::Header;
 use super::page::Page;
 use super::samples::push_frames;
 use super::{SampleType, Samples};
+use crate::band_limit::{BandLimit, PostFilter};
 use crate::entropy::take_payload;
-use crate::lossy::{self, BandLimit, DecodedBlock, Overlap, PostFilter, to_float};
+use crate::fixed_point::to_float;
+use crate::line::{DecodedBlock, Overlap};
+use crate::lossy::blocks::{self};
 use crate::simd::Aligned;
 use crate::{DamagedPacket, Format, lossless};
 
 struct Lossy {
-    decoder: lossy::Decoder,
+    decoder: blocks::Decoder,
     block: DecodedBlock,
     overlap: Overlap,
     joined: Vec<Aligned<f32>>,
@@ -98,7 +101,7 @@ impl Worker {
             Codec::Lossless { decoder: Box::new(lossless::Decoder::new(format)), blocks: format.blocks(), layers }
         } else {
             Codec::Lossy(Box::new(Lossy {
-                decoder: lossy::Decoder::new(format, header.version),
+                decoder: blocks::Decoder::new(format, header.version),
                 block: DecodedBlock::new(format),
                 overlap: Overlap::new(format),
                 joined: format.aligned_blocks(),

@@ -6,12 +6,12 @@ use super::Samples;
 use super::header::Header;
 use crate::config::{CodecConfig, Target};
 use crate::lossless;
-use crate::lossy::{self, Follower, Grid};
+use crate::lossy::blocks::{self, Follower, Grid};
 use crate::simd::Aligned;
 
 enum Codec {
     Lossless { encoder: Box<lossless::Encoder>, blocks: Vec<Vec<f32>>, layers: usize },
-    Lossy { encoder: Box<lossy::Encoder>, blocks: Vec<Aligned<f32>> },
+    Lossy { encoder: Box<blocks::Encoder>, blocks: Vec<Aligned<f32>> },
 }
 
 /// A worker's part of the audio.
@@ -40,7 +40,7 @@ impl Worker {
             let layers = header.source.sample_type.layers();
             Codec::Lossless { encoder: Box::new(lossless::Encoder::new(format)), blocks: format.blocks(), layers }
         } else {
-            Codec::Lossy { encoder: Box::new(lossy::Encoder::new(format)), blocks: format.aligned_blocks() }
+            Codec::Lossy { encoder: Box::new(blocks::Encoder::new(format)), blocks: format.aligned_blocks() }
         };
         Self { codec, targets: Vec::new(), bytes: Vec::new(), blocks: Vec::new() }
     }
@@ -82,7 +82,7 @@ impl Worker {
                 }
                 Codec::Lossy { encoder, blocks } => {
                     let place = grid.next(position as i64, config);
-                    samples.read_nearest(first, lossy::Encoder::reach(place.span, config), blocks);
+                    samples.read_nearest(first, blocks::Encoder::reach(place.span, config), blocks);
                     let target = self.targets.get(self.blocks.len()).copied().unwrap_or(config.target);
                     encoder.encode(blocks, place, &CodecConfig { target, ..*config });
                     self.bytes.extend_from_slice(encoder.packet().packet());

@@ -2,8 +2,9 @@
 
 use std::{fmt, io};
 
-use super::{Chunk, VERSION};
+use super::Chunk;
 use crate::FormatError;
+use crate::version::VERSION;
 
 /// A place where a file is not whole. `offset` counts bytes from its start, and `millis` the audio before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

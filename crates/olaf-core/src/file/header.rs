@@ -4,12 +4,10 @@ use std::io::Read;
 
 use super::{Damage, Error, SampleType};
 use crate::Format;
-use crate::lossy::Version;
+use crate::version::{VERSION, Version};
 
 /// The first bytes of every file.
 pub const MAGIC: &[u8; 4] = b"OLAF";
-/// The format version that is written, and the latest that is read.
-pub const VERSION: u8 = Version::LATEST as u8;
 pub(super) const HEADER_BYTES: usize = 20;
 const FLOAT: u8 = 0x80;
 

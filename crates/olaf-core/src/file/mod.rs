@@ -32,12 +32,13 @@ mod writer;
 
 pub use chunk::Chunk;
 pub use error::{Damage, Error};
-pub use header::{MAGIC, Source, VERSION};
+pub use header::{MAGIC, Source};
 pub use reader::Reader;
 pub use samples::{SampleType, Samples};
 pub use writer::Writer;
 
 use crate::Format;
+pub use crate::version::VERSION;
 
 /// The size of what has been written or read.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

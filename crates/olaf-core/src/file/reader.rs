@@ -12,8 +12,8 @@ use super::header::Header;
 use super::page::{FULL_FRAMES, Found, Page, Scanner};
 use super::{Chunk, Damage, Error, Samples, Source, Summary, worker_count};
 use crate::Settings;
+use crate::band_limit::{FilterEntry, PostFilter};
 use crate::entropy::take_payload;
-use crate::lossy::{FilterEntry, PostFilter};
 
 /// A worker's run of pages ends once it has this many samples, or bytes.
 const RUN_SAMPLES: usize = 1 << 17;

@@ -12,7 +12,8 @@ use super::page::{FULL_BYTES, FULL_FRAMES, Page};
 use super::{Chunk, Error, SampleType, Samples, Source, Summary, worker_count};
 use crate::Settings;
 use crate::config::{CodecConfig, Config, Target};
-use crate::lossy::{Follower, Version, epoch_frames};
+use crate::lossy::blocks::{Follower, epoch_frames};
+use crate::version::Version;
 
 /// Encodes audio into an `.olaf` stream. The stream is not whole until [`Self::finish`].
 pub struct Writer<W> {

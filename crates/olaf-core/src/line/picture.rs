@@ -20,7 +20,7 @@ pub struct Row {
 
 /// A row as a codec finds it.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Cell {
+pub(crate) struct Cell {
     /// The coefficient after its last one.
     pub end: u16,
     pub kept: u16,
@@ -32,17 +32,17 @@ pub(super) struct Cell {
 /// One channel of a block. It is cheap to make; [`Self::rows`] does the arithmetic, off the audio thread.
 #[derive(Clone, Copy, Debug)]
 pub struct BlockMap {
-    pub(super) cells: [Cell; Self::MAX_ROWS],
+    pub(crate) cells: [Cell; Self::MAX_ROWS],
     /// What was filtered out of the block before its transform.
-    pub(super) envelope: Filter,
-    pub(super) size: usize,
+    pub(crate) envelope: Filter,
+    pub(crate) size: usize,
     /// The share of the spectrum that lies within Bandwidth.
-    pub(super) passband: f32,
-    pub(super) nyquist_hz: f32,
+    pub(crate) passband: f32,
+    pub(crate) nyquist_hz: f32,
     /// From a coefficient to the knob's scale.
-    pub(super) scale_db: f32,
-    pub(super) threshold_db: f32,
-    pub(super) tilt_db: f32,
+    pub(crate) scale_db: f32,
+    pub(crate) threshold_db: f32,
+    pub(crate) tilt_db: f32,
 }
 
 /// A row is at most this part of its own frequency wide, which makes about twelve rows to an octave.
@@ -52,7 +52,7 @@ impl BlockMap {
     const MAX_ROWS: usize = 144;
 
     /// With no rows yet, and a flat threshold.
-    pub(super) fn new(format: Format, size: usize, threshold_db: f32) -> Self {
+    pub(crate) fn new(format: Format, size: usize, threshold_db: f32) -> Self {
         Self {
             cells: [Cell::default(); _],
             envelope: Filter::default(),
@@ -66,7 +66,7 @@ impl BlockMap {
     }
 
     /// Cuts the coefficients into rows of whole groups, and has each described.
-    pub(super) fn fill_rows(&mut self, group: usize, describe: impl Fn(Range<usize>) -> Cell) {
+    pub(crate) fn fill_rows(&mut self, group: usize, describe: impl Fn(Range<usize>) -> Cell) {
         let mut start = 0;
         for cell in &mut self.cells {
             let groups = (start / group / ROW_DIVISOR).max(1);

@@ -1,6 +1,7 @@
 //! The lossless bit-plane codec: blocks of any `f32` into packets that stand alone, and back.
 
 mod adaptive;
+mod analyser;
 pub mod bitplane;
 mod classic;
 mod grid;
@@ -8,6 +9,7 @@ mod planes;
 mod report;
 mod residuals;
 
+pub use analyser::PlaneAnalyser;
 pub(crate) use grid::Depth;
 pub use report::{PlaneCoding, PlaneReport};
 

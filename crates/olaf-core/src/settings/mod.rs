@@ -12,8 +12,10 @@ pub use text::ValueError;
 pub use transform::Transform;
 
 use crate::Format;
-use crate::engine::stutter_tail_frames;
 use crate::format::SHORTEST_LATENCY;
+
+/// Sync repeats at most this much of a step: a quarter note at 30 beats a minute.
+pub(crate) const LONGEST_REPEAT_SECONDS: usize = 2;
 
 /// A value for every [`Setting`], always within its range.
 ///
@@ -112,7 +114,9 @@ impl Settings {
         // The delay, a block over which the last sound can spread, and one in which Bandwidth's filter can ring.
         let frames = self.latency(format) + 2 * format.longest_block();
         let repeats_steps = is_at_work(Setting::Sync) && is_at_work(Setting::Conceal);
-        Some(frames + if repeats_steps { stutter_tail_frames(format) } else { 0 })
+        // Repeated steps go on for a beat, until the sound is known to have ended, and then to the end of their step.
+        let repeated_frames = 2 * LONGEST_REPEAT_SECONDS * format.sample_rate() as usize;
+        Some(frames + if repeats_steps { repeated_frames } else { 0 })
     }
 
     /// A number, unless it is at the end of its range that means "Off" or "Full".

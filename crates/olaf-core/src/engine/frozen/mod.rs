@@ -8,7 +8,9 @@ pub(super) use resampling::Resampler;
 
 use super::{replay, smear};
 use crate::Format;
-use crate::lossy::{self, BandLimit, LOSSY_CEILING};
+use crate::band_limit::BandLimit;
+use crate::fixed_point::LOSSY_CEILING;
+use crate::lossy::blocks::{self};
 
 const VERSION: u8 = 3;
 const HEAD_BYTES: usize = 2 + 5 * size_of::<u32>() + size_of::<u16>();
@@ -48,7 +50,7 @@ pub(super) struct FrozenSound<'a> {
 
 pub(super) fn max_bytes(format: Format) -> usize {
     let loop_bytes = size_of::<f32>() * format.channels() * replay::most_frames(format);
-    HEAD_BYTES + loop_bytes.max(lossy::max_payload_bytes(format)) + smear::max_saved_bytes(format) + CHECKSUM_BYTES
+    HEAD_BYTES + loop_bytes.max(blocks::max_payload_bytes(format)) + smear::max_saved_bytes(format) + CHECKSUM_BYTES
 }
 
 /// Replaces `bytes`, which does not grow if it has room for [`max_bytes`]. `periods` has each channel's loop.
@@ -110,7 +112,7 @@ impl<'a> FrozenSound<'a> {
         let input_peak = fields.level(LOSSY_CEILING)?;
         let damage_gain = fields.level(1.0)?;
         let levels = Levels { input_peak, auto_gain: fields.level(HIGHEST_GAIN)?, power: 0.0 };
-        let length = fields.count(lossy::max_payload_bytes(format))?;
+        let length = fields.count(blocks::max_payload_bytes(format))?;
         let payload = fields.0.split_off(..length)?;
         Some(Self { format, levels, caught: Caught::Packet { payload, damage_gain }, smear_bytes: fields.0 })
     }

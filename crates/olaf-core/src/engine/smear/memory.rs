@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use crate::Format;
+use crate::fixed_point::{LOSSY_CEILING, to_float};
 use crate::level::{limited, sanitized};
-use crate::lossy::{DecodedBlock, LOSSY_CEILING, Overlap, to_float};
+use crate::line::{DecodedBlock, Overlap};
 use crate::simd::Aligned;
 
 /// A sound starts and ends where it is this far under its peak: 40 dB.

@@ -15,7 +15,7 @@ use std::ops::Range;
 use crate::Format;
 use crate::config::ReceiverConfig;
 use crate::level::smoothstep;
-use crate::lossy::DecodedBlock;
+use crate::line::DecodedBlock;
 use crate::simd::Aligned;
 use memory::Memory;
 use wash::{FEWEST_POINTS, Wash};

@@ -39,11 +39,6 @@ const FADE_SECONDS: f32 = 0.004;
 /// A take that peaks under this, −70 dBFS, holds nothing to repeat.
 const FAINT_PEAK: f32 = 3e-4;
 
-/// How long repeated steps can outlast the sound: a beat until its end is believed, and then one more step.
-pub(crate) fn tail_frames(format: Format) -> usize {
-    2 * tape::LONGEST_SECONDS * format.sample_rate() as usize
-}
-
 #[derive(Clone, Copy, PartialEq)]
 enum Fate {
     Arrived,

@@ -7,10 +7,8 @@ use std::ops::Range;
 
 use crate::Format;
 use crate::level::{limited, peak, smoothstep};
+use crate::settings::LONGEST_REPEAT_SECONDS;
 use crate::simd::{Aligned, lane_sum, vectorized};
-
-/// A quarter note at 30 beats a minute. Of a longer step, only this much is repeated.
-pub(super) const LONGEST_SECONDS: usize = 2;
 
 /// A repeat may keep this much DC: −44 dBFS. So a step without bass is repeated exactly.
 const KEPT_OFFSET: f32 = 0.006;
@@ -44,7 +42,7 @@ pub(super) struct Tape {
 
 impl Tape {
     pub fn new(format: Format, fade_frames: usize) -> Self {
-        let most_frames = LONGEST_SECONDS * format.sample_rate() as usize;
+        let most_frames = LONGEST_REPEAT_SECONDS * format.sample_rate() as usize;
         let reserve = || (0..format.channels()).map(|_| Vec::with_capacity(most_frames + fade_frames)).collect();
         Self {
             fade_frames,

@@ -8,52 +8,10 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use super::packet::{Packer, Preamble};
 use super::values::ValueReader;
-use super::{BandLimit, BlockMap};
-use crate::Format;
 use crate::config::CodecConfig;
 use crate::entropy::BitReader;
+use crate::line::{BlockMap, DecodedBlock, InputBlock};
 use crate::simd::Aligned;
-
-/// A block's length, and how it meets its neighbours.
-///
-/// An end is either *faded* or *folded*. Faded ends hold the plain audio, and are crossfaded. Folded ends come with
-/// their own window and a mirror image of the audio, which the neighbour's cancels when the two are added.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Span {
-    pub size: usize,
-    /// The frames at its end that the next block also holds; at most three quarters of it.
-    pub overlap: usize,
-    /// The frames at its start that are folded, or 0.
-    pub head_fold: usize,
-    /// The same at its end: `overlap`, or 0.
-    pub tail_fold: usize,
-}
-
-impl Span {
-    pub fn faded(size: usize, overlap: usize) -> Self {
-        Self { size, overlap, head_fold: 0, tail_fold: 0 }
-    }
-
-    /// A fold halves its frames.
-    pub fn coefficients(self) -> usize {
-        self.size - self.head_fold / 2 - self.tail_fold / 2
-    }
-
-    /// The frames from this block's start to the next one's.
-    pub fn hop(self) -> usize {
-        self.size - self.overlap
-    }
-}
-
-/// A block to encode.
-#[derive(Clone, Copy)]
-pub(crate) struct InputBlock<'a> {
-    pub span: Span,
-    /// Finite, and as long as the span or longer.
-    pub channels: &'a [Aligned<f32>],
-    /// Their largest magnitude.
-    pub peak: f32,
-}
 
 /// All that a codec is told of a block.
 #[derive(Clone, Copy)]
@@ -65,25 +23,6 @@ pub(crate) struct Task<'a> {
     /// Its start is folded or tapered.
     pub has_soft_head: bool,
     pub preamble: Preamble,
-}
-
-/// What a packet decodes to.
-pub(crate) struct DecodedBlock {
-    pub span: Span,
-    /// In fixed point, with 1.0 at [`FULL_SCALE`](super::FULL_SCALE).
-    pub channels: Vec<Aligned<i32>>,
-    /// No sample is larger.
-    pub ceiling: i32,
-    pub is_silent: bool,
-    /// What the audio is to pass through once the blocks are joined.
-    pub band_limit: Option<BandLimit>,
-}
-
-impl DecodedBlock {
-    pub fn new(format: Format) -> Self {
-        let span = Span::faded(format.longest_block(), 0);
-        Self { span, channels: format.aligned_blocks(), ceiling: 0, is_silent: true, band_limit: None }
-    }
 }
 
 /// Rate control tries thresholds on a grid with this many steps to an octave.

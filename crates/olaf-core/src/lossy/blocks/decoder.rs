@@ -1,10 +1,15 @@
 //! Reads a payload's preamble, and hands the rest to the codec that it names.
 
+use super::Preamble;
 use super::codec::BlockDecoder;
+use super::cosine::CosineDecoder;
+use super::family::PerFamily;
 use super::values::ValueReader;
-use super::{DecodedBlock, PerFamily, Preamble, Version};
+use super::wavelet::WaveletDecoder;
 use crate::Format;
 use crate::entropy::BitReader;
+use crate::line::DecodedBlock;
+use crate::version::Version;
 
 pub(crate) struct Decoder {
     version: Version,
@@ -14,7 +19,9 @@ pub(crate) struct Decoder {
 
 impl Decoder {
     pub fn new(format: Format, version: Version) -> Self {
-        Self { version, codecs: super::new_decoders(format, version), values: ValueReader::new(format) }
+        let codecs: PerFamily<Box<dyn BlockDecoder>> =
+            [Box::new(WaveletDecoder::new(format, version)), Box::new(CosineDecoder::new(format))];
+        Self { version, codecs, values: ValueReader::new(format) }
     }
 
     /// Reads any bytes as some block, in a time that the longest block bounds.

@@ -1,16 +1,20 @@
 //! Runs a codec over the blocks of a stream, at a threshold or at a bitrate.
 
-use super::band_limit::PreFilter;
-use super::ceiling::Ceiling;
 use super::codec::{BlockEncoder, Task};
+use super::cosine::CosineEncoder;
+use super::family::PerFamily;
 use super::packet::Packer;
 use super::rate::{RateControl, Request};
 use super::taper::Taper;
-use super::{BandLimit, BlockMap, DecodedBlock, InputBlock, Miss, PerFamily, Place, Preamble, Span};
+use super::wavelet::WaveletEncoder;
+use super::{Place, Preamble};
 use crate::Format;
+use crate::band_limit::{BandLimit, PreFilter};
 use crate::config::{CodecConfig, Target};
 use crate::entropy::PacketBuffer;
+use crate::fixed_point::Ceiling;
 use crate::level::{DB_PER_OCTAVE, peak, sanitized};
+use crate::line::{BlockMap, DecodedBlock, InputBlock, Miss, Span};
 use crate::simd::{Aligned, vectorized};
 
 /// How a block was coded.
@@ -43,7 +47,7 @@ impl Encoder {
             pre_filter: PreFilter::new(format),
             taper: Taper::new(format),
             preamble: Preamble::default(),
-            codecs: super::new_encoders(format),
+            codecs: [Box::new(WaveletEncoder::new(format)), Box::new(CosineEncoder::new(format))],
             rate_control: RateControl::new(format),
             packer: Packer::new(format),
         }
@@ -56,7 +60,7 @@ impl Encoder {
 
     /// The frames of input that a block needs, from its start on; at most the latency.
     pub fn reach(span: Span, config: &CodecConfig) -> usize {
-        config.cut.map_or(span.size, |cut| PreFilter::reach(span.size, cut, config.latency_frames))
+        config.cut.map_or(span.size, |cut| PreFilter::input_frames(span.size, cut, config.latency_frames))
     }
 
     /// Encodes a block, of which `channels` hold [`Self::reach`] frames. They are made finite in place.
@@ -69,7 +73,10 @@ impl Encoder {
         let band_limit = cut.map(|cut| BandLimit { cut, ceiling: Ceiling::above(peak) });
         self.preamble = Preamble { family: place.family, band_limit };
         let early_cut = cut.filter(|cut| cut.keeps_phase(config.latency_frames, self.format));
-        let block = early_cut.map_or(input, |cut| self.pre_filter.filter(input, reach, cut));
+        let block = early_cut.map_or(input, |cut| {
+            let (channels, peak) = self.pre_filter.filter(channels, span.size, reach, peak, cut);
+            InputBlock { span, channels, peak }
+        });
         let block = self.taper.apply(block, place);
         let task = Task {
             block,

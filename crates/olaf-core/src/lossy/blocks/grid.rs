@@ -4,8 +4,9 @@
 //! playing began. After a jump or a change of Block Size, Overlap or transform, a few blocks with other hops and faded
 //! ends lead back to that grid.
 
-use super::{Family, Span};
+use super::family::Family;
 use crate::config::CodecConfig;
+use crate::line::Span;
 use crate::settings::Transform;
 
 /// A block's place in the song.

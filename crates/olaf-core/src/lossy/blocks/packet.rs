@@ -1,9 +1,11 @@
 //! What the packets of all codecs have in common. docs/format.md gives the layout.
 
+use super::family::Family;
 use super::values::{ValueWriter, max_value_bytes};
-use super::{BandLimit, Family, Version};
 use crate::Format;
+use crate::band_limit::BandLimit;
 use crate::entropy::{BitReader, BitWriter, PacketBuffer};
+use crate::version::Version;
 
 pub(super) const SIZE_BITS: u32 = 3;
 pub(super) const STEP_BITS: u32 = 8;

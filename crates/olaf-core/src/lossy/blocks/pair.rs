@@ -4,8 +4,8 @@
 
 use crate::config::{CodecConfig, Stereo};
 use crate::entropy::{BitReader, BitWriter, unzigzag, zigzag};
-use crate::lossy::Version;
 use crate::simd::{Aligned, lane_sum, vectorized};
+use crate::version::Version;
 
 /// The side's share of the mid is counted in 2 to this power parts.
 const SHARE_BITS: u32 = 5;

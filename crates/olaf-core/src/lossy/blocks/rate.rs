@@ -2,21 +2,12 @@
 //!
 //! Debts and reservoirs are in seconds' worth of the target's bits, so that they mean the same at any bitrate.
 
+use super::Place;
 use super::codec::{BlockEncoder, Estimate, HIGHEST_THRESHOLD, LOWEST_THRESHOLD, OCTAVE};
 use super::packet::Packer;
-use super::{Place, Span};
 use crate::Format;
 use crate::config::Coder;
-
-/// Why a stream is not at its target bitrate.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Miss {
-    /// Packets with next to nothing in them already take more.
-    Above,
-    /// Keeping everything takes less.
-    Below,
-}
+use crate::line::{Miss, Span};
 
 /// The stream may run this far ahead of its target or behind it: under 2 % of any five seconds.
 const RESERVOIR_SECONDS: f32 = 0.045;

@@ -8,9 +8,9 @@
 //! A = (1 − w) / ((1 − w)² + w²)        B = w / ((1 − w)² + w²)
 //! ```
 
-use super::overlap::{WEIGHT_BITS, crossfade_weight};
-use super::{InputBlock, Place};
+use super::Place;
 use crate::Format;
+use crate::line::{InputBlock, WEIGHT_BITS, crossfade_weight};
 use crate::simd::Aligned;
 
 pub(super) struct Taper {

@@ -9,11 +9,12 @@ use super::frame::{Contour, Frame, exp2_eighths};
 use super::tns::{self, Tns};
 use crate::Format;
 use crate::config::{CodecConfig, Target};
+use crate::fixed_point::scale;
 use crate::level::peak;
-use crate::lossy::codec::Task;
-use crate::lossy::pair::Joint;
-use crate::lossy::values::FINEST_STEP;
-use crate::lossy::{Span, scale};
+use crate::line::Span;
+use crate::lossy::blocks::codec::Task;
+use crate::lossy::blocks::pair::Joint;
+use crate::lossy::blocks::values::FINEST_STEP;
 use crate::simd::{Aligned, vectorized};
 
 /// Blocks with these numbers of coefficients, up to 48 kHz, guard against pre-echo. Shorter ones have none to speak of,

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::folding::Sharpness;
-use crate::lossy::Span;
+use crate::line::Span;
 use crate::simd::{Aligned, lane_sum, vectorized};
 
 const PARTS: usize = 8;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::Format;
 use crate::entropy::log2_256ths;
 use crate::level::limited;
-use crate::lossy::values::TILT_PIVOT_HZ;
+use crate::lossy::blocks::values::TILT_PIVOT_HZ;
 
 pub(super) const MAX_BANDS: usize = 40;
 /// Every band's width is a multiple of this.

@@ -6,7 +6,7 @@ use super::bands::{Band, energy};
 use super::envelope::FLOOR;
 use super::frame::{FILL_UNITS, Frame, Shaping, exp2_eighths};
 use super::tns;
-use crate::lossy::values::Values;
+use crate::lossy::blocks::values::Values;
 use crate::simd::vectorized;
 
 /// Among survivors the noise stays under this share of a step at Quantize 100. A band's level is only known to 3 dB, so

@@ -7,7 +7,7 @@
 use std::f64::consts::FRAC_PI_2;
 
 use crate::Format;
-use crate::lossy::Span;
+use crate::line::Span;
 use crate::simd::vectorized;
 
 /// A sharp fold reaches at most this part of the coefficients to either side.

@@ -6,10 +6,10 @@ use super::folding::Sharpness;
 use super::tns::Tns;
 use crate::Format;
 use crate::config::Coder;
-use crate::lossy::Span;
-use crate::lossy::ceiling::Ceiling;
-use crate::lossy::pair::Joint;
-use crate::lossy::values::{EIGHTHS, TILT_UNITS, Values};
+use crate::fixed_point::Ceiling;
+use crate::line::Span;
+use crate::lossy::blocks::pair::Joint;
+use crate::lossy::blocks::values::{EIGHTHS, TILT_UNITS, Values};
 
 /// Masking and Fill are counted in this many parts.
 pub(super) const MASKING_UNITS: i32 = 20;

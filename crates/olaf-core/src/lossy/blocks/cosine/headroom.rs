@@ -8,8 +8,9 @@ use super::analysis::Analysis;
 use super::envelope::FLOOR;
 use super::frame::{Frame, exp2_eighths};
 use super::synthesis::Synthesis;
+use crate::band_limit::BandLimit;
+use crate::fixed_point::{FULL_SCALE, FULL_SCALE_BITS, SATURATION};
 use crate::level::limited;
-use crate::lossy::{BandLimit, FULL_SCALE, FULL_SCALE_BITS, SATURATION};
 
 /// A block may peak at its usual ceiling, or at this many times its input's peak if that is more.
 const MOST_GAIN: f32 = 1.5;

@@ -20,15 +20,15 @@ mod quantize;
 mod synthesis;
 mod tns;
 
-use super::BlockMap;
-use super::ceiling::Ceiling;
-use super::codec::{BlockDecoder, BlockEncoder, DecodedBlock, Estimate, Task};
+use super::codec::{BlockDecoder, BlockEncoder, Estimate, Task};
 use super::packet::{Packer, Preamble};
 use super::values::{Coarseness, ValueReader, tilt_code};
 use crate::Format;
 use crate::config::CodecConfig;
 use crate::entropy::BitReader;
+use crate::fixed_point::Ceiling;
 use crate::level::DB_PER_OCTAVE;
+use crate::line::{BlockMap, DecodedBlock};
 use analysis::Analysis;
 use bands::Bands;
 use frame::{FILL_UNITS, Frame, MASKING_UNITS};

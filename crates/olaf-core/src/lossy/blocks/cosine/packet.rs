@@ -8,11 +8,13 @@ use super::tns::Tns;
 use crate::Format;
 use crate::config::Coder;
 use crate::entropy::{BitReader, BitWriter, unzigzag, zigzag};
-use crate::lossy::ceiling::Ceiling;
-use crate::lossy::packet::{Packer, Preamble, SIZE_BITS, STEP_BITS, TILT_BITS};
-use crate::lossy::pair::{Joint, starts_pair};
-use crate::lossy::values::{Layout, ValueReader};
-use crate::lossy::{MIN_BLOCK_FRAMES, Span, Version};
+use crate::fixed_point::Ceiling;
+use crate::format::MIN_BLOCK_FRAMES;
+use crate::line::Span;
+use crate::lossy::blocks::packet::{Packer, Preamble, SIZE_BITS, STEP_BITS, TILT_BITS};
+use crate::lossy::blocks::pair::{Joint, starts_pair};
+use crate::lossy::blocks::values::{Layout, ValueReader};
+use crate::version::Version;
 
 const MASKING_BITS: u32 = 5;
 const FILL_BITS: u32 = 4;

@@ -3,9 +3,9 @@
 use super::analysis::Analysis;
 use super::frame::Frame;
 use crate::Format;
+use crate::fixed_point::FULL_SCALE_BITS;
 use crate::level::{DB_PER_OCTAVE, peak};
-use crate::lossy::FULL_SCALE_BITS;
-use crate::lossy::picture::{BlockMap, Cell};
+use crate::line::{BlockMap, Cell};
 
 /// Of the channel that kept the most.
 pub(super) fn draw(analysis: &Analysis, frame: &Frame, format: Format, threshold_db: f32) -> BlockMap {

@@ -7,10 +7,10 @@ use fearless_simd::{f32x16, i32x16, prelude::*};
 use super::analysis::{Analysis, Unit};
 use super::frame::{Frame, Shaping, exp2_eighths};
 use crate::Format;
-use crate::lossy::FULL_SCALE_BITS;
-use crate::lossy::codec::{Estimate, OCTAVE};
-use crate::lossy::values::estimate::{rough_level, value_bits, zero_bits};
-use crate::lossy::values::{Coarseness, Step, Values};
+use crate::fixed_point::FULL_SCALE_BITS;
+use crate::lossy::blocks::codec::{Estimate, OCTAVE};
+use crate::lossy::blocks::values::estimate::{rough_level, value_bits, zero_bits};
+use crate::lossy::blocks::values::{Coarseness, Step, Values};
 use crate::simd::{Aligned, vectorized};
 
 /// Only rate control goes above this threshold, when it cannot even afford an envelope for Fill.

@@ -9,9 +9,10 @@ use super::folding::{Folding, core};
 use super::frame::{Frame, Shaping, are_joint, exp2_eighths};
 use super::tns;
 use crate::Format;
+use crate::fixed_point::SATURATION;
 use crate::level::peak;
-use crate::lossy::pair::{Joint, finish_pair};
-use crate::lossy::{DecodedBlock, SATURATION};
+use crate::line::DecodedBlock;
+use crate::lossy::blocks::pair::{Joint, finish_pair};
 use crate::simd::{Aligned, vectorized};
 
 /// A mid or a side may reach this, and their sum still fits its integer.

@@ -2,7 +2,7 @@
 
 use super::Step;
 use crate::config::Coder;
-use crate::lossy::codec::{HIGHEST_THRESHOLD, OCTAVE};
+use crate::lossy::blocks::codec::{HIGHEST_THRESHOLD, OCTAVE};
 use crate::simd::vectorized;
 
 /// What DEFLATE takes for each zero.

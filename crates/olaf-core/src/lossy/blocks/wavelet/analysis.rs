@@ -7,11 +7,11 @@ use super::masking::{Masking, whiten};
 use super::{Frame, Shape, Transform};
 use crate::Format;
 use crate::config::CodecConfig;
+use crate::fixed_point::{Ceiling, scale};
 use crate::level::peak;
-use crate::lossy::ceiling::Ceiling;
-use crate::lossy::pair::Joint;
-use crate::lossy::values::FINEST_STEP;
-use crate::lossy::{InputBlock, scale};
+use crate::line::InputBlock;
+use crate::lossy::blocks::pair::Joint;
+use crate::lossy::blocks::values::FINEST_STEP;
 use crate::prediction::Filter;
 use crate::simd::{Aligned, vectorized};
 

@@ -4,8 +4,8 @@ use super::analysis::Spectrum;
 use super::quantize::Quantizer;
 use crate::Format;
 use crate::config::Coder;
-use crate::lossy::codec::{Estimate, OCTAVE};
-use crate::lossy::values::estimate::{rough_level, value_bits, zero_bits};
+use crate::lossy::blocks::codec::{Estimate, OCTAVE};
+use crate::lossy::blocks::values::estimate::{rough_level, value_bits, zero_bits};
 use crate::simd::{Aligned, vectorized};
 
 const PACKET_BITS: f32 = 24.0;

@@ -5,9 +5,9 @@ use std::ops::Range;
 use crate::Format;
 use crate::config::Coder;
 use crate::entropy::log2_256ths;
-use crate::lossy::ceiling::Ceiling;
-use crate::lossy::pair::Joint;
-use crate::lossy::values::{TILT_PIVOT_HZ, TILT_UNITS, Values, edge, step_size};
+use crate::fixed_point::Ceiling;
+use crate::lossy::blocks::pair::Joint;
+use crate::lossy::blocks::values::{TILT_PIVOT_HZ, TILT_UNITS, Values, edge, step_size};
 use crate::prediction::{Filter, Precision};
 
 /// A block's first samples have too little past for the envelope filter, and are stored directly as warm-up samples.

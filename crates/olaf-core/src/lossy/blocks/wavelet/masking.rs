@@ -10,10 +10,10 @@ use std::sync::LazyLock;
 use fearless_simd::{f32x16, i32x16, prelude::*};
 
 use super::frame::{COARSE_ENVELOPE, FINE_ENVELOPE};
-use super::{FULL_SCALE_BITS, SATURATION};
 use crate::Format;
+use crate::fixed_point::{FULL_SCALE_BITS, SATURATION};
+use crate::format::MIN_BLOCK_FRAMES;
 use crate::level::{DB_PER_OCTAVE, integer_peak, rough_exp2, rough_log2};
-use crate::lossy::MIN_BLOCK_FRAMES;
 use crate::prediction::{Correlator, Filter, Fit, Lags};
 use crate::simd::{Aligned, lane_sum, vectorized};
 

@@ -25,14 +25,15 @@ mod transform;
 #[cfg(test)]
 mod transform_tests;
 
-use super::codec::{BlockDecoder, BlockEncoder, DecodedBlock, Estimate, Task};
+use super::codec::{BlockDecoder, BlockEncoder, Estimate, Task};
 use super::packet::{Packer, Preamble};
 use super::values::ValueReader;
-use super::{BlockMap, FULL_SCALE_BITS, SATURATION, Version};
-use crate::Format;
 use crate::config::CodecConfig;
 use crate::entropy::BitReader;
-use crate::settings;
+use crate::fixed_point::FULL_SCALE_BITS;
+use crate::line::{BlockMap, DecodedBlock};
+use crate::version::Version;
+use crate::{Format, settings};
 use analysis::Analysis;
 use estimate::Estimator;
 use frame::{Frame, Shape};
@@ -124,7 +125,7 @@ impl BlockDecoder for WaveletDecoder {
 
 /// Adds the symbols that the Adaptive coder writes for one packet.
 #[cfg(feature = "training")]
-pub(crate) fn count_symbols(format: Format, payload: &[u8], counts: &mut crate::training::Counts) {
+pub(crate) fn count_symbols(format: Format, payload: &[u8], counts: &mut crate::entropy::Counts) {
     let mut reader = BitReader::new(payload);
     Preamble::read(&mut reader, Version::LATEST);
     let mut frame = Frame::new(format);

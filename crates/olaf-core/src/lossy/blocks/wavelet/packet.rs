@@ -5,12 +5,13 @@ use super::{Frame, Shape};
 use crate::Format;
 use crate::config::Coder;
 use crate::entropy::{BitReader, BitWriter, unzigzag, zigzag};
-use crate::lossy::ceiling::Ceiling;
-use crate::lossy::packet::{Packer, Preamble, SIZE_BITS, STEP_BITS, TILT_BITS};
-use crate::lossy::pair::{Joint, starts_pair};
-use crate::lossy::values::{Layout, ValueReader};
-use crate::lossy::{MIN_BLOCK_FRAMES, Version};
+use crate::fixed_point::Ceiling;
+use crate::format::MIN_BLOCK_FRAMES;
+use crate::lossy::blocks::packet::{Packer, Preamble, SIZE_BITS, STEP_BITS, TILT_BITS};
+use crate::lossy::blocks::pair::{Joint, starts_pair};
+use crate::lossy::blocks::values::{Layout, ValueReader};
 use crate::prediction::Filter;
+use crate::version::Version;
 
 const LEVELS_BITS: u32 = 4;
 

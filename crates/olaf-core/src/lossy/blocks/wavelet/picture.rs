@@ -4,7 +4,7 @@ use super::analysis::Spectrum;
 use super::frame::Frame;
 use super::quantize::Quantizer;
 use crate::level::{DB_PER_OCTAVE, integer_peak};
-use crate::lossy::picture::{BlockMap, Cell};
+use crate::line::{BlockMap, Cell};
 
 /// Of the channel that kept the most.
 pub(super) fn draw(quantizer: &Quantizer, spectra: &[Spectrum], frame: &Frame, threshold_db: f32) -> BlockMap {

@@ -4,11 +4,12 @@ use std::ops::Range;
 
 use super::analysis::Spectrum;
 use super::frame::Channel;
-use super::{FULL_SCALE_BITS, Frame, Shape};
+use super::{Frame, Shape};
 use crate::Format;
 use crate::config::CodecConfig;
+use crate::fixed_point::FULL_SCALE_BITS;
 use crate::level::DB_PER_OCTAVE;
-use crate::lossy::values::{Coarseness, Step, tilt_code};
+use crate::lossy::blocks::values::{Coarseness, Step, tilt_code};
 use crate::simd::vectorized;
 
 /// The settings that shape one block's threshold. Thresholds here are in octaves above full scale;

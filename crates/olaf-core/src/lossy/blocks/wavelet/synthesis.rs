@@ -1,10 +1,11 @@
 //! Frames into blocks of fixed-point samples.
 
 use super::frame::Channel;
-use super::{Frame, SATURATION, Transform};
+use super::{Frame, Transform};
 use crate::Format;
-use crate::lossy::pair::finish_pair;
-use crate::lossy::{DecodedBlock, Span};
+use crate::fixed_point::SATURATION;
+use crate::line::{DecodedBlock, Span};
+use crate::lossy::blocks::pair::finish_pair;
 use crate::prediction::restore_pair;
 use crate::simd::{Aligned, vectorized};
 

@@ -1,7 +1,7 @@
 #![allow(clippy::float_arithmetic, clippy::disallowed_types, reason = "the worked values are fractions")]
 
 use super::Transform;
-use crate::lossy::{FULL_SCALE, SATURATION};
+use crate::fixed_point::{FULL_SCALE, SATURATION};
 use crate::simd::on_every_level;
 use olaf_signals::Rng;
 

@@ -1,0 +1,3 @@
+//! Lossy coding.
+
+pub(crate) mod blocks;
