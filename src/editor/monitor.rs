@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use olaf_core::inspect::{Audition, PacketStatus, Row};
+use olaf_core::inspect::{Audition, BlockMap, PacketStatus, Row};
 use olaf_core::{Engine, Format, Meter, Setting, Settings, Tally};
 
 use super::levels::Levels;
@@ -169,7 +169,11 @@ impl Monitor {
                 Event::Reading { meter, format, latency_frames } => self.read(meter, format, latency_frames),
                 Event::Block { map, status, frames } => {
                     let seconds = frames as f32 / self.format().map_or(48_000, Format::sample_rate) as f32;
-                    self.blocks.push_back(Block { rows: map.rows().collect(), status, seconds });
+                    self.blocks.push_back(Block {
+                        rows: map.iter().flat_map(BlockMap::rows).collect(),
+                        status,
+                        seconds,
+                    });
                 }
             }
         }

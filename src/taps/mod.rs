@@ -31,7 +31,7 @@ pub type Frame = [f32; MOST_CHANNELS];
 pub enum Event {
     /// A lossy block that stands for `frames`. Its status is the worst among the blocks skipped before it.
     Block {
-        map: BlockMap,
+        map: Option<BlockMap>,
         status: PacketStatus,
         frames: usize,
     },

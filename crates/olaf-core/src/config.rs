@@ -21,31 +21,33 @@ pub(crate) struct Config {
 
 /// What shapes the packets.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct CodecConfig {
-    pub target: Target,
+pub struct CodecConfig {
+    /// The place of the line in the engine's list.
+    pub(crate) line: usize,
+    pub(crate) target: Target,
     /// The threshold is relative to the track's level.
-    pub follows_level: bool,
+    pub(crate) follows_level: bool,
     /// The most input that a block can see, from its start on.
     pub latency_frames: usize,
     /// At the stream's rate, and within the latency.
-    pub block_frames: usize,
+    pub(crate) block_frames: usize,
     /// Block Size asks for more.
-    pub is_cut_short: bool,
-    pub overlap_share: f32,
-    pub transform: Transform,
+    pub(crate) is_cut_short: bool,
+    pub(crate) overlap_share: f32,
+    pub(crate) transform: Transform,
     /// The most levels of splitting, at the stream's rate.
-    pub depth: u32,
-    pub stereo: Stereo,
-    pub pairs: Pairs,
-    pub coder: Coder,
-    pub quantize_share: f32,
-    pub masking_share: f32,
+    pub(crate) depth: u32,
+    pub(crate) stereo: Stereo,
+    pub(crate) pairs: Pairs,
+    pub(crate) coder: Coder,
+    pub(crate) quantize_share: f32,
+    pub(crate) masking_share: f32,
     /// How much lower the threshold lies for a channel that is coded alone.
-    pub lone_relief_octaves: f32,
-    pub fill_share: f32,
-    pub tilt_db_per_octave: f32,
+    pub(crate) lone_relief_octaves: f32,
+    pub(crate) fill_share: f32,
+    pub(crate) tilt_db_per_octave: f32,
     /// Bandwidth, unless that is full.
-    pub cut: Option<Cut>,
+    pub(crate) cut: Option<Cut>,
 }
 
 /// What decides how much is thrown away.
@@ -168,6 +170,7 @@ impl CodecConfig {
         let joint = if target == Target::KeepAll { Stereo::MidSide } else { Stereo::Predicted };
         let latency_frames = values.0.latency(format);
         Self {
+            line: 0,
             target,
             follows_level: values.switch(Setting::Follow),
             latency_frames,

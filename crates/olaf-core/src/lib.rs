@@ -26,6 +26,9 @@ mod lossy;
 mod loudness;
 mod prediction;
 mod rng;
+#[cfg(feature = "seam")]
+#[doc(hidden)]
+pub mod seam;
 mod settings;
 mod simd;
 mod speakers;

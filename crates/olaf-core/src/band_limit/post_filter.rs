@@ -35,7 +35,7 @@ pub(crate) struct PostFilter {
     entry: FilterEntry,
     channels: usize,
     states: Vec<State>,
-    /// That of the last block that had one; `None` while the filter is not heard.
+    /// The cut of the last block that had one; `None` while the filter is not heard.
     cut: Option<Cut>,
     fade_frames: usize,
     /// How much of the filter is heard, from 0 to `fade_frames`.

@@ -78,8 +78,8 @@ pub(super) struct Hop<'a> {
     pub frames: usize,
     /// Whether it shows what the codec does to the loudness. Losses and saturation do not.
     pub is_typical: bool,
-    /// Whether it is one of the short ones that lead into Cosine, or out of it. Most of such a hop is a crossfade.
-    pub is_lead: bool,
+    /// Whether most of it is a crossfade, as on the way into Cosine or out of it.
+    pub is_transition: bool,
 }
 
 /// All that the measured loudness depends on.
@@ -142,7 +142,7 @@ fn restoring_gain([dry, wet]: [f64; 2]) -> f32 {
 /// The most that a hop with these energies can take, as new settings may have brought back what the gain was making up
 /// for. A crossfade does not show that yet, and the next hop would have to come down so quickly that it clicked.
 fn gain_after_change(hop: &Hop<'_>, energies: [f64; 2]) -> f32 {
-    if hop.is_lead { 1.0 } else { restoring_gain(energies) }
+    if hop.is_transition { 1.0 } else { restoring_gain(energies) }
 }
 
 /// Scales by a gain that moves between `gains` over the first `ramp_frames`, and stays within `limit`.

@@ -7,20 +7,20 @@ use super::dc_blocker;
 use super::delay::Delay;
 use super::dry::Dry;
 use super::frozen::{self, FrozenSound};
+use super::lines::{Lines, Sent};
 use super::link::Link;
 use super::metering::{Metering, Noise};
 use super::mixer::Signals;
 use super::observer::{LossyPacket, Observer, Packet};
 use super::receiver::{PacketStatus, Receiver};
 use super::rest::{Heard, Rest};
-use super::sender::{Sender, Sent};
 use super::song::SongClock;
 use super::stutter::Stutter;
 use crate::Format;
-use crate::config::{CodecConfig, Concealment, Config};
+use crate::config::{Concealment, Config};
 use crate::fixed_point::LOSSY_CEILING;
 use crate::level::PeakHold;
-use crate::lossy::blocks::usual_span;
+use crate::line::{Delivery, LineKind};
 use crate::simd::Aligned;
 
 /// The output may peak this far above the recent input: just under 6 dB.
@@ -30,7 +30,7 @@ const RECENT_FRAMES: usize = 2048;
 
 pub(super) struct Effect {
     format: Format,
-    sender: Sender,
+    lines: Lines,
     link: Link,
     receiver: Receiver,
     input_peaks: PeakHold,
@@ -53,11 +53,12 @@ pub(super) struct Effect {
 }
 
 impl Effect {
-    pub fn new(format: Format) -> Self {
+    pub fn new(format: Format, kinds: &[LineKind]) -> Self {
+        let lines = Lines::new(format, kinds);
         Self {
             format,
-            sender: Sender::new(format),
-            link: Link::new(format),
+            link: Link::new(format, lines.max_payload_bytes()),
+            lines,
             receiver: Receiver::new(format),
             input_peaks: PeakHold::new(format.scaled(RECENT_FRAMES)),
             peak_limit: 0.0,
@@ -81,7 +82,7 @@ impl Effect {
     }
 
     fn restart(&mut self) {
-        self.sender.restart();
+        self.lines.restart();
         self.receiver.restart();
         self.input_peaks.restart();
         self.auto_gain.restart();
@@ -124,7 +125,7 @@ impl Effect {
     fn resume_frozen(&mut self) {
         if let Some(sound) = FrozenSound::read(&self.frozen, self.format) {
             self.rest.wake();
-            self.receiver.hold(sound);
+            self.receiver.hold(sound, |payload, block| self.lines.first().decode(Some(payload), block));
             self.auto_gain.resume_at(sound.levels.auto_gain);
         }
     }
@@ -165,7 +166,7 @@ impl Effect {
         let start = (position - self.ready.start) as usize;
         self.repeat_limit = self.stutter.peak_limit();
         if !self.is_silent() {
-            let input = (!self.is_frozen).then(|| self.sender.inputs());
+            let input = (!self.is_frozen).then(|| self.lines.inputs());
             self.stutter.process(&mut self.wet, input, start..start + frames, self.peak_limit);
         }
         self.heard_until = position + frames as u64;
@@ -194,9 +195,9 @@ impl Effect {
         metering: &mut Metering,
         observe: Observer<'_>,
     ) -> Option<usize> {
-        let sent = self.sender.send_again(song_frame, &config.codec)?;
+        let sent = self.lines.send_silence_again(song_frame, &config.codec)?;
         let frames = sent.input.span.hop();
-        let arrival = self.link.transmit(sent.payload(), sent.place, &config.link);
+        let arrival = self.link.transmit(sent.line.packet(), sent.plan, &config.link);
         let status = self.receiver.rest(arrival, frames);
 
         let status = self.stutter.status_of(status);
@@ -215,16 +216,17 @@ impl Effect {
         metering: &mut Metering,
         observe: Observer<'_>,
     ) -> usize {
-        let mut sent = self.sender.send(delay, song_frame, &config.codec);
+        let sent = self.lines.send(delay, song_frame, &config.codec);
         let frames = sent.input.span.hop();
         let repeats = config.receiver.concealment == Concealment::Repeat;
-        if repeats && self.link.foresees_loss(sent.place, dc_blocker::SLOW_FADE_SECONDS, &config.link) {
+        if repeats && self.link.foresees_loss(sent.plan, dc_blocker::SLOW_FADE_SECONDS, &config.link) {
             self.receiver.expect_repeat();
         }
-        let arrival = self.link.transmit(sent.payload(), sent.place, &config.link);
-        let uncut_span = |block_frames| usual_span(&CodecConfig { block_frames, ..config.codec });
-        let frozen_span = config.receiver.uncut_block_frames.map(uncut_span);
-        let reception = self.receiver.receive(arrival, &mut sent, frozen_span, &config.receiver, &mut self.wet);
+        let arrival = self.link.transmit(sent.line.packet(), sent.plan, &config.link);
+        let loop_span = config.receiver.uncut_block_frames.map(|frames| sent.line.loop_span(frames, &config.codec));
+        let mut delivery =
+            Delivery { line: sent.line, arrival, input: sent.input, has_sound: sent.coding.has_sound, loop_span };
+        let reception = self.receiver.receive(&mut delivery, &config.receiver, &mut self.wet);
 
         let status = self.stutter.status_of(reception.status);
         let dry = sent.input.channels;
@@ -238,7 +240,7 @@ impl Effect {
             self.auto_gain.note_jump();
         }
         let is_typical = reception.status == PacketStatus::Delivered && sent.input.peak <= LOSSY_CEILING;
-        let hop = Hop { dry, wet: &mut self.wet, frames, is_typical, is_lead: sent.place.tail_taper > 0 };
+        let hop = Hop { dry, wet: &mut self.wet, frames, is_typical, is_transition: sent.plan.is_transition };
         self.auto_gain.apply(hop, self.peak_limit, config);
         if self.frozen.is_empty() || reception.has_caught_more {
             self.receiver.save_frozen_sound(self.auto_gain.target(), self.format, &mut self.frozen);
@@ -251,7 +253,7 @@ impl Effect {
         let start = (position.min(self.ready.end) - self.ready.start) as usize;
         let end = (self.ready.end - self.ready.start) as usize;
         Signals {
-            dry: &self.dry.turned(channel).unwrap_or(&self.sender.inputs()[channel])[start..end],
+            dry: &self.dry.turned(channel).unwrap_or(&self.lines.inputs()[channel])[start..end],
             wet: &self.wet[channel][start..end],
             limit: self.peak_limit.max(self.repeat_limit),
         }
@@ -259,6 +261,6 @@ impl Effect {
 }
 
 fn show(sent: &Sent<'_>, status: PacketStatus, observe: Observer<'_>) {
-    let lossy = LossyPacket { status, miss: sent.outcome.miss, picture: &|| sent.picture() };
-    observe(Packet { bytes: sent.bytes(), frames: sent.input.span.hop(), lossy: Some(lossy) });
+    let lossy = LossyPacket { status, miss: sent.coding.miss, picture: &|| sent.line.picture() };
+    observe(Packet { bytes: sent.line.packet().bytes, frames: sent.input.span.hop(), lossy: Some(lossy) });
 }

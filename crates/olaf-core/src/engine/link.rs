@@ -3,22 +3,12 @@
 use super::loss::{self, Loss};
 use crate::Format;
 use crate::config::LinkConfig;
-use crate::entropy::BitReader;
-use crate::lossy::blocks::{self, Place, Preamble};
-use crate::version::Version;
+use crate::line::{Arrival, Plan, SentPacket};
 
 /// Bits flipped per second at the two ends of Corruption, which is exponential between them.
 const FEWEST_FLIPS: f32 = 0.25;
 const MOST_FLIPS: f32 = 200.0;
 const FREQUENT_BURSTS_PER_SECOND: f32 = 1.0;
-
-/// What comes out of the link.
-#[derive(Clone, Copy)]
-pub(super) enum Arrival<'a> {
-    Intact,
-    Corrupted { payload: &'a [u8] },
-    Lost,
-}
 
 pub(super) struct Link {
     sample_rate: f32,
@@ -28,30 +18,28 @@ pub(super) struct Link {
 }
 
 impl Link {
-    pub fn new(format: Format) -> Self {
-        let corrupted = vec![0; blocks::max_payload_bytes(format)];
+    pub fn new(format: Format, max_payload_bytes: usize) -> Self {
+        let corrupted = vec![0; max_payload_bytes];
         Self { sample_rate: format.sample_rate() as f32, loss: Loss::default(), later_loss: Loss::default(), corrupted }
     }
 
     /// Carries a packet. What happens to it depends on its place in the song, and not on what was played before.
-    pub fn transmit(&mut self, payload: &[u8], place: Place, config: &LinkConfig) -> Arrival<'_> {
-        if config.beats_per_step.is_none() && self.loss.is_lost(place.number, config) {
+    pub fn transmit(&mut self, packet: SentPacket<'_>, plan: Plan, config: &LinkConfig) -> Arrival<'_> {
+        if config.beats_per_step.is_none() && self.loss.is_lost(plan.number, config) {
             return Arrival::Lost;
         }
-        let mut rng = loss::generator(place.number, config);
+        let mut rng = loss::generator(plan.number, config);
         let _loss_draw = rng.unit();
-        let flips = self.flip_count(place.span.hop(), rng.unit(), config);
+        let flips = self.flip_count(plan.span.hop(), rng.unit(), config);
         if flips == 0 {
             return Arrival::Intact;
         }
-        // The transform and Bandwidth hold for the damage too, so the bits that tell them are spared.
-        let preamble = Preamble::read(&mut BitReader::new(payload), Version::LATEST);
-        let exposed_bits = preamble.bits() as usize..8 * payload.len();
+        let exposed_bits = packet.protected_bits..8 * packet.payload.len();
         if exposed_bits.is_empty() {
             return Arrival::Intact;
         }
-        let corrupted = &mut self.corrupted[..payload.len()];
-        corrupted.copy_from_slice(payload);
+        let corrupted = &mut self.corrupted[..packet.payload.len()];
+        corrupted.copy_from_slice(packet.payload);
         for _ in 0..flips {
             let bit = exposed_bits.start + rng.below(exposed_bits.len());
             corrupted[bit / 8] ^= 1 << (bit % 8);
@@ -60,10 +48,10 @@ impl Link {
     }
 
     /// Whether a loss is to be expected `seconds` after this packet: that one will be lost, or losses never cease for long.
-    pub fn foresees_loss(&mut self, place: Place, seconds: f64, config: &LinkConfig) -> bool {
-        let packets_per_second = self.sample_rate / place.span.hop() as f32;
+    pub fn foresees_loss(&mut self, plan: Plan, seconds: f64, config: &LinkConfig) -> bool {
+        let packets_per_second = self.sample_rate / plan.span.hop() as f32;
         let are_frequent = config.loss_share * packets_per_second / config.burst_packets >= FREQUENT_BURSTS_PER_SECOND;
-        let later_number = place.number + (seconds * f64::from(packets_per_second)) as i64 + 1;
+        let later_number = plan.number + (seconds * f64::from(packets_per_second)) as i64 + 1;
         config.beats_per_step.is_none() && (are_frequent || self.later_loss.is_lost(later_number, config))
     }
 

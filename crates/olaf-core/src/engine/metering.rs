@@ -1,7 +1,7 @@
 //! Counts each path's packets for the [`Meter`].
 
+use super::lines::Sent;
 use super::receiver::PacketStatus;
-use super::sender::Sent;
 use super::tally::{Meter, Tally};
 use crate::Format;
 use crate::config::{CodecConfig, Coder};
@@ -74,23 +74,23 @@ impl Metering {
         noise: Noise,
         config: &CodecConfig,
     ) {
-        let span = sent.input.span;
+        let coding = sent.coding;
         let tally = Tally {
             lost: (status == PacketStatus::Lost).into(),
             corrupted: (status == PacketStatus::Corrupted).into(),
-            coefficients: (span.coefficients() * self.format.channels()) as u64,
-            kept: sent.outcome.kept as u64,
-            above_target: (sent.outcome.miss == Some(Miss::Above)).into(),
-            below_target: (sent.outcome.miss == Some(Miss::Below)).into(),
+            coefficients: (coding.coefficients * self.format.channels()) as u64,
+            kept: coding.kept as u64,
+            above_target: (coding.miss == Some(Miss::Above)).into(),
+            below_target: (coding.miss == Some(Miss::Below)).into(),
             signal: noise.signal,
             noise: noise.noise,
-            ..Tally::of_packet(self.format, span.hop(), sent.bytes().len(), LOSSY_PCM_BITS)
+            ..Tally::of_packet(self.format, sent.plan.span.hop(), sent.line.packet().bytes.len(), LOSSY_PCM_BITS)
         };
         self.lossy.add(position, &tally);
         if sent.input.peak > 0.0 {
             self.lossy.add_to_average(&tally, *config);
         }
-        self.threshold_db = Some(sent.outcome.threshold_db).filter(|db| db.is_finite());
+        self.threshold_db = coding.threshold_db;
     }
 
     pub fn count_lossless(&mut self, position: u64, packet: LosslessPacket, coder: Coder) {

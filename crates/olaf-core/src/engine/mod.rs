@@ -9,12 +9,12 @@
 mod audition;
 mod auto_gain;
 mod bypass;
-mod damage;
 mod dc_blocker;
 mod delay;
 mod dry;
 mod effect;
 mod frozen;
+mod lines;
 mod link;
 mod loss;
 mod metering;
@@ -24,7 +24,6 @@ mod receiver;
 mod replay;
 mod rest;
 mod schedule;
-mod sender;
 mod smear;
 mod song;
 mod stutter;
@@ -38,6 +37,8 @@ pub use tally::{Meter, Tally};
 
 use std::ops::Range;
 
+use crate::line::LineKind;
+use crate::lossy::LINES;
 use crate::{Format, Settings};
 use audition::Switch;
 use bypass::Bypass;
@@ -83,12 +84,23 @@ impl Engine {
 
     /// Allocates all that a stream of this format needs.
     pub fn new(format: Format) -> Self {
+        Self::with_lines(format, LINES)
+    }
+
+    /// An engine that has `more_lines` after the product's own. Not part of the stable API.
+    #[cfg(feature = "seam")]
+    #[doc(hidden)]
+    pub fn with_more_lines(format: Format, more_lines: &[LineKind]) -> Self {
+        Self::with_lines(format, &[LINES, more_lines].concat())
+    }
+
+    fn with_lines(format: Format, lines: &[LineKind]) -> Self {
         Self {
             format,
-            schedule: Schedule::new(format),
+            schedule: Schedule::new(format, lines),
             song: SongClock::new(format),
             delay: Delay::new(format),
-            effect: Effect::new(format),
+            effect: Effect::new(format, lines),
             bypass: Bypass::new(format),
             mixer: Mixer::new(format),
             audition: None,

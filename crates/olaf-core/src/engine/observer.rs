@@ -22,6 +22,6 @@ pub struct LossyPacket<'a> {
     pub status: PacketStatus,
     /// Why it missed the Bitrate target, if it did.
     pub miss: Option<Miss>,
-    /// Makes a picture of its block.
-    pub picture: &'a dyn Fn() -> BlockMap,
+    /// Makes a picture of its block, if its codec has coefficients.
+    pub picture: &'a dyn Fn() -> Option<BlockMap>,
 }

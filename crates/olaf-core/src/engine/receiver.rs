@@ -1,21 +1,16 @@
 //! The receiver: decodes what arrives, conceals what does not, and holds a block for Freeze.
 
-use super::damage::{damage_gain, remove_offset, turn_down};
 use super::dc_blocker::DcBlocker;
 use super::frozen::{self, Caught, FrozenSound, Levels};
-use super::link::Arrival;
 use super::replay::{MATCHED_FRAMES, Replay};
-use super::sender::Sent;
 use super::smear::Smear;
 use crate::Format;
 use crate::band_limit::{FilterEntry, PostFilter};
 use crate::config::{Concealment, ReceiverConfig};
 use crate::fixed_point::{to_fixed, to_float};
 use crate::level::{ENDED_SHARE, gain_of_db, integer_peak, sanitized};
-use crate::line::{DecodedBlock, Overlap, Span};
-use crate::lossy::blocks::Decoder;
+use crate::line::{Arrival, DecodedBlock, Delivery, Overlap, Received, Span, turn_down};
 use crate::simd::{Aligned, lane_sum};
-use crate::version::Version;
 
 /// Repeat lets go once the sound has been over for this long. The gaps of a beat are shorter.
 const LETTING_GO_SECONDS: f32 = 0.5;
@@ -47,7 +42,6 @@ pub(super) struct Reception {
 }
 
 pub(super) struct Receiver {
-    decoder: Decoder,
     /// The block that was decoded last, which Repeat and Freeze play again.
     held: DecodedBlock,
     held_input_peak: f32,
@@ -72,7 +66,6 @@ pub(super) struct Receiver {
 impl Receiver {
     pub fn new(format: Format) -> Self {
         Self {
-            decoder: Decoder::new(format, Version::LATEST),
             held: DecodedBlock::new(format),
             held_input_peak: 0.0,
             music_peak: 0.0,
@@ -101,11 +94,11 @@ impl Receiver {
     }
 
     /// Holds `sound`, which is of its own format, as if Freeze had caught it.
-    pub fn hold(&mut self, sound: FrozenSound<'_>) {
+    pub fn hold(&mut self, sound: FrozenSound<'_>, decode: impl FnOnce(&[u8], &mut DecodedBlock)) {
         self.note_held(sound.levels.input_peak);
         match sound.caught {
             Caught::Packet { payload, damage_gain } => {
-                self.decoder.decode(payload, &mut self.held);
+                decode(payload, &mut self.held);
                 turn_down(&mut self.held, damage_gain);
             }
             Caught::Loop { samples, band_limit } => {
@@ -156,22 +149,27 @@ impl Receiver {
     /// and repeats near the input's level.
     pub fn receive(
         &mut self,
-        arrival: Arrival<'_>,
-        sent: &mut Sent<'_>,
-        frozen_span: Option<Span>,
+        sent: &mut Delivery<'_>,
         config: &ReceiverConfig,
         output: &mut [Aligned<f32>],
     ) -> Reception {
         let is_holding = self.is_holding(sent, config);
         let is_listening = is_holding && self.smear.is_listening();
         if is_listening {
-            sent.decode(&mut self.stand_in);
+            sent.receive_as_sent(&mut self.stand_in);
+        } else if is_holding {
+            sent.discard(&mut self.stand_in);
         }
         let catches_again = is_listening && config.smear_share > 0.0 && is_onset(&self.held, &self.stand_in);
-        let status = match arrival {
-            Arrival::Intact if catches_again => self.decode(arrival, sent),
+        let status = match sent.arrival {
+            Arrival::Intact if catches_again => {
+                self.follow_music(sent);
+                std::mem::swap(&mut self.held, &mut self.stand_in);
+                self.note_held(sent.input.peak);
+                PacketStatus::Delivered
+            }
             _ if is_holding => PacketStatus::Frozen,
-            _ => self.decode(arrival, sent),
+            _ => self.decode(sent),
         };
         let is_dropout = status == PacketStatus::Lost && config.concealment == Concealment::Silence;
         let plays_held = !self.held.is_silent && !is_dropout;
@@ -180,7 +178,7 @@ impl Receiver {
         let is_fresh = matches!(status, PacketStatus::Delivered | PacketStatus::Corrupted);
         if is_fresh {
             self.smear.hear(&self.held, config);
-            self.awaited_span = frozen_span.filter(|_| !self.held.is_silent);
+            self.awaited_span = sent.loop_span.filter(|_| !self.held.is_silent);
         } else if is_listening {
             self.smear.listen(&self.stand_in, sent.input.peak < ENDED_SHARE * self.held_input_peak);
             self.held_input_peak = self.held_input_peak.max(sent.input.peak);
@@ -259,31 +257,25 @@ impl Receiver {
 
     /// Freeze catches the first block that starts with it on, so that it holds the note that it was set on. If that
     /// block is silent it holds the one before, and if there is none it waits for sound.
-    fn is_holding(&mut self, sent: &Sent<'_>, config: &ReceiverConfig) -> bool {
+    fn is_holding(&mut self, sent: &Delivery<'_>, config: &ReceiverConfig) -> bool {
         let was_frozen = std::mem::replace(&mut self.was_frozen, config.is_frozen);
-        let is_catching = !was_frozen && sent.outcome.kept > 0;
+        let is_catching = !was_frozen && sent.has_sound;
         config.is_frozen && !is_catching && !self.held.is_silent
     }
 
     /// Makes the packet's block the held one, if it has arrived.
-    fn decode(&mut self, arrival: Arrival<'_>, sent: &mut Sent<'_>) -> PacketStatus {
-        self.follow_music(arrival, sent);
-        match arrival {
-            Arrival::Intact => {
-                sent.decode(&mut self.held);
+    fn decode(&mut self, sent: &mut Delivery<'_>) -> PacketStatus {
+        self.follow_music(sent);
+        match sent.receive(&mut self.held, &mut self.stand_in) {
+            Received::Intact => {
                 self.note_held(sent.input.peak);
                 PacketStatus::Delivered
             }
-            Arrival::Corrupted { payload } => {
-                self.decoder.decode(payload, &mut self.held);
-                let gain = damage_gain(&self.held, sent.input);
-                turn_down(&mut self.held, gain);
-                sent.decode(&mut self.stand_in);
-                remove_offset(&mut self.held, &self.stand_in);
+            Received::Corrupted => {
                 self.note_held(sent.input.peak);
                 PacketStatus::Corrupted
             }
-            Arrival::Lost => {
+            Received::Concealed | Received::Missing => {
                 // However many packets are lost, a track that has stopped falls silent.
                 let is_faint = sent.input.peak < ENDED_SHARE * self.music_peak.max(self.held_input_peak);
                 self.faint_frames = if is_faint { self.faint_frames.saturating_add(sent.input.span.hop()) } else { 0 };
@@ -293,10 +285,10 @@ impl Receiver {
         }
     }
 
-    fn follow_music(&mut self, arrival: Arrival<'_>, sent: &Sent<'_>) {
+    fn follow_music(&mut self, sent: &Delivery<'_>) {
         if sent.input.peak == 0.0 {
             self.music_peak = 0.0;
-        } else if !matches!(arrival, Arrival::Lost) {
+        } else if !matches!(sent.arrival, Arrival::Lost) {
             self.music_peak *= gain_of_db(-self.forgetting_db_per_frame * sent.input.span.hop() as f32);
         }
         self.music_peak = self.music_peak.max(sent.input.peak);

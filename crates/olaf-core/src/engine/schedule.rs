@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::config::{Config, beats_per_step};
+use crate::line::LineKind;
 use crate::{Format, Setting, Settings};
 
 /// Which audio the settings given to [`Engine::process`](super::Engine::process) are meant for.
@@ -30,6 +31,7 @@ fn most_waiting_changes(format: Format) -> usize {
 
 pub(super) struct Schedule {
     format: Format,
+    lines: Vec<LineKind>,
     channel_mask: u32,
     timing: Timing,
     latency: u64,
@@ -46,9 +48,10 @@ pub(super) struct Schedule {
 }
 
 impl Schedule {
-    pub fn new(format: Format) -> Self {
-        Self {
+    pub fn new(format: Format, lines: &[LineKind]) -> Self {
+        let mut schedule = Self {
             format,
+            lines: lines.to_vec(),
             channel_mask: 0,
             timing: Timing::default(),
             latency: format.latency() as u64,
@@ -59,7 +62,14 @@ impl Schedule {
             configured: Settings::default(),
             config: Config::new(&Settings::default(), format),
             waiting: VecDeque::with_capacity(most_waiting_changes(format)),
-        }
+        };
+        schedule.configure();
+        schedule
+    }
+
+    fn configure(&mut self) {
+        self.config = Config::with_speakers(&self.configured, self.format, self.channel_mask);
+        self.config.codec.line = LineKind::choose(&self.lines, &self.configured, self.format, &self.config.codec);
     }
 
     pub fn set_timing(&mut self, timing: Timing) {
@@ -68,7 +78,7 @@ impl Schedule {
 
     pub fn set_speakers(&mut self, channel_mask: u32) {
         self.channel_mask = channel_mask;
-        self.config = Config::with_speakers(&self.configured, self.format, channel_mask);
+        self.configure();
     }
 
     /// For a stream that starts anew.
@@ -143,7 +153,7 @@ impl Schedule {
         }
         if self.in_force != self.configured {
             self.configured = self.in_force;
-            self.config = Config::with_speakers(&self.in_force, self.format, self.channel_mask);
+            self.configure();
         }
         (self.config, self.waiting.front().map_or(usize::MAX, |change| (change.due - now) as usize))
     }

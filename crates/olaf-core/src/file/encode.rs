@@ -4,14 +4,23 @@ use std::ops::Range;
 
 use super::Samples;
 use super::header::Header;
-use crate::config::{CodecConfig, Target};
-use crate::lossless;
-use crate::lossy::blocks::{self, Follower, Grid};
+use crate::config::CodecConfig;
+use crate::lossy::blocks::{Framer, Sender};
 use crate::simd::Aligned;
+use crate::{Format, lossless};
 
 enum Codec {
-    Lossless { encoder: Box<lossless::Encoder>, blocks: Vec<Vec<f32>>, layers: usize },
-    Lossy { encoder: Box<blocks::Encoder>, blocks: Vec<Aligned<f32>> },
+    Lossless {
+        encoder: Box<lossless::Encoder>,
+        blocks: Vec<Vec<f32>>,
+        layers: usize,
+    },
+    /// `first_block` is where the next segment's first block starts.
+    Lossy {
+        sender: Box<Sender>,
+        blocks: Vec<Aligned<f32>>,
+        first_block: u64,
+    },
 }
 
 /// A worker's part of the audio.
@@ -23,10 +32,37 @@ pub(super) struct Segment<'a> {
     pub held: Range<u64>,
 }
 
+/// Goes through the segments in their order, and encodes nothing. It finds the state that a sender would have at the
+/// start of each, so that workers can encode them side by side.
+pub(super) struct Scout {
+    framer: Framer,
+    next_block: u64,
+}
+
+impl Scout {
+    pub fn new(format: Format) -> Self {
+        Self { framer: Framer::new(format), next_block: 0 }
+    }
+
+    /// Gets `worker` ready for `segment`, and moves on to the next one.
+    pub fn prepare(&mut self, worker: &mut Worker, segment: &Segment<'_>, config: &CodecConfig) {
+        let Codec::Lossy { sender, blocks, first_block } = &mut worker.codec else { return };
+        sender.framer = self.framer.clone();
+        *first_block = self.next_block;
+        while self.next_block < segment.frames.end {
+            let place = self.framer.next(self.next_block as i64, config);
+            if config.follows_level {
+                let first = (self.next_block - segment.held.start) as usize;
+                segment.samples.read_nearest(first, place.span.hop(), blocks);
+                self.framer.target(blocks, place, config);
+            }
+            self.next_block += place.span.hop() as u64;
+        }
+    }
+}
+
 pub(super) struct Worker {
     codec: Codec,
-    /// With Follow, the target of each block of the next segment.
-    targets: Vec<Target>,
     /// The packets of the last segment.
     pub bytes: Vec<u8>,
     /// For each of its blocks: where its packets end in `bytes`, and its frames.
@@ -40,32 +76,19 @@ impl Worker {
             let layers = header.source.sample_type.layers();
             Codec::Lossless { encoder: Box::new(lossless::Encoder::new(format)), blocks: format.blocks(), layers }
         } else {
-            Codec::Lossy { encoder: Box::new(blocks::Encoder::new(format)), blocks: format.aligned_blocks() }
+            Codec::Lossy { sender: Box::new(Sender::new(format)), blocks: format.aligned_blocks(), first_block: 0 }
         };
-        Self { codec, targets: Vec::new(), bytes: Vec::new(), blocks: Vec::new() }
+        Self { codec, bytes: Vec::new(), blocks: Vec::new() }
     }
 
-    /// Finds the targets for [`Self::encode`]. The follower must hear the segments in their order.
-    pub fn follow(&mut self, follower: &mut Follower, segment: &Segment<'_>, config: &CodecConfig) {
-        let Codec::Lossy { blocks, .. } = &mut self.codec else { return };
-        self.targets.clear();
-        let (mut position, mut grid) = Grid::resume(segment.frames.start, config);
-        while position < segment.frames.end {
-            let place = grid.next(position as i64, config);
-            segment.samples.read_nearest((position - segment.held.start) as usize, place.span.hop(), blocks);
-            self.targets.push(follower.target(blocks, place, config));
-            position += place.span.hop() as u64;
-        }
-    }
-
-    /// Encodes the blocks that start in `segment`.
+    /// Encodes the blocks that start in `segment`, once the [`Scout`] has prepared it.
     pub fn encode(&mut self, segment: &Segment<'_>, config: &CodecConfig) {
         let Segment { samples, held, frames: segment } = segment;
         self.bytes.clear();
         self.blocks.clear();
-        let (mut position, mut grid) = match self.codec {
-            Codec::Lossless { .. } => (segment.start, Grid::default()),
-            Codec::Lossy { .. } => Grid::resume(segment.start, config),
+        let mut position = match self.codec {
+            Codec::Lossless { .. } => segment.start,
+            Codec::Lossy { first_block, .. } => first_block,
         };
         while position < segment.end {
             let first = (position - held.start) as usize;
@@ -80,13 +103,12 @@ impl Worker {
                     }
                     frames
                 }
-                Codec::Lossy { encoder, blocks } => {
-                    let place = grid.next(position as i64, config);
-                    samples.read_nearest(first, blocks::Encoder::reach(place.span, config), blocks);
-                    let target = self.targets.get(self.blocks.len()).copied().unwrap_or(config.target);
-                    encoder.encode(blocks, place, &CodecConfig { target, ..*config });
-                    self.bytes.extend_from_slice(encoder.packet().packet());
-                    place.span.hop().min(frames_left)
+                Codec::Lossy { sender, blocks, .. } => {
+                    let plan = sender.plan(position as i64, config);
+                    samples.read_nearest(first, plan.input_frames(), blocks);
+                    sender.send(plan.input(blocks), config);
+                    self.bytes.extend_from_slice(sender.packet().bytes);
+                    plan.span.hop().min(frames_left)
                 }
             };
             self.blocks.push((self.bytes.len(), frames));

@@ -6,13 +6,13 @@ use rayon::prelude::*;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::chunk::SETTINGS_ID;
-use super::encode::{Segment, Worker};
+use super::encode::{Scout, Segment, Worker};
 use super::header::Header;
 use super::page::{FULL_BYTES, FULL_FRAMES, Page};
 use super::{Chunk, Error, SampleType, Samples, Source, Summary, worker_count};
 use crate::Settings;
 use crate::config::{CodecConfig, Config, Target};
-use crate::lossy::blocks::{Follower, epoch_frames};
+use crate::lossy::blocks::epoch_frames;
 use crate::version::Version;
 
 /// Encodes audio into an `.olaf` stream. The stream is not whole until [`Self::finish`].
@@ -20,7 +20,7 @@ pub struct Writer<W> {
     output: W,
     header: Header,
     config: CodecConfig,
-    follower: Follower,
+    scout: Scout,
     /// Each worker takes the blocks that start within a segment of this many frames.
     segment_frames: usize,
     batch_segments: usize,
@@ -60,7 +60,7 @@ impl<W: Write> Writer<W> {
             output,
             header,
             config: config.codec,
-            follower: Follower::new(source.format),
+            scout: Scout::new(source.format),
             segment_frames,
             batch_segments: worker_count(source.format, segment_frames),
             workers: Vec::new(),
@@ -154,10 +154,8 @@ impl<W: Write> Writer<W> {
             let start = held.start + index as u64 * length;
             Segment { frames: start..held.end.min(start + length), samples: &self.pending, held: held.clone() }
         };
-        if self.config.follows_level {
-            for (index, worker) in self.workers.iter_mut().enumerate() {
-                worker.follow(&mut self.follower, &segment(index), &self.config);
-            }
+        for (index, worker) in self.workers.iter_mut().enumerate() {
+            self.scout.prepare(worker, &segment(index), &self.config);
         }
         self.workers
             .par_iter_mut()

@@ -15,7 +15,7 @@ use crate::simd::Aligned;
 ///
 /// An end is either *faded* or *folded*. Faded ends hold the plain audio, and are crossfaded. Folded ends are an
 /// MDCT's: they come with their own window and with aliasing, which the neighbour's cancels when the two are added.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Span {
     /// The block's frames.
     pub size: usize,

@@ -1,21 +1,28 @@
-//! What all lossy codecs share.
+//! The seam between the engine and a lossy codec. A *line* is a codec with both of its ends.
+//!
+//! ```text
+//!  input ─→ plan ─→ send ─→ packet ─→ the engine's link ─┬─→ decode ──┬─→ a block of audio
+//!                                                        └─→ conceal ─┘
+//! ```
+//!
+//! The engine does all else for any line: loss and corruption, Freeze, Repeat and Smear, Auto Gain, Sync, the meter,
+//! the limit on peaks, and the crossfade from one line to another. `lossy/mod.rs` has the list of lines.
+//!
+//! A line hands over blocks that may overlap, and not finished audio, because Freeze and Repeat fade in and out over
+//! that overlap. A line without one is cut off hard by a loss.
 
 mod block;
+mod damage;
+mod delivery;
+mod interface;
 #[deny(clippy::float_arithmetic, clippy::disallowed_types)]
 mod overlap;
 mod picture;
 
 pub use block::{DecodedBlock, InputBlock, Span};
+pub(crate) use damage::turn_down;
+pub(crate) use delivery::{Arrival, Delivery, Received};
+pub use interface::{Coding, Line, LineKind, Miss, Plan, SentPacket};
 pub(crate) use overlap::{Overlap, WEIGHT_BITS, crossfade_weight};
 pub(crate) use picture::Cell;
 pub use picture::{BlockMap, Row};
-
-/// Why a stream is not at its target bitrate.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Miss {
-    /// Packets with next to nothing in them already take more.
-    Above,
-    /// Keeping everything takes less.
-    Below,
-}

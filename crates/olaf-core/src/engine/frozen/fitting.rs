@@ -4,6 +4,8 @@ use super::{Caught, FrozenSound, Resampler};
 use crate::Format;
 use crate::engine::receiver::Receiver;
 use crate::engine::{replay, smear};
+use crate::lossy::blocks::Decoder;
+use crate::version::Version;
 
 /// A loop has a whole number of frames. With this many or more, rounding that moves its pitch by under 2 cents.
 const FEWEST_FRAMES: f64 = 512.0;
@@ -34,7 +36,7 @@ pub(in crate::engine) fn fitted(sound: FrozenSound<'_>, format: Format) -> Optio
 /// A sound of version 2 as the latest version saves it, at the same rate.
 fn decoded(sound: FrozenSound<'_>) -> Vec<u8> {
     let mut receiver = Receiver::new(sound.format);
-    receiver.hold(sound);
+    receiver.hold(sound, |payload, block| Decoder::new(sound.format, Version::Two).decode(payload, block));
     let mut bytes = Vec::new();
     receiver.save_frozen_sound(sound.levels.auto_gain, sound.format, &mut bytes);
     bytes

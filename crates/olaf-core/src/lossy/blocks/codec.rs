@@ -1,4 +1,4 @@
-//! What a lossy codec must implement: a [`BlockEncoder`] and a [`BlockDecoder`].
+//! What a transform codec on this line must implement: a [`BlockEncoder`] and a [`BlockDecoder`].
 //!
 //! A codec sees one block at a time, and each of its packets must decode on its own. It knows nothing of bitrate
 //! targets, of loss and concealment, or of files. Only its constructors may allocate, and it must give the same bits

@@ -1,9 +1,9 @@
 //! Reads a payload's preamble, and hands the rest to the codec that it names.
 
-use super::Preamble;
 use super::codec::BlockDecoder;
 use super::cosine::CosineDecoder;
 use super::family::PerFamily;
+use super::packet::Preamble;
 use super::values::ValueReader;
 use super::wavelet::WaveletDecoder;
 use crate::Format;

@@ -3,37 +3,34 @@
 use super::codec::{BlockEncoder, Task};
 use super::cosine::CosineEncoder;
 use super::family::PerFamily;
-use super::packet::Packer;
+use super::grid::Place;
+use super::packet::{Packer, Preamble};
 use super::rate::{RateControl, Request};
 use super::taper::Taper;
 use super::wavelet::WaveletEncoder;
-use super::{Place, Preamble};
 use crate::Format;
 use crate::band_limit::{BandLimit, PreFilter};
 use crate::config::{CodecConfig, Target};
 use crate::entropy::PacketBuffer;
 use crate::fixed_point::Ceiling;
-use crate::level::{DB_PER_OCTAVE, peak, sanitized};
+use crate::level::DB_PER_OCTAVE;
 use crate::line::{BlockMap, DecodedBlock, InputBlock, Miss, Span};
-use crate::simd::{Aligned, vectorized};
 
 /// How a block was coded.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Outcome {
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Outcome {
     /// The threshold in force; minus infinity for Off.
     pub threshold_db: f32,
     pub miss: Option<Miss>,
     /// Coefficients that are not zero.
     pub kept: usize,
-    /// The largest magnitude in the input that was read.
-    pub peak: f32,
 }
 
-pub(crate) struct Encoder {
+pub(super) struct Encoder {
     format: Format,
     pre_filter: PreFilter,
     taper: Taper,
-    /// That of the last block.
+    /// The preamble of the last packet.
     preamble: Preamble,
     codecs: PerFamily<Box<dyn BlockEncoder>>,
     rate_control: RateControl,
@@ -58,23 +55,21 @@ impl Encoder {
         self.rate_control.restart();
     }
 
-    /// The frames of input that a block needs, from its start on; at most the latency.
-    pub fn reach(span: Span, config: &CodecConfig) -> usize {
+    /// The frames of input that a block needs, from its start on. They are at most the latency.
+    pub fn input_frames(span: Span, config: &CodecConfig) -> usize {
         config.cut.map_or(span.size, |cut| PreFilter::input_frames(span.size, cut, config.latency_frames))
     }
 
-    /// Encodes a block, of which `channels` hold [`Self::reach`] frames. They are made finite in place.
-    pub fn encode(&mut self, channels: &mut [Aligned<f32>], place: Place, config: &CodecConfig) -> Outcome {
-        let span = place.span;
-        let reach = Self::reach(span, config);
-        let peak = sanitize(channels, reach);
-        let input = InputBlock { span, channels, peak };
+    /// Encodes a block, whose channels hold [`Self::input_frames`].
+    pub fn encode(&mut self, input: InputBlock<'_>, place: Place, config: &CodecConfig) -> Outcome {
+        let InputBlock { span, channels, peak } = input;
         let cut = config.cut.filter(|_| peak > 0.0);
         let band_limit = cut.map(|cut| BandLimit { cut, ceiling: Ceiling::above(peak) });
         self.preamble = Preamble { family: place.family, band_limit };
         let early_cut = cut.filter(|cut| cut.keeps_phase(config.latency_frames, self.format));
         let block = early_cut.map_or(input, |cut| {
-            let (channels, peak) = self.pre_filter.filter(channels, span.size, reach, peak, cut);
+            let known_frames = Self::input_frames(span, config);
+            let (channels, peak) = self.pre_filter.filter(channels, span.size, known_frames, peak, cut);
             InputBlock { span, channels, peak }
         });
         let block = self.taper.apply(block, place);
@@ -85,18 +80,18 @@ impl Encoder {
             preamble: self.preamble,
         };
         self.codecs[place.family as usize].analyse(task, config);
-        self.pack(place, peak, config)
+        self.pack(place, config)
     }
 
     /// Encodes a block that is the same as the last, whose outcome is given. Only a bitrate's books have to be kept.
     pub fn encode_again(&mut self, last: Outcome, place: Place, config: &CodecConfig) -> Outcome {
         match config.target {
-            Target::Bitrate { .. } => self.pack(place, last.peak, config),
+            Target::Bitrate { .. } => self.pack(place, config),
             _ => last,
         }
     }
 
-    fn pack(&mut self, place: Place, peak: f32, config: &CodecConfig) -> Outcome {
+    fn pack(&mut self, place: Place, config: &CodecConfig) -> Outcome {
         let codec = &mut *self.codecs[place.family as usize];
         let threshold_db = match config.target {
             Target::KeepAll => f32::NEG_INFINITY,
@@ -105,12 +100,12 @@ impl Encoder {
                 let request = Request { kbps, place, coder: config.coder, is_cut_short: config.is_cut_short };
                 let choice = self.rate_control.steer(request, codec, &mut self.packer);
                 let threshold_db = choice.threshold * DB_PER_OCTAVE;
-                return Outcome { threshold_db, miss: choice.miss, kept: choice.kept, peak };
+                return Outcome { threshold_db, miss: choice.miss, kept: choice.kept };
             }
         };
         self.rate_control.restart();
         let kept = codec.pack(threshold_db / DB_PER_OCTAVE, &mut self.packer);
-        Outcome { threshold_db, miss: None, kept, peak }
+        Outcome { threshold_db, miss: None, kept }
     }
 
     /// Holds the last packet.
@@ -129,16 +124,4 @@ impl Encoder {
         let passband = self.preamble.band_limit.map_or(1.0, |limit| limit.cut.share_of_spectrum());
         BlockMap { passband, ..self.codecs[self.preamble.family as usize].picture(outcome.threshold_db) }
     }
-}
-
-/// Makes the first `frames` of each channel safe to compute with, and returns their peak.
-fn sanitize(channels: &mut [Aligned<f32>], frames: usize) -> f32 {
-    let peaks = channels.iter_mut().map(|samples| {
-        let samples = &mut samples[..frames];
-        vectorized!(_ => {
-            samples.iter_mut().for_each(|sample| *sample = sanitized(*sample));
-            peak(samples)
-        })
-    });
-    peaks.fold(0.0, f32::max)
 }

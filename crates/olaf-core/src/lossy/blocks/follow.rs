@@ -9,7 +9,7 @@
 
 use std::ops::Range;
 
-use super::Place;
+use super::grid::Place;
 use crate::Format;
 use crate::config::{CodecConfig, Target};
 use crate::level::{gain_of_db, sanitized};
@@ -61,7 +61,8 @@ fn weight(age_slots: usize) -> f32 {
     age * rest * rest * rest
 }
 
-pub(crate) struct Follower {
+#[derive(Clone)]
+pub(super) struct Follower {
     slot_frames: i64,
     gate_power: f32,
     /// The newest first. It is still filling.

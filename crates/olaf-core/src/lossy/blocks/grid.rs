@@ -10,7 +10,7 @@ use crate::line::Span;
 use crate::settings::Transform;
 
 /// A block's place in the song.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Place {
     pub span: Span,
     pub family: Family,
@@ -35,21 +35,6 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
-    /// For a stream that has kept to `config` since the song's start: its first block that does not start before
-    /// `song_frame`, and the grid as it is then.
-    pub fn resume(song_frame: u64, config: &CodecConfig) -> (u64, Self) {
-        if config.transform != Transform::Cosine {
-            return (song_frame.next_multiple_of(wavelet_span(config).hop() as u64), Self::default());
-        }
-        if song_frame == 0 {
-            return (0, Self::default());
-        }
-        let span = cosine_span(config);
-        let lead = span.head_fold as u64 / 2;
-        let start = (song_frame + lead).next_multiple_of(span.hop() as u64) - lead;
-        (start, Self { open: Some(span), taper: 0 })
-    }
-
     /// The next block, which starts at `song_frame`.
     pub fn next(&mut self, song_frame: i64, config: &CodecConfig) -> Place {
         let open = self.open.take().filter(|span| span.tail_fold > 0);
@@ -64,7 +49,7 @@ impl Grid {
     }
 }
 
-/// Of a block on the grid.
+/// The span of a block on the grid.
 pub(crate) fn usual_span(config: &CodecConfig) -> Span {
     if config.transform == Transform::Cosine { cosine_span(config) } else { wavelet_span(config) }
 }

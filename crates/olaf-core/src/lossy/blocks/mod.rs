@@ -1,8 +1,12 @@
-//! Lossy coding, for the engine and for files alike.
+//! The line of Olaf's own codecs, which transform a block and drop what lies under a threshold. It serves the engine and
+//! `.olaf` files alike.
 //!
-//! `codec` is the interface that a codec implements, as `wavelet` and `cosine` do. The rest serves both: [`Encoder`] runs
-//! them at a threshold or under rate control, [`Decoder`] reads their packets, [`Overlap`] joins their blocks, and
-//! `band_limit` filters on both sides.
+//! ```text
+//! Sender:   Framer (grid, Follow) → Encoder (Bandwidth, taper, wavelet | cosine, rate control) → packet
+//! Decoder:  packet → preamble → wavelet | cosine → block
+//! ```
+//!
+//! `codec` is the interface that `wavelet` and `cosine` implement, and the rest serves both.
 
 mod codec;
 mod cosine;
@@ -10,19 +14,22 @@ mod decoder;
 mod encoder;
 mod family;
 mod follow;
+mod framer;
 mod grid;
+mod line;
 mod packet;
 mod pair;
 mod rate;
+mod sender;
 mod taper;
 mod values;
 mod wavelet;
 
 pub(crate) use decoder::Decoder;
-pub(crate) use encoder::{Encoder, Outcome};
-pub(crate) use follow::Follower;
-pub(crate) use grid::{Grid, Place, usual_span};
-pub(crate) use packet::{Preamble, max_payload_bytes};
+pub(crate) use framer::Framer;
+pub(super) use line::KIND;
+pub(crate) use packet::max_payload_bytes;
 pub(crate) use rate::epoch_frames;
+pub(crate) use sender::Sender;
 #[cfg(feature = "training")]
 pub(crate) use wavelet::count_symbols;

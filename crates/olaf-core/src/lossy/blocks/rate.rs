@@ -2,8 +2,8 @@
 //!
 //! Debts and reservoirs are in seconds' worth of the target's bits, so that they mean the same at any bitrate.
 
-use super::Place;
 use super::codec::{BlockEncoder, Estimate, HIGHEST_THRESHOLD, LOWEST_THRESHOLD, OCTAVE};
+use super::grid::Place;
 use super::packet::Packer;
 use crate::Format;
 use crate::config::Coder;
@@ -103,7 +103,7 @@ pub(super) struct RateControl {
     epoch: i64,
     /// `None` at an epoch's start, and after a block that kept everything.
     last_threshold: Option<i32>,
-    /// That of the last block, whatever it was.
+    /// The last block's threshold, even if it kept everything.
     heard_threshold: Option<i32>,
     /// What has been spent beyond the target.
     debt_seconds: f32,

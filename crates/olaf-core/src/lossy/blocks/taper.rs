@@ -8,7 +8,7 @@
 //! A = (1 − w) / ((1 − w)² + w²)        B = w / ((1 − w)² + w²)
 //! ```
 
-use super::Place;
+use super::grid::Place;
 use crate::Format;
 use crate::line::{InputBlock, WEIGHT_BITS, crossfade_weight};
 use crate::simd::Aligned;

@@ -1,8 +1,8 @@
 //! Keeps a block with flipped bits from becoming a blast or a thump.
 
+use super::{DecodedBlock, InputBlock};
 use crate::fixed_point::{FULL_SCALE, to_fixed, to_float};
 use crate::level::{energy, integer_peak};
-use crate::line::{DecodedBlock, InputBlock};
 use crate::simd::{lane_sum, vectorized};
 
 /// A damaged block may be this much louder than its input, in peak and in RMS.
@@ -27,7 +27,7 @@ pub(super) fn damage_gain(block: &DecodedBlock, input: InputBlock<'_>) -> f32 {
     })
 }
 
-pub(super) fn turn_down(block: &mut DecodedBlock, gain: f32) {
+pub(crate) fn turn_down(block: &mut DecodedBlock, gain: f32) {
     const UNITY: i64 = 1 << 30;
     let factor = (gain * UNITY as f32) as i64;
     for samples in block.channels.iter_mut().filter(|_| gain < 1.0) {

@@ -1,0 +1,154 @@
+//! What a line must implement, and what it tells the engine.
+
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
+use super::{BlockMap, DecodedBlock, InputBlock, Span};
+use crate::config::CodecConfig;
+use crate::level::{peak, sanitized};
+use crate::simd::{Aligned, vectorized};
+use crate::{Format, Settings};
+
+/// An entry in the list of lines.
+#[derive(Clone, Copy)]
+pub struct LineKind {
+    /// Whether the settings ask for this line.
+    pub is_chosen: fn(&Settings) -> bool,
+    /// The most input that a block needs, from its first frame on: its span and its look-ahead. Where that is more
+    /// than the Latency holds, the line is not used.
+    pub needed_frames: fn(Format, &CodecConfig) -> usize,
+    /// Allocates all that the line will ever need.
+    pub new: fn(Format) -> Box<dyn Line>,
+}
+
+impl LineKind {
+    /// The place among `kinds` of the line to run: the last that is chosen and fits the Latency, or else the first.
+    pub(crate) fn choose(kinds: &[Self], settings: &Settings, format: Format, config: &CodecConfig) -> usize {
+        let fits = |kind: &Self| (kind.needed_frames)(format, config) <= config.latency_frames;
+        kinds.iter().rposition(|kind| (kind.is_chosen)(settings) && fits(kind)).unwrap_or(0)
+    }
+}
+
+/// A lossy codec, from its input to its decoded audio.
+///
+/// For each block the engine calls [`Self::plan`], then [`Self::send`], and then either [`Self::decode`] or
+/// [`Self::conceal`], once. So a decoder sees every packet in order, and may carry state from one to the next.
+///
+/// No method may allocate, lock or panic, whatever the settings or the damage.
+pub trait Line: Send + Sync + RefUnwindSafe + UnwindSafe {
+    /// Puts both ends back to the start of a stream.
+    fn restart(&mut self);
+
+    /// Lays out the next block, which starts at `song_frame`.
+    fn plan(&mut self, song_frame: i64, config: &CodecConfig) -> Plan;
+
+    /// Makes the packet of the block that was planned.
+    fn send(&mut self, input: InputBlock<'_>, config: &CodecConfig) -> Coding;
+
+    /// The packet that was made last.
+    fn packet(&self) -> SentPacket<'_>;
+
+    /// No payload is longer than this.
+    fn max_payload_bytes(&self) -> usize;
+
+    /// Decodes the last packet, or `damaged_payload` in its place. That may be any bytes.
+    fn decode(&mut self, damaged_payload: Option<&[u8]>, block: &mut DecodedBlock);
+
+    /// Tells the decoder that the last packet was lost. Returns whether it has made up a block of the planned span.
+    /// If it has not, Repeat loops the last block that arrived.
+    fn conceal(&mut self, _block: &mut DecodedBlock) -> bool {
+        false
+    }
+
+    /// Whether the decoder keeps no state. The engine may then leave out a packet that is not heard, or decode one twice.
+    fn packets_decode_alone(&self) -> bool {
+        false
+    }
+
+    /// Tells the encoder that the song has jumped, before the next block is planned.
+    fn note_jump(&mut self) {}
+
+    /// Takes the place of all calls for one block on a track that has long been silent, to save their time. The packet
+    /// must decode to silence. With `None`, the block is coded as usual.
+    fn send_silence_again(&mut self, _song_frame: i64, _config: &CodecConfig) -> Option<(Plan, Coding)> {
+        None
+    }
+
+    /// The block that Freeze loops, where Latency has cut the blocks shorter than the `block_frames` of Block Size.
+    fn loop_span(&self, block_frames: usize, _config: &CodecConfig) -> Span {
+        Span::faded(block_frames, block_frames / 8)
+    }
+
+    /// The last packet's coefficients against its threshold, if the line has such things.
+    fn picture(&self) -> Option<BlockMap> {
+        None
+    }
+}
+
+/// Where a block lies.
+#[derive(Clone, Copy, Debug)]
+pub struct Plan {
+    /// The block's length and overlap. The length need not be a power of two.
+    pub span: Span,
+    /// The frames of input that the encoder reads beyond the span.
+    pub look_ahead_frames: usize,
+    /// The packet's number, counted from the song's start. The link's losses and flipped bits follow from it.
+    pub number: i64,
+    /// Whether most of the hop is a crossfade, which tells Auto Gain nothing of new settings.
+    pub is_transition: bool,
+}
+
+impl Plan {
+    /// The frames of input that the block needs, from its first frame on.
+    pub(crate) fn input_frames(self) -> usize {
+        self.span.size + self.look_ahead_frames
+    }
+
+    /// The block in `channels`, which hold [`Self::input_frames`]. The samples are made finite in place.
+    pub(crate) fn input(self, channels: &mut [Aligned<f32>]) -> InputBlock<'_> {
+        let peaks = channels.iter_mut().map(|samples| {
+            let samples = &mut samples[..self.input_frames()];
+            vectorized!(_ => {
+                samples.iter_mut().for_each(|sample| *sample = sanitized(*sample));
+                peak(samples)
+            })
+        });
+        let peak = peaks.fold(0.0, f32::max);
+        InputBlock { span: self.span, channels, peak }
+    }
+}
+
+/// How a block was coded. A line that has no threshold and no coefficients leaves those at their defaults.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Coding {
+    /// Whether the packet decodes to any sound, and so has something for Freeze to catch.
+    pub has_sound: bool,
+    /// Why the packet missed the Bitrate target, if it did.
+    pub miss: Option<Miss>,
+    /// The threshold in force.
+    pub threshold_db: Option<f32>,
+    /// The coefficients of one channel.
+    pub coefficients: usize,
+    /// The coefficients that are not zero, in all channels.
+    pub kept: usize,
+}
+
+/// A packet on its way into the link.
+#[derive(Clone, Copy)]
+pub struct SentPacket<'a> {
+    /// All that the meter counts.
+    pub bytes: &'a [u8],
+    /// The part that the decoder reads, without any framing.
+    pub payload: &'a [u8],
+    /// Corruption spares this many bits at the payload's start.
+    pub protected_bits: usize,
+}
+
+/// Why a stream is not at its target bitrate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Miss {
+    /// Packets with next to nothing in them already take more.
+    Above,
+    /// Keeping everything takes less.
+    Below,
+}

@@ -1,0 +1,90 @@
+//! The sending end: audio in, packets out.
+
+use super::encoder::{Encoder, Outcome};
+use super::framer::Framer;
+use super::grid::Place;
+use super::packet::Preamble;
+use crate::Format;
+use crate::config::CodecConfig;
+use crate::entropy::BitReader;
+use crate::line::{BlockMap, Coding, DecodedBlock, InputBlock, Plan, SentPacket};
+use crate::version::Version;
+
+/// Its methods are those of a [`Line`](crate::line::Line), which describes them.
+pub(crate) struct Sender {
+    pub framer: Framer,
+    encoder: Encoder,
+    /// Where the newest block lies, and how it was coded.
+    place: Place,
+    outcome: Outcome,
+}
+
+impl Sender {
+    pub fn new(format: Format) -> Self {
+        Self {
+            framer: Framer::new(format),
+            encoder: Encoder::new(format),
+            place: Place::default(),
+            outcome: Outcome::default(),
+        }
+    }
+
+    pub(super) fn restart(&mut self) {
+        self.framer.restart();
+        self.encoder.restart();
+    }
+
+    pub fn plan(&mut self, song_frame: i64, config: &CodecConfig) -> Plan {
+        self.place = self.framer.next(song_frame, config);
+        self.planned(config)
+    }
+
+    pub fn send(&mut self, input: InputBlock<'_>, config: &CodecConfig) -> Coding {
+        let target = self.framer.target(input.channels, self.place, config);
+        self.outcome = self.encoder.encode(input, self.place, &CodecConfig { target, ..*config });
+        self.coding()
+    }
+
+    pub(super) fn send_silence_again(&mut self, song_frame: i64, config: &CodecConfig) -> Option<(Plan, Coding)> {
+        self.place = self.framer.next_if_like(self.place, song_frame, config)?;
+        self.outcome = self.encoder.encode_again(self.outcome, self.place, config);
+        Some((self.planned(config), self.coding()))
+    }
+
+    fn planned(&self, config: &CodecConfig) -> Plan {
+        let span = self.place.span;
+        Plan {
+            span,
+            look_ahead_frames: Encoder::input_frames(span, config) - span.size,
+            number: self.place.number,
+            is_transition: self.place.tail_taper > 0,
+        }
+    }
+
+    fn coding(&self) -> Coding {
+        let Outcome { threshold_db, miss, kept } = self.outcome;
+        Coding {
+            has_sound: kept > 0,
+            miss,
+            threshold_db: threshold_db.is_finite().then_some(threshold_db),
+            coefficients: self.place.span.coefficients(),
+            kept,
+        }
+    }
+
+    pub fn packet(&self) -> SentPacket<'_> {
+        let payload = self.encoder.packet().payload();
+        // The transform and Bandwidth hold for the damage too, so the bits that tell them are spared.
+        let preamble = Preamble::read(&mut BitReader::new(payload), Version::LATEST);
+        SentPacket { bytes: self.encoder.packet().packet(), payload, protected_bits: preamble.bits() as usize }
+    }
+
+    /// Gives exactly what the last packet decodes to, without the cost of parsing it.
+    pub(super) fn decode_locally(&mut self, block: &mut DecodedBlock) {
+        self.encoder.decode_locally(block);
+    }
+
+    pub(super) fn picture(&self) -> BlockMap {
+        self.encoder.picture(self.outcome)
+    }
+}
