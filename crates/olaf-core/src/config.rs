@@ -15,7 +15,8 @@ pub(crate) struct Config {
     pub is_bypassed: bool,
     pub codec: CodecConfig,
     pub link: LinkConfig,
-    pub receiver: ReceiverConfig,
+    pub hold: HoldConfig,
+    pub has_auto_gain: bool,
     pub mixer: MixerConfig,
 }
 
@@ -90,14 +91,13 @@ pub(crate) struct LinkConfig {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct ReceiverConfig {
+pub(crate) struct HoldConfig {
     pub concealment: Concealment,
     pub is_frozen: bool,
     /// Where Latency cuts the blocks short, the frames that Block Size asks for. Freeze loops that much.
     pub uncut_block_frames: Option<usize>,
     pub smear_share: f32,
     pub seed: u64,
-    pub has_auto_gain: bool,
 }
 
 /// What stands in for a lost packet.
@@ -141,15 +141,15 @@ impl Config {
                 corruption_share: values.share(Setting::Corruption),
                 seed: values.number(Setting::Seed) as u64,
             },
-            receiver: ReceiverConfig {
+            hold: HoldConfig {
                 concealment: values.choice(Setting::Conceal, [Concealment::Silence, Concealment::Repeat]),
                 is_frozen: values.switch(Setting::Freeze),
                 uncut_block_frames: codec.is_cut_short.then(|| values.block_frames(format)),
                 // Smear remembers what arrives while nothing repeats, for when something does.
                 smear_share: settings.get(Setting::Smear) / 100.0,
                 seed: settings.get(Setting::Seed) as u64,
-                has_auto_gain: values.switch(Setting::AutoGain),
             },
+            has_auto_gain: values.switch(Setting::AutoGain),
             mixer: MixerConfig {
                 listen: values.choice(Setting::Listen, [Listen::Output, Listen::Difference]),
                 wet_share: values.share(Setting::Mix),

@@ -6,7 +6,8 @@
 //!
 //! [`Transform`] and [`LevelMeter`] are here for the editor and the command, and are no more stable.
 
-pub use crate::engine::{Audition, LossyPacket, Packet, PacketStatus};
+pub use crate::engine::{Audition, LossyPacket, Packet};
+pub use crate::hold::PacketStatus;
 pub use crate::line::{BlockMap, Row};
 pub use crate::lossless::{PlaneAnalyser, PlaneCoding, PlaneReport};
 pub use crate::loudness::LevelMeter;

@@ -17,6 +17,7 @@ mod fft;
 pub mod file;
 mod fixed_point;
 mod format;
+mod hold;
 #[doc(hidden)]
 pub mod inspect;
 mod level;

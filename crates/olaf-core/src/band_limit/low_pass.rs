@@ -82,7 +82,7 @@ impl State {
     }
 
     /// Whether little more than the bias is left in it.
-    pub fn is_at_rest(&self) -> bool {
+    pub fn is_idle(&self) -> bool {
         self.bands.iter().chain(&self.lows).flatten().all(|value| value.abs() < 1000.0 * BIAS)
     }
 }

@@ -13,5 +13,5 @@ mod pre_filter;
 
 pub(crate) use all_pass::AllPass;
 pub use cut::{BandLimit, Cut};
-pub(crate) use post_filter::{FilterEntry, PostFilter};
+pub(crate) use post_filter::{FilterEntry, HopLimit, PostFilter};
 pub(crate) use pre_filter::PreFilter;

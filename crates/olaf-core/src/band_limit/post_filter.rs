@@ -25,6 +25,20 @@ pub(crate) enum FilterEntry {
     Smooth,
 }
 
+/// What a block tells the filter, for its hop. A silent block leaves the filter as it is, to ring out.
+#[derive(Clone, Copy)]
+pub(crate) struct HopLimit {
+    pub frames: usize,
+    pub band_limit: Option<BandLimit>,
+    pub is_silent: bool,
+}
+
+impl HopLimit {
+    pub fn silence(frames: usize) -> Self {
+        Self { frames, band_limit: None, is_silent: true }
+    }
+}
+
 /// From 0 to 1, without corners.
 #[inline(always)]
 fn eased(progress: f64) -> f64 {
@@ -84,8 +98,12 @@ impl PostFilter {
         self.position = 0;
     }
 
-    /// Starts a block's hop, for [`Self::filter`]. A silent block leaves the filter as it is, to ring out.
-    pub fn start_hop(&mut self, limit: Option<BandLimit>, is_silent: bool, frames: usize) {
+    /// Moves on over silence that need not be filtered, as the filter [is idle](Self::is_idle).
+    pub fn skip_silence(&mut self, frames: usize) {
+        self.start_hop(HopLimit::silence(frames));
+    }
+
+    fn start_hop(&mut self, HopLimit { frames, band_limit: limit, is_silent }: HopLimit) {
         if self.fade == 0 {
             self.states.fill(State::default());
             self.cut = None;
@@ -113,18 +131,20 @@ impl PostFilter {
     }
 
     /// Whether its ringing has died away.
-    pub fn is_at_rest(&self) -> bool {
-        self.cut.is_none() || self.states.iter().all(State::is_at_rest)
+    pub fn is_idle(&self) -> bool {
+        self.cut.is_none() || self.states.iter().all(State::is_idle)
     }
 
-    /// Filters the hop's `frames` in place. `sample_at` finds a sample in `audio` by its channel and its frame.
+    /// Filters a hop in place. `sample_at` finds a sample in `audio` by its channel and its frame.
     pub fn filter<A: ?Sized>(
         &mut self,
         audio: &mut A,
-        frames: usize,
+        hop: HopLimit,
         sample_at: impl Fn(&mut A, usize, usize) -> &mut f32,
     ) {
+        self.start_hop(hop);
         let Some(cut) = self.cut else { return };
+        let frames = hop.frames;
         let ceiling = f64::from(self.ceiling);
         let share_per_frame = 1.0 / self.fade_frames as f64;
         let mut filtered = [[0.0; 2]; STRETCH];

@@ -12,7 +12,7 @@ use std::f64::consts::PI;
 use fearless_simd::{f64x4, prelude::*};
 
 use crate::Format;
-use crate::config::{CodecConfig, Config, LinkConfig, Listen, ReceiverConfig};
+use crate::config::{CodecConfig, Config, HoldConfig, LinkConfig, Listen};
 use crate::fixed_point::LOSSY_CEILING;
 use crate::level::{WEIGHTING_HIGH_PASS_HZ, WEIGHTING_HIGH_PASS_Q, limited, peak, smoothstep};
 use crate::simd::{Aligned, vectorized};
@@ -28,7 +28,7 @@ const SLOTS: usize = 160;
 const FADING: f64 = 0.98;
 const GLIDE_SECONDS: f32 = 0.03;
 /// A gain that has lagged makes up for it, by at most this factor.
-const MOST_AMENDS: f64 = 1.4;
+const MOST_CATCH_UP: f64 = 1.4;
 /// The gain stays within this factor of what the newest block needs: 1.2 dB.
 const MOST_LAG: f32 = 1.15;
 /// A block is sustained if its slots' powers lie within this factor. If it is not, it is the tail of any block among
@@ -82,8 +82,8 @@ pub(super) struct Hop<'a> {
     pub is_transition: bool,
 }
 
-/// All that the measured loudness depends on.
-type Conditions = (CodecConfig, LinkConfig, ReceiverConfig, Listen);
+/// All that the measured loudness depends on, and whether Auto Gain is on.
+type Conditions = (CodecConfig, LinkConfig, HoldConfig, bool, Listen);
 
 pub(super) struct AutoGain {
     conditions: Option<Conditions>,
@@ -190,7 +190,7 @@ impl AutoGain {
     }
 
     /// Whether more silence would leave the gain where it is.
-    pub fn is_at_rest(&self) -> bool {
+    pub fn is_idle(&self) -> bool {
         (self.gain - self.target).abs() < RESTING_DISTANCE && self.stale_frames == 0
     }
 
@@ -230,12 +230,12 @@ impl AutoGain {
     pub fn apply(&mut self, hop: Hop<'_>, limit: f32, config: &Config) {
         // Sync comes after this, and Smear keeps the level of what it smears.
         let link = LinkConfig { beats_per_step: None, ..config.link };
-        let receiver = ReceiverConfig { smear_share: 0.0, seed: 0, ..config.receiver };
-        let conditions = Some((config.codec, link, receiver, config.mixer.listen));
+        let hold = HoldConfig { smear_share: 0.0, seed: 0, ..config.hold };
+        let conditions = Some((config.codec, link, hold, config.has_auto_gain, config.mixer.listen));
         if std::mem::replace(&mut self.conditions, conditions) != conditions {
             self.forget();
         }
-        if config.receiver.has_auto_gain {
+        if config.has_auto_gain {
             let most_gain = self.learn_from(&hop);
             self.glide(self.target, most_gain, hop, limit);
         } else if (self.gain - 1.0).abs() < 1e-4 {
@@ -313,8 +313,8 @@ impl AutoGain {
             let [dry, wet, heard] = [0, 1, 2].map(|signal| self.gated_power(signal));
             // Where the codec has left nothing, there is nothing to go by.
             if wet > 0.0 && heard > 0.0 {
-                let amends = (dry / heard).clamp(1.0 / MOST_AMENDS, MOST_AMENDS);
-                let mut target = ((dry / wet).sqrt() * amends) as f32;
+                let catch_up = (dry / heard).clamp(1.0 / MOST_CATCH_UP, MOST_CATCH_UP);
+                let mut target = ((dry / wet).sqrt() * catch_up) as f32;
                 if self.slots[0].block_powers[1] > GATE {
                     target = target.min(self.slots[0].needed_gain() * MOST_LAG);
                     target = target.max(self.least_needed_gain() / MOST_LAG);

@@ -71,7 +71,7 @@ impl DcBlocker {
         self.history.iter_mut().for_each(|ring| ring.fill(0.0));
     }
 
-    pub fn is_at_rest(&self) -> bool {
+    pub fn is_idle(&self) -> bool {
         self.share == 0.0
     }
 

@@ -2,8 +2,8 @@
 
 use super::delay::Delay;
 use crate::Format;
-use crate::config::CodecConfig;
-use crate::line::{Coding, InputBlock, Line, LineKind, Plan};
+use crate::config::{CodecConfig, Config};
+use crate::line::{Arrival, Coding, Delivery, InputBlock, Line, LineKind, Plan};
 use crate::simd::Aligned;
 
 pub(super) struct Lines {
@@ -24,6 +24,14 @@ pub(super) struct Sent<'a> {
     pub coding: Coding,
     /// Whether the song has jumped since the last packet.
     pub has_jumped: bool,
+}
+
+impl Sent<'_> {
+    /// The packet as it has come out of the link, for the hold stage to decode.
+    pub fn delivery<'a>(&'a mut self, arrival: Arrival<'a>, config: &Config) -> Delivery<'a> {
+        let loop_span = config.hold.uncut_block_frames.map(|frames| self.line.loop_span(frames, &config.codec));
+        Delivery { line: self.line, arrival, input: self.input, has_sound: self.coding.has_sound, loop_span }
+    }
 }
 
 impl Lines {

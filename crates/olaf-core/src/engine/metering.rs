@@ -1,10 +1,10 @@
 //! Counts each path's packets for the [`Meter`].
 
 use super::lines::Sent;
-use super::receiver::PacketStatus;
 use super::tally::{Meter, Tally};
 use crate::Format;
 use crate::config::{CodecConfig, Coder};
+use crate::hold::PacketStatus;
 use crate::level::energy;
 use crate::line::Miss;
 use crate::simd::{Aligned, lane_sum, vectorized};

@@ -1,9 +1,9 @@
 //! The real-time engine: both codecs behind one delay.
 //!
 //! ```text
-//!         ┌ effect:  sender → link → receiver → Auto Gain → stutter ┐
-//! delay ──┤                                                         ├─ mixer → out
-//!         └ bypass:  encode → decode → compare ─────────────────────┘
+//!         ┌ effect:  send → link → decode → hold → filters → Auto Gain → stutter ┐
+//! delay ──┤                                                                      ├─ mixer → out
+//!         └ bypass:  encode → decode → compare ──────────────────────────────────┘
 //! ```
 
 mod audition;
@@ -13,30 +13,26 @@ mod dc_blocker;
 mod delay;
 mod dry;
 mod effect;
-mod frozen;
+mod idle;
 mod lines;
 mod link;
 mod loss;
 mod metering;
 mod mixer;
 mod observer;
-mod receiver;
-mod replay;
-mod rest;
 mod schedule;
-mod smear;
 mod song;
 mod stutter;
 mod tally;
 
 pub use audition::Audition;
 pub use observer::{LossyPacket, Packet};
-pub use receiver::PacketStatus;
 pub use schedule::Timing;
 pub use tally::{Meter, Tally};
 
 use std::ops::Range;
 
+use crate::hold::{self, FrozenSound};
 use crate::line::LineKind;
 use crate::lossy::LINES;
 use crate::{Format, Settings};
@@ -213,7 +209,7 @@ impl Engine {
 
     /// Room enough for any [`Self::frozen_sound`].
     pub fn max_frozen_bytes(&self) -> usize {
-        frozen::max_bytes(self.format)
+        hold::max_frozen_bytes(self.format)
     }
 
     /// Holds a saved sound again, for as long as the settings have Freeze on. Returns false if the bytes are damaged,
@@ -233,8 +229,8 @@ impl Engine {
     /// Not part of the stable API.
     #[doc(hidden)]
     pub fn convert_frozen_sound(bytes: &[u8], format: Format) -> Option<Vec<u8>> {
-        let sound = frozen::FrozenSound::read(bytes, format).filter(|sound| sound.format != format)?;
-        Some(frozen::fitted(sound, format).unwrap_or_default())
+        let sound = FrozenSound::read(bytes, format).filter(|sound| sound.format != format)?;
+        Some(hold::fitted(sound, format).unwrap_or_default())
     }
 
     /// Replaces each channel's samples with the output, as far as the shortest channel goes.
@@ -287,7 +283,7 @@ impl Engine {
         self.mixer.aim(config);
         let mut count = frames.len().min(unchanged_for).min(self.delay.room()).min(self.mixer.steady_for());
 
-        if !config.receiver.is_frozen {
+        if !config.hold.is_frozen {
             self.effect.unfreeze();
         }
         // A path runs only while it is heard.
@@ -302,7 +298,7 @@ impl Engine {
         }
 
         if let Some(position) = position.filter(|_| self.mixer.hears_effect()) {
-            self.effect.finish(position, count);
+            self.effect.finish(position, count, config);
         }
         let stretch = frames.start..frames.start + count;
         self.delay.write(channels, stretch.clone());

@@ -1,6 +1,6 @@
 //! The packets that an engine shows as it makes them, for the editor.
 
-use super::receiver::PacketStatus;
+use crate::hold::PacketStatus;
 use crate::line::{BlockMap, Miss};
 
 pub(crate) type Observer<'a> = &'a mut dyn FnMut(Packet<'_>);

@@ -3,8 +3,7 @@
 use super::*;
 use crate::band_limit::{FilterEntry, PostFilter};
 use crate::entropy::take_payload;
-use crate::fixed_point::to_float;
-use crate::line::{DecodedBlock, Overlap};
+use crate::line::DecodedBlock;
 use crate::lossy::blocks::{self};
 use crate::simd::on_every_level;
 use crate::{Group, Preset, Setting};
@@ -13,20 +12,14 @@ use olaf_signals::{self as signals, Audio};
 
 /// Plays a stream of lossy packets, knowing nothing but their format.
 fn decode(format: Format, mut stream: &[u8]) -> Audio {
-    let mut decoder = blocks::Decoder::new(format, crate::version::Version::LATEST);
-    let mut block = DecodedBlock::new(format);
-    let mut overlap = Overlap::new(format);
+    let mut receiver = blocks::Receiver::new(format, crate::version::Version::LATEST);
     let mut post_filter = PostFilter::new(format, FilterEntry::Smooth);
-    let mut joined = format.aligned_blocks();
     let mut audio = vec![Vec::new(); format.channels()];
     while let Some(payload) = take_payload(&mut stream) {
-        decoder.decode(payload, &mut block);
-        overlap.join(&block, &mut joined, to_float);
-        let hop = block.span.hop();
-        post_filter.start_hop(block.band_limit, block.is_silent, hop);
-        post_filter.filter(&mut joined[..], hop, |joined, channel, frame| &mut joined[channel][frame]);
-        for (channel, joined) in joined.iter_mut().enumerate() {
-            audio[channel].extend(&joined[..hop]);
+        let (hop, joined) = receiver.receive(payload);
+        post_filter.filter(joined, hop, |joined, channel, frame| &mut joined[channel][frame]);
+        for (samples, joined) in audio.iter_mut().zip(joined) {
+            samples.extend(&joined[..hop.frames]);
         }
     }
     audio

@@ -6,33 +6,14 @@ use super::header::Header;
 use super::page::Page;
 use super::samples::push_frames;
 use super::{SampleType, Samples};
-use crate::band_limit::{BandLimit, PostFilter};
+use crate::band_limit::{HopLimit, PostFilter};
 use crate::entropy::take_payload;
-use crate::fixed_point::to_float;
-use crate::line::{DecodedBlock, Overlap};
-use crate::lossy::blocks::{self};
-use crate::simd::Aligned;
+use crate::lossy::blocks::Receiver;
 use crate::{DamagedPacket, Format, lossless};
-
-struct Lossy {
-    decoder: blocks::Decoder,
-    block: DecodedBlock,
-    overlap: Overlap,
-    joined: Vec<Aligned<f32>>,
-}
-
-impl Lossy {
-    /// Returns the frames that are ready in `self.joined`.
-    fn decode(&mut self, payload: &[u8]) -> usize {
-        self.decoder.decode(payload, &mut self.block);
-        self.overlap.join(&self.block, &mut self.joined, to_float);
-        self.block.span.hop()
-    }
-}
 
 enum Codec {
     Lossless { decoder: Box<lossless::Decoder>, blocks: Vec<Vec<f32>>, layers: usize },
-    Lossy(Box<Lossy>),
+    Lossy(Box<Receiver>),
 }
 
 /// Pages that follow one another.
@@ -44,17 +25,10 @@ pub(super) struct Run {
     pub pages: Vec<(Page, u64)>,
 }
 
-/// What the post-filter needs to know of a lossy block.
-struct Hop {
-    frames: usize,
-    band_limit: Option<BandLimit>,
-    is_silent: bool,
-}
-
 pub(super) struct Decoded {
     pub samples: Samples,
-    /// Those of lossy samples, which have yet to be filtered.
-    hops: Vec<Hop>,
+    /// The hops of lossy samples, which have yet to be filtered.
+    hops: Vec<HopLimit>,
     /// The offset and position of each page that passed its checksum but does not decode. It is silent.
     pub bad_pages: Vec<(u64, u64)>,
 }
@@ -69,7 +43,7 @@ impl Decoded {
 
     fn push_silence(&mut self, frames: usize, channels: usize) {
         self.samples.resize(self.samples.len() + frames * channels);
-        self.hops.push(Hop { frames, band_limit: None, is_silent: true });
+        self.hops.push(HopLimit::silence(frames));
     }
 
     /// The filter remembers all that came before. So this step cannot be shared among threads.
@@ -78,8 +52,7 @@ impl Decoded {
         let mut start = 0;
         for hop in &self.hops {
             let samples = &mut samples[start..][..hop.frames * channels];
-            filter.start_hop(hop.band_limit, hop.is_silent, hop.frames);
-            filter.filter(samples, hop.frames, |samples, channel, frame| &mut samples[frame * channels + channel]);
+            filter.filter(samples, *hop, |samples, channel, frame| &mut samples[frame * channels + channel]);
             start += samples.len();
         }
     }
@@ -100,20 +73,15 @@ impl Worker {
             let layers = header.source.sample_type.layers();
             Codec::Lossless { decoder: Box::new(lossless::Decoder::new(format)), blocks: format.blocks(), layers }
         } else {
-            Codec::Lossy(Box::new(Lossy {
-                decoder: blocks::Decoder::new(format, header.version),
-                block: DecodedBlock::new(format),
-                overlap: Overlap::new(format),
-                joined: format.aligned_blocks(),
-            }))
+            Codec::Lossy(Box::new(Receiver::new(format, header.version)))
         };
         Self { format, sample_type: decoded_type(header), codec, spare: None }
     }
 
     pub fn decode(&mut self, run: &Run) -> Decoded {
-        if let Codec::Lossy(lossy) = &mut self.codec {
-            lossy.overlap.restart();
-            run.primer.iter().for_each(|payload| _ = lossy.decode(payload));
+        if let Codec::Lossy(receiver) = &mut self.codec {
+            receiver.restart();
+            run.primer.iter().for_each(|payload| _ = receiver.receive(payload));
         }
         let empty = self.sample_type.empty();
         let mut samples =
@@ -140,11 +108,11 @@ impl Worker {
         let mut next = || take_payload(&mut bytes).ok_or(DamagedPacket);
         while left > 0 {
             match (&mut self.codec, &mut decoded.samples) {
-                (Codec::Lossy(lossy), Samples::F32(samples)) => {
-                    let frames = lossy.decode(next()?).min(left);
-                    push_frames(samples, &lossy.joined, frames, |_, sample| sample);
-                    let DecodedBlock { band_limit, is_silent, .. } = lossy.block;
-                    decoded.hops.push(Hop { frames, band_limit, is_silent });
+                (Codec::Lossy(receiver), Samples::F32(samples)) => {
+                    let (hop, joined) = receiver.receive(next()?);
+                    let frames = hop.frames.min(left);
+                    push_frames(samples, joined, frames, |_, sample| sample);
+                    decoded.hops.push(HopLimit { frames, ..hop });
                     left -= frames;
                 }
                 (Codec::Lossless { decoder, blocks, layers }, samples) => {

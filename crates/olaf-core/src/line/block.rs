@@ -8,7 +8,7 @@
 //! ```
 
 use crate::Format;
-use crate::band_limit::BandLimit;
+use crate::band_limit::{BandLimit, HopLimit};
 use crate::simd::Aligned;
 
 /// A block's length, and how it meets its neighbours.
@@ -73,5 +73,17 @@ impl DecodedBlock {
     pub(crate) fn new(format: Format) -> Self {
         let span = Span::faded(format.longest_block(), 0);
         Self { span, channels: format.aligned_blocks(), ceiling: 0, is_silent: true, band_limit: None }
+    }
+
+    pub(crate) fn fill_with_silence(&mut self, span: Span) {
+        self.span = span;
+        self.channels.iter_mut().for_each(|samples| samples[..span.size].fill(0));
+        self.ceiling = 0;
+        self.is_silent = true;
+    }
+
+    /// What Bandwidth's filter needs to know of the block's hop.
+    pub(crate) fn hop_limit(&self) -> HopLimit {
+        HopLimit { frames: self.span.hop(), band_limit: self.band_limit, is_silent: self.is_silent }
     }
 }

@@ -19,9 +19,9 @@ use std::ops::Range;
 
 use super::delay::Delay;
 use super::loss::Loss;
-use super::receiver::PacketStatus;
 use super::song::SongClock;
 use crate::config::{Concealment, Config};
+use crate::hold::PacketStatus;
 use crate::level::ENDED_SHARE;
 use crate::simd::Aligned;
 use crate::{Format, Setting};
@@ -149,7 +149,7 @@ impl Stutter {
         }
         if self.is_change_due && self.voices.fade_frames_left() == 0 {
             self.is_change_due = false;
-            self.change_voice((!config.receiver.is_frozen).then_some(delay));
+            self.change_voice((!config.hold.is_frozen).then_some(delay));
         }
         self.is_unheard = false;
         match self.voices.fade_frames_left() {
@@ -169,7 +169,7 @@ impl Stutter {
         }
         if self.is_change_due || step.phase <= self.open_frames(step) {
             let is_lost = self.loss.is_lost(step.number, &config.link);
-            let fate = if is_lost { Fate::Lost(config.receiver.concealment) } else { Fate::Arrived };
+            let fate = if is_lost { Fate::Lost(config.hold.concealment) } else { Fate::Arrived };
             self.is_change_due |= fate != self.fate;
             self.fate = fate;
         }

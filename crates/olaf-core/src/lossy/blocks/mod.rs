@@ -3,9 +3,10 @@
 //!
 //! ```text
 //! Sender:   Framer (grid, Follow) → Encoder (Bandwidth, taper, wavelet | cosine, rate control) → packet
-//! Decoder:  packet → preamble → wavelet | cosine → block
+//! Receiver: packet → Decoder (preamble, wavelet | cosine) → block → overlap and add → audio
 //! ```
 //!
+//! In the engine, the hold stage takes the blocks from the decoder and joins them.
 //! `codec` is the interface that `wavelet` and `cosine` implement, and the rest serves both.
 
 mod codec;
@@ -20,6 +21,7 @@ mod line;
 mod packet;
 mod pair;
 mod rate;
+mod receiver;
 mod sender;
 mod taper;
 mod values;
@@ -30,6 +32,7 @@ pub(crate) use framer::Framer;
 pub(super) use line::KIND;
 pub(crate) use packet::max_payload_bytes;
 pub(crate) use rate::epoch_frames;
+pub(crate) use receiver::Receiver;
 pub(crate) use sender::Sender;
 #[cfg(feature = "training")]
 pub(crate) use wavelet::count_symbols;

@@ -7,10 +7,10 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::memory::Memory;
 use super::partials::{self, OVERLAP, Partial, angle};
 use crate::Format;
 use crate::fft::{Complexes, Fft, MOST_POINTS};
+use crate::hold::memory::Memory;
 use crate::rng::Rng;
 use crate::simd::{Aligned, vectorized};
 

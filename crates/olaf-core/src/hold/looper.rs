@@ -16,23 +16,23 @@ pub(super) fn most_frames(format: Format) -> usize {
     6 * format.longest_block()
 }
 
-pub(super) struct Replay {
+pub(super) struct Looper {
     /// One period of each channel: the block with its end faded into its start, and without its mean.
     periods: Vec<Aligned<i32>>,
     period_frames: usize,
     power: f32,
-    /// Where in the period the next block starts; `None` until a loop has been made.
+    /// The place in the period at which the next block starts. It is `None` until a loop has been made.
     phase: Option<usize>,
     seam: Overlap,
 }
 
-impl Replay {
+impl Looper {
     pub fn new(format: Format) -> Self {
         let periods = (0..format.channels()).map(|_| Aligned::new(most_frames(format))).collect();
         Self { periods, period_frames: 1, power: 0.0, phase: None, seam: Overlap::new(format) }
     }
 
-    /// The next call of [`Self::play`] starts a new loop.
+    /// The next call of [`Self::prepare`] starts a new loop.
     pub fn stop(&mut self) {
         self.phase = None;
     }
@@ -43,12 +43,12 @@ impl Replay {
         self.power
     }
 
-    /// Makes the loop of `block`, unless one is playing, and returns its phase.
-    pub fn prepare(&mut self, block: &DecodedBlock) -> usize {
+    /// Makes the loop of `block`, unless one is playing.
+    pub fn prepare(&mut self, block: &DecodedBlock) {
         if self.phase.is_none() {
             self.make_loop(block);
+            self.phase = Some(0);
         }
-        *self.phase.get_or_insert(0)
     }
 
     /// One period of each channel.
@@ -82,9 +82,9 @@ impl Replay {
         self.phase = (0..self.period_frames).min_by_key(distance);
     }
 
-    /// Writes the loop's next `size` frames, and moves on by `hop`.
-    pub fn play(&mut self, block: &DecodedBlock, size: usize, hop: usize, output: &mut [Aligned<i32>]) {
-        let phase = self.prepare(block);
+    /// Writes the next `size` frames of a loop that has been prepared or loaded, and moves on by `hop`.
+    pub fn play(&mut self, size: usize, hop: usize, output: &mut [Aligned<i32>]) {
+        let phase = self.phase.unwrap_or(0);
         for (output, period) in output.iter_mut().zip(&self.periods) {
             let (earlier, later) = period[..self.period_frames].split_at(phase);
             for (out, &sample) in output[..size].iter_mut().zip(later.iter().chain(earlier).cycle()) {

@@ -1,4 +1,4 @@
-//! The newest decoded audio, which a wash is made of. Frames are numbered from the stream's start.
+//! The newest decoded audio, which Freeze records and a wash is made of. Frames are numbered from the stream's start.
 
 use std::ops::Range;
 
@@ -8,18 +8,51 @@ use crate::level::{limited, sanitized};
 use crate::line::{DecodedBlock, Overlap};
 use crate::simd::Aligned;
 
+/// A wash is made of this many frames up to 48 kHz: 85 ms, which tell the notes of a chord apart.
+const SOURCE_FRAMES: usize = 4096;
+/// Smear's fades last this many: about 5 ms.
+const FADE_FRAMES: usize = 256;
 /// A sound starts and ends where it is this far under its peak: 40 dB.
 const EDGE_SHARE: f32 = 0.01;
 
+pub(super) fn source_frames(format: Format) -> usize {
+    format.scaled(SOURCE_FRAMES)
+}
+
+pub(super) fn fade_frames(format: Format) -> usize {
+    format.scaled(FADE_FRAMES)
+}
+
+/// The memory has room for a wash's source, and for the fade that follows it.
+pub(super) fn capacity_frames(format: Format) -> usize {
+    source_frames(format) + fade_frames(format)
+}
+
 pub(super) struct Memory {
+    format: Format,
     overlap: Overlap,
+    joined: Vec<Aligned<f32>>,
     rings: Vec<Vec<f32>>,
     frames: Range<usize>,
 }
 
 impl Memory {
-    pub fn new(format: Format, frames: usize) -> Self {
-        Self { overlap: Overlap::new(format), rings: vec![vec![0.0; frames]; format.channels()], frames: 0..0 }
+    pub fn new(format: Format) -> Self {
+        Self {
+            format,
+            overlap: Overlap::new(format),
+            joined: format.aligned_blocks(),
+            rings: vec![vec![0.0; capacity_frames(format)]; format.channels()],
+            frames: 0..0,
+        }
+    }
+
+    pub fn source_frames(&self) -> usize {
+        source_frames(self.format)
+    }
+
+    pub fn fade_frames(&self) -> usize {
+        fade_frames(self.format)
     }
 
     /// The frames that it holds.
@@ -36,11 +69,18 @@ impl Memory {
         self.frames.start = self.frames.end;
     }
 
+    /// Adds a block's hop.
+    pub fn add_block(&mut self, block: &DecodedBlock) {
+        self.add_block_until(block, usize::MAX);
+    }
+
     /// Adds a block's hop, as far as the frame before `end`.
-    pub fn hear(&mut self, block: &DecodedBlock, end: usize, scratch: &mut [Aligned<f32>]) {
-        self.overlap.join(block, scratch, to_float);
+    pub fn add_block_until(&mut self, block: &DecodedBlock, end: usize) {
+        let mut joined = std::mem::take(&mut self.joined);
+        self.overlap.join(block, &mut joined, to_float);
         let count = block.span.hop().min(end - self.frames.end);
-        self.add(count, |channel, frame| scratch[channel][frame]);
+        self.add(count, |channel, frame| joined[channel][frame]);
+        self.joined = joined;
     }
 
     fn add(&mut self, count: usize, sample: impl Fn(usize, usize) -> f32) {
@@ -55,7 +95,7 @@ impl Memory {
         self.frames.start = self.frames.start.max(self.frames.end.saturating_sub(length));
     }
 
-    /// Those of `frames` that it holds, which must include the first.
+    /// One channel of `frames`, as far as the memory goes. There are no samples if it does not hold the first frame.
     pub fn samples(&self, channel: usize, frames: Range<usize>) -> impl Iterator<Item = f32> + Clone {
         let ring = &self.rings[channel];
         let (later, sooner) = ring.split_at(frames.start % ring.len());

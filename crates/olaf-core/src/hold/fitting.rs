@@ -1,9 +1,9 @@
 //! A frozen sound that was saved at one sample rate, made to play in tune at another.
 
-use super::{Caught, FrozenSound, Resampler};
+use super::looper;
+use super::saved::{self, Caught, FrozenSound, Resampler};
+use super::stage::Hold;
 use crate::Format;
-use crate::engine::receiver::Receiver;
-use crate::engine::{replay, smear};
 use crate::lossy::blocks::Decoder;
 use crate::version::Version;
 
@@ -11,7 +11,7 @@ use crate::version::Version;
 const FEWEST_FRAMES: f64 = 512.0;
 
 /// The bytes of `sound` for `format`. It allocates.
-pub(in crate::engine) fn fitted(sound: FrozenSound<'_>, format: Format) -> Option<Vec<u8>> {
+pub(crate) fn fitted(sound: FrozenSound<'_>, format: Format) -> Option<Vec<u8>> {
     let Caught::Loop { samples, band_limit } = sound.caught else {
         return fitted(FrozenSound::read(&decoded(sound), sound.format)?, format);
     };
@@ -22,22 +22,21 @@ pub(in crate::engine) fn fitted(sound: FrozenSound<'_>, format: Format) -> Optio
     let resampler = Resampler { step: turns * old_frames as f64 / frames };
     let periods = samples.chunks(old_frames).map(|period| {
         let old = move |frame: i64| f32::from_le_bytes(period[frame.rem_euclid(old_frames as i64) as usize]);
-        (0..replay::most_frames(format).min(frames as usize))
+        (0..looper::most_frames(format).min(frames as usize))
             .map(move |frame| resampler.at(frame as f64 * resampler.step, old))
     });
     let band_limit = band_limit.and_then(|limit| limit.moved(sound.format, format));
     let mut bytes = Vec::new();
-    super::write(&mut bytes, format, sound.levels, band_limit, periods, |bytes| {
-        smear::resample_saved(sound.smear_bytes, Resampler { step }, format, bytes);
+    saved::write(&mut bytes, format, sound.levels, band_limit, periods, |bytes| {
+        saved::resample_memory(sound.memory_bytes, Resampler { step }, format, bytes);
     });
     Some(bytes)
 }
 
 /// A sound of version 2 as the latest version saves it, at the same rate.
 fn decoded(sound: FrozenSound<'_>) -> Vec<u8> {
-    let mut receiver = Receiver::new(sound.format);
-    receiver.hold(sound, |payload, block| Decoder::new(sound.format, Version::Two).decode(payload, block));
-    let mut bytes = Vec::new();
-    receiver.save_frozen_sound(sound.levels.auto_gain, sound.format, &mut bytes);
-    bytes
+    let mut hold = Hold::new(sound.format);
+    hold.hold_sound(sound, |payload, block| Decoder::new(sound.format, Version::Two).decode(payload, block));
+    hold.save_frozen_sound(sound.levels.auto_gain);
+    hold.frozen_sound().unwrap_or_default().to_vec()
 }

@@ -8,7 +8,7 @@ const ZEROS: f64 = 24.0;
 const CUT_SHARE: f64 = 0.92;
 
 #[derive(Clone, Copy)]
-pub(in crate::engine) struct Resampler {
+pub(in crate::hold) struct Resampler {
     /// The old frames that one new frame takes.
     pub step: f64,
 }

@@ -1,12 +1,12 @@
 //! The sound that Freeze holds, as bytes to save with a project. docs/format.md gives their layout.
 
-mod fitting;
+mod memory;
 mod resampling;
 
-pub(super) use fitting::fitted;
+pub(super) use memory::{read_memory, resample_memory, write_memory};
 pub(super) use resampling::Resampler;
 
-use super::{replay, smear};
+use super::looper;
 use crate::Format;
 use crate::band_limit::BandLimit;
 use crate::fixed_point::LOSSY_CEILING;
@@ -34,23 +34,23 @@ pub(super) struct Levels {
 pub(super) enum Caught<'a> {
     /// One period of each channel in turn, as floats.
     Loop { samples: &'a [[u8; 4]], band_limit: Option<BandLimit> },
-    /// As version 2 saved it. The gain is below 1 if the packet was corrupted, and was turned down for it.
+    /// A packet of Olaf's own codecs, as version 2 saved it. The gain is below 1 if the packet was corrupted, and was turned down for it.
     Packet { payload: &'a [u8], damage_gain: f32 },
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct FrozenSound<'a> {
-    /// What it was saved at.
+pub(crate) struct FrozenSound<'a> {
+    /// The format that the sound was saved at.
     pub format: Format,
-    pub levels: Levels,
-    pub caught: Caught<'a>,
-    /// What Smear appended.
-    pub smear_bytes: &'a [u8],
+    pub(super) levels: Levels,
+    pub(super) caught: Caught<'a>,
+    /// What [`write_memory`] appended.
+    pub memory_bytes: &'a [u8],
 }
 
-pub(super) fn max_bytes(format: Format) -> usize {
-    let loop_bytes = size_of::<f32>() * format.channels() * replay::most_frames(format);
-    HEAD_BYTES + loop_bytes.max(blocks::max_payload_bytes(format)) + smear::max_saved_bytes(format) + CHECKSUM_BYTES
+pub(crate) fn max_bytes(format: Format) -> usize {
+    let loop_bytes = size_of::<f32>() * format.channels() * looper::most_frames(format);
+    HEAD_BYTES + loop_bytes.max(blocks::max_payload_bytes(format)) + memory::max_memory_bytes(format) + CHECKSUM_BYTES
 }
 
 /// Replaces `bytes`, which does not grow if it has room for [`max_bytes`]. `periods` has each channel's loop.
@@ -60,7 +60,7 @@ pub(super) fn write(
     levels: Levels,
     band_limit: Option<BandLimit>,
     periods: impl Iterator<Item = impl ExactSizeIterator<Item = f32>>,
-    append_smear: impl FnOnce(&mut Vec<u8>),
+    append_memory: impl FnOnce(&mut Vec<u8>),
 ) {
     let mut periods = periods.peekable();
     bytes.clear();
@@ -72,12 +72,12 @@ pub(super) fn write(
     bytes.extend(BandLimit::to_word(band_limit).to_le_bytes());
     bytes.extend((periods.peek().map_or(0, ExactSizeIterator::len) as u32).to_le_bytes());
     periods.flatten().for_each(|sample| bytes.extend(sample.to_le_bytes()));
-    append_smear(bytes);
+    append_memory(bytes);
     bytes.extend(crc32fast::hash(bytes).to_le_bytes());
 }
 
 impl<'a> FrozenSound<'a> {
-    /// For a track of `own_format`. `None` if the bytes are damaged, or are for other channels.
+    /// Reads a sound for a track of `own_format`. `None` if the bytes are damaged, or are for other channels.
     pub fn read(bytes: &'a [u8], own_format: Format) -> Option<Self> {
         let (body, checksum) = bytes.split_last_chunk::<CHECKSUM_BYTES>()?;
         let mut fields = Fields(body);
@@ -101,9 +101,9 @@ impl<'a> FrozenSound<'a> {
             power: fields.level(HIGHEST_POWER)?,
         };
         let band_limit = BandLimit::from_word(u16::from_le_bytes(fields.take()?));
-        let frames = fields.count(replay::most_frames(format)).filter(|&frames| frames > 0)?;
+        let frames = fields.count(looper::most_frames(format)).filter(|&frames| frames > 0)?;
         let samples = fields.0.split_off(..size_of::<f32>() * channels * frames)?.as_chunks().0;
-        Some(Self { format, levels, caught: Caught::Loop { samples, band_limit }, smear_bytes: fields.0 })
+        Some(Self { format, levels, caught: Caught::Loop { samples, band_limit }, memory_bytes: fields.0 })
     }
 
     fn read_version_2(mut fields: Fields<'a>, own_format: Format) -> Option<Self> {
@@ -114,7 +114,7 @@ impl<'a> FrozenSound<'a> {
         let levels = Levels { input_peak, auto_gain: fields.level(HIGHEST_GAIN)?, power: 0.0 };
         let length = fields.count(blocks::max_payload_bytes(format))?;
         let payload = fields.0.split_off(..length)?;
-        Some(Self { format, levels, caught: Caught::Packet { payload, damage_gain }, smear_bytes: fields.0 })
+        Some(Self { format, levels, caught: Caught::Packet { payload, damage_gain }, memory_bytes: fields.0 })
     }
 }
 
