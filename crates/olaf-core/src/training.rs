@@ -13,7 +13,7 @@ pub fn count_block(format: Format, audio: &[Vec<f32>], start: usize, settings: &
     let config = CodecConfig { stereo: Stereo::MidSide, ..Config::new(settings, format).codec };
     let mut sender = Sender::new(format);
     let plan = sender.plan(0, &config);
-    let frames = plan.input_frames();
+    let frames = plan.input_frames;
     let mut block = format.aligned_blocks();
     for (block, samples) in block.iter_mut().zip(audio) {
         block[..frames].copy_from_slice(&samples[start..][..frames]);

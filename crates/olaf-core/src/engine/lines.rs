@@ -66,7 +66,7 @@ impl Lines {
             line.note_jump();
         }
         let plan = line.plan(song_frame, config);
-        delay.read(plan.input_frames(), &mut self.input);
+        delay.read(plan.input_frames, &mut self.input);
         let input = plan.input(&mut self.input);
         let coding = line.send(input, config);
         self.next_song_frame = Some(song_frame + plan.span.hop() as i64);

@@ -105,7 +105,7 @@ impl Worker {
                 }
                 Codec::Lossy { sender, blocks, .. } => {
                     let plan = sender.plan(position as i64, config);
-                    samples.read_nearest(first, plan.input_frames(), blocks);
+                    samples.read_nearest(first, plan.input_frames, blocks);
                     sender.send(plan.input(blocks), config);
                     self.bytes.extend_from_slice(sender.packet().bytes);
                     plan.span.hop().min(frames_left)

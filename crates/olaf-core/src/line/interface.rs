@@ -89,8 +89,8 @@ pub trait Line: Send + Sync + RefUnwindSafe + UnwindSafe {
 pub struct Plan {
     /// The block's length and overlap. The length need not be a power of two.
     pub span: Span,
-    /// The frames of input that the encoder reads beyond the span.
-    pub look_ahead_frames: usize,
+    /// The frames of input that the encoder reads from the block's start on: the span, and then its look-ahead.
+    pub input_frames: usize,
     /// The packet's number, counted from the song's start. The link's losses and flipped bits follow from it.
     pub number: i64,
     /// Whether most of the hop is a crossfade, which tells Auto Gain nothing of new settings.
@@ -98,15 +98,10 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// The frames of input that the block needs, from its first frame on.
-    pub(crate) fn input_frames(self) -> usize {
-        self.span.size + self.look_ahead_frames
-    }
-
     /// The block in `channels`, which hold [`Self::input_frames`]. The samples are made finite in place.
     pub(crate) fn input(self, channels: &mut [Aligned<f32>]) -> InputBlock<'_> {
         let peaks = channels.iter_mut().map(|samples| {
-            let samples = &mut samples[..self.input_frames()];
+            let samples = &mut samples[..self.input_frames];
             vectorized!(_ => {
                 samples.iter_mut().for_each(|sample| *sample = sanitized(*sample));
                 peak(samples)

@@ -55,7 +55,7 @@ impl Sender {
         let span = self.place.span;
         Plan {
             span,
-            look_ahead_frames: Encoder::input_frames(span, config) - span.size,
+            input_frames: Encoder::input_frames(span, config),
             number: self.place.number,
             is_transition: self.place.tail_taper > 0,
         }
