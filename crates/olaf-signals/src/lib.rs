@@ -137,7 +137,11 @@ pub fn difference(a: &[Vec<f32>], b: &[Vec<f32>]) -> Audio {
 /// If the codecs do not take this format.
 pub fn render(input: &[Vec<f32>], sample_rate: u32, settings: &Settings) -> (Audio, Meter) {
     let format = Format::new(input.len(), sample_rate).expect("a format within the limits");
-    let mut engine = Engine::new(format);
+    render_with(Engine::new(format), input, settings)
+}
+
+/// [`render`], with this engine.
+pub fn render_with(mut engine: Engine, input: &[Vec<f32>], settings: &Settings) -> (Audio, Meter) {
     engine.set_latency(settings);
     let mut audio = joined(input, &vec![vec![0.0; engine.latency()]; input.len()]);
     engine.process(&mut audio, settings);

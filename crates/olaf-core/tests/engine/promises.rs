@@ -4,7 +4,29 @@ use std::cell::Cell;
 use olaf_core::{Engine, Format, Setting, Timing};
 use olaf_signals::Rng;
 
+use super::plain_lines::engine_with_plain_lines;
 use super::*;
+
+type NewEngine = fn(Format) -> Engine;
+
+/// Runs each promise's test on the product's engine, and on one whose settings switch among the plain lines.
+macro_rules! promises {
+    ($($test:ident,)*) => {
+        mod own_line {
+            $(#[test] fn $test() { super::$test(olaf_core::Engine::new) })*
+        }
+        mod plain_lines {
+            $(#[test] fn $test() { super::$test(super::engine_with_plain_lines) })*
+        }
+    };
+}
+
+promises! {
+    output_does_not_depend_on_buffer_sizes_or_on_what_came_before_a_reset,
+    no_settings_or_automation_make_a_blast_and_silence_ends_in_zeros,
+    after_a_loud_passage_a_quiet_one_is_not_blasted,
+    a_rest_does_not_depend_on_the_buffers,
+}
 
 thread_local! {
     static ALLOCATOR_CALLS: Cell<usize> = const { Cell::new(0) };
@@ -61,8 +83,7 @@ fn the_allocation_counter_counts() {
     assert_eq!(ALLOCATOR_CALLS.get(), calls + 2);
 }
 
-#[test]
-fn output_does_not_depend_on_buffer_sizes_or_on_what_came_before_a_reset() {
+fn output_does_not_depend_on_buffer_sizes_or_on_what_came_before_a_reset(new_engine: NewEngine) {
     let mut rng = Rng::new(30);
     for case in 0..60 {
         let format = Format::new(1 + case % 2, [44_100, 96_000, 8000][case % 3]).unwrap();
@@ -73,7 +94,7 @@ fn output_does_not_depend_on_buffer_sizes_or_on_what_came_before_a_reset() {
         let timeline: Vec<_> = (0..1 + case)
             .map(|_| signals::random_settings(&mut rng).with(Setting::Bypass, rng.between(0.0, 0.7)))
             .collect();
-        let mut engine = Engine::new(format);
+        let mut engine = new_engine(format);
         engine.set_timing([Timing::Output, Timing::Input][case / 2 % 2]);
         engine.set_latency(&timeline[0]);
         let whole = automate(&mut engine, &input, &timeline, || usize::MAX / 2);
@@ -89,10 +110,9 @@ fn output_does_not_depend_on_buffer_sizes_or_on_what_came_before_a_reset() {
     }
 }
 
-#[test]
-fn no_settings_or_automation_make_a_blast_and_silence_ends_in_zeros() {
+fn no_settings_or_automation_make_a_blast_and_silence_ends_in_zeros(new_engine: NewEngine) {
     let mut rng = Rng::new(31);
-    let mut engines = [1, 2].map(|channels| Engine::new(Format::new(channels, RATE).unwrap()));
+    let mut engines = [1, 2].map(|channels| new_engine(Format::new(channels, RATE).unwrap()));
     for case in 0..1500 {
         let engine = &mut engines[case % 2];
         let channels = engine.format().channels();
@@ -138,8 +158,7 @@ fn no_settings_or_automation_make_a_blast_and_silence_ends_in_zeros() {
     }
 }
 
-#[test]
-fn after_a_loud_passage_a_quiet_one_is_not_blasted() {
+fn after_a_loud_passage_a_quiet_one_is_not_blasted(new_engine: NewEngine) {
     let mut rng = Rng::new(32);
     let input = signals::joined(&music(1), &at_level(&music(1), -60.0));
     let quiet = |audio: &[Vec<f32>], after: usize| signals::peak(&signals::cut(audio, SECOND + after..2 * SECOND));
@@ -147,7 +166,8 @@ fn after_a_loud_passage_a_quiet_one_is_not_blasted() {
         let settings = [Setting::Output, Setting::Freeze, Setting::Conceal]
             .into_iter()
             .fold(signals::random_settings(&mut rng), |settings, setting| settings.with(setting, 0.0));
-        assert!(quiet(&signals::render(&input, RATE, &settings).0, 6144) <= 1.996 * quiet(&input, 0), "case {case}");
+        let output = signals::render_with(new_engine(Format::new(2, RATE).unwrap()), &input, &settings).0;
+        assert!(quiet(&output, 6144) <= 1.996 * quiet(&input, 0), "case {case}");
     }
 }
 
@@ -161,8 +181,7 @@ fn missing_extra_and_uneven_channels_are_no_panic() {
     }
 }
 
-#[test]
-fn a_rest_does_not_depend_on_the_buffers() {
+fn a_rest_does_not_depend_on_the_buffers(new_engine: NewEngine) {
     let mut rng = olaf_signals::Rng::new(25);
     let format = olaf_core::Format::new(2, 44_100).unwrap();
     let burst = signals::music(44_100, 6000);
@@ -170,7 +189,7 @@ fn a_rest_does_not_depend_on_the_buffers() {
     for case in 0..24 {
         let settings = signals::random_settings(&mut rng);
         let [short, long] = [37, 5000].map(|size| {
-            let mut engine = olaf_core::Engine::new(format);
+            let mut engine = new_engine(format);
             let [mut left, mut right] = [input[0].clone(), input[1].clone()];
             for (left, right) in left.chunks_mut(size).zip(right.chunks_mut(size)) {
                 engine.process(&mut [left, right], &settings);
