@@ -10,5 +10,6 @@ pub use crate::engine::{Audition, LossyPacket, Packet};
 pub use crate::hold::PacketStatus;
 pub use crate::line::{BlockMap, Row};
 pub use crate::lossless::{PlaneAnalyser, PlaneCoding, PlaneReport};
+#[cfg(feature = "loudness")]
 pub use crate::loudness::LevelMeter;
 pub use crate::settings::Transform;

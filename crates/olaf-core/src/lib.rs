@@ -24,6 +24,7 @@ mod level;
 mod line;
 mod lossless;
 mod lossy;
+#[cfg(feature = "loudness")]
 mod loudness;
 mod prediction;
 mod rng;

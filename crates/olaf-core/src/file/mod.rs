@@ -1,7 +1,7 @@
 //! `.olaf` files: the codecs' packets in checksummed pages. docs/format.md specifies them.
 //!
-//! Both directions stream, in bounded memory, on the threads of the current `rayon` pool. The bytes
-//! do not depend on the number of threads.
+//! Both directions stream, in bounded memory, on the threads of the current `rayon` pool. Without the
+//! `parallel` feature they use the caller's thread. The bytes do not depend on the number of threads.
 //!
 //! ```
 //! use olaf_core::file::{Reader, SampleType, Samples, Source, Writer};
@@ -28,6 +28,7 @@ mod header;
 mod page;
 mod reader;
 mod samples;
+mod workers;
 mod writer;
 
 pub use chunk::Chunk;
@@ -37,7 +38,6 @@ pub use reader::Reader;
 pub use samples::{SampleType, Samples};
 pub use writer::Writer;
 
-use crate::Format;
 pub use crate::version::VERSION;
 
 /// The size of what has been written or read.
@@ -52,12 +52,6 @@ pub struct Summary {
     pub packet_bytes: u64,
     /// The packets, the header and the pages around them.
     pub file_bytes: u64,
-}
-
-/// How many workers to run at once, if each holds this many frames.
-fn worker_count(format: Format, frames_each: usize) -> usize {
-    const MOST_SAMPLES: usize = 1 << 21;
-    (MOST_SAMPLES / (frames_each * format.channels())).clamp(1, rayon::current_num_threads())
 }
 
 #[cfg(test)]

@@ -3,14 +3,14 @@
 use std::collections::VecDeque;
 use std::io::Read;
 
-use rayon::prelude::*;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::chunk::SETTINGS_ID;
 use super::decode::{Decoded, Run, Worker};
 use super::header::Header;
 use super::page::{FULL_FRAMES, Found, Page, Scanner};
-use super::{Chunk, Damage, Error, Samples, Source, Summary, worker_count};
+use super::workers::{run_all, worker_count};
+use super::{Chunk, Damage, Error, Samples, Source, Summary};
 use crate::Settings;
 use crate::band_limit::{FilterEntry, PostFilter};
 use crate::entropy::take_payload;
@@ -247,7 +247,7 @@ impl<R: Read> Reader<R> {
             runs.extend(Some(run).filter(|run| !run.pages.is_empty()));
         }
         self.workers.resize_with(self.workers.len().max(runs.len()), || Worker::new(self.header));
-        let decoded: Vec<_> = self.workers.par_iter_mut().zip(&runs).map(|(worker, run)| worker.decode(run)).collect();
+        let decoded = run_all(&mut self.workers[..runs.len()], |index, worker| worker.decode(&runs[index]));
         self.ready.extend(decoded.into_iter().map(Ready::Audio));
         match stop {
             Some(Next::Damage(damage)) => self.resume_after(damage),

@@ -1,6 +1,7 @@
 use super::header::HEADER_BYTES;
 use super::page::Page;
 use super::*;
+use crate::Format;
 use crate::{Setting, Settings};
 use olaf_signals as signals;
 use olaf_signals::Rng;

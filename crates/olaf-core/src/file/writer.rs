@@ -2,14 +2,14 @@
 
 use std::io::Write;
 
-use rayon::prelude::*;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::chunk::SETTINGS_ID;
 use super::encode::{Scout, Segment, Worker};
 use super::header::Header;
 use super::page::{FULL_BYTES, FULL_FRAMES, Page};
-use super::{Chunk, Error, SampleType, Samples, Source, Summary, worker_count};
+use super::workers::{run_all, worker_count};
+use super::{Chunk, Error, SampleType, Samples, Source, Summary};
 use crate::Settings;
 use crate::config::{CodecConfig, Config, Target};
 use crate::lossy::blocks::epoch_frames;
@@ -157,10 +157,7 @@ impl<W: Write> Writer<W> {
         for (index, worker) in self.workers.iter_mut().enumerate() {
             self.scout.prepare(worker, &segment(index), &self.config);
         }
-        self.workers
-            .par_iter_mut()
-            .enumerate()
-            .for_each(|(index, worker)| worker.encode(&segment(index), &self.config));
+        run_all(&mut self.workers, |index, worker| worker.encode(&segment(index), &self.config));
         for worker in &self.workers {
             let mut start = 0;
             for &(end, frames) in &worker.blocks {
