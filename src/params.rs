@@ -4,7 +4,8 @@ use std::sync::{Arc, Mutex};
 
 use nice_plug::params::InternalParamMut;
 use nice_plug::prelude::*;
-use olaf_core::{Kind, Setting, Settings};
+use olaf_core::inspect::Form;
+use olaf_core::{Setting, Settings};
 
 use crate::editor_state::{EditorState, Fields, WindowSize};
 use crate::frozen::FrozenSlot;
@@ -12,27 +13,6 @@ use crate::latency::Latency;
 use crate::locked;
 
 const FROZEN_FIELD: &str = "frozen";
-
-/// The power that gives the low end of a skewed range most of a knob's travel.
-const SKEW: f32 = 0.3;
-
-/// How a host sees a setting.
-#[derive(Clone, Copy)]
-pub(crate) enum Form {
-    Switch,
-    Steps,
-    Continuous,
-}
-
-impl Form {
-    pub fn of(setting: Setting) -> Self {
-        match setting.spec().kind {
-            Kind::Switch => Self::Switch,
-            Kind::Number(scale) if scale.decimals > 0 || scale.skewed => Self::Continuous,
-            _ => Self::Steps,
-        }
-    }
-}
 
 enum Parameter {
     Switch(BoolParam),
@@ -50,11 +30,6 @@ macro_rules! with_param {
     };
 }
 
-/// What a user typed, as a value. A number beyond the range means the end of the range.
-pub(crate) fn typed_value(setting: Setting, text: &str) -> Option<f32> {
-    setting.parse(text).map_or_else(|error| error.nearest(), Some)
-}
-
 /// The number that hosts know a parameter by, and store automation under: nice-plug's hash of its id.
 pub(crate) fn host_id(setting: Setting) -> u32 {
     let hash = setting.spec().id.bytes().fold(0u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into()));
@@ -70,8 +45,8 @@ impl Parameter {
     fn new(setting: Setting) -> Self {
         let spec = setting.spec();
         let (min, max) = setting.range();
-        let parse = move |text: &str| typed_value(setting, text);
-        match Form::of(setting) {
+        let parse = move |text: &str| setting.typed_value(text);
+        match setting.form() {
             Form::Switch => {
                 let param = BoolParam::new(spec.name, spec.default != 0.0)
                     .with_value_to_string(Arc::new(move |on| setting.text(on.into())))
@@ -85,12 +60,10 @@ impl Parameter {
                     .with_string_to_value(Arc::new(move |text| parse(text).map(|value| value as i32)));
                 Self::Steps(if setting.is_setup() { param.non_automatable() } else { param })
             }
-            Form::Continuous => {
-                let is_skewed = matches!(spec.kind, Kind::Number(scale) if scale.skewed);
-                let range = if is_skewed {
-                    FloatRange::Skewed { min, max, factor: SKEW }
-                } else {
-                    FloatRange::Linear { min, max }
+            Form::Continuous { skew } => {
+                let range = match skew {
+                    Some(factor) => FloatRange::Skewed { min, max, factor },
+                    None => FloatRange::Linear { min, max },
                 };
                 let param = FloatParam::new(spec.name, spec.default, range)
                     .with_value_to_string(Arc::new(move |value| setting.text(value)));
@@ -171,27 +144,6 @@ impl OlafParams {
         with_param!(self.parameter(setting), param => param.unmodulated_normalized_value())
     }
 
-    /// Where a value stands in the range, which is also how far along its knob it is.
-    pub(crate) fn share_of(&self, setting: Setting, value: f32) -> f32 {
-        match self.parameter(setting) {
-            Parameter::Switch(param) => param.preview_normalized(value > 0.5),
-            Parameter::Steps(param) => param.preview_normalized(value as i32),
-            Parameter::Continuous(param) => param.preview_normalized(value),
-        }
-    }
-
-    pub(crate) fn exact_value_at(&self, setting: Setting, share: f32) -> f32 {
-        match self.parameter(setting) {
-            Parameter::Switch(param) => param.preview_plain(share).into(),
-            Parameter::Steps(param) => param.preview_plain(share) as f32,
-            Parameter::Continuous(param) => param.preview_plain(share),
-        }
-    }
-
-    pub(crate) fn value_at(&self, setting: Setting, share: f32) -> f32 {
-        setting.nearest(self.exact_value_at(setting, share))
-    }
-
     /// The steps from one end of the range to the other, unless it is continuous.
     pub(crate) fn steps(&self, setting: Setting) -> Option<usize> {
         with_param!(self.parameter(setting), param => param.step_count())
@@ -228,7 +180,7 @@ impl OlafParams {
     }
 
     pub(crate) fn set(&self, setting: Setting, value: f32, setter: &ParamSetter) {
-        let share = self.share_of(setting, value);
+        let share = setting.travel_of(value);
         with_param!(self.parameter(setting), param => setter.set_parameter_normalized(param, share));
     }
 
@@ -264,5 +216,26 @@ unsafe impl Params for OlafParams {
         self.window_size.read_fields(fields);
         *locked(&self.editor_state) = EditorState::from_fields(fields);
         self.frozen.load(fields.get(FROZEN_FIELD).map(String::as_str));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Releases 1 and 2 gave hosts nice-plug's travel, and the CLAP still does.
+    #[test]
+    fn the_cores_travel_is_the_one_that_hosts_have_stored_to_the_bit() {
+        const POINTS: u32 = 100_000;
+        let params = OlafParams::default();
+        for &setting in Setting::ALL {
+            let pointer = params.pointer(setting);
+            for travel in (0..=POINTS).map(|point| point as f32 / POINTS as f32).chain([-1.0, 2.0]) {
+                let value = setting.value_at(travel);
+                // SAFETY: `params` is alive.
+                let theirs = unsafe { (pointer.preview_plain(travel), pointer.preview_normalized(value)) };
+                assert_eq!((setting.exact_value_at(travel), setting.travel_of(value)), theirs, "{setting:?}");
+            }
+        }
     }
 }

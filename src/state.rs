@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::{Params, PluginState};
+use olaf_core::inspect::Form;
 use olaf_core::{Preset, Setting};
 
 use crate::locked;
-use crate::params::{Form, OlafParams, typed_value};
+use crate::params::OlafParams;
 
 /// The saved value of a setting, in its range; the default if there is none.
 fn saved_value(state: &PluginState, setting: Setting) -> f32 {
@@ -15,25 +16,25 @@ fn saved_value(state: &PluginState, setting: Setting) -> f32 {
         Some(ParamValue::F32(value)) => Some(*value),
         Some(ParamValue::I32(value)) => Some(*value as f32),
         Some(ParamValue::Bool(value)) => Some((*value).into()),
-        Some(ParamValue::String(text)) => typed_value(setting, text),
+        Some(ParamValue::String(text)) => setting.typed_value(text),
         None => None,
     };
     let value = value.filter(|value| !value.is_nan()).unwrap_or(setting.spec().default);
     let (min, max) = setting.range();
-    match Form::of(setting) {
+    match setting.form() {
         Form::Switch | Form::Steps => setting.nearest(value),
         // Not rounded: a host expects to read back exactly what it set.
-        Form::Continuous => value.clamp(min, max),
+        Form::Continuous { .. } => value.clamp(min, max),
     }
 }
 
 /// Each setting's id, with the value that `value_of` gives, in the type of its parameter.
 fn typed_values(value_of: impl Fn(Setting) -> f32) -> BTreeMap<String, ParamValue> {
     let entry = |&setting: &Setting| {
-        let value = match Form::of(setting) {
+        let value = match setting.form() {
             Form::Switch => ParamValue::Bool(value_of(setting) != 0.0),
             Form::Steps => ParamValue::I32(value_of(setting) as i32),
-            Form::Continuous => ParamValue::F32(value_of(setting)),
+            Form::Continuous { .. } => ParamValue::F32(value_of(setting)),
         };
         (setting.spec().id.to_owned(), value)
     };

@@ -49,10 +49,6 @@ impl Controller {
         }
     }
 
-    pub fn travel(&self, setting: Setting, value: f32) -> f32 {
-        self.params.share_of(setting, value)
-    }
-
     /// The settings as presets and A/B keep them. Bypass is the host's and Latency the track's: no part of a sound.
     pub fn sound(&self) -> Settings {
         self.settings.with(Setting::Bypass, 0.0).with(Setting::Latency, Setting::Latency.spec().default)
@@ -125,9 +121,8 @@ impl Controller {
     /// Moves by a share of the knob's travel, and by at least one of the setting's steps.
     pub fn nudge(&mut self, setting: Setting, share: f32) {
         let now = self.settings.get(setting);
-        let reached = |times: u16| {
-            self.params.value_at(setting, (self.travel(setting, now) + share * f32::from(times)).clamp(0.0, 1.0))
-        };
+        let reached =
+            |times: u16| setting.value_at((setting.travel_of(now) + share * f32::from(times)).clamp(0.0, 1.0));
         if let Some(value) = (1..1000).map(reached).find(|&value| value != now) {
             self.set(setting, value);
         }
@@ -139,11 +134,10 @@ impl Controller {
             self.end_drag();
             self.params.begin(setting, &self.context.param_setter());
         }
-        let from =
-            self.drag.as_ref().map_or_else(|| self.travel(setting, self.settings.get(setting)), |drag| drag.travel);
+        let from = self.drag.as_ref().map_or_else(|| setting.travel_of(self.settings.get(setting)), |drag| drag.travel);
         let travel = (from + share).clamp(0.0, 1.0);
         self.drag = Some(Drag { setting, travel, is_stale: false });
-        self.settings.set(setting, self.params.value_at(setting, travel));
+        self.settings.set(setting, setting.value_at(travel));
         if travel != from {
             self.params.set(setting, self.settings.get(setting), &self.context.param_setter());
         }

@@ -12,7 +12,6 @@ use olaf_core::Setting;
 use super::canvas::{self, Canvas};
 use super::controller::Controller;
 use super::theme;
-use crate::params::typed_value;
 
 /// The units of dragging that turn a knob from end to end.
 const DRAG_RANGE: f32 = 240.0;
@@ -79,8 +78,8 @@ pub fn show(canvas: &mut Canvas, centre: Pos2, radius: f32, setting: Setting, co
     turn(canvas, &response, setting, controller);
     let response = explain(response, setting, controller);
 
-    let travel = controller.travel(setting, controller.settings.get(setting));
-    let rest = if matches!(setting, Setting::Tilt | Setting::Output) { controller.travel(setting, 0.0) } else { 0.0 };
+    let travel = setting.travel_of(controller.settings.get(setting));
+    let rest = if matches!(setting, Setting::Tilt | Setting::Output) { setting.travel_of(0.0) } else { 0.0 };
     let width = (radius * 0.085).max(3.0);
     let along = |travel: f32| centre + direction(travel) * (radius - width / 2.0);
     for (from, to, colour) in [(0.0, 1.0, theme::HOVERED), (rest, travel, canvas.accent)] {
@@ -95,7 +94,7 @@ pub fn show(canvas: &mut Canvas, centre: Pos2, radius: f32, setting: Setting, co
         [from, to].into_iter().for_each(|end| canvas.circle(along(end), width / 2.0, colour));
     }
     if let Some(modulated) = controller.modulation(setting) {
-        let place = along(controller.travel(setting, modulated));
+        let place = along(setting.travel_of(modulated));
         modulation_mark(canvas, place, 0.9 * width, setting, modulated);
     }
     let body = radius - 2.0 * width;
@@ -165,7 +164,7 @@ pub fn value(canvas: &mut Canvas, area: Rect, size: f32, setting: Setting, contr
     if steps != 0.0 {
         start_typing(canvas.ui, id, &typed);
     }
-    let value = typed_value(setting, &typed);
+    let value = setting.typed_value(&typed);
     if value.is_none() {
         canvas.outline(area.expand(1.0), 5.0, theme::ALARM);
         canvas.hint = Some("That is not a value of this control. Escape leaves it as it was.");

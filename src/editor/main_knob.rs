@@ -58,7 +58,7 @@ fn dial(canvas: &mut Canvas, mut area: Rect, face: &Face, controller: &mut Contr
     let mark = |value: f32| {
         let text = face.setting.text(value);
         let number = text.split(' ').next().unwrap_or_default().trim_end_matches(".0");
-        (controller.travel(face.setting, face.setting.nearest(value)), number.to_owned())
+        (face.setting.travel_of(face.setting.nearest(value)), number.to_owned())
     };
     knob::ticks(canvas, centre, radius, face.marks.into_iter().map(mark));
     knob::show(canvas, centre, radius, face.setting, controller);

@@ -142,7 +142,7 @@ impl Automation {
         }
         let frames_past_tick = self.clock.wrapping_add(frame).rem_euclid(TICK_FRAMES);
         if frames_past_tick == 0 {
-            self.tick(params, lanes, frame);
+            self.tick(lanes, frame);
         }
 
         let lanes = || lanes.iter().flatten();
@@ -158,7 +158,7 @@ impl Automation {
         let setting = lane.setting;
         let curve = &mut self.curves[setting as usize];
         while let Some((point, ends_line)) = lane.take_until(frame) {
-            let value = params.value_at(setting, point.share as f32);
+            let value = setting.value_at(point.share as f32);
             self.has_changed_latency |= setting == Setting::Latency && value != params.value(setting);
             params.store_share(setting, point.share as f32);
             if point.share != curve.share {
@@ -173,15 +173,15 @@ impl Automation {
     }
 
     /// Reads the lines, and the ends of those that have ended since the last tick.
-    fn tick(&mut self, params: &OlafParams, lanes: &[Option<Lane>], frame: i64) {
+    fn tick(&mut self, lanes: &[Option<Lane>], frame: i64) {
         for (&setting, curve) in Setting::ALL.iter().zip(&mut self.curves) {
             if std::mem::take(&mut curve.awaits_tick) {
-                self.settings.set(setting, params.value_at(setting, curve.share as f32));
+                self.settings.set(setting, setting.value_at(curve.share as f32));
             }
         }
         for lane in lanes.iter().flatten() {
             if let Some(share) = self.share_on_line(lane, frame) {
-                self.settings.set(lane.setting, params.value_at(lane.setting, share as f32));
+                self.settings.set(lane.setting, lane.setting.value_at(share as f32));
             }
         }
     }

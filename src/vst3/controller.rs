@@ -28,7 +28,7 @@ impl Instance {
             // The text of a value has its unit.
             units: text::to_host(""),
             stepCount: self.params.steps(setting).unwrap_or(0) as i32,
-            defaultNormalizedValue: self.params.share_of(setting, spec.default).into(),
+            defaultNormalizedValue: setting.travel_of(spec.default).into(),
             unitId: unit_id(spec.group),
             flags: automation_flag | bypass_flag | list_flag,
         }
@@ -61,7 +61,7 @@ impl IEditControllerTrait for Instance {
     }
 
     unsafe fn getParamStringByValue(&self, id: u32, share: f64, string: *mut String128) -> tresult {
-        let shown = setting_with_host_id(id).map(|setting| setting.text(self.params.value_at(setting, share as f32)));
+        let shown = setting_with_host_id(id).map(|setting| setting.text(setting.value_at(share as f32)));
         // SAFETY: the host's pointer.
         unsafe { give(string, shown.as_deref().map(text::to_host)) }
     }
@@ -70,17 +70,17 @@ impl IEditControllerTrait for Instance {
         // SAFETY: the host's string.
         let typed = unsafe { text::from_host(string) };
         let Some((setting, typed)) = setting_with_host_id(id).zip(typed) else { return kInvalidArgument };
-        let Some(value) = crate::params::typed_value(setting, &typed) else { return kResultFalse };
+        let Some(value) = setting.typed_value(&typed) else { return kResultFalse };
         // SAFETY: the host's pointer.
-        unsafe { give(share, Some(self.params.share_of(setting, value).into())) }
+        unsafe { give(share, Some(setting.travel_of(value).into())) }
     }
 
     unsafe fn normalizedParamToPlain(&self, id: u32, share: f64) -> f64 {
-        setting_with_host_id(id).map_or(share, |setting| self.params.exact_value_at(setting, share as f32).into())
+        setting_with_host_id(id).map_or(share, |setting| setting.exact_value_at(share as f32).into())
     }
 
     unsafe fn plainParamToNormalized(&self, id: u32, value: f64) -> f64 {
-        setting_with_host_id(id).map_or(value, |setting| self.params.share_of(setting, value as f32).into())
+        setting_with_host_id(id).map_or(value, |setting| setting.travel_of(value as f32).into())
     }
 
     unsafe fn getParamNormalized(&self, id: u32) -> f64 {

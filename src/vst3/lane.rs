@@ -1,11 +1,12 @@
 //! One parameter's points in one buffer.
 
 use olaf_core::Setting;
+use olaf_core::inspect::Form;
 
 use super::com::ComRef;
 use super::sdk::Vst::{IParamValueQueue, IParamValueQueueTrait, IParameterChanges, IParameterChangesTrait};
 use super::sdk::kResultOk;
-use crate::params::{Form, setting_with_host_id};
+use crate::params::setting_with_host_id;
 
 #[derive(Clone, Copy)]
 pub struct Point {
@@ -56,7 +57,7 @@ impl<'a> Lane<'a> {
 
     /// The next point, if a line leads to it. A jump does not count, nor does a setting that has steps.
     pub fn end_of_line(&self) -> Option<Point> {
-        let next = self.next.filter(|_| matches!(Form::of(self.setting), Form::Continuous))?;
+        let next = self.next.filter(|_| matches!(self.setting.form(), Form::Continuous { .. }))?;
         let is_jump = next.frame - self.last_frame <= 1 || self.last_frame <= 0 && next.frame < self.jumps_before;
         (!is_jump).then_some(next)
     }

@@ -12,4 +12,4 @@ pub use crate::line::{BlockMap, Row};
 pub use crate::lossless::{PlaneAnalyser, PlaneCoding, PlaneReport};
 #[cfg(feature = "loudness")]
 pub use crate::loudness::LevelMeter;
-pub use crate::settings::Transform;
+pub use crate::settings::{Form, Transform};

@@ -5,11 +5,13 @@ mod preset;
 mod table;
 mod text;
 mod transform;
+mod travel;
 
 pub use preset::{Preset, PresetError};
 pub use table::{Group, Kind, Scale, Setting, Spec};
 pub use text::ValueError;
 pub use transform::Transform;
+pub use travel::Form;
 
 use crate::Format;
 use crate::format::SHORTEST_LATENCY;

@@ -62,6 +62,13 @@ impl Setting {
         index.map(|index| index as f32).ok_or_else(|| error(None))
     }
 
+    /// What a user has typed into a control, as a value. A number beyond the range means the end of the range.
+    /// Not part of the stable API.
+    #[doc(hidden)]
+    pub fn typed_value(self, text: &str) -> Option<f32> {
+        self.parse(text).map_or_else(|error| error.nearest(), Some)
+    }
+
     /// The values that it takes, in words: "0 to 50 %".
     pub fn accepted(self) -> String {
         match self.spec().kind {
