@@ -9,6 +9,7 @@ mod latency;
 mod layout;
 mod library;
 mod params;
+mod processor;
 mod shared;
 mod song;
 mod state;
@@ -20,24 +21,21 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use nice_plug::prelude::*;
-use olaf_core::{Engine, Format, Group, Setting, Settings};
+use olaf_core::{Engine, Group, Settings};
 
 use editor::Window;
 use layout::Layout;
 pub use params::OlafParams;
+use processor::{Processor, Stretch};
 use shared::Shared;
-use song::{BarFinder, Motion, Song};
-use taps::Taps;
+use song::Song;
 
+/// The plugin as nice-plug sees it, for the CLAP. The VST3 has a [`Processor`] of its own.
 pub struct Olaf {
     shared: Arc<Shared>,
+    processor: Processor,
+    /// The settings of the last buffer.
     settings: Settings,
-    /// The value of Latency that the engine has. The parameter may be ahead of it.
-    latency_in_force: f32,
-    engine: Option<Engine>,
-    taps: Taps,
-    motion: Motion,
-    bar_finder: BarFinder,
 }
 
 thread_local! {
@@ -48,28 +46,13 @@ thread_local! {
 impl Default for Olaf {
     fn default() -> Self {
         let shared = NEXT_SHARED.take().unwrap_or_default();
-        let settings = Settings::default();
-        Self {
-            shared,
-            settings,
-            latency_in_force: settings.get(Setting::Latency),
-            engine: None,
-            taps: Taps::new(),
-            motion: Motion::default(),
-            bar_finder: BarFinder::default(),
-        }
+        Self { processor: Processor::new(shared.clone()), shared, settings: Settings::default() }
     }
 }
 
 /// Nothing that is kept behind a lock here is left half changed by a panic.
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// A rate beyond the codecs' limits is coded as the nearest.
-fn format(channels: usize, sample_rate: f32) -> Option<Format> {
-    let (lowest, highest) = Format::SAMPLE_RATES.into_inner();
-    Format::new(channels, (sample_rate.round() as u32).clamp(lowest, highest)).ok()
 }
 
 impl Olaf {
@@ -81,33 +64,7 @@ impl Olaf {
 
     /// Gets ready for this many inputs, with their usual speakers, and returns the latency.
     pub fn start(&mut self, channels: usize, sample_rate: f32) -> Option<usize> {
-        self.start_with_speakers(channels, 0, sample_rate)
-    }
-
-    fn start_with_speakers(&mut self, channels: usize, channel_mask: u32, sample_rate: f32) -> Option<usize> {
-        let format = format(channels, sample_rate)?;
-        self.engine.take_if(|engine| engine.format() != format);
-        let engine = self.engine.get_or_insert_with(|| Engine::new(format));
-        engine.reset();
-        engine.set_speakers(channel_mask);
-        let params = &self.shared.params;
-        params.frozen.prepare_for(engine);
-        engine.set_timing(self.shared.timing());
-        params.latency.set_format(format);
-        params.latency.set_active(true);
-        params.grant_latency();
-        Some(params.latency.frames() as usize)
-    }
-
-    /// Comes before each buffer that has frames.
-    fn begin_buffer(&mut self, song: Song) {
-        let Some(engine) = &mut self.engine else { return };
-        self.latency_in_force = self.shared.params.latency.granted();
-        engine.set_latency(&self.settings.with(Setting::Latency, self.latency_in_force));
-        let is_offline = song.is_offline || self.shared.is_offline.load(Relaxed);
-        self.taps.follow_transport(engine, self.motion.is_running(song), is_offline);
-        let song = if self.shared.is_like_ardour() { self.bar_finder.corrected(song) } else { song };
-        song.tell(engine);
+        self.processor.start(channels, 0, sample_rate)
     }
 
     /// Processes one buffer in place, with no song around it.
@@ -116,12 +73,11 @@ impl Olaf {
     }
 
     fn run_in_song(&mut self, channels: &mut [&mut [f32]], song: Song) -> ProcessStatus {
-        self.begin_buffer(song);
         // Loading a state sends no notice, so the parameters are read every time.
         self.shared.params.read_modulated(&mut self.settings);
-        let settings = self.settings;
-        self.run_with(channels, &settings);
-        let tail_frames = self.shared.tail_frames_with(&settings);
+        // nice-plug has already cut the host's buffer at each change.
+        self.processor.process(channels, song, |_| Stretch { settings: self.settings, frames: usize::MAX });
+        let tail_frames = self.shared.tail_frames_with(&self.settings);
         self.shared.played_tail_frames.store(tail_frames, Relaxed);
         match tail_frames {
             shared::ENDLESS => ProcessStatus::KeepAlive,
@@ -129,26 +85,8 @@ impl Olaf {
         }
     }
 
-    fn run_with(&mut self, channels: &mut [&mut [f32]], settings: &Settings) {
-        if let Some(engine) = &mut self.engine {
-            let frozen = &self.shared.params.frozen;
-            let is_freeze_on = settings.is_on(Setting::Freeze);
-            if is_freeze_on {
-                frozen.give_to(engine);
-            }
-            let (coded, others) = channels.split_at_mut(channels.len().min(engine.format().channels()));
-            self.taps.process(engine, coded, &settings.with(Setting::Latency, self.latency_in_force));
-            // A mono input goes to both sides of a stereo output.
-            if let ([mono], [right]) = (coded, others) {
-                right.iter_mut().zip(mono.iter()).for_each(|(right, &mono)| *right = mono);
-            }
-            // The parameter may be newer than `settings`, if a state has been loaded meanwhile.
-            frozen.take_from(engine, is_freeze_on || self.shared.params.value(Setting::Freeze) != 0.0);
-        }
-    }
-
     pub fn engine(&self) -> Option<&Engine> {
-        self.engine.as_ref()
+        self.processor.engine()
     }
 
     pub fn parameters(&self) -> &Arc<OlafParams> {
@@ -156,7 +94,7 @@ impl Olaf {
     }
 
     pub fn window(&self) -> Window {
-        Window::new(self.shared.params.clone(), self.taps.outlet())
+        Window::new(self.shared.params.clone(), self.processor.outlet())
     }
 }
 
@@ -195,7 +133,7 @@ impl Plugin for Olaf {
     }
 
     fn reset(&mut self) {
-        self.engine.iter_mut().for_each(Engine::reset_but_stay_frozen);
+        self.processor.reset();
     }
 
     fn process(
@@ -213,7 +151,7 @@ impl Plugin for Olaf {
             bar_start_beat: transport.bar_start_pos_beats(),
             metre: transport.time_sig_numerator.zip(transport.time_sig_denominator),
             // CLAP tells that by a call of its own.
-            is_offline: false,
+            is_offline: self.shared.is_offline.load(Relaxed),
         };
         self.run_in_song(buffer.as_slice(), song)
     }

@@ -8,13 +8,12 @@
 //! points one frame apart. A jump acts on its frame. A line is read at ticks that are counted from the song's start, so
 //! that it plays the same in buffers of any size.
 
-use std::ops::Range;
-
 use olaf_core::{Setting, Settings};
 
 use super::com::ComRef;
 use super::lane::Lane;
 use super::sdk::Vst::IParameterChanges;
+use crate::processor::Stretch;
 use crate::{OlafParams, Song};
 
 /// How late an echo may be. Hosts that process ahead of playback send it as the audio is heard.
@@ -82,14 +81,14 @@ impl Automation {
         std::mem::take(&mut self.has_changed_latency) || is_first_buffer && is_report_outdated()
     }
 
-    /// Calls `process` for each stretch of the buffer in which no setting changes.
-    pub fn split_buffer(
+    /// Has `process` play a buffer. It is given a function that tells the stretch which starts at a frame.
+    pub fn play_buffer(
         &mut self,
         params: &OlafParams,
         changes: Option<ComRef<IParameterChanges>>,
         frames: usize,
         song: Song,
-        mut process: impl FnMut(Range<usize>, &Settings),
+        process: impl FnOnce(&mut dyn FnMut(usize) -> Stretch),
     ) {
         let mut lanes = [const { None }; Setting::ALL.len()];
         let mut lane_count = 0;
@@ -110,13 +109,10 @@ impl Automation {
         self.follow_controller(params, if song.is_offline { 0 } else { frames });
         self.clock = song.frame.filter(|_| song.is_playing).unwrap_or(self.clock);
 
-        let mut start = 0;
-        while start < frames {
-            let length = self.move_to(params, lanes, start as i64);
-            let end = frames.min(start.saturating_add(length));
-            process(start..end, &self.settings);
-            start = end;
-        }
+        process(&mut |start| {
+            let frames = self.move_to(params, lanes, start as i64);
+            Stretch { settings: self.settings, frames }
+        });
         // What is stamped beyond the buffer acts at its end.
         for lane in lanes.iter_mut().flatten() {
             self.take_points(params, lane, i64::MAX);

@@ -37,8 +37,7 @@ impl Instance {
         let known_mask = setup.input as u32 & WAV_SPEAKERS;
         let other_count = setup.input.count_ones() - known_mask.count_ones();
         let channel_mask = known_mask | !(u32::MAX >> other_count);
-        if audio.olaf.start_with_speakers(setup.input.count_ones() as usize, channel_mask, setup.sample_rate).is_none()
-        {
+        if audio.processor.start(setup.input.count_ones() as usize, channel_mask, setup.sample_rate).is_none() {
             return false;
         }
         audio.automation = Automation::new(setup.sample_rate, self.shared.is_like_ardour());

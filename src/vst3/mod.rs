@@ -45,7 +45,8 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
 use nice_plug::wrapper::vst3::vst3::{self as com, Steinberg as sdk};
 
 use crate::editor::Window;
-use crate::{Olaf, OlafParams, Shared, locked};
+use crate::processor::Processor;
+use crate::{OlafParams, Shared, locked};
 use automation::Automation;
 use edits::Edits;
 
@@ -75,7 +76,7 @@ struct Setup {
 
 /// What belongs to the audio thread.
 struct Audio {
-    olaf: Olaf,
+    processor: Processor,
     automation: Automation,
 }
 
@@ -92,16 +93,17 @@ impl Class for Instance {
 
 impl Instance {
     fn new() -> Self {
-        let olaf = Olaf::default();
-        let params = olaf.parameters().clone();
+        let shared = Arc::<Shared>::default();
+        let params = shared.params.clone();
+        let processor = Processor::new(shared.clone());
         let setup = Setup { input: SpeakerArr::kStereo, output: SpeakerArr::kStereo, sample_rate: 48_000.0 };
         Self {
-            shared: olaf.shared.clone(),
-            window: olaf.window(),
-            edits: Arc::new(Edits::new(olaf.shared.clone())),
+            window: Window::new(params.clone(), processor.outlet()),
+            edits: Arc::new(Edits::new(shared.clone())),
+            shared,
             params,
             setup: Mutex::new(setup),
-            audio: Mutex::new(Audio { olaf, automation: Automation::new(setup.sample_rate, false) }),
+            audio: Mutex::new(Audio { processor, automation: Automation::new(setup.sample_rate, false) }),
             was_loaded: AtomicBool::new(false),
         }
     }
@@ -109,7 +111,7 @@ impl Instance {
     /// A host may ask for the latency before it activates.
     fn expect_rate(&self, sample_rate: f32) {
         locked(&self.setup).sample_rate = sample_rate;
-        if let Some(format) = crate::format(1, sample_rate) {
+        if let Some(format) = crate::processor::format(1, sample_rate) {
             self.params.latency.set_format(format);
         }
     }

@@ -2,7 +2,6 @@
 
 use std::sync::atomic::Ordering::{Acquire, Relaxed};
 
-use nice_plug::prelude::Plugin;
 use olaf_core::Setting;
 
 use super::com::ComRef;
@@ -86,7 +85,7 @@ impl IAudioProcessorTrait for Instance {
         if is_on != 0
             && let Ok(mut audio) = self.audio.try_lock()
         {
-            audio.olaf.reset();
+            audio.processor.reset();
             audio.automation.reset();
         }
         kResultOk
@@ -98,7 +97,7 @@ impl IAudioProcessorTrait for Instance {
         // SAFETY: the host's buffer.
         let Some((channels, frames)) = (unsafe { channels_of(data) }) else { return kResultFalse };
         // FL Studio's Patcher sends buffers during an activation.
-        let Some(mut audio) = self.audio.try_lock().ok().filter(|audio| audio.olaf.engine().is_some()) else {
+        let Some(mut audio) = self.audio.try_lock().ok().filter(|audio| audio.processor.engine().is_some()) else {
             channels.write_silence();
             return kResultOk;
         };
@@ -154,12 +153,8 @@ impl Instance {
         let context = unsafe { data.processContext.as_ref() };
         let is_offline = data.processMode == OFFLINE || self.shared.is_offline.load(Relaxed);
         let song = Song { is_offline, ..context.map(song_of).unwrap_or_default() };
-        if frames > 0 {
-            audio.olaf.begin_buffer(song);
-        }
-        audio.automation.split_buffer(&self.params, changes, frames, song, |range, settings| {
-            let mut stretch = outputs.each_mut().map(|samples| samples.get_mut(range.clone()).unwrap_or_default());
-            audio.olaf.run_with(&mut stretch[..count], settings);
+        audio.automation.play_buffer(&self.params, changes, frames, song, |stretch_at| {
+            audio.processor.process(&mut outputs[..count], song, stretch_at);
         });
     }
 }
