@@ -2,8 +2,9 @@
 
 use nice_plug::prelude::{AudioIOLayout, NonZeroU32, PortNames};
 
-/// Of the widest layout.
+/// The channels of the widest layout. The editor's frames have room for them all.
 pub const MOST_CHANNELS: usize = 8;
+const _: () = assert!(MOST_CHANNELS * size_of::<f32>() <= size_of::<olaf_core::inspect::Frame>());
 
 #[derive(Clone, Copy)]
 pub struct Layout {

@@ -13,7 +13,6 @@ mod processor;
 mod shared;
 mod song;
 mod state;
-mod taps;
 mod vst3;
 
 use std::cell::Cell;

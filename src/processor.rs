@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use olaf_core::{Engine, Format, Setting, Settings};
+use olaf_taps::{Outlet, Taps};
 
 use crate::layout::MOST_CHANNELS;
 use crate::shared::Shared;
 use crate::song::{BarFinder, Motion, Song};
-use crate::taps::{Outlet, Taps};
 
 /// A part of a buffer in which no setting changes.
 pub struct Stretch {
@@ -39,7 +39,7 @@ impl Processor {
             shared,
             engine: None,
             granted: Settings::default(),
-            taps: Taps::new(),
+            taps: Taps::default(),
             motion: Motion::default(),
             bar_finder: BarFinder::default(),
         }

@@ -12,12 +12,12 @@ use nice_plug::editor::dpi::{NativeSize, Size};
 use nice_plug::editor::{EditorHandle, HostCallbacks, HostMainThreadCaller, HostMethods, SpawnedEditor};
 use nice_plug::prelude::ParentWindowHandle;
 use nice_plug_egui::{EguiEditorHandle, baseview};
+use olaf_taps::Outlet;
 
 use super::host_keys::HostKeys;
 use super::size::Sizing;
 use super::thread_watch::ThreadWatch;
 use crate::locked;
-use crate::taps::Outlet;
 
 /// The host's callbacks, which are for its main thread.
 #[derive(Clone)]

@@ -32,9 +32,9 @@ use std::sync::Arc;
 
 use egui::{Align2, CursorIcon, Rect, Sense, Ui, Vec2, vec2};
 use nice_plug::context::gui::GuiContext;
+use olaf_taps::{Listener, Outlet};
 
 use crate::editor_state::WindowSize;
-use crate::taps::{Listener, Outlet};
 use crate::{OlafParams, locked};
 use blind::BlindTest;
 use canvas::Canvas;
@@ -49,9 +49,14 @@ pub use window::Window;
 
 const CORNER_SIZE: f32 = 22.0;
 
+/// The true peaks that the last window held.
+type HeldPeaks = Arc<std::sync::Mutex<[Option<f64>; 2]>>;
+
 pub struct App {
     controller: Controller,
     monitor: Monitor,
+    listener: Listener,
+    held_peaks_db: HeldPeaks,
     presets: Presets,
     groups: Groups,
     views: Views,
@@ -66,10 +71,14 @@ pub struct App {
 }
 
 impl App {
-    fn new(params: Arc<OlafParams>, outlet: Arc<Outlet>, context: GuiContext) -> Self {
+    fn new(params: Arc<OlafParams>, outlet: Arc<Outlet>, held_peaks_db: HeldPeaks, context: GuiContext) -> Self {
+        let mut monitor = Monitor::new();
+        monitor.levels.peaks_db = *locked(&held_peaks_db);
         Self {
             controller: Controller::new(params.clone(), context),
-            monitor: Monitor::new(Listener::new(outlet)),
+            monitor,
+            listener: Listener::new(outlet),
+            held_peaks_db,
             groups: Groups::new(),
             presets: Presets::new(olaf_presets::user_folder()),
             views: Views::default(),
@@ -100,6 +109,7 @@ impl App {
     pub fn hide(&mut self) {
         self.test.stop(Some("Closing the window ended the test."));
         self.monitor.set_audition(None);
+        self.send_requests();
         self.pace.stand_still();
     }
 
@@ -110,7 +120,11 @@ impl App {
         }
         let earlier_settings = self.controller.modulated;
         self.controller.refresh(ui.input(|input| input.pointer.any_down()));
-        self.monitor.update(ui.input(|input| input.time), &self.controller.modulated);
+        self.monitor.update(
+            vec![self.listener.take_report()],
+            ui.input(|input| input.time),
+            &self.controller.modulated,
+        );
         if self.monitor.has_lost_audition() {
             self.test.stop(None);
         }
@@ -137,6 +151,7 @@ impl App {
             None => self.test.stop(None),
         }
         self.monitor.set_audition(self.test.audition());
+        self.send_requests();
         self.groups.show(canvas, &page.groups, &mut self.controller);
         self.status_line(canvas, page.status, state.preset.as_ref());
         self.dragged_corner = resize_corner(canvas, window.cut_bottom(CORNER_SIZE).cut_right(CORNER_SIZE));
@@ -146,6 +161,10 @@ impl App {
         if state != saved {
             *locked(&self.params.editor_state) = state;
         }
+    }
+
+    fn send_requests(&mut self) {
+        self.monitor.requests.drain(..).for_each(|request| self.listener.send(request));
     }
 
     /// How the last action went, or else what waits for the host, or else how to use what the pointer is over, or else what the preset is.
@@ -164,6 +183,12 @@ impl App {
             13.0,
             colour,
         );
+    }
+}
+
+impl Drop for App {
+    fn drop(&mut self) {
+        *locked(&self.held_peaks_db) = self.monitor.levels.peaks_db;
     }
 }
 

@@ -1,13 +1,12 @@
-//! What the editor knows of the audio: all from the taps, and all worked out on the editor's thread.
+//! What the editor knows of the audio. All of it comes from the engine's reports, and is worked out on the editor's
+//! thread.
 
 use std::collections::VecDeque;
 
-use olaf_core::inspect::{Audition, BlockMap, PacketStatus, Row};
+use olaf_core::inspect::{Audition, AuditionState, BlockMap, Event, Frame, PacketStatus, Report, Request, Row};
 use olaf_core::{Engine, Format, Meter, Setting, Settings, Tally};
 
 use super::levels::Levels;
-use crate::locked;
-use crate::taps::{Event, Frame, Listener, News};
 
 /// The figures change this often, so that they can be read.
 const FIGURE_SECONDS: f64 = 0.25;
@@ -37,7 +36,8 @@ pub struct Block {
 }
 
 pub struct Monitor {
-    listener: Listener,
+    /// What the engine has yet to be told.
+    pub requests: Vec<Request>,
     /// Runs the codec that is not being heard on the same input, for comparison.
     other: Option<Engine>,
     /// The newest frames. The input goes on for one latency after the output that it became.
@@ -45,7 +45,12 @@ pub struct Monitor {
     outputs: VecDeque<Frame>,
     silent_frames: usize,
     quiet_input_frames: usize,
-    is_testing: bool,
+    /// Silence that the engine has counted, and that has yet to be put in.
+    skipped_frames: usize,
+    /// What the engine was last asked to play.
+    audition: Option<Audition>,
+    audition_state: AuditionState,
+    resumes: u32,
     pub levels: Levels,
     heard_at: f64,
     latest: Meter,
@@ -61,14 +66,15 @@ pub struct Monitor {
 }
 
 impl Monitor {
-    pub fn new(listener: Listener) -> Self {
-        let mut levels = Levels::default();
-        levels.peaks_db = *locked(&listener.outlet().peaks_db);
+    pub fn new() -> Self {
         Self {
-            listener,
+            requests: Vec::new(),
             quiet_input_frames: usize::MAX,
-            is_testing: false,
-            levels,
+            skipped_frames: 0,
+            audition: None,
+            audition_state: AuditionState::Playing,
+            resumes: 0,
+            levels: Levels::default(),
             other: None,
             inputs: VecDeque::new(),
             outputs: VecDeque::new(),
@@ -104,7 +110,7 @@ impl Monitor {
     }
 
     pub fn restart_average(&mut self) {
-        self.listener.restart_average();
+        self.requests.push(Request::RestartAverage);
         self.latest.average = Tally::default();
         self.shown.0.average = Tally::default();
     }
@@ -116,29 +122,36 @@ impl Monitor {
         (seconds > least_seconds).then(|| average.kbps())
     }
 
-    /// For the last second.
+    /// Whether the input has been too quiet for a blind test, for the last second.
     pub fn is_input_quiet(&self) -> bool {
         self.format().is_none_or(|format| self.quiet_input_frames > format.sample_rate() as usize)
     }
 
-    /// Has the audio thread play a blind test, or none.
+    /// Has the engine play a blind test, or none.
     pub fn set_audition(&mut self, audition: Option<Audition>) {
-        self.listener.set_audition(audition);
-        self.is_testing = audition.is_some();
+        if std::mem::replace(&mut self.audition, audition) != audition {
+            self.requests.push(Request::SetAudition(audition));
+        }
+    }
+
+    fn is_testing(&self) -> bool {
+        self.audition.is_some()
     }
 
     /// Whether the blind test was ended from outside, as when the window is hidden.
     pub fn has_lost_audition(&self) -> bool {
-        self.is_testing && !self.listener.has_audition()
+        self.is_testing() && self.audition_state == AuditionState::Ended
     }
 
     /// Whether the blind test has let go of the sound, for the transport or for an export.
     pub fn is_audition_paused(&self) -> bool {
-        self.listener.is_audition_paused()
+        self.audition_state != AuditionState::Playing
     }
 
-    pub fn resume_audition(&self) {
-        self.listener.resume_audition();
+    pub fn resume_audition(&mut self) {
+        self.requests.push(Request::ResumeAudition);
+        self.resumes = self.resumes.wrapping_add(1);
+        self.audition_state = AuditionState::Playing;
     }
 
     pub fn mismatches(&self) -> u64 {
@@ -161,26 +174,10 @@ impl Monitor {
         (0..format.channels()).map(|channel| frames().map(|frame| frame[channel]).collect()).collect()
     }
 
-    pub fn update(&mut self, now: f64, settings: &Settings) {
-        let News { events, frames, ends_in_gap } = self.listener.drain();
-        for event in events {
-            self.heard_at = now;
-            match event {
-                Event::Reading { meter, format, latency_frames } => self.read(meter, format, latency_frames),
-                Event::Block { map, status, frames } => {
-                    let seconds = frames as f32 / self.format().map_or(48_000, Format::sample_rate) as f32;
-                    self.blocks.push_back(Block {
-                        rows: map.iter().flat_map(BlockMap::rows).collect(),
-                        status,
-                        seconds,
-                    });
-                }
-            }
-        }
-        self.hear_skipped_silence();
-        self.hear(&frames, settings);
-        if ends_in_gap || self.is_testing {
-            self.levels.cut();
+    /// Starts a frame, with the reports that have come since the last one.
+    pub fn update(&mut self, reports: Vec<Report>, now: f64, settings: &Settings) {
+        for report in reports {
+            self.take_report(report, now, settings);
         }
         let mut excess = self.blocks.iter().map(|block| block.seconds).sum::<f32>() - MAP_SECONDS;
         while let Some(oldest) = self.blocks.pop_front_if(|oldest| oldest.seconds < excess) {
@@ -201,6 +198,32 @@ impl Monitor {
         }
     }
 
+    fn take_report(&mut self, report: Report, now: f64, settings: &Settings) {
+        if report.resumes == self.resumes {
+            self.audition_state = report.audition;
+        }
+        for event in report.events {
+            self.heard_at = now;
+            match event {
+                Event::Reading { meter, format, latency_frames } => self.read(meter, format, latency_frames),
+                Event::Block { map, status, frames } => {
+                    let seconds = frames as f32 / self.format().map_or(48_000, Format::sample_rate) as f32;
+                    self.blocks.push_back(Block {
+                        rows: map.iter().flat_map(BlockMap::rows).collect(),
+                        status,
+                        seconds,
+                    });
+                }
+            }
+        }
+        self.skipped_frames = self.skipped_frames.saturating_add(report.skipped_frames);
+        self.hear_skipped_silence();
+        self.hear(&report.frames, settings);
+        if report.ends_in_gap || self.is_testing() {
+            self.levels.cut();
+        }
+    }
+
     fn read(&mut self, meter: Meter, format: Format, latency_frames: usize) {
         // A mismatch stays on view even if the host makes the plugin start afresh.
         let mismatches = self.latest.mismatches.max(meter.mismatches);
@@ -215,10 +238,10 @@ impl Monitor {
         }
     }
 
-    /// It is put in only where there is silence already, so that it makes no edge in the waveform.
+    /// Skipped silence is put in only where there is silence already, so that it makes no edge in the waveform.
     fn hear_skipped_silence(&mut self) {
         let Some(format) = self.format().filter(|format| self.silent_frames >= format.latency()) else { return };
-        let frames = self.listener.take_skipped_silence();
+        let frames = std::mem::take(&mut self.skipped_frames);
         self.clock += frames as f64 / f64::from(format.sample_rate());
         let heard_frames = frames.min(LOUDNESS_SECONDS * format.sample_rate() as usize);
         let silence = vec![vec![0.0; heard_frames]; format.channels()];
@@ -235,7 +258,7 @@ impl Monitor {
         };
         let mut input = channels(|(input, _)| input);
         // An over during a blind test would be one of a sound that the project does not have.
-        if !self.is_testing {
+        if self.audition.is_none() {
             self.levels.hear([&input, &channels(|(_, output)| output)]);
         }
         other.process(&mut input, &settings.with(Setting::Bypass, 1.0 - settings.get(Setting::Bypass)));
@@ -252,11 +275,5 @@ impl Monitor {
         self.clock += frames.len() as f64 / f64::from(format.sample_rate());
         self.history.push_back((self.clock, self.latest.recent.kbps() as f32, self.latest.lossless));
         self.history.retain(|&(time, _, _)| self.clock - time <= f64::from(HISTORY_SECONDS));
-    }
-}
-
-impl Drop for Monitor {
-    fn drop(&mut self) {
-        *locked(&self.listener.outlet().peaks_db) = self.levels.peaks_db;
     }
 }

@@ -9,8 +9,8 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use egui::Context;
+use olaf_taps::Outlet;
 
-use crate::taps::Outlet;
 use crate::{OlafParams, locked};
 
 const LIVELY: Duration = Duration::from_millis(30);

@@ -15,8 +15,8 @@ use nice_plug::prelude::*;
 use nice_plug_egui::{
     EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier, baseview, create_egui_editor,
 };
+use olaf_taps::Outlet;
 
-use super::App;
 use super::handle::{Handle, HostLink, Resizer};
 use super::host_keys::HostKeys;
 use super::keyboard::Keyboard;
@@ -24,9 +24,9 @@ use super::pace::Watcher;
 use super::size::{Sizing, logical};
 use super::system;
 use super::thread_watch::{ThreadToken, ThreadWatch};
+use super::{App, HeldPeaks};
 use crate::OlafParams;
 use crate::editor_state::WindowSize;
-use crate::taps::Outlet;
 
 /// A frame is ordinarily asked for by a flag, which nice-plug-egui polls from the start. On X11, baseview never draws
 /// again if a frame is asked for before the window is shown. So there nothing polls, and the window is woken directly.
@@ -37,12 +37,13 @@ const NEVER: Duration = Duration::from_secs(24 * 60 * 60);
 pub struct Window {
     params: Arc<OlafParams>,
     outlet: Arc<Outlet>,
+    held_peaks_db: HeldPeaks,
     pub(crate) sizing: Arc<Sizing>,
 }
 
 impl Window {
     pub(crate) fn new(params: Arc<OlafParams>, outlet: Arc<Outlet>) -> Self {
-        Self { sizing: Arc::new(Sizing::new(params.clone())), params, outlet }
+        Self { sizing: Arc::new(Sizing::new(params.clone())), params, outlet, held_peaks_db: HeldPeaks::default() }
     }
 
     /// baseview would crash the host before macOS 14, whose `displayLinkWithTarget:selector:` it calls unguarded.
@@ -56,7 +57,7 @@ impl Window {
 
     /// The contents of a window that is being opened.
     pub fn app(&self, context: GuiContext) -> App {
-        App::new(self.params.clone(), self.outlet.clone(), context)
+        App::new(self.params.clone(), self.outlet.clone(), self.held_peaks_db.clone(), context)
     }
 }
 

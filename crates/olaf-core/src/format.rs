@@ -14,6 +14,7 @@ pub(crate) const SHORTEST_LATENCY: usize = 128;
 
 /// A stream's channel count and sample rate, checked against the codecs' limits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Format {
     channels: usize,
     sample_rate: u32,
@@ -90,6 +91,20 @@ impl Format {
     /// [`Self::blocks`], for the vector kernels.
     pub(crate) fn aligned_blocks<T: Clone + Default>(self) -> Vec<Aligned<T>> {
         (0..self.channels).map(|_| Aligned::new(self.longest_block())).collect()
+    }
+}
+
+/// The numbers are checked, as in [`Format::new`].
+#[cfg(feature = "serde")]
+impl<'de> serde::Deserialize<'de> for Format {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(serde::Deserialize)]
+        struct Unchecked {
+            channels: usize,
+            sample_rate: u32,
+        }
+        let Unchecked { channels, sample_rate } = Unchecked::deserialize(deserializer)?;
+        Self::new(channels, sample_rate).map_err(serde::de::Error::custom)
     }
 }
 

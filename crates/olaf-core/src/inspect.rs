@@ -2,9 +2,10 @@
 //!
 //! - [`Engine::process_observed`](crate::Engine::process_observed) shows each [`Packet`] as it is made.
 //! - [`Engine::set_audition`](crate::Engine::set_audition) plays the [`Audition`] of a blind test.
+//! - An engine sends its editor a [`Report`], and is sent a [`Request`].
 //! - A [`PlaneAnalyser`] tells where the bits of a lossless packet go.
 //!
-//! [`Transform`] and [`LevelMeter`] are here for the editor and the command, and are no more stable.
+//! [`Transform`], [`Form`] and `LevelMeter` are here for the editor, the plugin and the command, and are no more stable.
 
 pub use crate::engine::{Audition, LossyPacket, Packet};
 pub use crate::hold::PacketStatus;
@@ -12,4 +13,5 @@ pub use crate::line::{BlockMap, Row};
 pub use crate::lossless::{PlaneAnalyser, PlaneCoding, PlaneReport};
 #[cfg(feature = "loudness")]
 pub use crate::loudness::LevelMeter;
+pub use crate::messages::{AuditionState, Event, Frame, Report, Request};
 pub use crate::settings::{Form, Transform};

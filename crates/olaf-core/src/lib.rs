@@ -26,6 +26,7 @@ mod lossless;
 mod lossy;
 #[cfg(feature = "loudness")]
 mod loudness;
+mod messages;
 mod prediction;
 mod rng;
 #[cfg(feature = "seam")]

@@ -102,7 +102,7 @@ impl BlindTest {
         }
     }
 
-    fn start(&mut self, method: Method, settings: Settings, monitor: &Monitor) {
+    fn start(&mut self, method: Method, settings: Settings, monitor: &mut Monitor) {
         monitor.resume_audition();
         self.settings = settings;
         self.stage = Stage::Listening(Trials::new(method, in_charge(&settings), self.seed.unwrap_or_else(secret_seed)));

@@ -73,7 +73,7 @@ impl BlindTest {
         canvas: &mut Canvas,
         mut area: Rect,
         ending: Option<&str>,
-        monitor: &Monitor,
+        monitor: &mut Monitor,
         controller: &Controller,
     ) {
         let settings = controller.modulated;
@@ -120,7 +120,7 @@ fn offer(canvas: &Canvas, mut area: Rect, title: &str, lines: [&str; 2]) -> (Rec
 }
 
 /// Returns the listener's answer, once there is one.
-fn trial(canvas: &mut Canvas, mut area: Rect, trials: &mut Trials, monitor: &Monitor) -> Option<Source> {
+fn trial(canvas: &mut Canvas, mut area: Rect, trials: &mut Trials, monitor: &mut Monitor) -> Option<Source> {
     let is_paused = monitor.is_audition_paused();
     let hindrance = if is_paused { Some(PAUSED) } else { silence(monitor) };
     let number = trials.score().trials + 1;

@@ -13,6 +13,7 @@ const REST_SECONDS: f32 = 0.02;
 
 /// What a blind test wants to be heard.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Audition {
     /// The codec, and not the input.
     pub plays_codec: bool,

@@ -6,6 +6,7 @@ use crate::line::Miss;
 /// What the codec in use has done.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Meter {
     /// Whether that is the lossless codec of the bypass.
     pub lossless: bool,
@@ -27,6 +28,7 @@ pub struct Meter {
 /// Totals over some packets. Every figure is 0 when there are none.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Tally {
     /// Packets made, whether or not they arrived.
     pub packets: u64,

@@ -16,6 +16,7 @@ use crate::simd::Aligned;
 
 /// What became of a lossy packet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum PacketStatus {
     /// It was decoded as it was sent.
     Delivered,

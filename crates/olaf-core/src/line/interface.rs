@@ -141,6 +141,7 @@ pub struct SentPacket<'a> {
 /// Why a stream is not at its target bitrate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Miss {
     /// Packets with next to nothing in them already take more.
     Above,

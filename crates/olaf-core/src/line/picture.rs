@@ -20,6 +20,7 @@ pub struct Row {
 
 /// A row as a codec finds it.
 #[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Cell {
     /// The coefficient after its last one.
     pub end: u16,
@@ -31,7 +32,9 @@ pub(crate) struct Cell {
 
 /// One channel of a block. It is cheap to make; [`Self::rows`] does the arithmetic, off the audio thread.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct BlockMap {
+    #[cfg_attr(feature = "serde", serde(with = "serde_big_array::BigArray"))]
     pub(crate) cells: [Cell; Self::MAX_ROWS],
     /// What was filtered out of the block before its transform.
     pub(crate) envelope: Filter,

@@ -22,6 +22,7 @@ const PLAIN_INDICES: usize = 2;
 
 /// The magnitude bits of the first, second, third and every later reflection index.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Precision(pub [u32; 4]);
 
 impl Precision {
@@ -31,6 +32,7 @@ impl Precision {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Filter {
     pub(super) order: usize,
     pub(super) precision: Precision,

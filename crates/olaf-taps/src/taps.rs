@@ -1,19 +1,13 @@
-//! The way from the audio thread to the editor: wait-free queues, filled only while it is open and keeps up.
+//! The audio thread's end.
 
-mod listener;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-use std::sync::atomic::{
-    AtomicBool, AtomicU64, AtomicUsize,
-    Ordering::{Acquire, Relaxed, Release},
-};
-use std::sync::{Arc, Mutex};
+use olaf_core::inspect::{Event, Frame, LossyPacket, PacketStatus};
+use olaf_core::{Engine, Format, Settings};
+use rtrb::{Producer, RingBuffer};
 
-use olaf_core::inspect::{Audition, BlockMap, LossyPacket, PacketStatus};
-use olaf_core::{Engine, Format, Meter, Settings};
-use rtrb::{Consumer, Producer, RingBuffer};
-
-use crate::layout::MOST_CHANNELS;
-pub use listener::{Listener, News};
+use crate::outlet::{Outlet, Queues};
 
 const AUDIO_FRAMES: usize = 1 << 15;
 /// Silence is only counted once this much audio is waiting. A resting editor takes none for seconds, and the next sound
@@ -24,25 +18,7 @@ const EVENTS: usize = 128;
 const PICTURES_PER_SECOND: usize = 120;
 const READINGS_PER_SECOND: usize = 60;
 
-/// The channels that a layout lacks are silent.
-pub type Frame = [f32; MOST_CHANNELS];
-
-#[expect(clippy::large_enum_variant, reason = "a box would allocate on the audio thread")]
-pub enum Event {
-    /// A lossy block that stands for `frames`. Its status is the worst among the blocks skipped before it.
-    Block {
-        map: Option<BlockMap>,
-        status: PacketStatus,
-        frames: usize,
-    },
-    Reading {
-        meter: Meter,
-        format: Format,
-        latency_frames: usize,
-    },
-}
-
-/// The audio thread's end.
+/// Runs an engine, and tells the editor what it does. Only [`Taps::default`] allocates.
 pub struct Taps {
     inputs: Producer<Frame>,
     outputs: Producer<Frame>,
@@ -57,64 +33,6 @@ pub struct Taps {
     is_offline: bool,
 }
 
-struct Queues {
-    inputs: Consumer<Frame>,
-    outputs: Consumer<Frame>,
-    events: Consumer<Event>,
-}
-
-/// The other end, which outlives any one window. The audio thread never takes its lock.
-pub struct Outlet {
-    listeners: AtomicUsize,
-    restarts_average: AtomicBool,
-    /// A buffer has found no room. No more are sent until the editor has taken what came before it.
-    has_gap: AtomicBool,
-    /// There has been sound since the editor last asked.
-    has_sounded: AtomicBool,
-    /// The frames of silence that were counted and not sent.
-    skipped_frames: AtomicUsize,
-    /// The blind test's [`Audition`], as [`packed`] makes it.
-    audition: AtomicU64,
-    /// The test has let go of the sound. Only its listener can take that back, so no export ever starts inside a test.
-    is_audition_paused: AtomicBool,
-    /// The true peaks that the last window held.
-    pub peaks_db: Mutex<[Option<f64>; 2]>,
-    queues: Mutex<Queues>,
-}
-
-impl Outlet {
-    /// Whether sound has come in or gone out since the last call, while an editor was listening.
-    pub fn take_has_sounded(&self) -> bool {
-        self.has_sounded.swap(false, Relaxed)
-    }
-
-    /// For a window that is hidden, and so may draw no more frames in which it could do this.
-    pub fn end_audition(&self) {
-        self.pause_audition();
-        self.audition.store(packed(None), Relaxed);
-    }
-
-    fn pause_audition(&self) {
-        self.is_audition_paused.store(true, Relaxed);
-    }
-}
-
-const IS_TESTING: u64 = 1 << 48;
-const PLAYS_CODEC: u64 = 1 << 49;
-
-/// In one word, so that the audio thread never sees half of a change. No amount is NaN.
-fn packed(audition: Option<Audition>) -> u64 {
-    let Some(Audition { plays_codec, switch_number, amount }) = audition else { return 0 };
-    let flags = if plays_codec { IS_TESTING | PLAYS_CODEC } else { IS_TESTING };
-    flags | u64::from(switch_number) << 32 | u64::from(amount.unwrap_or(f32::NAN).to_bits())
-}
-
-fn unpacked(word: u64) -> Option<Audition> {
-    let amount = Some(f32::from_bits(word as u32)).filter(|amount| !amount.is_nan());
-    let audition = Audition { plays_codec: word & PLAYS_CODEC != 0, switch_number: (word >> 32) as u16, amount };
-    (word & IS_TESTING != 0).then_some(audition)
-}
-
 fn is_silent(channels: &[&mut [f32]]) -> bool {
     channels.iter().all(|samples| samples.iter().all(|&sample| sample == 0.0))
 }
@@ -126,27 +44,16 @@ fn send(queue: &mut Producer<Frame>, channels: &[&mut [f32]], frames: usize) {
     }
 }
 
-impl Taps {
-    pub fn new() -> Self {
+impl Default for Taps {
+    fn default() -> Self {
         let inputs = RingBuffer::new(AUDIO_FRAMES);
         let outputs = RingBuffer::new(AUDIO_FRAMES);
         let events = RingBuffer::new(EVENTS);
-        let queues = Mutex::new(Queues { inputs: inputs.1, outputs: outputs.1, events: events.1 });
         Self {
             inputs: inputs.0,
             outputs: outputs.0,
             events: events.0,
-            outlet: Arc::new(Outlet {
-                listeners: AtomicUsize::new(0),
-                restarts_average: false.into(),
-                has_gap: false.into(),
-                has_sounded: false.into(),
-                skipped_frames: 0.into(),
-                audition: packed(None).into(),
-                is_audition_paused: false.into(),
-                peaks_db: Mutex::default(),
-                queues,
-            }),
+            outlet: Arc::new(Outlet::new(Queues { inputs: inputs.1, outputs: outputs.1, events: events.1 })),
             unpictured_frames: 0,
             unpictured_status: PacketStatus::Delivered,
             frames_until_reading: 0,
@@ -155,7 +62,9 @@ impl Taps {
             is_offline: false,
         }
     }
+}
 
+impl Taps {
     pub fn outlet(&self) -> Arc<Outlet> {
         self.outlet.clone()
     }
@@ -179,8 +88,7 @@ impl Taps {
             self.outlet.restarts_average.store(false, Relaxed);
             engine.restart_average();
         }
-        let is_paused = self.is_offline || self.outlet.is_audition_paused.load(Relaxed);
-        engine.set_audition(unpacked(self.outlet.audition.load(Relaxed)).filter(|_| !is_paused));
+        engine.set_audition(self.outlet.audition().filter(|_| !self.is_offline));
         if self.outlet.listeners.load(Relaxed) == 0 {
             self.outlet.has_gap.store(true, Release);
             // An editor that opens needs a reading before it can use any audio.
@@ -211,7 +119,7 @@ impl Taps {
         }
     }
 
-    /// Not before the delay has emptied, so that input and output stay in step.
+    /// Silence is skipped only once the longest delay has emptied, so that input and output stay in step.
     fn has_sent_enough_silence(&self, format: Format) -> bool {
         self.silent_frames > format.latency() && AUDIO_FRAMES - self.inputs.slots() >= MOST_WAITING_SILENCE
     }

@@ -1,0 +1,96 @@
+//! What the audio thread and the editor's listener share.
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, AtomicUsize, Ordering::Relaxed};
+
+use olaf_core::inspect::{Audition, AuditionState, Event, Frame};
+use rtrb::Consumer;
+
+pub(crate) struct Queues {
+    pub inputs: Consumer<Frame>,
+    pub outputs: Consumer<Frame>,
+    pub events: Consumer<Event>,
+}
+
+/// The far end of the taps, which outlives any one window.
+pub struct Outlet {
+    pub(crate) listeners: AtomicUsize,
+    pub(crate) restarts_average: AtomicBool,
+    /// A buffer has found no room. No more are sent until the listener has taken what came before it.
+    pub(crate) has_gap: AtomicBool,
+    /// There has been sound since [`Self::take_has_sounded`] was last called.
+    pub(crate) has_sounded: AtomicBool,
+    /// The frames of silence that were counted and not sent.
+    pub(crate) skipped_frames: AtomicUsize,
+    /// The blind test's [`Audition`], as [`packed`] makes it.
+    audition: AtomicU64,
+    /// An [`AuditionState`], as its number.
+    audition_state: AtomicU8,
+    /// The audio thread never takes this lock.
+    pub(crate) queues: Mutex<Queues>,
+}
+
+impl Outlet {
+    pub(crate) fn new(queues: Queues) -> Self {
+        Self {
+            listeners: 0.into(),
+            restarts_average: false.into(),
+            has_gap: false.into(),
+            has_sounded: false.into(),
+            skipped_frames: 0.into(),
+            audition: packed(None).into(),
+            audition_state: (AuditionState::Playing as u8).into(),
+            queues: Mutex::new(queues),
+        }
+    }
+
+    /// Whether sound has come in or gone out since the last call, while an editor was listening.
+    pub fn take_has_sounded(&self) -> bool {
+        self.has_sounded.swap(false, Relaxed)
+    }
+
+    /// Ends a blind test whose window is hidden, and so may draw no more frames in which it could do that.
+    pub fn end_audition(&self) {
+        self.audition_state.store(AuditionState::Ended as u8, Relaxed);
+        self.set_audition(None);
+    }
+
+    /// A test that has ended stays so.
+    pub(crate) fn pause_audition(&self) {
+        self.audition_state.fetch_max(AuditionState::Paused as u8, Relaxed);
+    }
+
+    pub(crate) fn resume_audition(&self) {
+        self.audition_state.store(AuditionState::Playing as u8, Relaxed);
+    }
+
+    pub(crate) fn audition_state(&self) -> AuditionState {
+        [AuditionState::Playing, AuditionState::Paused, AuditionState::Ended]
+            [usize::from(self.audition_state.load(Relaxed))]
+    }
+
+    pub(crate) fn set_audition(&self, audition: Option<Audition>) {
+        self.audition.store(packed(audition), Relaxed);
+    }
+
+    /// The audition that may be played now.
+    pub(crate) fn audition(&self) -> Option<Audition> {
+        unpacked(self.audition.load(Relaxed)).filter(|_| self.audition_state() == AuditionState::Playing)
+    }
+}
+
+const IS_TESTING: u64 = 1 << 48;
+const PLAYS_CODEC: u64 = 1 << 49;
+
+/// An audition as one word, so that the audio thread never sees half of a change. NaN stands for no amount.
+fn packed(audition: Option<Audition>) -> u64 {
+    let Some(Audition { plays_codec, switch_number, amount }) = audition else { return 0 };
+    let flags = if plays_codec { IS_TESTING | PLAYS_CODEC } else { IS_TESTING };
+    flags | u64::from(switch_number) << 32 | u64::from(amount.unwrap_or(f32::NAN).to_bits())
+}
+
+fn unpacked(word: u64) -> Option<Audition> {
+    let amount = Some(f32::from_bits(word as u32)).filter(|amount| !amount.is_nan());
+    let audition = Audition { plays_codec: word & PLAYS_CODEC != 0, switch_number: (word >> 32) as u16, amount };
+    (word & IS_TESTING != 0).then_some(audition)
+}
