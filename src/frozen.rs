@@ -16,7 +16,7 @@ struct Sound {
     /// which goes back to its own rate has lost nothing.
     converted: Vec<u8>,
     is_converted: bool,
-    /// That of the last activation.
+    /// The format of the last activation.
     format: Option<Format>,
 }
 

@@ -29,9 +29,13 @@ impl Latency {
         self.sample_rate.store(format.sample_rate(), Relaxed);
     }
 
+    pub fn sample_rate(&self) -> u32 {
+        self.sample_rate.load(Relaxed)
+    }
+
     /// Mono, at the host's rate.
     pub fn format(&self) -> Option<Format> {
-        Format::new(1, self.sample_rate.load(Relaxed)).ok()
+        Format::new(1, self.sample_rate()).ok()
     }
 
     pub fn set_active(&self, is_active: bool) {
@@ -59,16 +63,9 @@ impl Latency {
         has_changed && wanted != self.granted()
     }
 
-    /// The frames that a value of the setting stands for, at the host's rate.
-    pub fn frames_of(&self, value: f32) -> u32 {
-        self.format().map_or(0, |format| Settings::default().with(Setting::Latency, value).latency(format) as u32)
-    }
-
+    /// The frames of the latency that is in force, at the host's rate.
     pub fn frames(&self) -> u32 {
-        self.frames_of(self.granted())
-    }
-
-    pub fn millis_of(&self, value: f32) -> f32 {
-        1000.0 * self.frames_of(value) as f32 / self.sample_rate.load(Relaxed) as f32
+        let granted = Settings::default().with(Setting::Latency, self.granted());
+        self.format().map_or(0, |format| granted.latency(format) as u32)
     }
 }

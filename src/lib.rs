@@ -3,7 +3,6 @@
 mod channels;
 mod clap;
 pub mod editor;
-mod editor_state;
 mod frozen;
 mod latency;
 mod layout;
@@ -14,6 +13,7 @@ mod shared;
 mod song;
 mod state;
 mod vst3;
+mod window_size;
 
 use std::cell::Cell;
 use std::sync::atomic::Ordering::Relaxed;

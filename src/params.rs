@@ -6,11 +6,12 @@ use nice_plug::params::InternalParamMut;
 use nice_plug::prelude::*;
 use olaf_core::inspect::Form;
 use olaf_core::{Setting, Settings};
+use olaf_editor::{EditorState, Fields};
 
-use crate::editor_state::{EditorState, Fields, WindowSize};
 use crate::frozen::FrozenSlot;
 use crate::latency::Latency;
 use crate::locked;
+use crate::window_size::WindowSize;
 
 const FROZEN_FIELD: &str = "frozen";
 

@@ -8,7 +8,6 @@ use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use egui::Context;
 use olaf_taps::Outlet;
 
 use crate::{OlafParams, locked};
@@ -16,42 +15,15 @@ use crate::{OlafParams, locked};
 const LIVELY: Duration = Duration::from_millis(30);
 /// For what is too rare to watch for, such as a host that stops sending silence.
 const RESTING: Duration = Duration::from_secs(3);
-/// After the last movement, while the host answers an edit and the figures settle.
-const LINGER_SECONDS: f64 = 1.0;
 
 #[derive(Clone, Copy, Default)]
-enum Gait {
+pub enum Pace {
     #[default]
     Lively,
-    /// It draws for sound, for a change of settings, and now and then.
+    /// The editor draws for sound, for a change of settings, and now and then.
     Resting,
     /// The system asks for a frame when it shows the window again.
     Hidden,
-}
-
-#[derive(Default)]
-pub struct Pace {
-    moved_at: Option<f64>,
-    gait: Arc<Mutex<Gait>>,
-}
-
-impl Pace {
-    /// Call in each frame. `is_busy` is whatever moves without the user.
-    pub fn follow(&mut self, context: &Context, is_busy: bool) {
-        let now = context.input(|input| input.time);
-        let is_used = context.input(|input| !input.events.is_empty() || input.pointer.any_down());
-        if is_busy || is_used || context.egui_wants_keyboard_input() {
-            self.moved_at = Some(now);
-        }
-        let still_seconds = now - *self.moved_at.get_or_insert(now);
-        *locked(&self.gait) = if still_seconds < LINGER_SECONDS { Gait::Lively } else { Gait::Resting };
-    }
-
-    /// For a hidden window.
-    pub fn stand_still(&mut self) {
-        self.moved_at = None;
-        *locked(&self.gait) = Gait::Hidden;
-    }
 }
 
 /// The thread that asks for frames. The audio thread must not, as that locks.
@@ -63,13 +35,12 @@ pub struct Watcher {
 
 impl Watcher {
     pub fn start(
-        pace: &Pace,
+        pace: Arc<Mutex<Pace>>,
         params: Arc<OlafParams>,
         outlet: Arc<Outlet>,
         is_hidden: impl Fn() -> bool + Send + 'static,
         ask_for_frame: impl Fn() + Send + 'static,
     ) -> Self {
-        let gait = pace.gait.clone();
         let (stop, stopped) = channel();
         let watch = move || {
             let look = || {
@@ -85,11 +56,11 @@ impl Watcher {
                     continue;
                 }
                 let earlier = std::mem::replace(&mut seen, look());
-                let has_news = outlet.take_has_sounded() || seen != earlier;
-                let is_due = match *locked(&gait) {
-                    Gait::Lively => true,
-                    Gait::Resting => has_news || asked_at.elapsed() >= RESTING,
-                    Gait::Hidden => false,
+                let has_changed = outlet.take_has_sounded() || seen != earlier;
+                let is_due = match *locked(&pace) {
+                    Pace::Lively => true,
+                    Pace::Resting => has_changed || asked_at.elapsed() >= RESTING,
+                    Pace::Hidden => false,
                 };
                 if is_due {
                     asked_at = Instant::now();

@@ -8,7 +8,7 @@ use nice_plug::editor::dpi::{LogicalSize, NativeSize, Size};
 use nice_plug::prelude::AtomicF32;
 use nice_plug_egui::baseview;
 
-use crate::editor_state::WindowSize;
+use crate::window_size::WindowSize;
 use crate::{OlafParams, locked};
 
 /// A size that the window has had, or that the host has given it.

@@ -4,7 +4,8 @@
 //! So a new egui editor is made each time the window opens, at the size then remembered.
 
 use std::error::Error;
-use std::sync::Arc;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use egui::ViewportCommand;
@@ -15,18 +16,21 @@ use nice_plug::prelude::*;
 use nice_plug_egui::{
     EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier, baseview, create_egui_editor,
 };
-use olaf_taps::Outlet;
+use olaf_editor::HeldPeaks;
+use olaf_taps::{Listener, Outlet};
 
+use super::app::App;
 use super::handle::{Handle, HostLink, Resizer};
+use super::host::PluginHost;
 use super::host_keys::HostKeys;
 use super::keyboard::Keyboard;
-use super::pace::Watcher;
+use super::pace::{Pace, Watcher};
+use super::preset_folder::PresetFolder;
 use super::size::{Sizing, logical};
 use super::system;
 use super::thread_watch::{ThreadToken, ThreadWatch};
-use super::{App, HeldPeaks};
-use crate::OlafParams;
-use crate::editor_state::WindowSize;
+use crate::window_size::WindowSize;
+use crate::{OlafParams, locked};
 
 /// A frame is ordinarily asked for by a flag, which nice-plug-egui polls from the start. On X11, baseview never draws
 /// again if a frame is asked for before the window is shown. So there nothing polls, and the window is woken directly.
@@ -37,13 +41,13 @@ const NEVER: Duration = Duration::from_secs(24 * 60 * 60);
 pub struct Window {
     params: Arc<OlafParams>,
     outlet: Arc<Outlet>,
-    held_peaks_db: HeldPeaks,
+    held_peaks: Arc<Mutex<HeldPeaks>>,
     pub(crate) sizing: Arc<Sizing>,
 }
 
 impl Window {
     pub(crate) fn new(params: Arc<OlafParams>, outlet: Arc<Outlet>) -> Self {
-        Self { sizing: Arc::new(Sizing::new(params.clone())), params, outlet, held_peaks_db: HeldPeaks::default() }
+        Self { sizing: Arc::new(Sizing::new(params.clone())), params, outlet, held_peaks: Arc::default() }
     }
 
     /// baseview would crash the host before macOS 14, whose `displayLinkWithTarget:selector:` it calls unguarded.
@@ -56,14 +60,22 @@ impl Window {
     }
 
     /// The contents of a window that is being opened.
-    pub fn app(&self, context: GuiContext) -> App {
-        App::new(self.params.clone(), self.outlet.clone(), self.held_peaks_db.clone(), context)
+    pub fn app(&self, context: GuiContext, preset_folder: PathBuf) -> App {
+        let host = PluginHost {
+            params: self.params.clone(),
+            context,
+            listener: Listener::new(self.outlet.clone()),
+            presets: PresetFolder::new(preset_folder),
+        };
+        App::new(host, self.held_peaks.clone())
     }
 }
 
 /// The editor's contents in a real window.
 struct Embedded {
     app: App,
+    params: Arc<OlafParams>,
+    pace: Arc<Mutex<Pace>>,
     sizing: Arc<Sizing>,
     keyboard: Keyboard,
     host_keys: HostKeys,
@@ -92,7 +104,7 @@ impl Embedded {
             }
             is_hidden
         };
-        Watcher::start(&self.app.pace, self.app.params.clone(), self.outlet.clone(), is_hidden, ask_for_frame)
+        Watcher::start(self.pace.clone(), self.params.clone(), self.outlet.clone(), is_hidden, ask_for_frame)
     }
 }
 
@@ -106,18 +118,19 @@ impl NiceEguiApp for Embedded {
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
         if system::is_hidden(frame.baseview_window()) {
             self.host_keys.leave_with_host();
+            *locked(&self.pace) = Pace::Hidden;
             return self.app.hide();
         }
         // Above 1 where the host scales and the system does not.
         let zoom = self.sizing.scale() / ui.pixels_per_point();
-        self.app.zoom = zoom;
-        self.app.show(ui);
+        let wishes = self.app.show(ui, zoom);
+        *locked(&self.pace) = if wishes.is_lively { Pace::Lively } else { Pace::Resting };
         self.keyboard.update(ui.ctx(), frame);
         self.host_keys.follow(ui.ctx());
         if self.watcher.is_none() {
             self.watcher = Some(self.start_watcher(frame.baseview_window()));
         }
-        let Some(corner) = self.app.dragged_corner else { return };
+        let Some(corner) = wishes.dragged_corner else { return };
         let size = (corner / zoom).round().clamp(WindowSize::SMALLEST, WindowSize::LARGEST);
         if self.sizing.native(size) == self.sizing.size() {
             return;
@@ -159,7 +172,9 @@ impl Editor for Window {
         let (watch, token) = ThreadWatch::new();
         let host_keys = HostKeys::default();
         let embedded = Embedded {
-            app: self.app(context.clone()),
+            app: self.app(context.clone(), olaf_presets::user_folder()),
+            params: self.params.clone(),
+            pace: Arc::default(),
             sizing: self.sizing.clone(),
             keyboard: Keyboard::new(),
             host_keys: host_keys.clone(),

@@ -1,0 +1,138 @@
+//! What was kept and dropped over time, and the newest block against the threshold.
+
+use egui::{Color32, ColorImage, CursorIcon, Pos2, Rect, Role, Sense, TextureHandle, TextureOptions, vec2};
+use olaf_core::inspect::{PacketStatus, Row};
+use olaf_core::{Format, Setting};
+
+use super::plot::{Frequencies, Levels, Mark, Plot, legend};
+use crate::canvas::{self, Canvas};
+use crate::controller::Controller;
+use crate::monitor::{Block, MAP_SECONDS, Monitor};
+use crate::theme;
+
+const LEVELS: Levels = Levels(-90.0, 24.0);
+const MAP_SIZE: [usize; 2] = [400, 160];
+const MARKED_HZ: [f32; 3] = [100.0, 1e3, 1e4];
+
+#[derive(Default)]
+pub struct Coefficients {
+    texture: Option<TextureHandle>,
+}
+
+/// The more of a row is kept, the brighter it is. A packet that did not arrive whole is striped.
+fn colour(row: &Row, status: PacketStatus, y: usize) -> Color32 {
+    let level = LEVELS.place(row.level_db).clamp(0.0, 1.0);
+    match status {
+        PacketStatus::Lost => {
+            if y % 6 < 2 {
+                theme::ALARM
+            } else {
+                theme::WELL
+            }
+        }
+        PacketStatus::Corrupted if y.is_multiple_of(6) => theme::ALARM,
+        _ if row.kept > 0.0 && status != PacketStatus::Frozen => theme::WELL
+            .lerp_to_gamma(theme::LOSSY, 0.3 + 0.7 * row.kept.sqrt())
+            .lerp_to_gamma(theme::TEXT, (2.5 * level - 1.9).max(0.0)),
+        _ => theme::WELL.lerp_to_gamma(theme::INPUT, 0.55 * level),
+    }
+}
+
+fn draw_map(monitor: &Monitor, frequencies: Frequencies) -> ColorImage {
+    let [width, height] = MAP_SIZE;
+    let mut image = ColorImage::filled(MAP_SIZE, theme::WELL);
+    let heights_hz: Vec<_> = (0..height).map(|y| frequencies.hz((y as f32 + 0.5) / height as f32)).collect();
+    let mut age = 0.0;
+    let mut right = width;
+    for block in monitor.blocks.iter().rev() {
+        age += block.seconds;
+        let left = (width as f32 * (1.0 - age / MAP_SECONDS)).round() as usize;
+        let mut rows = block.rows.iter().peekable();
+        for (y, &hz) in heights_hz.iter().enumerate() {
+            while rows.next_if(|row| row.hz.1 < hz).is_some() {}
+            if let Some(row) = rows.peek() {
+                image.pixels[(height - 1 - y) * width..][left..right].fill(colour(row, block.status, y));
+            }
+        }
+        right = left;
+    }
+    image
+}
+
+impl Coefficients {
+    pub fn show(
+        &mut self,
+        canvas: &mut Canvas,
+        area: Rect,
+        key: Pos2,
+        monitor: &Monitor,
+        format: Format,
+        controller: &mut Controller,
+    ) {
+        let frequencies = Frequencies::new(format);
+        let (left, right) = area.split_left_right_at_fraction(0.5);
+        let map = Plot::new(canvas, left);
+        let ago = |seconds: f32| {
+            (1.0 - seconds / MAP_SECONDS, if seconds == 0.0 { "now".to_owned() } else { format!("{seconds} s ago") })
+        };
+        map.x_axis(canvas, [MAP_SECONDS, MAP_SECONDS / 2.0, 0.0].map(ago));
+        map.y_axis(canvas, frequencies.marks(&MARKED_HZ));
+        let texture = self.texture.get_or_insert_with(|| {
+            canvas.ui.ctx().load_texture("map", ColorImage::filled(MAP_SIZE, theme::WELL), TextureOptions::NEAREST)
+        });
+        texture.set(draw_map(monitor, frequencies), TextureOptions::NEAREST);
+        canvas.image(map.0, texture.id());
+
+        let plot = Plot::new(canvas, right.with_min_x(right.left() + 6.0));
+        plot.x_axis(canvas, frequencies.marks(&MARKED_HZ));
+        plot.y_axis(canvas, LEVELS.marks());
+        let is_grabbed = drag_threshold(canvas, plot, controller);
+        if let Some(block) = monitor.blocks.back() {
+            canvas.clipped(plot.0, |canvas| draw_block(canvas, plot, frequencies, block, is_grabbed));
+        }
+        plot.note(canvas, "This block. Drag the line.");
+        let entries = [
+            (Mark::Solid, theme::LOSSY, "Kept"),
+            (Mark::Faint, theme::INPUT, "Dropped"),
+            (Mark::Striped, theme::ALARM, "Lost"),
+            (Mark::Line, theme::TEXT, "Threshold"),
+        ];
+        legend(canvas, key, &entries);
+    }
+}
+
+fn draw_block(canvas: &Canvas, plot: Plot, frequencies: Frequencies, block: &Block, is_grabbed: bool) {
+    for row in &block.rows {
+        let bar = Rect::from_two_pos(
+            plot.at(frequencies.place(row.hz.0), -0.1),
+            plot.at(frequencies.place(row.hz.1), LEVELS.place(row.level_db)),
+        );
+        let (mark, colour) = if row.kept > 0.0 { (Mark::Solid, theme::LOSSY) } else { (Mark::Faint, theme::INPUT) };
+        mark.draw(canvas, bar.shrink2(vec2((bar.width() * 0.12).min(0.6), 0.0)), colour);
+    }
+    let point = |row: &Row, hz: f32| plot.at(frequencies.place(hz), LEVELS.place(row.threshold_db));
+    let ends = |row: Option<&Row>, is_last: bool| row.map(|row| point(row, if is_last { row.hz.1 } else { row.hz.0 }));
+    let middles = block.rows.iter().map(|row| point(row, (row.hz.0 + row.hz.1) / 2.0));
+    let curve = ends(block.rows.first(), false).into_iter().chain(middles).chain(ends(block.rows.last(), true));
+    canvas.line(curve, if is_grabbed { 2.8 } else { 1.8 }, theme::TEXT);
+}
+
+/// Dragging up raises the threshold, or lowers the bitrate that it follows. Returns whether the pointer is on it.
+fn drag_threshold(canvas: &mut Canvas, plot: Plot, controller: &mut Controller) -> bool {
+    let response = canvas.interact(plot.0, "Threshold curve", Sense::DRAG).on_hover_cursor(CursorIcon::ResizeVertical);
+    canvas::name(&response, Role::Slider, "Threshold curve");
+    if response.dragged() {
+        let db = -response.drag_delta().y / canvas.scale / plot.0.height() * (LEVELS.1 - LEVELS.0);
+        let (lowest, highest) = Setting::Threshold.range();
+        let (setting, sign) =
+            if controller.is_bitrate_in_charge() { (Setting::Bitrate, -1.0) } else { (Setting::Threshold, 1.0) };
+        controller.drag(setting, sign * db / (highest - lowest));
+    }
+    if response.hovered() {
+        canvas.hint = Some(
+            "Each bar is the largest coefficient near its frequency. Those under the line are thrown away. \
+             Drag to move the line.",
+        );
+    }
+    response.hovered() || response.dragged()
+}

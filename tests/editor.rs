@@ -1,0 +1,187 @@
+//! The plugin as its editor's host: parameters, state, preset files and audio. The editor's own tests are in its crate.
+
+use std::sync::{Arc, Mutex};
+
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+use nice_plug::context::gui::GuiContext;
+use nice_plug::prelude::*;
+use olaf_core::{Preset, Setting, Settings};
+use olaf_plugin::Olaf;
+use olaf_signals as signals;
+use tempfile::TempDir;
+
+const RATE: u32 = 48_000;
+
+/// Applies changes at once, and notes each call as a letter: begin, set, end.
+#[derive(Default)]
+struct Host {
+    calls: Mutex<String>,
+}
+
+impl GuiContextInner for Host {
+    fn plugin_api(&self) -> PluginApi {
+        PluginApi::Standalone
+    }
+
+    unsafe fn raw_begin_set_parameter(&self, _: ParamPtr) {
+        self.calls.lock().unwrap().push('b');
+    }
+
+    unsafe fn raw_set_parameter_normalized(&self, param: ParamPtr, normalized: f32) {
+        self.calls.lock().unwrap().push('s');
+        // SAFETY: the editor passes pointers into parameters that it keeps alive.
+        unsafe { param._internal_set_normalized_value(normalized) };
+    }
+
+    unsafe fn raw_end_set_parameter(&self, _: ParamPtr) {
+        self.calls.lock().unwrap().push('e');
+    }
+
+    fn get_state(&self) -> PluginState {
+        panic!("the editor changes parameters one by one, so that hosts can undo them")
+    }
+
+    fn set_state(&self, _: PluginState) {
+        self.get_state();
+    }
+
+    fn request_restart(&self) {
+        panic!("each format asks for its own restarts")
+    }
+}
+
+struct Rig {
+    harness: Harness<'static>,
+    plugin: Olaf,
+    host: Arc<Host>,
+    presets: TempDir,
+}
+
+impl Rig {
+    fn new() -> Self {
+        let mut plugin = Olaf::default();
+        let host = Arc::new(Host::default());
+        let presets = tempfile::tempdir().unwrap();
+        plugin.start(2, RATE as f32).unwrap();
+        let mut app = plugin.window().app(GuiContext::new(host.clone()), presets.path().to_owned());
+        let builder = Harness::builder().with_size(olaf_editor::DESIGN_SIZE).with_step_dt(0.02).with_max_steps(20);
+        let harness = builder.build_ui(move |ui| _ = app.show(ui, 1.0));
+        Self { harness, plugin, host, presets }
+    }
+
+    fn settings(&self) -> Settings {
+        self.plugin.parameters().settings()
+    }
+
+    fn parameter(&self, setting: Setting) -> ParamPtr {
+        self.plugin.params().param_map()[setting as usize].1
+    }
+
+    /// Plays a fifth of a second of noise, and returns the SNR of its second half.
+    fn play(&mut self) -> f64 {
+        let input = signals::noise(7, 2, 9600, -20.0);
+        let mut audio = input.clone();
+        self.plugin.run(&mut audio.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>());
+        self.harness.step();
+        signals::snr_db(&signals::cut(&input, 4800..9600 - 2048), &signals::cut(&audio, 4800 + 2048..9600))
+    }
+
+    fn click(&mut self, label: &str) {
+        self.harness.get_by_label(label).click();
+        self.harness.run_steps(3);
+    }
+
+    fn shows(&self, text: &str) -> bool {
+        self.harness.query_all_by_label_contains(text).next().is_some()
+    }
+}
+
+#[test]
+fn edits_reach_the_host_as_gestures() {
+    let mut rig = Rig::new();
+    assert!(rig.shows("Press play in your host."));
+    rig.click("Next preset");
+    // Published differs from Default in five settings.
+    assert_eq!(*rig.host.calls.lock().unwrap(), "bbbbbssssseeeee");
+    assert_eq!(rig.settings(), Preset::factory()[1].settings);
+}
+
+#[test]
+fn the_editors_state_is_saved_with_the_parameters() {
+    let mut rig = Rig::new();
+    for label in ["Presets", "Robot", "Settings B", "Presets", "Dropouts"] {
+        rig.click(label);
+    }
+    let mut reopened = Rig::new();
+    reopened.plugin.parameters().deserialize_fields(&rig.plugin.parameters().serialize_fields());
+    reopened.click("Settings A");
+    assert_eq!(reopened.settings(), Preset::named("Robot").unwrap().settings);
+}
+
+#[test]
+fn the_editor_is_told_of_modulation_and_of_a_latency_that_waits() {
+    let mut rig = Rig::new();
+    // SAFETY: the plugin keeps its parameters alive.
+    unsafe {
+        rig.parameter(Setting::Mix)._internal_modulate_value(-0.25);
+        rig.parameter(Setting::Latency)._internal_set_normalized_value(0.0);
+    }
+    rig.harness.step();
+    assert!(rig.shows("Mix value: 100.0 %") && rig.shows("Mix is modulated to 75.0 %"));
+    assert!(rig.shows("Latency stays 2048 until your host restarts Olaf"));
+    rig.plugin.start(2, 44_100.0).unwrap();
+    rig.harness.step();
+    assert!(rig.shows("Latency value: 128 · 2.9 ms") && !rig.shows("Latency stays"));
+}
+
+#[test]
+fn a_preset_is_saved_and_loaded_with_the_mouse_alone_and_a_bad_file_is_explained() {
+    let mut rig = Rig::new();
+    rig.click("Transform: Haar");
+    rig.click("Save a preset");
+    rig.click("Save preset");
+    let saved = Preset::parse(&std::fs::read(rig.presets.path().join("My Preset 1.olafpreset")).unwrap()).unwrap();
+    assert_eq!(saved.settings, Settings::default().with(Setting::Transform, 0.0));
+
+    std::fs::write(rig.presets.path().join("typo.txt"), "mix = 5\nthresold = 1").unwrap();
+    rig.click("Transform: Olaf");
+    rig.click("Load a preset file");
+    rig.click("typo.txt");
+    assert!(
+        rig.shows("typo.txt: line 2: there is no setting called \"thresold\"") && rig.settings() == Settings::default()
+    );
+    rig.click("Load a preset file");
+    rig.click("My Preset 1.olafpreset");
+    assert_eq!(rig.settings(), saved.settings);
+}
+
+#[test]
+fn closing_the_window_ends_a_blind_test() {
+    let mut rig = Rig::new();
+    rig.click("Test");
+    rig.play();
+    rig.click("Start ABX");
+    assert!(rig.play() > 200.0);
+    rig.harness = Rig::new().harness;
+    assert!(rig.play() < 30.0);
+}
+
+#[test]
+fn an_open_a_stalled_and_a_closed_editor_change_no_sample() {
+    let input = signals::music(RATE, 4 * RATE as usize);
+    let Rig { harness, mut plugin, .. } = Rig::new();
+    let mut harness = Some(harness);
+    let mut audio = input.clone();
+    let (left, right) = audio.split_at_mut(1);
+    for (index, (left, right)) in left[0].chunks_mut(480).zip(right[0].chunks_mut(480)).enumerate() {
+        plugin.run(&mut [left, right]);
+        match index {
+            0..20 | 300..320 => harness.as_mut().unwrap().step(),
+            350 => harness = None,
+            _ => {}
+        }
+    }
+    let expected = signals::render(&input, RATE, &Settings::default()).0;
+    assert!(signals::cut(&audio, 2048..input[0].len()) == signals::cut(&expected, 0..input[0].len() - 2048));
+}
