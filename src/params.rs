@@ -228,13 +228,19 @@ mod tests {
     #[test]
     fn the_cores_travel_is_the_one_that_hosts_have_stored_to_the_bit() {
         const POINTS: u32 = 100_000;
-        let params = OlafParams::default();
         for &setting in Setting::ALL {
-            let pointer = params.pointer(setting);
+            let parameter = Parameter::new(setting);
             for travel in (0..=POINTS).map(|point| point as f32 / POINTS as f32).chain([-1.0, 2.0]) {
                 let value = setting.value_at(travel);
-                // SAFETY: `params` is alive.
-                let theirs = unsafe { (pointer.preview_plain(travel), pointer.preview_normalized(value)) };
+                let theirs = match &parameter {
+                    Parameter::Switch(param) => {
+                        (param.preview_plain(travel).into(), param.preview_normalized(value != 0.0))
+                    }
+                    Parameter::Steps(param) => {
+                        (param.preview_plain(travel) as f32, param.preview_normalized(value as i32))
+                    }
+                    Parameter::Continuous(param) => (param.preview_plain(travel), param.preview_normalized(value)),
+                };
                 assert_eq!((setting.exact_value_at(travel), setting.travel_of(value)), theirs, "{setting:?}");
             }
         }
