@@ -32,7 +32,7 @@ const BIAS: f64 = 1e-20;
 pub(super) const STRETCH: usize = 128;
 
 /// A sample of each of two channels.
-pub(super) type Frame = [f64; 2];
+pub(super) type SamplePair = [f64; 2];
 
 #[derive(Clone, Copy)]
 struct Section<T> {
@@ -71,13 +71,13 @@ impl<T: Copy + Add<Output = T> + Sub<Output = T> + Mul<Output = T>> Section<T> {
 /// The integrators of two channels, which are filtered side by side.
 #[derive(Clone, Copy, Default)]
 pub(super) struct State {
-    bands: [Frame; SECTIONS],
-    lows: [Frame; SECTIONS],
+    bands: [SamplePair; SECTIONS],
+    lows: [SamplePair; SECTIONS],
 }
 
 impl State {
     /// As it is once the input has stood at `samples` for long.
-    pub fn settled_at(samples: Frame) -> Self {
+    pub fn settled_at(samples: SamplePair) -> Self {
         Self { bands: Default::default(), lows: [samples; SECTIONS] }
     }
 
@@ -113,12 +113,18 @@ impl LowPass {
 
     /// Filters one frame, which is this one of a block.
     #[inline(always)]
-    pub fn next<S: Simd>(&self, simd: S, state: &mut State, frame: usize, samples: Frame) -> Frame {
+    pub fn next<S: Simd>(&self, simd: S, state: &mut State, frame: usize, samples: SamplePair) -> SamplePair {
         self.through(simd, state, 0..SECTIONS, biased(samples, frame))
     }
 
     #[inline(always)]
-    fn through<S: Simd>(&self, simd: S, state: &mut State, sections: Range<usize>, mut samples: Frame) -> Frame {
+    fn through<S: Simd>(
+        &self,
+        simd: S,
+        state: &mut State,
+        sections: Range<usize>,
+        mut samples: SamplePair,
+    ) -> SamplePair {
         for index in sections {
             let mut integrators = [state.bands[index], state.lows[index]].map(|both| f64x2::load_array(simd, both));
             samples = self.0[index]
@@ -133,7 +139,7 @@ impl LowPass {
     /// [`Self::next`] for frames that follow one another, in place. Each section runs one frame behind the one before
     /// it, so that all can run side by side.
     #[inline(always)]
-    pub fn filter<S: Simd>(&self, simd: S, state: &mut State, first_frame: usize, frames: &mut [Frame]) {
+    pub fn filter<S: Simd>(&self, simd: S, state: &mut State, first_frame: usize, frames: &mut [SamplePair]) {
         const LAG: usize = SECTIONS - 1;
         if frames.len() < LAG {
             for (samples, frame) in frames.iter_mut().zip(first_frame..) {
@@ -147,7 +153,7 @@ impl LowPass {
             outputs[LAG - 1 - frame] = self.through(simd, state, 0..LAG - frame, biased(samples, first_frame + frame));
         }
 
-        let wide = |frames: &[Frame; SECTIONS]| f64x8::from_slice(simd, frames.as_flattened());
+        let wide = |frames: &[SamplePair; SECTIONS]| f64x8::from_slice(simd, frames.as_flattened());
         let side_by_side = |value: fn(Section<f64>) -> f64| wide(&self.0.map(|section| [value(section); 2]));
         let sections = Section {
             gain: side_by_side(|section| section.gain),
@@ -174,7 +180,7 @@ impl LowPass {
 }
 
 #[inline(always)]
-fn biased(samples: Frame, frame: usize) -> Frame {
+fn biased(samples: SamplePair, frame: usize) -> SamplePair {
     samples.map(|sample| sample + if frame.is_multiple_of(2) { BIAS } else { -BIAS })
 }
 
@@ -189,7 +195,7 @@ mod tests {
         let low_pass = LowPass::new(0.2);
         let mut plain_state = State::default();
         for length in [0, 1, 2, 3, 4, 5, 77] {
-            let input: Vec<Frame> = (0..length).map(|_| [rng.gaussian().into(), 0.0]).collect();
+            let input: Vec<SamplePair> = (0..length).map(|_| [rng.gaussian().into(), 0.0]).collect();
             let before = plain_state;
             let plain = |(&samples, frame)| vectorized!(simd => low_pass.next(simd, &mut plain_state, frame, samples));
             let expected: Vec<_> = input.iter().zip(length..).map(plain).collect();

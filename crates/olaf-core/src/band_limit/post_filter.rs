@@ -2,7 +2,7 @@
 
 use fearless_simd::{f64x2, prelude::*};
 
-use super::low_pass::{Frame, LowPass, STRETCH, State, in_twos};
+use super::low_pass::{LowPass, STRETCH, SamplePair, State, in_twos};
 use super::{BandLimit, Cut};
 use crate::Format;
 use crate::fixed_point::{FULL_SCALE, to_float};
@@ -174,7 +174,7 @@ impl PostFilter {
     }
 
     /// Filters two channels' frames, which are those of the hop from `start` on.
-    fn low_pass(&mut self, cut: Cut, pair: usize, start: usize, frames: &mut [Frame]) {
+    fn low_pass(&mut self, cut: Cut, pair: usize, start: usize, frames: &mut [SamplePair]) {
         let entry = self.entry;
         let first_cut = self.first_cut.unwrap_or(cut).warped();
         let cut_at = |frame: usize| {

@@ -4,7 +4,7 @@ use fearless_simd::{i32x16, prelude::*};
 
 use super::escape::escaped;
 use super::model::{LONGEST_RUN, Model, Tracker, context_after_run, context_of};
-use super::tables::{EncodingTables, STATE_BITS, Step};
+use super::tables::{EncodingTables, STATE_BITS, Transition};
 use super::{BackwardWriter, BitReader, BitWriter, CONTEXTS, ESCAPE, STATES, SYMBOLS, Tables, WRITE_SLACK};
 use super::{mask, unzigzag, zigzag};
 use crate::simd::vectorized;
@@ -208,7 +208,7 @@ impl Decoder {
 
 /// A decoder's working copy, whose fields can live in registers.
 struct Stream<'a> {
-    steps: &'a [Step; CONTEXTS * STATES],
+    steps: &'a [Transition; CONTEXTS * STATES],
     state: usize,
     reader: BitReader<'a>,
 }

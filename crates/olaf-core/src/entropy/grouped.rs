@@ -8,7 +8,7 @@ use fearless_simd::{prelude::*, u32x4, u32x8};
 use super::adaptive::LITERAL_BITS;
 use super::escape::escaped;
 use super::model::{GROUP, GroupTracker};
-use super::tables::{STATE_BITS, Step};
+use super::tables::{STATE_BITS, Transition};
 use super::{BackwardWriter, BitReader, BitWriter, CONTEXTS, ESCAPE, Encoder, Model, STATES, SYMBOLS, Tables};
 use super::{mask, zigzag};
 use crate::Format;
@@ -141,14 +141,14 @@ pub(crate) fn read_groups(model: Model, start: u32, reader: &mut BitReader<'_>, 
 }
 
 struct UpperPlanes<'a> {
-    steps: &'a [Step; CONTEXTS * STATES],
+    steps: &'a [Transition; CONTEXTS * STATES],
     states: [usize; 2],
     reader: BitReader<'a>,
 }
 
 impl<'a> UpperPlanes<'a> {
     #[inline(always)]
-    fn new(steps: &'a [Step; CONTEXTS * STATES], mut reader: BitReader<'a>) -> Self {
+    fn new(steps: &'a [Transition; CONTEXTS * STATES], mut reader: BitReader<'a>) -> Self {
         let states = [reader.read(STATE_BITS) as usize, reader.read(STATE_BITS) as usize];
         Self { steps, states, reader }
     }
@@ -162,7 +162,7 @@ impl<'a> UpperPlanes<'a> {
     }
 
     #[inline(always)]
-    fn read_word(&mut self, steps: &[Step; STATES], [a, b, c, d]: [&mut i32; SYMBOLS_PER_WORD]) -> u32 {
+    fn read_word(&mut self, steps: &[Transition; STATES], [a, b, c, d]: [&mut i32; SYMBOLS_PER_WORD]) -> u32 {
         let mut bits = self.reader.peek();
         let mut magnitudes = self.read_symbol(steps, 0, &mut bits, a);
         magnitudes += self.read_symbol(steps, 1, &mut bits, b);
@@ -172,7 +172,7 @@ impl<'a> UpperPlanes<'a> {
 
     /// `bits` are the reader's next. Returns the magnitude to track.
     #[inline(always)]
-    fn read_symbol(&mut self, steps: &[Step; STATES], turn: usize, bits: &mut u64, upper: &mut i32) -> u32 {
+    fn read_symbol(&mut self, steps: &[Transition; STATES], turn: usize, bits: &mut u64, upper: &mut i32) -> u32 {
         let step = &steps[self.states[turn] % STATES];
         self.states[turn] = usize::from(step.base) + (*bits & mask(step.bits.into())) as usize;
         self.reader.skip(step.bits.into());

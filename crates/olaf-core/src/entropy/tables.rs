@@ -13,7 +13,7 @@ pub const STATES: usize = 1 << STATE_BITS;
 /// What a decoder does in one state.
 #[derive(Clone, Copy, Default)]
 #[repr(align(4))]
-pub(super) struct Step {
+pub(super) struct Transition {
     pub symbol: u8,
     /// The next state is `base` plus this many bits from the stream.
     pub bits: u8,
@@ -36,7 +36,7 @@ pub(super) struct Symbol {
 /// All contexts of one model. The arrays have powers of two as lengths, so that a mask replaces each
 /// bounds check.
 pub(crate) struct Tables {
-    pub(super) steps: Box<[Step; CONTEXTS * STATES]>,
+    pub(super) steps: Box<[Transition; CONTEXTS * STATES]>,
     pub(super) symbols: Box<[Symbol; CONTEXTS * SYMBOLS]>,
     earlier_states: Box<[u16; CONTEXTS * STATES]>,
 }
@@ -90,7 +90,7 @@ impl Tables {
 
     fn new(contexts: &[Vec<usize>]) -> Self {
         let mut tables = Self {
-            steps: Box::new([Step::default(); _]),
+            steps: Box::new([Transition::default(); _]),
             symbols: Box::new([Symbol::default(); _]),
             earlier_states: Box::new([0; _]),
         };
@@ -126,7 +126,7 @@ impl Tables {
             let rank = shares[symbol] + i;
             let bits = STATE_BITS - rank.ilog2();
             self.steps[context * STATES + state] =
-                Step { symbol: symbol as u8, bits: bits as u8, base: ((rank << bits) - STATES) as u16 };
+                Transition { symbol: symbol as u8, bits: bits as u8, base: ((rank << bits) - STATES) as u16 };
             self.earlier_states[starts[symbol] + i] = (STATES + state) as u16;
         }
     }

@@ -2,10 +2,10 @@
 
 use super::attack;
 use super::bands::{Bands, amplify};
+use super::contents::{Contents, Contour, exp2_eighths};
 use super::dct::Dct;
 use super::envelope::Envelope;
 use super::folding::{Folding, core};
-use super::frame::{Contour, Frame, exp2_eighths};
 use super::tns::{self, Tns};
 use crate::Format;
 use crate::config::{CodecConfig, Target};
@@ -81,19 +81,19 @@ impl Analysis {
         &self.blocks[channel][core(self.span)]
     }
 
-    /// Fills the spectra, and sets the span and the pairs of `frame`.
-    pub fn analyse(&mut self, task: Task<'_>, config: &CodecConfig, frame: &mut Frame) {
+    /// Fills the spectra, and sets the span and the pairs of `contents`.
+    pub fn analyse(&mut self, task: Task<'_>, config: &CodecConfig, contents: &mut Contents) {
         let span = task.block.span;
         let is_guarded = GUARDED_COUNTS.contains(&(span.coefficients() >> self.format.doublings()));
-        frame.span = span;
-        frame.sharpness = if is_guarded { attack::sharpness(task.unfiltered, span) } else { Default::default() };
+        contents.span = span;
+        contents.sharpness = if is_guarded { attack::sharpness(task.unfiltered, span) } else { Default::default() };
         self.span = span;
-        self.folding.prepare(span, frame.sharpness);
+        self.folding.prepare(span, contents.sharpness);
         self.bands.divide(span.coefficients());
         for (samples, block) in task.block.channels.iter().zip(&mut self.blocks) {
             scale(&samples[..span.size], block);
         }
-        frame.channels.iter_mut().for_each(|channel| channel.joint = None);
+        contents.channels.iter_mut().for_each(|channel| channel.joint = None);
         let lacks_fold = span.overlap > 0 && span.head_fold.min(span.tail_fold) == 0;
         let relief = if span.overlap > 0 && !task.has_soft_head { OPENING_RELIEF } else { 0.0 };
         // TNS would take an end without its fold for an attack.
@@ -104,11 +104,11 @@ impl Analysis {
         while first < self.blocks.len() {
             let joint = Joint::join_pair(&mut self.blocks, first, span.size, config);
             let channels = first..first + 1 + usize::from(joint.is_some());
-            frame.channels[first].joint = joint;
+            contents.channels[first].joint = joint;
             first = channels.end;
             let is_audible = |block: &Aligned<f32>| vectorized!(_ => peak(&block[..span.size])) >= 1.0;
             if self.blocks[channels.clone()].iter().any(is_audible) {
-                let mut unit = self.transform(channels, frame, may_use_tns, fill_bits);
+                let mut unit = self.transform(channels, contents, may_use_tns, fill_bits);
                 unit.threshold_offset -=
                     relief + if unit.channels.len() == 1 { config.lone_relief_octaves } else { 0.0 };
                 self.units.push(unit);
@@ -126,7 +126,7 @@ impl Analysis {
     fn transform(
         &mut self,
         channels: std::ops::Range<usize>,
-        frame: &Frame,
+        contents: &Contents,
         may_use_tns: bool,
         fill_bits: f32,
     ) -> Unit {
@@ -134,19 +134,19 @@ impl Analysis {
             self.dct.transform(self.folding.fold(block));
         }
         let side = channels.clone().nth(1).map(|side| self.spectrum(side));
-        let envelope = match frame.has_envelopes() {
+        let envelope = match contents.has_envelopes() {
             true => Envelope::measure(&self.bands, self.spectrum(channels.start), side),
             false => Envelope::default(),
         };
-        let filled_bands = match frame.fill {
+        let filled_bands = match contents.fill {
             0 => 0,
             _ => envelope.count_within(fill_bits * channels.len() as f32, self.bands.len(), side.is_some()),
         };
         // TNS needs the whole envelope.
-        let may_use_tns = may_use_tns && (frame.fill == 0 || filled_bands == envelope.count);
+        let may_use_tns = may_use_tns && (contents.fill == 0 || filled_bands == envelope.count);
         // Mid and side are half the sum and difference: half an octave below the orthonormal scale.
         let joint_offset = if side.is_some() { -0.5 } else { 0.0 };
-        let loudest_eighths = self.flatten(channels.clone(), &envelope, frame.contour);
+        let loudest_eighths = self.flatten(channels.clone(), &envelope, contents.contour);
         let tns = if may_use_tns { self.shape_in_time(channels.clone()) } else { Tns::default() };
         let tns_offset = -TNS_COMPENSATION * 0.5 * libm::log2f(tns.power_gain());
         Unit {

@@ -3,8 +3,8 @@
 //! The noise comes from the packet alone, so every decoder makes the same.
 
 use super::bands::{Band, energy};
+use super::contents::{Contents, FILL_UNITS, Shaping, exp2_eighths};
 use super::envelope::FLOOR;
-use super::frame::{FILL_UNITS, Frame, Shaping, exp2_eighths};
 use super::tns;
 use crate::lossy::blocks::values::Values;
 use crate::simd::vectorized;
@@ -25,15 +25,22 @@ pub(super) enum Role {
 }
 
 /// `spectrum` holds the channel's values times their step.
-pub(super) fn fill(spectrum: &mut [f32], frame: &Frame, channel: usize, shaping: &Shaping, role: Role, bands: &[Band]) {
+pub(super) fn fill(
+    spectrum: &mut [f32],
+    contents: &Contents,
+    channel: usize,
+    shaping: &Shaping,
+    role: Role,
+    bands: &[Band],
+) {
     let envelope = &shaping.envelope;
-    let tns_range = tns::range(spectrum.len(), frame.contour.doublings);
+    let tns_range = tns::range(spectrum.len(), contents.contour.doublings);
     let tns_gain = shaping.tns.power_gain();
-    let gain = (frame.fill as f32 / FILL_UNITS as f32).sqrt();
+    let gain = (contents.fill as f32 / FILL_UNITS as f32).sqrt();
     let loudest = LOUDEST_NOISE * exp2_eighths(shaping.step + 8 * shaping.fineness as i32);
     let levels = &envelope.levels[..envelope.count];
     vectorized!(_ => {
-        let seed = seed(levels, &frame.channels[channel].values, channel);
+        let seed = seed(levels, &contents.channels[channel].values, channel);
         for (index, (&band, &level)) in bands.iter().zip(levels).enumerate().filter(|(_, (_, level))| **level > 0) {
             let share = match role {
                 Role::Alone => 1.0,
@@ -41,7 +48,7 @@ pub(super) fn fill(spectrum: &mut [f32], frame: &Frame, channel: usize, shaping:
                 Role::Side => envelope.side_share(index),
             };
             let range = band.range();
-            let mut power = share * exp2_eighths(8 * (i32::from(level) + FLOOR) - 2 * frame.contour.eighths(band, level));
+            let mut power = share * exp2_eighths(8 * (i32::from(level) + FLOOR) - 2 * contents.contour.eighths(band, level));
             if tns_range.contains(&range.start) {
                 power /= tns_gain;
             }

@@ -5,8 +5,8 @@
 //! as fits under it.
 
 use super::analysis::Analysis;
+use super::contents::{Contents, exp2_eighths};
 use super::envelope::FLOOR;
-use super::frame::{Frame, exp2_eighths};
 use super::synthesis::Synthesis;
 use crate::band_limit::BandLimit;
 use crate::fixed_point::{FULL_SCALE, FULL_SCALE_BITS, SATURATION};
@@ -34,33 +34,33 @@ impl Input {
     }
 
     /// Whether the noise at `threshold`, in octaves above full scale, could reach the ceiling.
-    pub fn is_at_risk(self, analysis: &Analysis, frame: &Frame, threshold: f32) -> bool {
+    pub fn is_at_risk(self, analysis: &Analysis, contents: &Contents, threshold: f32) -> bool {
         let safe_noise = SAFE_NOISE_SHARE * self.scaled_peak();
         analysis.units().iter().any(|unit| {
             let least = libm::exp2f(threshold + FULL_SCALE_BITS as f32 + unit.threshold_offset);
             let bands = analysis.bands().iter().zip(&unit.envelope.levels[..unit.envelope.count]);
             // A band lacks at most all of its power, and at most the threshold's.
             let energies = bands.map(|(&band, &level)| {
-                let own_least = least * exp2_eighths(frame.contour.eighths(band, level));
+                let own_least = least * exp2_eighths(contents.contour.eighths(band, level));
                 band.range().len() as f32 * exp2_eighths(8 * (i32::from(level) + FLOOR)).min(own_least * own_least)
             });
-            energies.sum::<f32>() > safe_noise * safe_noise * frame.span.coefficients() as f32
+            energies.sum::<f32>() > safe_noise * safe_noise * contents.span.coefficients() as f32
         })
     }
 
-    /// Lowers the frame's Fill until it peaks within what the input allows, and raises its ceiling to there.
-    pub fn make_room(self, frame: &mut Frame, synthesis: &mut Synthesis) {
+    /// Lowers the packet's Fill until it peaks within what the input allows, and raises its ceiling to there.
+    pub fn make_room(self, contents: &mut Contents, synthesis: &mut Synthesis) {
         let filtered = |limit: BandLimit| FILTERED_SHARE * limit.ceiling.magnitude() as f32;
-        let unfiltered = (MOST_GAIN * self.scaled_peak()).max(frame.ceiling.magnitude() as f32);
+        let unfiltered = (MOST_GAIN * self.scaled_peak()).max(contents.ceiling.magnitude() as f32);
         let allowed = self.band_limit.map_or(unfiltered, filtered);
         for _ in 0..MOST_TRIES {
-            let peak = synthesis.joined_peak(frame);
+            let peak = synthesis.joined_peak(contents);
             if peak <= allowed {
-                return frame.ceiling = frame.ceiling.holding(peak);
+                return contents.ceiling = contents.ceiling.holding(peak);
             }
             // Fill is a share of the power. With none, the packet would be laid out otherwise.
             let gain = allowed / peak;
-            frame.fill = ((frame.fill as f32 * gain * gain) as u32).max(1);
+            contents.fill = ((contents.fill as f32 * gain * gain) as u32).max(1);
         }
     }
 }

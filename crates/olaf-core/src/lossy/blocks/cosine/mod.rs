@@ -1,18 +1,18 @@
 //! The cosine codec: an MDCT, with a step for each band.
 //!
 //! ```text
-//! block → stereo → fold → DCT → contour out → TNS → threshold, quantize → Frame ⇄ packet
-//! block ← stereo ← unfold ← DCT ← contour in ← TNS ← Fill ← dequantize ← Frame
+//! block → stereo → fold → DCT → contour out → TNS → threshold, quantize → Contents ⇄ packet
+//! block ← stereo ← unfold ← DCT ← contour in ← TNS ← Fill ← dequantize ← Contents
 //! ```
 
 mod analysis;
 mod attack;
 mod bands;
+mod contents;
 mod dct;
 mod envelope;
 mod fill;
 mod folding;
-mod frame;
 mod headroom;
 mod packet;
 mod picture;
@@ -31,7 +31,7 @@ use crate::level::DB_PER_OCTAVE;
 use crate::line::{BlockMap, DecodedBlock};
 use analysis::Analysis;
 use bands::Bands;
-use frame::{FILL_UNITS, Frame, MASKING_UNITS};
+use contents::{Contents, FILL_UNITS, MASKING_UNITS};
 use quantize::{Quantizer, SILENT_ESTIMATE};
 use synthesis::Synthesis;
 
@@ -40,7 +40,7 @@ pub(super) struct CosineEncoder {
     analysis: Analysis,
     quantizer: Quantizer,
     /// What the last packet holds.
-    frame: Frame,
+    contents: Contents,
     preamble: Preamble,
     /// As it is set, in [`FILL_UNITS`]. A packet may have less.
     fill: u32,
@@ -54,7 +54,7 @@ impl CosineEncoder {
             format,
             analysis: Analysis::new(format),
             quantizer: Quantizer::new(format),
-            frame: Frame::new(format),
+            contents: Contents::new(format),
             preamble: Preamble::default(),
             fill: 0,
             input: headroom::Input::default(),
@@ -67,13 +67,13 @@ impl BlockEncoder for CosineEncoder {
     fn analyse(&mut self, task: Task<'_>, config: &CodecConfig) {
         self.preamble = task.preamble;
         self.quantizer.coarseness = Coarseness(config.quantize_share);
-        self.frame.coder = config.coder;
-        self.frame.contour.masking = (config.masking_share * MASKING_UNITS as f32).round() as i32;
-        self.frame.contour.tilt = tilt_code(config.tilt_db_per_octave / DB_PER_OCTAVE);
+        self.contents.coder = config.coder;
+        self.contents.contour.masking = (config.masking_share * MASKING_UNITS as f32).round() as i32;
+        self.contents.contour.tilt = tilt_code(config.tilt_db_per_octave / DB_PER_OCTAVE);
         self.fill = (config.fill_share * FILL_UNITS as f32).round() as u32;
-        self.frame.fill = self.fill;
+        self.contents.fill = self.fill;
         self.input = headroom::Input { peak: task.block.peak, band_limit: task.preamble.band_limit };
-        self.analysis.analyse(task, config, &mut self.frame);
+        self.analysis.analyse(task, config, &mut self.contents);
     }
 
     fn prepare_estimates(&mut self) {
@@ -81,48 +81,48 @@ impl BlockEncoder for CosineEncoder {
     }
 
     fn estimate(&self, threshold: i32) -> Estimate {
-        let Some(estimate) = self.quantizer.estimate(&self.analysis, &self.frame, threshold) else {
+        let Some(estimate) = self.quantizer.estimate(&self.analysis, &self.contents, threshold) else {
             return SILENT_ESTIMATE;
         };
         Estimate { side_bits: estimate.side_bits + self.preamble.bits() as f32, ..estimate }
     }
 
     fn pack(&mut self, threshold: f32, packer: &mut Packer) -> usize {
-        self.frame.fill = self.fill;
-        self.frame.ceiling = Ceiling::above(self.input.peak);
-        let kept = self.quantizer.quantize(&self.analysis, threshold, &mut self.frame);
-        if self.fill > 0 && self.input.is_at_risk(&self.analysis, &self.frame, threshold) {
-            self.input.make_room(&mut self.frame, &mut self.synthesis);
+        self.contents.fill = self.fill;
+        self.contents.ceiling = Ceiling::above(self.input.peak);
+        let kept = self.quantizer.quantize(&self.analysis, threshold, &mut self.contents);
+        if self.fill > 0 && self.input.is_at_risk(&self.analysis, &self.contents, threshold) {
+            self.input.make_room(&mut self.contents, &mut self.synthesis);
         }
-        packet::write(&self.frame, self.analysis.bands(), self.preamble, self.format, packer);
+        packet::write(&self.contents, self.analysis.bands(), self.preamble, self.format, packer);
         kept
     }
 
     fn decode_locally(&mut self, block: &mut DecodedBlock) {
-        self.synthesis.decode(&self.frame, block);
+        self.synthesis.decode(&self.contents, block);
     }
 
     fn picture(&self, threshold_db: f32) -> BlockMap {
-        picture::draw(&self.analysis, &self.frame, self.format, threshold_db)
+        picture::draw(&self.analysis, &self.contents, self.format, threshold_db)
     }
 }
 
 pub(super) struct CosineDecoder {
     format: Format,
     bands: Bands,
-    frame: Frame,
+    contents: Contents,
     synthesis: Synthesis,
 }
 
 impl CosineDecoder {
     pub fn new(format: Format) -> Self {
-        Self { format, bands: Bands::new(format), frame: Frame::new(format), synthesis: Synthesis::new(format) }
+        Self { format, bands: Bands::new(format), contents: Contents::new(format), synthesis: Synthesis::new(format) }
     }
 }
 
 impl BlockDecoder for CosineDecoder {
     fn decode(&mut self, reader: &mut BitReader<'_>, values: &mut ValueReader, block: &mut DecodedBlock) {
-        packet::read(&mut self.frame, &mut self.bands, self.format, reader, values);
-        self.synthesis.decode(&self.frame, block);
+        packet::read(&mut self.contents, &mut self.bands, self.format, reader, values);
+        self.synthesis.decode(&self.contents, block);
     }
 }

@@ -1,9 +1,9 @@
 //! Frames into packets and back. docs/format.md gives the layout.
 
 use super::bands::Bands;
+use super::contents::{Channel, Contents, Contour, MASKING_UNITS, Shaping, are_joint, usual_span};
 use super::envelope::Envelope;
 use super::folding::Sharpness;
-use super::frame::{Channel, Contour, Frame, MASKING_UNITS, Shaping, are_joint, usual_span};
 use super::tns::Tns;
 use crate::Format;
 use crate::config::Coder;
@@ -25,28 +25,28 @@ fn is_fine(channel: &Channel) -> bool {
     channel.values.has_fine_bits() || channel.shaping.is_some_and(|shaping| shaping.fineness > 0)
 }
 
-pub(super) fn write(frame: &Frame, bands: &Bands, preamble: Preamble, format: Format, packer: &mut Packer) {
-    packer.pack(preamble.for_packet(frame.is_silent()), |mut writer, values| {
-        write_span(frame.span, format, &mut writer);
-        if frame.is_silent() {
+pub(super) fn write(contents: &Contents, bands: &Bands, preamble: Preamble, format: Format, packer: &mut Packer) {
+    packer.pack(preamble.for_packet(contents.is_silent()), |mut writer, values| {
+        write_span(contents.span, format, &mut writer);
+        if contents.is_silent() {
             return writer.finish_trimmed();
         }
         writer.flag(true);
-        let layout = write_header(frame, &mut writer);
+        let layout = write_header(contents, &mut writer);
         let mut index = 0;
-        for unit in frame.channels.chunk_by(are_joint) {
-            if starts_pair(index, frame.channels.len()) {
+        for unit in contents.channels.chunk_by(are_joint) {
+            if starts_pair(index, contents.channels.len()) {
                 Joint::write(unit[0].joint, &mut writer);
             }
             index += unit.len();
             writer.flag(unit[0].shaping.is_some());
             let Some(shaping) = &unit[0].shaping else { continue };
             writer.write(shaping.step as u64, STEP_BITS);
-            if layout.has_fine_bits && frame.fill > 0 {
+            if layout.has_fine_bits && contents.fill > 0 {
                 writer.write(shaping.fineness.into(), FINENESS_BITS);
             }
-            if frame.has_envelopes() {
-                shaping.envelope.write(bands.len(), unit.len() > 1 && frame.fill > 0, &mut writer);
+            if contents.has_envelopes() {
+                shaping.envelope.write(bands.len(), unit.len() > 1 && contents.fill > 0, &mut writer);
             }
             shaping.tns.write(&mut writer);
             for channel in unit {
@@ -56,21 +56,21 @@ pub(super) fn write(frame: &Frame, bands: &Bands, preamble: Preamble, format: Fo
                 }
             }
         }
-        values.finish(&frame.channels, layout, writer)
+        values.finish(&contents.channels, layout, writer)
     });
 }
 
-/// Reads any bytes as some frame, in a time that the longest block bounds.
+/// Reads any bytes as some contents, in a time that the longest block bounds.
 pub(super) fn read(
-    frame: &mut Frame,
+    contents: &mut Contents,
     bands: &mut Bands,
     format: Format,
     reader: &mut BitReader<'_>,
     values: &mut ValueReader,
 ) {
-    frame.span = read_span(reader, format);
-    bands.divide(frame.span.coefficients());
-    for channel in &mut frame.channels {
+    contents.span = read_span(reader, format);
+    bands.divide(contents.span.coefficients());
+    for channel in &mut contents.channels {
         channel.joint = None;
         channel.shaping = None;
         channel.values.clear();
@@ -78,23 +78,23 @@ pub(super) fn read(
     if !reader.flag() {
         return;
     }
-    let layout = read_header(frame, reader);
-    let has_envelopes = frame.has_envelopes();
+    let layout = read_header(contents, reader);
+    let has_envelopes = contents.has_envelopes();
     let mut index = 0;
     while index < format.channels() {
         let joint = if starts_pair(index, format.channels()) { Joint::read(reader, Version::Two) } else { None };
-        let unit = &mut frame.channels[index..=index + usize::from(joint.is_some())];
+        let unit = &mut contents.channels[index..=index + usize::from(joint.is_some())];
         index += unit.len();
         unit[0].joint = joint;
         if !reader.flag() {
             continue;
         }
         let mut shaping = Shaping { step: reader.read(STEP_BITS) as i32, ..Shaping::default() };
-        if layout.has_fine_bits && frame.fill > 0 {
+        if layout.has_fine_bits && contents.fill > 0 {
             shaping.fineness = reader.read(FINENESS_BITS) as u32;
         }
         if has_envelopes {
-            shaping.envelope = Envelope::read(bands.len(), unit.len() > 1 && frame.fill > 0, reader);
+            shaping.envelope = Envelope::read(bands.len(), unit.len() > 1 && contents.fill > 0, reader);
         }
         shaping.tns = Tns::read(reader);
         unit[0].shaping = Some(shaping);
@@ -104,7 +104,7 @@ pub(super) fn read(
             }
         }
     }
-    values.read(&mut frame.channels, layout, reader);
+    values.read(&mut contents.channels, layout, reader);
 }
 
 /// A header's fields that come from the settings.
@@ -149,24 +149,24 @@ impl Options {
     }
 }
 
-fn write_header(frame: &Frame, writer: &mut BitWriter<'_>) -> Layout {
-    frame.ceiling.write(writer);
-    writer.flag(frame.sharpness.head);
-    writer.flag(frame.sharpness.tail);
-    let Contour { masking, tilt, .. } = frame.contour;
-    let has_fine_bits = frame.channels.iter().any(is_fine);
-    Options { masking, fill: frame.fill, tilt, coder: frame.coder, has_fine_bits }.write(writer);
-    Layout { coder: frame.coder, count: frame.span.coefficients(), has_fine_bits }
+fn write_header(contents: &Contents, writer: &mut BitWriter<'_>) -> Layout {
+    contents.ceiling.write(writer);
+    writer.flag(contents.sharpness.head);
+    writer.flag(contents.sharpness.tail);
+    let Contour { masking, tilt, .. } = contents.contour;
+    let has_fine_bits = contents.channels.iter().any(is_fine);
+    Options { masking, fill: contents.fill, tilt, coder: contents.coder, has_fine_bits }.write(writer);
+    Layout { coder: contents.coder, count: contents.span.coefficients(), has_fine_bits }
 }
 
-fn read_header(frame: &mut Frame, reader: &mut BitReader<'_>) -> Layout {
-    frame.ceiling = Ceiling::read(reader);
-    frame.sharpness = Sharpness { head: reader.flag(), tail: reader.flag() };
+fn read_header(contents: &mut Contents, reader: &mut BitReader<'_>) -> Layout {
+    contents.ceiling = Ceiling::read(reader);
+    contents.sharpness = Sharpness { head: reader.flag(), tail: reader.flag() };
     let Options { masking, fill, tilt, coder, has_fine_bits } = Options::read(reader);
-    frame.contour = Contour { masking, tilt, ..frame.contour };
-    frame.fill = fill;
-    frame.coder = coder;
-    Layout { coder, count: frame.span.coefficients(), has_fine_bits }
+    contents.contour = Contour { masking, tilt, ..contents.contour };
+    contents.fill = fill;
+    contents.coder = coder;
+    Layout { coder, count: contents.span.coefficients(), has_fine_bits }
 }
 
 fn fewest_coefficients(format: Format) -> usize {

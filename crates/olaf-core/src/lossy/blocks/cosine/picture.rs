@@ -1,18 +1,18 @@
 //! A block's coefficients, gathered into the rows of a picture.
 
 use super::analysis::Analysis;
-use super::frame::Frame;
+use super::contents::Contents;
 use crate::Format;
 use crate::fixed_point::FULL_SCALE_BITS;
 use crate::level::{DB_PER_OCTAVE, peak};
 use crate::line::{BlockMap, Cell};
 
 /// Of the channel that kept the most.
-pub(super) fn draw(analysis: &Analysis, frame: &Frame, format: Format, threshold_db: f32) -> BlockMap {
-    let count = frame.span.coefficients();
+pub(super) fn draw(analysis: &Analysis, contents: &Contents, format: Format, threshold_db: f32) -> BlockMap {
+    let count = contents.span.coefficients();
     let mut map = BlockMap::new(format, count, threshold_db);
     let channels = analysis.units().iter().flat_map(|unit| unit.channels.clone().map(move |channel| (unit, channel)));
-    let shown = channels.rev().max_by_key(|&(_, channel)| frame.channels[channel].values.kept_in(0..count));
+    let shown = channels.rev().max_by_key(|&(_, channel)| contents.channels[channel].values.kept_in(0..count));
     let Some((unit, channel)) = shown else {
         map.fill_rows(1, |row| Cell { end: row.end as u16, ..Cell::default() });
         return map;
@@ -20,10 +20,10 @@ pub(super) fn draw(analysis: &Analysis, frame: &Frame, format: Format, threshold
     map.scale_db = -DB_PER_OCTAVE * (FULL_SCALE_BITS as f32 + unit.threshold_offset);
     map.fill_rows(1, |row| {
         let band = analysis.bands().partition_point(|band| band.range().end <= row.start);
-        let eighths = frame.contour.eighths(analysis.bands()[band], unit.envelope.levels[band]);
+        let eighths = contents.contour.eighths(analysis.bands()[band], unit.envelope.levels[band]);
         Cell {
             end: row.end as u16,
-            kept: frame.channels[channel].values.kept_in(row.clone()) as u16,
+            kept: contents.channels[channel].values.kept_in(row.clone()) as u16,
             peak: peak(&analysis.spectrum(channel)[row]),
             shape_db: DB_PER_OCTAVE * eighths as f32 / 8.0,
         }

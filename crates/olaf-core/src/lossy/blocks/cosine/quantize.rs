@@ -5,12 +5,12 @@
 use fearless_simd::{f32x16, i32x16, prelude::*};
 
 use super::analysis::{Analysis, Unit};
-use super::frame::{Frame, Shaping, exp2_eighths};
+use super::contents::{Contents, Shaping, exp2_eighths};
 use crate::Format;
 use crate::fixed_point::FULL_SCALE_BITS;
 use crate::lossy::blocks::codec::{Estimate, OCTAVE};
 use crate::lossy::blocks::values::estimate::{rough_level, value_bits, zero_bits};
-use crate::lossy::blocks::values::{Coarseness, Step, Values};
+use crate::lossy::blocks::values::{Coarseness, StepSize, Values};
 use crate::simd::{Aligned, vectorized};
 
 /// Only rate control goes above this threshold, when it cannot even afford an envelope for Fill.
@@ -38,8 +38,8 @@ fn own_threshold(unit: &Unit, threshold: f32) -> f32 {
     threshold + FULL_SCALE_BITS as f32 + unit.threshold_offset
 }
 
-fn is_filled(frame: &Frame, threshold: f32) -> bool {
-    frame.fill > 0 && threshold < HIGHEST_FILLED_THRESHOLD
+fn is_filled(contents: &Contents, threshold: f32) -> bool {
+    contents.fill > 0 && threshold < HIGHEST_FILLED_THRESHOLD
 }
 
 impl Quantizer {
@@ -48,26 +48,26 @@ impl Quantizer {
         Self { coarseness: Coarseness::default(), levels: format.aligned_blocks(), shaping_bits }
     }
 
-    fn step(&self, unit: &Unit, threshold: f32) -> Step {
+    fn step(&self, unit: &Unit, threshold: f32) -> StepSize {
         self.coarseness.step(own_threshold(unit, threshold), unit.finest_step.max(0.0))
     }
 
-    /// Fills in the shapings and values of `frame`, and returns how many values are not zero.
-    pub fn quantize(&self, analysis: &Analysis, threshold: f32, frame: &mut Frame) -> usize {
-        for channel in &mut frame.channels {
+    /// Fills in the shapings and values of `contents`, and returns how many values are not zero.
+    pub fn quantize(&self, analysis: &Analysis, threshold: f32, contents: &mut Contents) -> usize {
+        for channel in &mut contents.channels {
             channel.shaping = None;
             channel.values.clear();
         }
-        analysis.units().iter().map(|unit| self.quantize_unit(analysis, unit, threshold, frame)).sum()
+        analysis.units().iter().map(|unit| self.quantize_unit(analysis, unit, threshold, contents)).sum()
     }
 
-    fn quantize_unit(&self, analysis: &Analysis, unit: &Unit, threshold: f32, frame: &mut Frame) -> usize {
+    fn quantize_unit(&self, analysis: &Analysis, unit: &Unit, threshold: f32, contents: &mut Contents) -> usize {
         let step = self.step(unit, threshold);
         let least = libm::exp2f(own_threshold(unit, threshold));
         let mut kept = 0;
         let mut end = 0;
         for channel in unit.channels.clone() {
-            let values = &mut frame.channels[channel].values;
+            let values = &mut contents.channels[channel].values;
             kept += self.quantize_channel(analysis.spectrum(channel), least, step, values);
             end = end.max(values.end);
         }
@@ -77,16 +77,16 @@ impl Quantizer {
             let coded_bands = analysis.bands().partition_point(|band| band.range().start < end);
             envelope.count = envelope.count.min(coded_bands.max(unit.filled_bands));
         }
-        if kept > 0 || is_filled(frame, threshold) && envelope.count > 0 {
-            let fineness = if frame.fill > 0 { (step.octaves_under_threshold + 1.0) as u32 } else { 0 };
+        if kept > 0 || is_filled(contents, threshold) && envelope.count > 0 {
+            let fineness = if contents.fill > 0 { (step.octaves_under_threshold + 1.0) as u32 } else { 0 };
             let fineness = if self.coarseness.is_full() { 0 } else { fineness.min(MOST_FINENESS) };
             let shaping = Shaping { step: step.code(), fineness, envelope, tns: unit.tns };
-            frame.channels[unit.channels.start].shaping = Some(shaping);
+            contents.channels[unit.channels.start].shaping = Some(shaping);
         }
         kept
     }
 
-    fn quantize_channel(&self, spectrum: &[f32], least: f32, step: Step, values: &mut Values) -> usize {
+    fn quantize_channel(&self, spectrum: &[f32], least: f32, step: StepSize, values: &mut Values) -> usize {
         let per_step = 1.0 / exp2_eighths(step.code());
         let round_up = self.coarseness.round_up();
         let groups = values.numbers.as_chunks_mut().0.iter_mut().zip(spectrum.as_chunks().0);
@@ -127,17 +127,17 @@ impl Quantizer {
     }
 
     /// Without the preamble. `None` if the packet would be silent.
-    pub fn estimate(&self, analysis: &Analysis, frame: &Frame, threshold: i32) -> Option<Estimate> {
-        let count = frame.span.coefficients();
+    pub fn estimate(&self, analysis: &Analysis, contents: &Contents, threshold: i32) -> Option<Estimate> {
+        let count = contents.span.coefficients();
         let octaves = threshold as f32 / OCTAVE as f32;
         let mut estimate = Estimate { side_bits: PACKET_BITS + HEADER_BITS, value_bits: 0.0, is_silent: false };
         let mut is_audible = false;
         for (unit, shaping_bits) in analysis.units().iter().zip(&self.shaping_bits) {
             let step = self.step(unit, octaves);
-            let mut is_sent = is_filled(frame, octaves) && unit.filled_bands > 0;
+            let mut is_sent = is_filled(contents, octaves) && unit.filled_bands > 0;
             for levels in &self.levels[unit.channels.clone()] {
                 if let Some(bits) = value_bits(&levels[..count], threshold, step) {
-                    estimate.side_bits += CHANNEL_BITS + zero_bits(frame.coder, count);
+                    estimate.side_bits += CHANNEL_BITS + zero_bits(contents.coder, count);
                     estimate.value_bits += bits;
                     is_sent = true;
                 }

@@ -3,10 +3,10 @@
 use fearless_simd::{f32x16, i32x16, prelude::*};
 
 use super::bands::{Bands, amplify};
+use super::contents::{Contents, Shaping, are_joint, exp2_eighths};
 use super::dct::Dct;
 use super::fill::{Role, fill};
 use super::folding::{Folding, core};
-use super::frame::{Frame, Shaping, are_joint, exp2_eighths};
 use super::tns;
 use crate::Format;
 use crate::fixed_point::SATURATION;
@@ -37,37 +37,37 @@ impl Synthesis {
         }
     }
 
-    pub fn decode(&mut self, frame: &Frame, decoded: &mut DecodedBlock) {
-        let span = frame.span;
+    pub fn decode(&mut self, contents: &Contents, decoded: &mut DecodedBlock) {
+        let span = contents.span;
         decoded.span = span;
-        decoded.is_silent = frame.is_silent();
-        decoded.ceiling = if decoded.is_silent { 0 } else { frame.ceiling.magnitude() };
+        decoded.is_silent = contents.is_silent();
+        decoded.ceiling = if decoded.is_silent { 0 } else { contents.ceiling.magnitude() };
         self.bands.divide(span.coefficients());
-        self.folding.prepare(span, frame.sharpness);
+        self.folding.prepare(span, contents.sharpness);
         for (index, samples) in decoded.channels.iter_mut().enumerate() {
-            if self.restore_core(frame, index) {
-                self.unfold(frame, samples);
+            if self.restore_core(contents, index) {
+                self.unfold(contents, samples);
             } else {
                 samples[..span.size].fill(0);
             }
         }
-        for (blocks, channels) in decoded.channels.chunks_mut(2).zip(frame.channels.chunks(2)) {
+        for (blocks, channels) in decoded.channels.chunks_mut(2).zip(contents.channels.chunks(2)) {
             finish_pair(blocks, channels[0].joint, span.size, decoded.ceiling);
         }
     }
 
     /// A level, in fixed point, that the audio stays within where this block joins others that have the same.
-    pub fn joined_peak(&mut self, frame: &Frame) -> f32 {
-        self.bands.divide(frame.span.coefficients());
-        self.folding.prepare(frame.span, frame.sharpness);
-        let core = core(frame.span);
+    pub fn joined_peak(&mut self, contents: &Contents) -> f32 {
+        self.bands.divide(contents.span.coefficients());
+        self.folding.prepare(contents.span, contents.sharpness);
+        let core = core(contents.span);
         let mut highest = 0.0f32;
         let mut index = 0;
-        for unit in frame.channels.chunk_by(are_joint) {
+        for unit in contents.channels.chunk_by(are_joint) {
             // Left and right are the sum and the difference of a mid and a side.
             self.magnitudes[core.clone()].fill(0.0);
             for weight in [unit[0].joint.map_or(1.0, Joint::most_mid_gain), 1.0].into_iter().take(unit.len()) {
-                if self.restore_core(frame, index) {
+                if self.restore_core(contents, index) {
                     let pairs = self.magnitudes[core.clone()].iter_mut().zip(&self.block[core.clone()]);
                     vectorized!(_ => pairs.for_each(|(magnitude, sample)| *magnitude += weight * sample.abs()));
                 }
@@ -80,47 +80,47 @@ impl Synthesis {
     }
 
     /// Leaves a channel's folded audio in the core of the block. Returns false if the channel is silent.
-    fn restore_core(&mut self, frame: &Frame, index: usize) -> bool {
-        let channel = &frame.channels[index];
-        let (role, shaping) = match frame.channels[..index].last() {
+    fn restore_core(&mut self, contents: &Contents, index: usize) -> bool {
+        let channel = &contents.channels[index];
+        let (role, shaping) = match contents.channels[..index].last() {
             Some(mid) if mid.joint.is_some() => (Role::Side, &mid.shaping),
             _ if channel.joint.is_some() => (Role::Mid, &channel.shaping),
             _ => (Role::Alone, &channel.shaping),
         };
-        let Some(shaping) = shaping.as_ref().filter(|_| frame.fill > 0 || !channel.values.is_empty()) else {
+        let Some(shaping) = shaping.as_ref().filter(|_| contents.fill > 0 || !channel.values.is_empty()) else {
             return false;
         };
-        self.dequantize(frame, index, shaping, role);
-        self.dct.transform(&mut self.block[core(frame.span)]);
+        self.dequantize(contents, index, shaping, role);
+        self.dct.transform(&mut self.block[core(contents.span)]);
         true
     }
 
     /// Leaves a channel's coefficients in the core of the block.
-    fn dequantize(&mut self, frame: &Frame, channel: usize, shaping: &Shaping, role: Role) {
-        let values = &frame.channels[channel].values;
-        let spectrum = &mut self.block[core(frame.span)];
+    fn dequantize(&mut self, contents: &Contents, channel: usize, shaping: &Shaping, role: Role) {
+        let values = &contents.channels[channel].values;
+        let spectrum = &mut self.block[core(contents.span)];
         let step = exp2_eighths(shaping.step);
-        let tns_range = tns::range(spectrum.len(), frame.contour.doublings);
+        let tns_range = tns::range(spectrum.len(), contents.contour.doublings);
         vectorized!(_ => {
             spectrum.iter_mut().zip(values.used()).for_each(|(out, &number)| *out = number as f32 * step);
             spectrum[values.end..].fill(0.0);
         });
-        if frame.fill > 0 {
-            fill(spectrum, frame, channel, shaping, role, &self.bands);
+        if contents.fill > 0 {
+            fill(spectrum, contents, channel, shaping, role, &self.bands);
         }
         if shaping.tns.is_on() {
             shaping.tns.restore(&mut spectrum[tns_range]);
         }
         vectorized!(_ => for (&band, level) in self.bands.iter().zip(shaping.envelope.levels) {
-            amplify(&mut spectrum[band.range()], exp2_eighths(frame.contour.eighths(band, level)));
+            amplify(&mut spectrum[band.range()], exp2_eighths(contents.contour.eighths(band, level)));
         });
     }
 
-    fn unfold(&mut self, frame: &Frame, samples: &mut [i32]) {
+    fn unfold(&mut self, contents: &Contents, samples: &mut [i32]) {
         self.folding.unfold(&mut self.block);
         // Both buffers hold whole groups, wherever the span ends.
         let groups = samples.as_chunks_mut().0.iter_mut().zip(self.block.as_chunks().0);
-        vectorized!(simd => for (samples, exact) in groups.take(frame.span.size.div_ceil(16)) {
+        vectorized!(simd => for (samples, exact) in groups.take(contents.span.size.div_ceil(16)) {
             let held = f32x16::load_array_ref(simd, exact).min(LARGEST_SAMPLE).max(-LARGEST_SAMPLE);
             held.to_int::<i32x16<_>>().store_array(samples);
         });

@@ -1,6 +1,6 @@
 //! The bits that a channel's values would take at any threshold, guessed from the levels of its coefficients.
 
-use super::Step;
+use super::StepSize;
 use crate::config::Coder;
 use crate::lossy::blocks::codec::{HIGHEST_THRESHOLD, OCTAVE};
 use crate::simd::vectorized;
@@ -18,7 +18,7 @@ const NEAR: i16 = 3 * OCTAVE as i16 / 2;
 const LOGARITHM_ERROR: i16 = OCTAVE as i16 / 8;
 
 /// `levels` are, for each coefficient, the highest threshold that it survives. `None` if none survives this one.
-pub fn value_bits(levels: &[i16], threshold: i32, step: Step) -> Option<f32> {
+pub fn value_bits(levels: &[i16], threshold: i32, step: StepSize) -> Option<f32> {
     let fineness = (step.octaves_under_threshold * OCTAVE as f32) as i32;
     // What is below half a step is zero, wherever the threshold is.
     let least = (threshold + (-OCTAVE - fineness).max(0)).min(HIGHEST_THRESHOLD);

@@ -11,7 +11,7 @@ mod step;
 #[cfg(feature = "training")]
 pub(super) use coder::tracker_start;
 pub(super) use coder::{Layout, ValueReader, ValueWriter, max_value_bytes};
-pub(super) use step::{Coarseness, FINEST_STEP, Step, TILT_PIVOT_HZ, TILT_UNITS, tilt_code};
+pub(super) use step::{Coarseness, FINEST_STEP, StepSize, TILT_PIVOT_HZ, TILT_UNITS, tilt_code};
 
 use std::ops::Range;
 

@@ -20,7 +20,7 @@ pub fn tilt_code(octaves_per_octave: f32) -> i32 {
 pub struct Coarseness(pub f32);
 
 #[derive(Clone, Copy)]
-pub struct Step {
+pub struct StepSize {
     /// Above a fixed-point step.
     pub octaves: f32,
     pub octaves_under_threshold: f32,
@@ -32,9 +32,9 @@ impl Coarseness {
     }
 
     /// Both are in octaves above a fixed-point step.
-    pub fn step(self, threshold: f32, finest_step: f32) -> Step {
+    pub fn step(self, threshold: f32, finest_step: f32) -> StepSize {
         let octaves = finest_step + self.0 * (threshold + STEP_ABOVE_THRESHOLD - finest_step).max(0.0);
-        Step { octaves, octaves_under_threshold: threshold - octaves }
+        StepSize { octaves, octaves_under_threshold: threshold - octaves }
     }
 
     /// What is added to a magnitude, in steps, before it is rounded down.
@@ -43,7 +43,7 @@ impl Coarseness {
     }
 }
 
-impl Step {
+impl StepSize {
     /// For `step_size`. Rounding the step down keeps every coefficient that reaches the threshold.
     pub fn code(self) -> i32 {
         ((8.0 * self.octaves) as i32).clamp(0, 255)

@@ -2,9 +2,9 @@
 
 use fearless_simd::{f32x16, i32x16, prelude::*};
 
-use super::frame::{Channel, MAX_WARMUP};
+use super::contents::{Channel, MAX_WARMUP};
 use super::masking::{Masking, whiten};
-use super::{Frame, Shape, Transform};
+use super::{Contents, Shape, Transform};
 use crate::Format;
 use crate::config::CodecConfig;
 use crate::fixed_point::{Ceiling, scale};
@@ -63,17 +63,17 @@ impl Analysis {
         &self.spectra
     }
 
-    /// Fills the spectra, and sets the ceiling, pairs and envelopes of `frame`.
-    pub fn analyse(&mut self, input: InputBlock<'_>, config: &CodecConfig, frame: &mut Frame) {
-        let shape = frame.shape;
+    /// Fills the spectra, and sets the ceiling, pairs and envelopes of `contents`.
+    pub fn analyse(&mut self, input: InputBlock<'_>, config: &CodecConfig, contents: &mut Contents) {
+        let shape = contents.shape;
         for (samples, block) in input.channels.iter().zip(&mut self.blocks) {
             scale(&samples[..shape.size], block);
         }
-        frame.ceiling = Ceiling::above(input.peak);
+        contents.ceiling = Ceiling::above(input.peak);
         let mut first = 0;
         while first < self.blocks.len() {
             let joint = Joint::join_pair(&mut self.blocks, first, shape.size, config);
-            let unit = &mut frame.channels[first..=first + usize::from(joint.is_some())];
+            let unit = &mut contents.channels[first..=first + usize::from(joint.is_some())];
             unit.iter_mut().for_each(|channel| channel.joint = None);
             unit[0].joint = joint;
             self.transform_unit(first, unit, shape, config);

@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 
 use fearless_simd::{f32x16, i32x16, prelude::*};
 
-use super::frame::{COARSE_ENVELOPE, FINE_ENVELOPE};
+use super::contents::{COARSE_ENVELOPE, FINE_ENVELOPE};
 use crate::Format;
 use crate::fixed_point::{FULL_SCALE_BITS, SATURATION};
 use crate::format::MIN_BLOCK_FRAMES;
@@ -29,8 +29,8 @@ const FLOOR: f64 = 1e-6;
 const PEAKED_ERROR: f64 = 1e-3;
 /// The differences between samples have this share of the power at 3.8 kHz, if the rate is 48 kHz.
 const TREBLE_SHARE: f64 = 0.25;
-/// At Masking 100, a whistle's peak gets this many times the power of the sampled envelope.
-const WHISTLE_SHARE: f64 = 30.0;
+/// At Masking 100, a high tone's peak gets this many times the power of the sampled envelope.
+const HIGH_TONE_GAIN: f64 = 30.0;
 
 const LANES: usize = 16;
 /// More sums than this do not stay in registers.
@@ -44,7 +44,7 @@ struct Measured {
     fit: Fit,
     is_peaked: bool,
     /// The peak is in the treble. The transform spreads such a tone over most bands, so only the envelope can catch it.
-    is_whistle: bool,
+    is_high_tone: bool,
 }
 
 impl Measured {
@@ -53,8 +53,8 @@ impl Measured {
         lags[0] = lags[0] * (1.0 + FLOOR) + 1.0;
         let fit = Fit::new(&lags, order);
         let is_peaked = fit.errors[order] < PEAKED_ERROR * difference_power;
-        let is_whistle = is_peaked && difference_power > treble_share * lags[0];
-        Self { lags, fit, is_peaked, is_whistle }
+        let is_high_tone = is_peaked && difference_power > treble_share * lags[0];
+        Self { lags, fit, is_peaked, is_high_tone }
     }
 }
 
@@ -193,16 +193,16 @@ impl Masking {
                 *lag = lane_sum(&powers, cosines, |power, cosine| power * cosine).into();
             }
         });
-        if measured.is_whistle {
+        if measured.is_high_tone {
             // Its peak falls between the points, and is added as it is.
-            let scale = WHISTLE_SHARE * amount as f64 * lags[0] / measured.lags[0];
+            let scale = HIGH_TONE_GAIN * amount as f64 * lags[0] / measured.lags[0];
             lags.iter_mut().zip(measured.lags).for_each(|(lag, own)| *lag += scale * own);
         }
         lags[0] *= 1.0 + FLOOR;
         let part = Fit::new(&lags, order);
         let amplitude = |power: f64| 0.5 * libm::log2f(power as f32);
         let threshold_offset = amount * (amplitude(whole.errors[order]) - self.pivot) + amplitude(part.errors[order]);
-        let precision = if measured.is_whistle { FINE_ENVELOPE } else { COARSE_ENVELOPE };
+        let precision = if measured.is_high_tone { FINE_ENVELOPE } else { COARSE_ENVELOPE };
         (part.filter(order, precision), threshold_offset)
     }
 }

@@ -1,8 +1,8 @@
 //! The wavelet codec, with the Olaf or the Haar transform.
 //!
 //! ```text
-//! block → stereo → envelope → transform → threshold, quantize → Frame ⇄ packet
-//! block ← stereo ← envelope ← inverse transform ← dequantize ← Frame
+//! block → stereo → envelope → transform → threshold, quantize → Contents ⇄ packet
+//! block ← stereo ← envelope ← inverse transform ← dequantize ← Contents
 //! ```
 //! From packet to integer samples there is no floating point.
 
@@ -13,7 +13,7 @@ mod picture;
 mod quantize;
 
 #[deny(clippy::float_arithmetic, clippy::disallowed_types)]
-mod frame;
+mod contents;
 #[deny(clippy::float_arithmetic, clippy::disallowed_types)]
 mod order;
 #[deny(clippy::float_arithmetic, clippy::disallowed_types)]
@@ -35,8 +35,8 @@ use crate::line::{BlockMap, DecodedBlock};
 use crate::version::Version;
 use crate::{Format, settings};
 use analysis::Analysis;
+use contents::{Contents, Shape};
 use estimate::Estimator;
-use frame::{Frame, Shape};
 use quantize::Quantizer;
 use synthesis::Synthesis;
 use transform::Transform;
@@ -46,7 +46,7 @@ pub(super) struct WaveletEncoder {
     quantizer: Quantizer,
     estimator: Estimator,
     /// What the last packet holds.
-    frame: Frame,
+    contents: Contents,
     preamble: Preamble,
     synthesis: Synthesis,
 }
@@ -57,7 +57,7 @@ impl WaveletEncoder {
             analysis: Analysis::new(format),
             quantizer: Quantizer::new(format),
             estimator: Estimator::new(format),
-            frame: Frame::new(format),
+            contents: Contents::new(format),
             preamble: Preamble::default(),
             synthesis: Synthesis::new(format),
         }
@@ -67,15 +67,15 @@ impl WaveletEncoder {
 impl BlockEncoder for WaveletEncoder {
     fn analyse(&mut self, Task { block, preamble, .. }: Task<'_>, config: &CodecConfig) {
         self.preamble = preamble;
-        self.frame.shape = Shape {
+        self.contents.shape = Shape {
             size: block.span.size,
             overlap: block.span.overlap,
             levels: config.depth.min(block.span.size.ilog2()),
             haar: config.transform == settings::Transform::Haar,
         };
-        self.frame.coder = config.coder;
-        self.quantizer.configure(self.frame.shape, config);
-        self.analysis.analyse(block, config, &mut self.frame);
+        self.contents.coder = config.coder;
+        self.quantizer.configure(self.contents.shape, config);
+        self.analysis.analyse(block, config, &mut self.contents);
     }
 
     fn prepare_estimates(&mut self) {
@@ -83,43 +83,44 @@ impl BlockEncoder for WaveletEncoder {
     }
 
     fn estimate(&self, threshold: i32) -> Estimate {
-        let estimate = self.estimator.estimate(&self.quantizer, self.analysis.spectra(), self.frame.coder, threshold);
+        let estimate =
+            self.estimator.estimate(&self.quantizer, self.analysis.spectra(), self.contents.coder, threshold);
         let preamble_bits = self.preamble.for_packet(estimate.is_silent).bits();
         Estimate { side_bits: estimate.side_bits + preamble_bits as f32, ..estimate }
     }
 
     fn pack(&mut self, threshold: f32, packer: &mut Packer) -> usize {
-        let kept = self.quantizer.quantize(self.analysis.spectra(), threshold, &mut self.frame);
-        packet::write(&self.frame, self.preamble, self.quantizer.format, packer);
+        let kept = self.quantizer.quantize(self.analysis.spectra(), threshold, &mut self.contents);
+        packet::write(&self.contents, self.preamble, self.quantizer.format, packer);
         kept
     }
 
     fn decode_locally(&mut self, block: &mut DecodedBlock) {
-        self.synthesis.decode(&self.frame, block);
+        self.synthesis.decode(&self.contents, block);
     }
 
     fn picture(&self, threshold_db: f32) -> BlockMap {
-        picture::draw(&self.quantizer, self.analysis.spectra(), &self.frame, threshold_db)
+        picture::draw(&self.quantizer, self.analysis.spectra(), &self.contents, threshold_db)
     }
 }
 
 pub(super) struct WaveletDecoder {
     format: Format,
     version: Version,
-    frame: Frame,
+    contents: Contents,
     synthesis: Synthesis,
 }
 
 impl WaveletDecoder {
     pub fn new(format: Format, version: Version) -> Self {
-        Self { format, version, frame: Frame::new(format), synthesis: Synthesis::new(format) }
+        Self { format, version, contents: Contents::new(format), synthesis: Synthesis::new(format) }
     }
 }
 
 impl BlockDecoder for WaveletDecoder {
     fn decode(&mut self, reader: &mut BitReader<'_>, values: &mut ValueReader, block: &mut DecodedBlock) {
-        packet::read(&mut self.frame, self.format, self.version, reader, values);
-        self.synthesis.decode(&self.frame, block);
+        packet::read(&mut self.contents, self.format, self.version, reader, values);
+        self.synthesis.decode(&self.contents, block);
     }
 }
 
@@ -128,9 +129,9 @@ impl BlockDecoder for WaveletDecoder {
 pub(crate) fn count_symbols(format: Format, payload: &[u8], counts: &mut crate::entropy::Counts) {
     let mut reader = BitReader::new(payload);
     Preamble::read(&mut reader, Version::LATEST);
-    let mut frame = Frame::new(format);
-    packet::read(&mut frame, format, Version::LATEST, &mut reader, &mut ValueReader::new(format));
-    for numbers in frame.channels.iter().map(|channel| channel.values.used()) {
+    let mut contents = Contents::new(format);
+    packet::read(&mut contents, format, Version::LATEST, &mut reader, &mut ValueReader::new(format));
+    for numbers in contents.channels.iter().map(|channel| channel.values.used()) {
         crate::entropy::Model::Coefficients.count(super::values::tracker_start(numbers), numbers, counts);
     }
 }

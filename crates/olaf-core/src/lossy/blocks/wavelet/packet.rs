@@ -1,7 +1,7 @@
 //! Frames into packets and back. docs/format.md gives the layout.
 
-use super::frame::{COARSE_ENVELOPE, Channel, FINE_ENVELOPE};
-use super::{Frame, Shape};
+use super::contents::{COARSE_ENVELOPE, Channel, FINE_ENVELOPE};
+use super::{Contents, Shape};
 use crate::Format;
 use crate::config::Coder;
 use crate::entropy::{BitReader, BitWriter, unzigzag, zigzag};
@@ -24,32 +24,32 @@ fn has_fine_envelope(channel: &Channel) -> bool {
     channel.envelope.precision() == FINE_ENVELOPE
 }
 
-pub(super) fn write(frame: &Frame, preamble: Preamble, format: Format, packer: &mut Packer) {
-    packer.pack(preamble.for_packet(frame.is_silent()), |mut writer, values| {
-        write_shape(frame.shape, format, &mut writer);
-        if frame.is_silent() {
+pub(super) fn write(contents: &Contents, preamble: Preamble, format: Format, packer: &mut Packer) {
+    packer.pack(preamble.for_packet(contents.is_silent()), |mut writer, values| {
+        write_shape(contents.shape, format, &mut writer);
+        if contents.is_silent() {
             return writer.finish_trimmed();
         }
         writer.flag(true);
-        frame.ceiling.write(&mut writer);
-        let has_options = frame.coder == Coder::Classic
-            || frame.tilt != 0
-            || frame.channels.iter().any(|channel| channel.values.has_fine_bits() || has_fine_envelope(channel));
+        contents.ceiling.write(&mut writer);
+        let has_options = contents.coder == Coder::Classic
+            || contents.tilt != 0
+            || contents.channels.iter().any(|channel| channel.values.has_fine_bits() || has_fine_envelope(channel));
         writer.flag(has_options);
         if has_options {
-            writer.flag(frame.coder == Coder::Classic);
-            writer.write(zigzag(frame.tilt).into(), TILT_BITS);
+            writer.flag(contents.coder == Coder::Classic);
+            writer.write(zigzag(contents.tilt).into(), TILT_BITS);
         }
-        let layout = Layout { coder: frame.coder, count: frame.shape.size, has_fine_bits: has_options };
-        for (index, channel) in frame.channels.iter().enumerate() {
-            if starts_pair(index, frame.channels.len()) {
+        let layout = Layout { coder: contents.coder, count: contents.shape.size, has_fine_bits: has_options };
+        for (index, channel) in contents.channels.iter().enumerate() {
+            if starts_pair(index, contents.channels.len()) {
                 Joint::write(channel.joint, &mut writer);
             }
             writer.flag(!channel.values.is_empty());
             if channel.values.is_empty() {
                 continue;
             }
-            if shared_with(&frame.channels[..index]).is_none() {
+            if shared_with(&contents.channels[..index]).is_none() {
                 writer.write(channel.step as u64, STEP_BITS);
                 writer.flag(channel.envelope.order() > 0);
                 if has_options {
@@ -60,30 +60,30 @@ pub(super) fn write(frame: &Frame, preamble: Preamble, format: Format, packer: &
             channel.warmup[..channel.warmup_count()].iter().for_each(|&sample| writer.exp_golomb(zigzag(sample)));
             values.write_head(&channel.values, layout, &mut writer);
         }
-        values.finish(&frame.channels, layout, writer)
+        values.finish(&contents.channels, layout, writer)
     });
 }
 
-/// Reads any bytes as some frame, in a time that the longest block bounds.
+/// Reads any bytes as some contents, in a time that the longest block bounds.
 pub(super) fn read(
-    frame: &mut Frame,
+    contents: &mut Contents,
     format: Format,
     version: Version,
     reader: &mut BitReader<'_>,
     values: &mut ValueReader,
 ) {
-    frame.shape = read_shape(reader, format, version);
-    frame.channels.iter_mut().for_each(|channel| channel.values.clear());
+    contents.shape = read_shape(reader, format, version);
+    contents.channels.iter_mut().for_each(|channel| channel.values.clear());
     if !reader.flag() {
         return;
     }
-    frame.ceiling = Ceiling::read(reader);
+    contents.ceiling = Ceiling::read(reader);
     let has_options = reader.flag();
-    frame.coder = if has_options && reader.flag() { Coder::Classic } else { Coder::Adaptive };
-    frame.tilt = if has_options { unzigzag(reader.read(TILT_BITS) as u32) } else { 0 };
-    let layout = Layout { coder: frame.coder, count: frame.shape.size, has_fine_bits: has_options };
+    contents.coder = if has_options && reader.flag() { Coder::Classic } else { Coder::Adaptive };
+    contents.tilt = if has_options { unzigzag(reader.read(TILT_BITS) as u32) } else { 0 };
+    let layout = Layout { coder: contents.coder, count: contents.shape.size, has_fine_bits: has_options };
     for index in 0..format.channels() {
-        let (earlier, later) = frame.channels.split_at_mut(index);
+        let (earlier, later) = contents.channels.split_at_mut(index);
         let channel = &mut later[0];
         channel.joint = if starts_pair(index, format.channels()) { Joint::read(reader, version) } else { None };
         if !reader.flag() {
@@ -94,7 +94,7 @@ pub(super) fn read(
             channel.envelope = mid.envelope;
         } else {
             channel.step = reader.read(STEP_BITS) as i32;
-            let order = if reader.flag() { frame.shape.envelope_order(format) } else { 0 };
+            let order = if reader.flag() { contents.shape.envelope_order(format) } else { 0 };
             let is_fine = has_options && version != Version::One && reader.flag();
             channel.envelope = Filter::read(reader, order, if is_fine { FINE_ENVELOPE } else { COARSE_ENVELOPE });
         }
@@ -102,7 +102,7 @@ pub(super) fn read(
         channel.warmup[..count].fill_with(|| unzigzag(reader.exp_golomb()));
         channel.values.read_head(layout, reader);
     }
-    values.read(&mut frame.channels, layout, reader);
+    values.read(&mut contents.channels, layout, reader);
 }
 
 fn write_shape(shape: Shape, format: Format, writer: &mut BitWriter<'_>) {

@@ -1,17 +1,17 @@
 //! A block's coefficients, gathered into the rows of a picture.
 
 use super::analysis::Spectrum;
-use super::frame::Frame;
+use super::contents::Contents;
 use super::quantize::Quantizer;
 use crate::level::{DB_PER_OCTAVE, integer_peak};
 use crate::line::{BlockMap, Cell};
 
 /// Of the channel that kept the most.
-pub(super) fn draw(quantizer: &Quantizer, spectra: &[Spectrum], frame: &Frame, threshold_db: f32) -> BlockMap {
+pub(super) fn draw(quantizer: &Quantizer, spectra: &[Spectrum], contents: &Contents, threshold_db: f32) -> BlockMap {
     let shape = quantizer.shape;
     let mut map = BlockMap::new(quantizer.format, shape.size, threshold_db);
     map.tilt_db = quantizer.slope * DB_PER_OCTAVE;
-    let channels = frame.channels.iter().zip(spectra).rev();
+    let channels = contents.channels.iter().zip(spectra).rev();
     let shown = channels.max_by_key(|(channel, spectrum)| (channel.values.kept_in(0..shape.size), !spectrum.is_silent));
     let Some((channel, spectrum)) = shown else { return map };
 

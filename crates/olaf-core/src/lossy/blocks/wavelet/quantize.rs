@@ -3,13 +3,13 @@
 use std::ops::Range;
 
 use super::analysis::Spectrum;
-use super::frame::Channel;
-use super::{Frame, Shape};
+use super::contents::Channel;
+use super::{Contents, Shape};
 use crate::Format;
 use crate::config::CodecConfig;
 use crate::fixed_point::FULL_SCALE_BITS;
 use crate::level::DB_PER_OCTAVE;
-use crate::lossy::blocks::values::{Coarseness, Step, tilt_code};
+use crate::lossy::blocks::values::{Coarseness, StepSize, tilt_code};
 use crate::simd::vectorized;
 
 /// The settings that shape one block's threshold. Thresholds here are in octaves above full scale;
@@ -41,15 +41,15 @@ impl Quantizer {
         runs.map(move |(run, octaves)| (run, octaves, flat + self.slope * octaves as f32 / 256.0))
     }
 
-    pub fn step(&self, spectrum: &Spectrum, threshold: f32) -> Step {
+    pub fn step(&self, spectrum: &Spectrum, threshold: f32) -> StepSize {
         self.coarseness.step(threshold + FULL_SCALE_BITS as f32 + spectrum.threshold_offset, spectrum.finest_step)
     }
 
-    /// Fills in the steps and values of `frame`, and returns how many values are not zero.
-    pub fn quantize(&self, spectra: &[Spectrum], threshold: f32, frame: &mut Frame) -> usize {
+    /// Fills in the steps and values of `contents`, and returns how many values are not zero.
+    pub fn quantize(&self, spectra: &[Spectrum], threshold: f32, contents: &mut Contents) -> usize {
         let tilt = tilt_code(self.slope * self.coarseness.0);
-        frame.tilt = tilt;
-        let channels = frame.channels.iter_mut().zip(spectra);
+        contents.tilt = tilt;
+        let channels = contents.channels.iter_mut().zip(spectra);
         channels.map(|(channel, spectrum)| self.quantize_channel(spectrum, threshold, tilt, channel)).sum()
     }
 

@@ -1,7 +1,7 @@
 //! Frames into blocks of fixed-point samples.
 
-use super::frame::Channel;
-use super::{Frame, Transform};
+use super::contents::Channel;
+use super::{Contents, Transform};
 use crate::Format;
 use crate::fixed_point::SATURATION;
 use crate::line::{DecodedBlock, Span};
@@ -30,30 +30,30 @@ impl Synthesis {
         Self { format, transform: Transform::new(size), coefficients: Aligned::new(size) }
     }
 
-    pub fn decode(&mut self, frame: &Frame, decoded: &mut DecodedBlock) {
-        let size = frame.shape.size;
-        decoded.span = Span::faded(size, frame.shape.overlap);
-        decoded.is_silent = frame.is_silent();
-        for (channel, block) in frame.channels.iter().zip(&mut decoded.channels) {
-            self.decode_channel(frame, channel, &mut block[..size]);
+    pub fn decode(&mut self, contents: &Contents, decoded: &mut DecodedBlock) {
+        let size = contents.shape.size;
+        decoded.span = Span::faded(size, contents.shape.overlap);
+        decoded.is_silent = contents.is_silent();
+        for (channel, block) in contents.channels.iter().zip(&mut decoded.channels) {
+            self.decode_channel(contents, channel, &mut block[..size]);
         }
-        decoded.ceiling = if decoded.is_silent { 0 } else { frame.ceiling.magnitude() };
-        for (blocks, channels) in decoded.channels.chunks_mut(2).zip(frame.channels.chunks(2)) {
+        decoded.ceiling = if decoded.is_silent { 0 } else { contents.ceiling.magnitude() };
+        for (blocks, channels) in decoded.channels.chunks_mut(2).zip(contents.channels.chunks(2)) {
             apply_envelopes(blocks, channels, &mut self.coefficients[..size]);
             finish_pair(blocks, channels[0].joint, size, decoded.ceiling);
         }
     }
 
-    fn decode_channel(&mut self, frame: &Frame, channel: &Channel, block: &mut [i32]) {
-        let shape = frame.shape;
+    fn decode_channel(&mut self, contents: &Contents, channel: &Channel, block: &mut [i32]) {
+        let shape = contents.shape;
         if channel.values.is_empty() {
             return block.fill(0);
         }
         let coefficients = &mut self.coefficients[..shape.size];
         for (run, octaves) in
-            shape.runs(self.format, frame.tilt != 0).take_while(|(run, _)| run.start < channel.values.end)
+            shape.runs(self.format, contents.tilt != 0).take_while(|(run, _)| run.start < channel.values.end)
         {
-            let step = channel.coefficient_step(shape.levels, frame.tilt, octaves);
+            let step = channel.coefficient_step(shape.levels, contents.tilt, octaves);
             vectorized!(_ => dequantize(&channel.values.numbers[run.clone()], step, &mut coefficients[run.start..]));
         }
         coefficients[channel.values.end..].fill(0);

@@ -105,7 +105,7 @@ impl Channel {
 }
 
 /// One block, quantized.
-pub(super) struct Frame {
+pub(super) struct Contents {
     pub shape: Shape,
     pub coder: Coder,
     pub ceiling: Ceiling,
@@ -114,7 +114,7 @@ pub(super) struct Frame {
     pub channels: Vec<Channel>,
 }
 
-impl Frame {
+impl Contents {
     pub fn new(format: Format) -> Self {
         let channel = |_| Channel {
             joint: None,

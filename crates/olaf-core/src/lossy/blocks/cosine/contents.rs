@@ -80,7 +80,7 @@ impl Contour {
 }
 
 /// One block, quantized.
-pub(super) struct Frame {
+pub(super) struct Contents {
     pub span: Span,
     pub sharpness: Sharpness,
     pub coder: Coder,
@@ -91,7 +91,7 @@ pub(super) struct Frame {
     pub channels: Vec<Channel>,
 }
 
-impl Frame {
+impl Contents {
     pub fn new(format: Format) -> Self {
         let channel = |_| Channel { joint: None, shaping: None, values: Values::new(format) };
         Self {
