@@ -76,7 +76,7 @@ impl Automation {
 
     /// Whether the main thread is to look at the latency: a buffer has changed it, or the host has started to play
     /// without asking what the activation has made of it.
-    pub fn take_latency_news(&mut self, is_report_outdated: impl FnOnce() -> bool) -> bool {
+    pub fn take_latency_check(&mut self, is_report_outdated: impl FnOnce() -> bool) -> bool {
         let is_first_buffer = std::mem::take(&mut self.is_first_buffer);
         std::mem::take(&mut self.has_changed_latency) || is_first_buffer && is_report_outdated()
     }

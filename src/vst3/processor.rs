@@ -103,7 +103,7 @@ impl IAudioProcessorTrait for Instance {
         };
         // SAFETY: the host's buffer.
         guarded(|| unsafe { self.process_buffer(&mut audio, data, channels, frames) });
-        let needs_main_thread = audio.automation.take_latency_news(|| self.edits.latency.is_outdated());
+        let needs_main_thread = audio.automation.take_latency_check(|| self.edits.latency.is_outdated());
         // A host may activate again from within a notice.
         drop(audio);
         if self.shared.is_like_ardour() {

@@ -1,5 +1,7 @@
 //! [`Settings`] as the code inside reads them: enums and named units, worked out once for each change.
 //!
+//! The lines read [`CodecConfig`], and use what applies to them.
+//!
 //! A share runs from 0 to 1. A setting that has no effect, given the others, is neutral here. So two configurations
 //! differ only if they can sound different.
 

@@ -64,7 +64,7 @@ pub fn columns(area: Rect, count: usize, gap: f32) -> impl Iterator<Item = Rect>
     (0..count).map(move |index| first.translate(vec2(index as f32 * pitch, 0.0)))
 }
 
-/// As [`columns`], one above another.
+/// `count` equal parts of `area`, one above another, with `gap` between them.
 pub fn rows(area: Rect, count: usize, gap: f32) -> impl Iterator<Item = Rect> {
     let pitch = (area.height() + gap) / count as f32;
     let first = area.with_max_y(area.top() + pitch - gap);

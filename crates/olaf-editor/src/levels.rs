@@ -11,19 +11,19 @@ use super::theme;
 const NAME_WIDTH: f32 = 34.0;
 const LIGHT_HEIGHT: f32 = 22.0;
 
-/// For the input and the output.
+/// One `T` for the input, and one for the output.
 pub type Both<T> = [T; 2];
 
 #[derive(Default)]
 pub struct Levels {
     meters: Option<Both<LevelMeter>>,
-    /// Since the light was last clicked.
+    /// The highest true peaks since the light was last clicked.
     pub peaks_db: Both<Option<f64>>,
     lufs: Both<Option<f64>>,
 }
 
 impl Levels {
-    /// For audio that is already playing.
+    /// Starts the meters on audio that is already playing.
     pub fn start(&mut self, format: Format) {
         self.meters = Some([(); 2].map(|()| LevelMeter::new(format, 0)));
         self.cut();

@@ -13,7 +13,7 @@ const SWITCH_HEIGHT: f32 = 28.0;
 const ENDS_HEIGHT: f32 = 34.0;
 const NOTE_HEIGHT: f32 = 102.0;
 const RADIUS: f32 = 86.0;
-/// Around the knob, for its marks.
+/// The room around the knob for its marks.
 const MARKS_WIDTH: f32 = 20.0;
 
 /// How the knob looks for one of its two settings.

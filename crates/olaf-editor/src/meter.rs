@@ -17,7 +17,7 @@ pub fn show(canvas: &mut Canvas, area: Rect, monitor: &mut Monitor, settings: &S
     comparison(canvas, bars, monitor);
 }
 
-/// In place of the meter and the levels, during a blind test.
+/// Draws a cover in place of the meter and the levels, during a blind test.
 pub fn cover(canvas: &Canvas, area: Rect) {
     canvas.panel(area);
     canvas.label(area.center(), Align2::CENTER_CENTER, "The meters are covered during the test.", 15.0, theme::DIM);

@@ -10,7 +10,7 @@ use super::levels::Levels;
 
 /// The figures change this often, so that they can be read.
 const FIGURE_SECONDS: f64 = 0.25;
-/// Without news for this long, the host has stopped.
+/// Without an event for this long, the host has stopped.
 const STOPPED_SECONDS: f64 = 0.7;
 /// Input under this, -80 dBFS, is too quiet for a blind test.
 const QUIET: f32 = 1e-4;
@@ -61,7 +61,7 @@ pub struct Monitor {
     pub clock: f64,
     /// The clock, the bitrate, and whether it was lossless.
     pub history: VecDeque<(f64, f32, bool)>,
-    /// Oldest first.
+    /// The recent blocks, oldest first.
     pub blocks: VecDeque<Block>,
 }
 

@@ -54,7 +54,7 @@ impl Cut {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BandLimit {
     pub(crate) cut: Cut,
-    /// For the filter's output, from the peak of the input that was not yet filtered.
+    /// The limit on the filter's output. It comes from the peak of the input before that was filtered.
     pub(crate) ceiling: Ceiling,
 }
 

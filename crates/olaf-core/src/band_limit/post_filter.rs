@@ -19,9 +19,10 @@ const ROUNDER: f64 = (3u64 << 51) as f64 / FULL_SCALE as f64;
 /// How the filter comes in, moves and goes out during a sound. Where Bandwidth stays as it is, the two give the same samples.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum FilterEntry {
-    /// As the file format has it: from states of zero, which rings at the cut, and along a straight line.
+    /// The filter starts from states of zero, which rings at the cut, and moves along a straight line. The file format
+    /// has it so.
     Plain,
-    /// For automation: from settled states, and along a curve without corners.
+    /// The filter starts from settled states, and moves along a curve without corners. Automation needs that.
     Smooth,
 }
 
@@ -39,7 +40,7 @@ impl HopLimit {
     }
 }
 
-/// From 0 to 1, without corners.
+/// A smoothstep, which rises from 0 to 1 without corners.
 #[inline(always)]
 fn eased(progress: f64) -> f64 {
     progress * progress * (3.0 - 2.0 * progress)
@@ -60,7 +61,7 @@ pub(crate) struct PostFilter {
     ceilings: PeakHold,
     previous_ceiling: f32,
     position: u64,
-    /// For the hop that has been started.
+    /// This and the fields below are for the hop that has been started.
     ceiling: f32,
     first_fade: usize,
     first_cut: Option<Cut>,

@@ -48,7 +48,7 @@ impl Dry {
         let is_wanted = turning_cut.is_some() && config.mixer.wet_share >= LEAST_WET_SHARE;
         let first_share = *self.share.get_or_insert(is_wanted.into());
         self.cut = turning_cut.or(self.cut);
-        // After silence it starts anew, as it does where the track has rested.
+        // After silence it starts anew, as it does where the track has been idle.
         self.is_turned = (is_wanted || first_share > 0.0) && limit > 0.0;
         let Some(cut) = self.cut.filter(|_| self.is_turned) else {
             self.share = Some(is_wanted.into());

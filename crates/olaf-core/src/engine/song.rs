@@ -70,7 +70,7 @@ impl Pulse {
     }
 }
 
-/// Turns positions in the stream into places in the song. Without news from the host it runs on, from 0.
+/// Turns positions in the stream into places in the song. Until the host tells it more, it runs on, from 0.
 pub(super) struct SongClock {
     frames_per_minute: f64,
     timeline: Timeline,

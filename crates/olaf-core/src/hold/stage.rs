@@ -18,13 +18,13 @@ use crate::simd::Aligned;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum PacketStatus {
-    /// It was decoded as it was sent.
+    /// The packet was decoded as it was sent.
     Delivered,
-    /// It never arrived.
+    /// The packet never arrived.
     Lost,
-    /// It was decoded with flipped bits.
+    /// The packet was decoded with flipped bits.
     Corrupted,
-    /// It was ignored, because Freeze holds an earlier one.
+    /// The packet was ignored, because Freeze holds an earlier one.
     Frozen,
 }
 

@@ -42,7 +42,7 @@ pub struct BlockMap {
     /// The share of the spectrum that lies within Bandwidth.
     pub(crate) passband: f32,
     pub(crate) nyquist_hz: f32,
-    /// From a coefficient to the knob's scale.
+    /// The gain from a coefficient to the knob's scale.
     pub(crate) scale_db: f32,
     pub(crate) threshold_db: f32,
     pub(crate) tilt_db: f32,
@@ -54,7 +54,7 @@ const ROW_DIVISOR: usize = 16;
 impl BlockMap {
     const MAX_ROWS: usize = 144;
 
-    /// With no rows yet, and a flat threshold.
+    /// A picture with no rows yet, and a flat threshold.
     pub(crate) fn new(format: Format, size: usize, threshold_db: f32) -> Self {
         Self {
             cells: [Cell::default(); _],
@@ -82,7 +82,7 @@ impl BlockMap {
         }
     }
 
-    /// From the lowest frequency up to half the sample rate.
+    /// The rows, from the lowest frequency up to half the sample rate.
     pub fn rows(&self) -> impl Iterator<Item = Row> {
         let starts = std::iter::once(0).chain(self.cells.iter().map(|cell| cell.end));
         self.cells.iter().zip(starts).take_while(|(cell, start)| cell.end > *start).map(|(cell, start)| {

@@ -20,7 +20,7 @@ const USUAL_TRIALS: u32 = 16;
 const MEASURED_SECONDS: f64 = 4.0;
 
 enum Stage {
-    /// With the reason why the last test ended early, if it did.
+    /// No test is running. This has the reason why the last one ended early, if it did.
     Choosing(Option<&'static str>),
     Listening(Trials),
     /// The codec runs at the limit that was found, unheard, for the meter.

@@ -60,7 +60,7 @@ impl Report {
         Self { headline, lines, limit, settings }
     }
 
-    /// For the clipboard.
+    /// The report as text for the clipboard.
     pub fn text(&self) -> String {
         let is_tested = |&&setting: &&Setting| self.settings.uses(setting) && !NOT_TESTED.contains(&setting);
         let line =

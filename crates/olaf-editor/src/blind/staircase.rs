@@ -43,7 +43,7 @@ pub enum Finding {
 struct Listener {
     limit: i32,
     spread_db: f64,
-    /// Of the answers so far, as a multiple of that by guessing.
+    /// The chance that this listener gives the answers so far, as a multiple of the chance by guessing.
     likelihood: f64,
 }
 
@@ -54,7 +54,7 @@ impl Listener {
 }
 
 pub struct Staircase {
-    /// By their limits, lowest first.
+    /// The listeners are sorted by their limits, lowest first.
     listeners: Vec<Listener>,
     level: i32,
     trials: u32,
@@ -66,7 +66,7 @@ impl Staircase {
         Self { listeners: (-MARGIN..=HARSHEST + MARGIN).flat_map(with_limit).collect(), level: FIRST_LEVEL, trials: 0 }
     }
 
-    /// Of the next trial.
+    /// The level of the next trial.
     pub fn level(&self) -> i32 {
         self.level
     }

@@ -28,7 +28,7 @@ pub enum Outcome {
     Found(Finding),
 }
 
-/// Threshold or Bitrate.
+/// The setting that decides how much is thrown away: Threshold or Bitrate.
 pub fn in_charge(settings: &Settings) -> Setting {
     if settings.is_on(Setting::Control) { Setting::Bitrate } else { Setting::Threshold }
 }
@@ -74,7 +74,7 @@ impl Trials {
         &self.method
     }
 
-    /// Not to be shown before the end.
+    /// The score so far, which must not be shown before the end.
     pub fn score(&self) -> Score {
         self.score
     }

@@ -17,7 +17,7 @@ pub use presets::Presets;
 
 const LOGO_WIDTH: f32 = 260.0;
 const BUTTON_HEIGHT: f32 = 28.0;
-/// Between buttons that belong together, and between those that do not.
+/// The gaps between buttons that belong together, and between those that do not.
 const BUTTON_GAP: f32 = 3.0;
 const PART_GAP: f32 = 16.0;
 

@@ -11,7 +11,7 @@ use crate::canvas::Canvas;
 use crate::monitor::Monitor;
 use crate::theme;
 
-/// Up to 48 kHz.
+/// The length of the FFT, up to 48 kHz.
 const FFT_FRAMES: usize = 4096;
 const POINTS: usize = 220;
 const LEVELS: Levels = Levels(-110.0, 0.0);
@@ -19,7 +19,7 @@ const SETTLE_SECONDS: f64 = 0.18;
 
 pub struct Spectrum {
     planner: RealFftPlanner<f32>,
-    /// Of the input, the output and the difference. A full-scale sine has a power of 1.
+    /// The spectra of the input, the output and the difference. A full-scale sine has a power of 1.
     powers: [[f32; POINTS]; 3],
     clock: f64,
 }

@@ -31,7 +31,7 @@ impl Default for Waveform {
     }
 }
 
-/// As the start of a sentence.
+/// A channel's name, as the start of a sentence.
 fn channel_name(channel: usize, format: Format) -> &'static str {
     let names: &[&str] = match format.channels() {
         1 => &[],

@@ -15,9 +15,9 @@ use crate::lossy::blocks::{self};
 const VERSION: u8 = 3;
 const HEAD_BYTES: usize = 2 + 5 * size_of::<u32>() + size_of::<u16>();
 const CHECKSUM_BYTES: usize = 4;
-/// No gain that was saved is higher.
+/// No saved gain is higher than this.
 const HIGHEST_GAIN: f32 = 4.0;
-/// Nor is any power, with the most channels and each at the highest ceiling.
+/// No saved power is higher than this, even with the most channels and each at the highest ceiling.
 const HIGHEST_POWER: f32 = 1e5;
 
 /// The levels that a sound was playing at.

@@ -21,7 +21,7 @@ const WINDOW_POWER: f32 = 0.375;
 /// share of the source's energy, they are only its noise, and there is no wash.
 const LEAST_KEPT_SHARE: f32 = 0.1;
 
-/// One turn, in [`MOST_POINTS`] steps.
+/// The cosine over one turn, in [`MOST_POINTS`] steps.
 fn cosines() -> &'static [f32] {
     static TABLE: OnceLock<Vec<f32>> = OnceLock::new();
     TABLE
@@ -38,9 +38,9 @@ fn cos_and_sin(phase: u32) -> [f32; 2] {
 }
 
 pub(super) struct Wash {
-    /// The length of a frame.
+    /// The length of an FFT window.
     points: usize,
-    /// One for each two channels.
+    /// Each spectrum holds two channels.
     spectra: Vec<Complexes>,
     /// A silent channel stays exactly so, though it shares an FFT.
     is_sounding: Vec<bool>,

@@ -16,11 +16,11 @@ use crate::simd::Aligned;
 /// All that a codec is told of a block.
 #[derive(Clone, Copy)]
 pub(crate) struct Task<'a> {
-    /// After Bandwidth, and with its ends tapered where they need that.
+    /// The block after Bandwidth, and with its ends tapered where they need that.
     pub block: InputBlock<'a>,
-    /// Before it. Where blocks overlap, they see exactly the same samples here.
+    /// The block before those. Where blocks overlap, they see exactly the same samples here.
     pub unfiltered: &'a [Aligned<f32>],
-    /// Its start is folded or tapered.
+    /// Whether the block's start is folded or tapered.
     pub has_soft_head: bool,
     pub preamble: Preamble,
 }
@@ -34,7 +34,7 @@ pub(crate) const HIGHEST_THRESHOLD: i32 = 16 * OCTAVE;
 /// A packet's size, guessed without packing it.
 #[derive(Clone, Copy)]
 pub(crate) struct Estimate {
-    /// For what the packet holds beside its values.
+    /// The bits of all that the packet holds beside its values.
     pub side_bits: f32,
     /// 0 if no value survives. It need only be in proportion: rate control learns the factor.
     pub value_bits: f32,

@@ -54,7 +54,7 @@ impl Slot {
     }
 }
 
-/// Highest a second ago.
+/// A slot's weight in the mean. It is highest for the slot of a second ago.
 fn weight(age_slots: usize) -> f32 {
     let age = (age_slots as f32 + 0.5) / SLOTS as f32;
     let rest = 1.0 - age;
@@ -143,7 +143,7 @@ impl Follower {
         self.most_accent_power = loudest * MOST_ACCENT_POWER;
     }
 
-    /// In this many slots before the newest.
+    /// Whether the hits have turned quiet in the `count` slots before the newest.
     fn have_hits_turned_quiet(&self, count: usize) -> bool {
         let loudest = |slots: &[Slot]| slots.iter().map(|slot| slot.power()).fold(0.0, f32::max);
         let (stretch, earlier) = self.slots[1..].split_at(count);

@@ -14,11 +14,11 @@ use crate::settings::Transform;
 pub(crate) struct Place {
     pub span: Span,
     pub family: Family,
-    /// Where it starts.
+    /// The song's frame at which the block starts.
     pub song_frame: i64,
-    /// Hops from the song's start.
+    /// The block's number, in hops from the song's start.
     pub number: i64,
-    /// If not, it leads to the grid or away from it, and has a short hop or an end without its fold.
+    /// A block that is not on the grid leads to it or away from it, and has a short hop or an end without its fold.
     pub is_on_grid: bool,
     /// The frames at the last block's end and at its own that are [tapered](super::taper), or 0.
     pub head_taper: usize,

@@ -42,7 +42,7 @@ const USUAL_MOVE: i32 = OCTAVE / 8;
 
 /// A block that must not be silent is coded this far under its largest coefficient.
 const SOUNDING_MARGIN: i32 = OCTAVE / 2;
-/// For that it may go beyond the reservoir, by this share of it.
+/// For that, the block may go beyond the reservoir, by this share of it.
 const OVERDRAFT_SHARE: f32 = 0.4;
 
 /// The controller starts afresh this often, so that a file's epochs can be coded in parallel: 2.7 s at 48 kHz.
@@ -62,9 +62,9 @@ pub(super) struct Request {
     pub is_cut_short: bool,
 }
 
-/// How it was coded.
+/// How that block was coded.
 pub(super) struct Choice {
-    /// In octaves.
+    /// The threshold, in octaves above full scale.
     pub threshold: f32,
     pub kept: usize,
     pub miss: Option<Miss>,
@@ -75,7 +75,7 @@ struct Budget {
     bits_per_second: f32,
     seconds: f32,
     instalment_seconds: f32,
-    /// Its even share of the target, less that instalment of a loan.
+    /// The block's even share of the target, less that instalment of a loan.
     bits: f32,
     reservoir_seconds: f32,
     /// The sizes that keep the debt within the reservoir.

@@ -120,8 +120,14 @@ impl Masking {
 
     /// Adds the autocorrelation of `block` to `lags`.
     ///
-    /// It is found from that of the differences between samples. Single precision is then enough, where
-    /// otherwise the bass would drown the treble in rounding errors.
+    /// The autocorrelation `r` is found from `d`, which is that of the differences between samples. Single precision is
+    /// then enough, where otherwise the bass would drown the treble in rounding errors. As `r[−1] = r[1]`:
+    ///
+    /// ```text
+    /// d[k] = 2 r[k] − r[k − 1] − r[k + 1],   so   r[k] − r[k + 1] = d[0] / 2 + d[1] + … + d[k]
+    /// ```
+    ///
+    /// That difference is `fall` below, and `r[0]` is the block's energy.
     fn add_lags(&mut self, block: &[f32], lags: &mut Lags) {
         let size = block.len();
         let window = &self.tables.windows[size..][..size];

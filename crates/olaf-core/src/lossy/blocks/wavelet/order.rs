@@ -1,7 +1,14 @@
-//! Coefficients between the transform's interleaved block and the order of their frequencies.
+//! Moves coefficients between the transform's interleaved block and the order of their frequencies.
 //!
-//! Splitting a detail band mirrors its spectrum, hence a Gray code, and the first split is the lowest bit of a column,
-//! hence a reversal of bits.
+//! Splitting a detail band mirrors its spectrum, which makes the order of the bands a Gray code. The first split is the
+//! lowest bit of a column, which reverses the bits. So with the bands numbered from the lowest frequency up,
+//!
+//! ```text
+//! place in the block = row × 2^levels + reversed_bits(band ^ band >> 1)
+//!
+//! band, with 3 levels    0  1  2  3  4  5  6  7
+//! its column             0  4  6  2  3  7  5  1
+//! ```
 //!
 //! At full depth that moves squares of four by four as wholes. Four neighbours in frequency stand at the same place in
 //! each quarter of the block. The places next to them hold three more such fours, from the other quarters of the
