@@ -109,7 +109,7 @@ impl Folding {
         core
     }
 
-    /// Spreads the [`core`] of `block` over all of it.
+    /// Spreads the [`core()`] of `block` over all of it.
     pub fn unfold(&self, block: &mut [f32]) {
         let [before, core, after] = parts(block, self.span);
         before.fill(0.0);
@@ -120,7 +120,7 @@ impl Folding {
         });
     }
 
-    /// Multiplies the [`core`] of `block` by the sum of the two windows that meet there. So much can a sample grow when
+    /// Multiplies the [`core()`] of `block` by the sum of the two windows that meet there. So much can a sample grow when
     /// a neighbour of its own size is added.
     pub fn weigh_overlaps(&self, block: &mut [f32]) {
         let [_, core, _] = parts(block, self.span);
