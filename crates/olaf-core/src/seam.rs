@@ -3,3 +3,4 @@
 pub use crate::config::CodecConfig;
 pub use crate::fixed_point::{to_fixed, to_float};
 pub use crate::line::{Coding, DecodedBlock, InputBlock, Line, LineKind, Plan, SentPacket, Span};
+pub use crate::lossy::with_first_line;

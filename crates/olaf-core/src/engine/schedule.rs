@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::config::{Config, beats_per_step};
-use crate::line::LineKind;
+use crate::line::{self, LineKind};
 use crate::{Format, Setting, Settings};
 
 /// Which audio the settings given to [`Engine::process`](super::Engine::process) are meant for.
@@ -68,8 +68,7 @@ impl Schedule {
     }
 
     fn configure(&mut self) {
-        self.config = Config::with_speakers(&self.configured, self.format, self.channel_mask);
-        self.config.codec.line = LineKind::choose(&self.lines, &self.configured, self.format, &self.config.codec);
+        self.config = line::configure(&self.lines, &self.configured, self.format, self.channel_mask);
     }
 
     pub fn set_timing(&mut self, timing: Timing) {

@@ -32,7 +32,8 @@ fn random_settings(rng: &mut Rng) -> Settings {
 
 fn random_codec_settings(rng: &mut Rng) -> Settings {
     let after_the_codec = Group::Network.settings().chain(Group::Output.settings());
-    after_the_codec.fold(random_settings(rng), |settings, setting| settings.with(setting, setting.spec().default))
+    let settings = crate::lossy::with_first_line(&random_settings(rng));
+    after_the_codec.fold(settings, |settings, setting| settings.with(setting, setting.spec().default))
 }
 
 #[test]

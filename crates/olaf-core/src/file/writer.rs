@@ -13,6 +13,7 @@ use super::{Chunk, Error, SampleType, Samples, Source, Summary};
 use crate::Settings;
 use crate::config::{CodecConfig, Config, Target};
 use crate::lossy::blocks::epoch_frames;
+use crate::lossy::with_first_line;
 use crate::version::Version;
 
 /// Encodes audio into an `.olaf` stream. The stream is not whole until [`Self::finish`].
@@ -45,6 +46,7 @@ impl<W: Write> Writer<W> {
         if matches!(source.sample_type, SampleType::Int(0 | 33..)) {
             return Err(Error::Samples);
         }
+        let settings = &with_first_line(settings);
         let config = Config::with_speakers(settings, source.format, source.channel_mask);
         let header = Header { version: Version::LATEST, source, lossless: config.is_bypassed };
         let mut bytes = header.to_bytes();

@@ -6,27 +6,6 @@ use super::{BlockMap, DecodedBlock, InputBlock, Span};
 use crate::config::CodecConfig;
 use crate::level::{peak, sanitized};
 use crate::simd::{Aligned, vectorized};
-use crate::{Format, Settings};
-
-/// An entry in the list of lines.
-#[derive(Clone, Copy)]
-pub struct LineKind {
-    /// Whether the settings ask for this line.
-    pub is_chosen: fn(&Settings) -> bool,
-    /// The most input that a block needs, from its first frame on: its span and its look-ahead. Where that is more
-    /// than the Latency holds, the line is not used.
-    pub needed_frames: fn(Format, &CodecConfig) -> usize,
-    /// Allocates all that the line will ever need.
-    pub new: fn(Format) -> Box<dyn Line>,
-}
-
-impl LineKind {
-    /// The place among `kinds` of the line to run: the last that is chosen and fits the Latency, or else the first.
-    pub(crate) fn choose(kinds: &[Self], settings: &Settings, format: Format, config: &CodecConfig) -> usize {
-        let fits = |kind: &Self| (kind.needed_frames)(format, config) <= config.latency_frames;
-        kinds.iter().rposition(|kind| (kind.is_chosen)(settings) && fits(kind)).unwrap_or(0)
-    }
-}
 
 /// A lossy codec, from its input to its decoded audio.
 ///

@@ -15,6 +15,7 @@ mod block;
 mod damage;
 mod delivery;
 mod interface;
+mod kind;
 #[deny(clippy::float_arithmetic, clippy::disallowed_types)]
 mod overlap;
 mod picture;
@@ -22,7 +23,9 @@ mod picture;
 pub use block::{DecodedBlock, InputBlock, Span};
 pub(crate) use damage::turn_down;
 pub(crate) use delivery::{Arrival, Delivery, Received};
-pub use interface::{Coding, Line, LineKind, Miss, Plan, SentPacket};
+pub use interface::{Coding, Line, Miss, Plan, SentPacket};
+pub use kind::LineKind;
+pub(crate) use kind::configure;
 pub(crate) use overlap::{Overlap, WEIGHT_BITS, crossfade_weight};
 pub(crate) use picture::Cell;
 pub use picture::{BlockMap, Row};

@@ -2,7 +2,13 @@
 
 pub(crate) mod blocks;
 
+use crate::Settings;
 use crate::line::LineKind;
 
 /// Every line. The first one plays unless the settings choose another.
 pub(crate) const LINES: &[LineKind] = &[blocks::KIND];
+
+/// `settings` without their choice of a line. An `.olaf` file holds only the first line's packets.
+pub fn with_first_line(settings: &Settings) -> Settings {
+    LINES.iter().fold(*settings, |settings, kind| kind.unchosen(settings))
+}

@@ -1,4 +1,5 @@
 use olaf_core::file::{Reader, SampleType, Samples, Source, Writer};
+use olaf_core::seam::with_first_line;
 use olaf_core::{Format, Group, Setting};
 use olaf_signals::Rng;
 
@@ -11,7 +12,7 @@ fn decode(bytes: &[u8], channels: usize) -> Audio {
 }
 
 fn codec_settings(rng: &mut Rng, case: usize) -> Settings {
-    let mut settings = signals::random_settings(rng).with(Setting::Control, (case % 2) as f32);
+    let mut settings = with_first_line(&signals::random_settings(rng)).with(Setting::Control, (case % 2) as f32);
     let later_settings = Group::Network.settings().chain(Group::Output.settings());
     later_settings.for_each(|setting| settings.set(setting, setting.spec().default));
     settings

@@ -8,15 +8,15 @@ use olaf_core::{Engine, Format, Setting};
 /// No power of two.
 pub const BLOCK_FRAMES: usize = 100;
 
-/// An engine with both lines. Cosine leaves it with the product's own, and Left/Right chooses the differences.
+/// An engine with both lines. They have no setting of their own, so Haar chooses the 8 bits and Left/Right the differences.
 pub fn engine_with_plain_lines(format: Format) -> Engine {
     let eight_bits = LineKind {
-        is_chosen: |settings| !settings.is_on(Setting::Cosine),
+        chosen_by: Some((Setting::Transform, 0.0)),
         needed_frames: |_, _| BLOCK_FRAMES,
         new: |format| Box::new(EightBits { bytes: vec![0; format.channels() * BLOCK_FRAMES] }),
     };
     let differences = LineKind {
-        is_chosen: |settings| !settings.is_on(Setting::Cosine) && !settings.is_on(Setting::Stereo),
+        chosen_by: Some((Setting::Stereo, 0.0)),
         needed_frames: |_, _| 2 * BLOCK_FRAMES,
         new: |format| Box::new(Differences::new(format)),
     };

@@ -1,11 +1,12 @@
 //! What a line gets from the engine, shown on the plain lines. The promises' tests play those too.
 
+use olaf_core::Format;
 use olaf_core::inspect::PacketStatus;
-use olaf_core::{Format, Setting};
 
 use super::plain_lines::{BLOCK_FRAMES, engine_with_plain_lines};
 use super::*;
 
+const EIGHT_BITS: &str = "transform=haar";
 const DIFFERENCES: &str = "stereo=left-right";
 
 struct Played {
@@ -21,7 +22,7 @@ fn input() -> Vec<f32> {
     signals::on_grid(&signals::noise(4, 1, 2 * SECOND, -15.0), 8).remove(0)
 }
 
-/// Plays equal parts of the input, each with its own settings.
+/// Plays equal parts of the input, each with its own settings. The line is that of 8 bits, unless those choose another.
 fn play(parts: &[&str]) -> Played {
     let mut engine = engine_with_plain_lines(Format::new(1, RATE).unwrap());
     engine.set_timing(olaf_core::Timing::Input);
@@ -30,7 +31,7 @@ fn play(parts: &[&str]) -> Played {
     let mut statuses = Vec::new();
     let mut packet_bytes = Vec::new();
     for (part, settings) in samples.chunks_mut(2 * SECOND / parts.len()).zip(parts) {
-        engine.process_observed(&mut [part], &with(settings), &mut |packet| {
+        engine.process_observed(&mut [part], &with(&format!("{EIGHT_BITS} {settings}")), &mut |packet| {
             statuses.extend(packet.lossy.map(|lossy| lossy.status));
             packet_bytes.extend(packet.bytes);
         });
@@ -100,7 +101,7 @@ fn freeze_loops_the_block_that_it_caught_and_smear_turns_that_into_a_wash_of_the
 #[test]
 fn a_frozen_sound_is_saved_and_comes_back() {
     let format = Format::new(1, RATE).unwrap();
-    let frozen = Settings::default().with(Setting::Freeze, 1.0);
+    let frozen = with(&format!("{EIGHT_BITS} freeze=on"));
     let mut engine = engine_with_plain_lines(format);
     engine.process(&mut [input()], &frozen);
     let mut reopened = engine_with_plain_lines(format);
@@ -127,12 +128,20 @@ fn sync_gates_whole_steps_of_the_grid() {
 }
 
 #[test]
-fn a_declared_look_ahead_is_given_and_a_line_that_does_not_fit_the_latency_is_not_used() {
+fn a_declared_look_ahead_is_given() {
     let input = input();
     let fitting = play(&[&format!("{DIFFERENCES} latency=256")]);
     assert!(input[BLOCK_FRAMES..].starts_with(&fitting.samples[BLOCK_FRAMES..]));
     assert!(fitting.packet_bytes != play(&["latency=256"]).packet_bytes);
-    assert!(play(&[&format!("{DIFFERENCES} latency=128")]).packet_bytes == play(&["latency=128"]).packet_bytes);
+}
+
+#[test]
+fn a_line_that_does_not_fit_the_latency_counts_as_not_chosen() {
+    let [unfit, unchosen] = [DIFFERENCES, ""].map(|choice| {
+        let engine = engine_with_plain_lines(Format::new(2, RATE).unwrap());
+        signals::render_with(engine, &music(1), &with(&format!("latency=128 {choice}")))
+    });
+    assert!(unfit == unchosen && unfit.0 != render(&music(1), &format!("latency=128 {DIFFERENCES}")).0);
 }
 
 #[test]
@@ -156,9 +165,8 @@ fn a_line_that_conceals_is_heard_in_place_of_the_loop_and_then_drifts() {
 
 #[test]
 fn the_line_follows_the_settings_and_a_change_starts_the_average_again() {
-    let Played { samples, meter, .. } = play(&["cosine=on threshold=-20", "", DIFFERENCES, ""]);
-    let input = input();
-    assert!(snr_db(&input[..SECOND / 4], &samples[..SECOND / 4]) < 20.0);
-    assert!(input[SECOND * 7 / 4..].starts_with(&samples[SECOND * 7 / 4..]));
+    let Played { samples, packet_bytes, meter, .. } = play(&["", "", DIFFERENCES, ""]);
+    assert!(packet_bytes != play(&[""]).packet_bytes);
+    assert!(input()[SECOND * 7 / 4..].starts_with(&samples[SECOND * 7 / 4..]));
     assert!(meter.average.kbps() == 384.0 && meter.average.frames < SECOND as u64 / 2);
 }

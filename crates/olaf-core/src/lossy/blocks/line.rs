@@ -10,7 +10,7 @@ use crate::line::{BlockMap, Coding, DecodedBlock, InputBlock, Line, LineKind, Pl
 use crate::version::Version;
 
 pub(in crate::lossy) const KIND: LineKind = LineKind {
-    is_chosen: |_| true,
+    chosen_by: None,
     // The blocks and Bandwidth's look-ahead shrink to fit any Latency.
     needed_frames: |_, config| config.latency_frames,
     new: |format| {
