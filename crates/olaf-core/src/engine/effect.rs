@@ -243,7 +243,7 @@ impl Effect {
             self.auto_gain.note_jump();
         }
         let is_typical = played.status == PacketStatus::Delivered && sent.input.peak <= LOSSY_CEILING;
-        let hop = Hop { dry, wet: &mut self.wet, frames, is_typical, is_transition: sent.plan.is_transition };
+        let hop = Hop { dry, wet: &mut self.wet, frames, is_typical, is_transition: sent.plan.tapered_frames > 0 };
         self.auto_gain.apply(hop, self.peak_limit, config);
         self.hold.save_frozen_sound(self.auto_gain.target());
         frames

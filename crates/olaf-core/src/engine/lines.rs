@@ -3,16 +3,29 @@
 use super::delay::Delay;
 use crate::Format;
 use crate::config::{CodecConfig, Config};
-use crate::line::{Arrival, Coding, Delivery, InputBlock, Line, LineKind, Plan};
+use crate::line::{Arrival, Coding, Delivery, InputBlock, Line, LineKind, Plan, Taper};
 use crate::simd::Aligned;
 
 pub(super) struct Lines {
     lines: Vec<Box<dyn Line>>,
-    /// The place of the line that made the last packet.
-    in_use: usize,
     input: Vec<Aligned<f32>>,
-    /// Where the next block starts, unless the song jumps. `None` at the start of a stream.
-    next_song_frame: Option<i64>,
+    taper: Taper,
+    /// It is `None` at the start of a stream.
+    last_block: Option<Block>,
+}
+
+/// A block, and the settings that it is coded with. Those name its line.
+#[derive(Clone, Copy)]
+struct Block {
+    song_frame: i64,
+    plan: Plan,
+    config: CodecConfig,
+}
+
+impl Block {
+    fn is_followed_by(&self, song_frame: i64) -> bool {
+        self.song_frame + self.plan.span.hop() as i64 == song_frame
+    }
 }
 
 /// A packet that has just been made.
@@ -37,7 +50,7 @@ impl Sent<'_> {
 impl Lines {
     pub fn new(format: Format, kinds: &[LineKind]) -> Self {
         let lines = kinds.iter().map(|kind| (kind.new)(format)).collect();
-        Self { lines, in_use: 0, input: format.aligned_blocks(), next_song_frame: None }
+        Self { lines, input: format.aligned_blocks(), taper: Taper::new(format), last_block: None }
     }
 
     pub fn max_payload_bytes(&self) -> usize {
@@ -51,42 +64,53 @@ impl Lines {
 
     /// The next block starts a stream.
     pub fn restart(&mut self) {
-        self.lines[self.in_use].restart();
-        self.next_song_frame = None;
+        self.last_block = None;
     }
 
     /// Encodes the block that starts with the delay's oldest frame, which is this one of the song.
     pub fn send(&mut self, delay: &Delay, song_frame: i64, config: &CodecConfig) -> Sent<'_> {
-        let has_jumped = self.has_jumped_to(song_frame);
-        let has_switched = std::mem::replace(&mut self.in_use, config.line) != config.line;
-        let line = &mut *self.lines[self.in_use];
-        if has_switched {
-            line.restart();
-        } else if has_jumped {
-            line.note_jump();
-        }
-        let plan = line.plan(song_frame, config);
+        let has_jumped = self.last_block.as_ref().is_some_and(|last| !last.is_followed_by(song_frame));
+        let block = self.plan(song_frame, has_jumped, config);
+        let plan = block.plan;
         delay.read(plan.input_frames, &mut self.input);
         let input = plan.input(&mut self.input);
-        let coding = line.send(input, config);
-        self.next_song_frame = Some(song_frame + plan.span.hop() as i64);
+
+        // A line makes up for its own tapers. For another line's, its input is given the matching head.
+        let left_block = self.last_block.replace(block).filter(|last| last.config.line != block.config.line);
+        let head_taper = left_block.map_or(0, |last| last.plan.tapered_frames);
+        let line = &mut *self.lines[block.config.line];
+        let coding = line.send(self.taper.apply(input, plan.input_frames, head_taper, 0), &block.config);
         Sent { line, input, plan, coding, has_jumped }
+    }
+
+    /// The next block is the chosen line's, unless the last line has first to close its stream.
+    fn plan(&mut self, song_frame: i64, has_jumped: bool, config: &CodecConfig) -> Block {
+        match &self.last_block {
+            Some(last) if last.config.line == config.line => {
+                if has_jumped {
+                    self.lines[config.line].note_jump();
+                }
+            }
+            Some(last) => {
+                if let Some(plan) = self.lines[last.config.line].plan_closing(song_frame, &last.config) {
+                    return Block { song_frame, plan, config: last.config };
+                }
+                self.lines[config.line].restart();
+            }
+            None => self.lines[config.line].restart(),
+        }
+        Block { song_frame, plan: self.lines[config.line].plan(song_frame, config), config: *config }
     }
 
     /// The packet for a silent block that follows another, with the same settings. `None` if it has to be coded.
     pub fn send_silence_again(&mut self, song_frame: i64, config: &CodecConfig) -> Option<Sent<'_>> {
-        if self.has_jumped_to(song_frame) {
-            return None;
-        }
-        let line = &mut *self.lines[self.in_use];
+        let last = self.last_block.as_mut().filter(|last| last.is_followed_by(song_frame))?;
+        let line = &mut *self.lines[last.config.line];
         let (plan, coding) = line.send_silence_again(song_frame, config)?;
-        self.next_song_frame = Some(song_frame + plan.span.hop() as i64);
+        last.song_frame = song_frame;
+        last.plan = plan;
         let input = InputBlock { span: plan.span, channels: &self.input, peak: 0.0 };
         Some(Sent { line, input, plan, coding, has_jumped: false })
-    }
-
-    fn has_jumped_to(&self, song_frame: i64) -> bool {
-        self.next_song_frame.is_some_and(|expected| expected != song_frame)
     }
 
     /// The last block's input.

@@ -43,6 +43,12 @@ pub trait Line: Send + Sync + RefUnwindSafe + UnwindSafe {
         false
     }
 
+    /// Takes the place of [`Self::plan`] when the settings have chosen another line. It lays out one more block, if the
+    /// last one is not complete without it. `config` is that of the last block.
+    fn plan_closing(&mut self, _song_frame: i64, _config: &CodecConfig) -> Option<Plan> {
+        None
+    }
+
     /// Tells the encoder that the song has jumped, before the next block is planned.
     fn note_jump(&mut self) {}
 
@@ -72,8 +78,9 @@ pub struct Plan {
     pub input_frames: usize,
     /// The packet's number, counted from the song's start. The link's losses and flipped bits follow from it.
     pub number: i64,
-    /// Whether most of the hop is a crossfade, which tells Auto Gain nothing of new settings.
-    pub is_transition: bool,
+    /// The frames at the block's end that the encoder fades out by itself, as an MDCT must where it has no fold. A line
+    /// that needs no such taper has 0.
+    pub tapered_frames: usize,
 }
 
 impl Plan {

@@ -19,6 +19,7 @@ mod kind;
 #[deny(clippy::float_arithmetic, clippy::disallowed_types)]
 mod overlap;
 mod picture;
+mod taper;
 
 pub use block::{DecodedBlock, InputBlock, Span};
 pub(crate) use damage::turn_down;
@@ -26,6 +27,7 @@ pub(crate) use delivery::{Arrival, Delivery, Received};
 pub use interface::{Coding, Line, Miss, Plan, SentPacket};
 pub use kind::LineKind;
 pub(crate) use kind::configure;
-pub(crate) use overlap::{Overlap, WEIGHT_BITS, crossfade_weight};
+pub(crate) use overlap::Overlap;
 pub(crate) use picture::Cell;
 pub use picture::{BlockMap, Row};
+pub(crate) use taper::Taper;

@@ -4,7 +4,7 @@ use super::DecodedBlock;
 use crate::Format;
 use crate::simd::{Aligned, vectorized};
 
-pub(crate) const WEIGHT_BITS: u32 = 15;
+pub(super) const WEIGHT_BITS: u32 = 15;
 
 pub(crate) struct Overlap {
     /// The end of the last block, which is `tail` long.
@@ -80,7 +80,7 @@ impl Overlap {
 }
 
 /// The new block's, at a frame of a crossfade.
-pub(crate) fn crossfade_weight(frame: usize, fade_frames: usize) -> i32 {
+pub(super) fn crossfade_weight(frame: usize, fade_frames: usize) -> i32 {
     let t = (((2 * frame + 1) << (WEIGHT_BITS - 1)) / fade_frames) as i64;
     ((t * t * ((3 << WEIGHT_BITS) - 2 * t)) >> (2 * WEIGHT_BITS)) as i32
 }

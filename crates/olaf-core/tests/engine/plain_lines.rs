@@ -30,7 +30,7 @@ fn to_byte(sample: f32) -> u8 {
 fn plan(song_frame: i64, look_ahead_frames: usize) -> Plan {
     let number = song_frame.div_euclid(BLOCK_FRAMES as i64);
     let input_frames = BLOCK_FRAMES + look_ahead_frames;
-    Plan { span: Span::faded(BLOCK_FRAMES, 0), input_frames, number, is_transition: false }
+    Plan { span: Span::faded(BLOCK_FRAMES, 0), input_frames, number, tapered_frames: 0 }
 }
 
 /// `bytes` has the samples of one channel after another.

@@ -170,3 +170,21 @@ fn the_line_follows_the_settings_and_a_change_starts_the_average_again() {
     assert!(input()[SECOND * 7 / 4..].starts_with(&samples[SECOND * 7 / 4..]));
     assert!(meter.average.kbps() == 384.0 && meter.average.frames < SECOND as u64 / 2);
 }
+
+#[test]
+fn a_change_of_line_is_seamless_even_in_the_middle_of_a_fold() {
+    let tone = signals::tone(1, SECOND / 2, 440.0 / f64::from(RATE), 0.4);
+    for own in ["cosine=on overlap=50", "cosine=on overlap=12.5 block-size=256", "overlap=25"] {
+        let own = with(&format!("threshold=off {own}"));
+        for (first, second) in [(own, with(EIGHT_BITS)), (with(EIGHT_BITS), own)] {
+            let mut engine = engine_with_plain_lines(Format::new(1, RATE).unwrap());
+            let mut samples = tone[0].clone();
+            let (before, after) = samples.split_at_mut(SECOND / 4);
+            engine.process(&mut [before], &first);
+            engine.process(&mut [after], &second);
+            let error = signals::peak(&signals::difference(&tone, &[samples.split_off(engine.latency())]));
+            // That is the rounding to 8 bits.
+            assert!((0.002..0.005).contains(&error), "{error}");
+        }
+    }
+}

@@ -6,7 +6,6 @@ use super::family::PerFamily;
 use super::grid::Place;
 use super::packet::{Packer, Preamble};
 use super::rate::{RateControl, Request};
-use super::taper::Taper;
 use super::wavelet::WaveletEncoder;
 use crate::Format;
 use crate::band_limit::{BandLimit, PreFilter};
@@ -14,7 +13,7 @@ use crate::config::{CodecConfig, Target};
 use crate::entropy::PacketBuffer;
 use crate::fixed_point::Ceiling;
 use crate::level::DB_PER_OCTAVE;
-use crate::line::{BlockMap, DecodedBlock, InputBlock, Miss, Span};
+use crate::line::{BlockMap, DecodedBlock, InputBlock, Miss, Span, Taper};
 
 /// How a block was coded.
 #[derive(Clone, Copy, Debug, Default)]
@@ -72,7 +71,7 @@ impl Encoder {
             let (channels, peak) = self.pre_filter.filter(channels, span.size, known_frames, peak, cut);
             InputBlock { span, channels, peak }
         });
-        let block = self.taper.apply(block, place);
+        let block = self.taper.apply(block, span.size, place.head_taper, place.tail_taper);
         let task = Task {
             block,
             unfiltered: channels,

@@ -7,6 +7,7 @@ use super::follow::Follower;
 use super::grid::{Grid, Place};
 use crate::Format;
 use crate::config::{CodecConfig, Target};
+use crate::settings::Transform;
 use crate::simd::Aligned;
 
 #[derive(Clone)]
@@ -33,6 +34,12 @@ impl Framer {
     /// Moves on to the block that starts at `song_frame`.
     pub fn next(&mut self, song_frame: i64, config: &CodecConfig) -> Place {
         self.grid.next(song_frame, config)
+    }
+
+    /// Moves on to a block that completes the last one's fold and has none of its own, if there is a fold to complete.
+    pub(super) fn close(&mut self, song_frame: i64, config: &CodecConfig) -> Option<Place> {
+        // The grid closes its fold in the same way for a change to a wavelet.
+        self.grid.is_open().then(|| self.next(song_frame, &CodecConfig { transform: Transform::Olaf, ..*config }))
     }
 
     /// Moves on to the block that starts at `song_frame`, but only if it has the shape and the transform of `last`.

@@ -20,7 +20,7 @@ pub(crate) struct Place {
     pub number: i64,
     /// A block that is not on the grid leads to it or away from it, and has a short hop or an end without its fold.
     pub is_on_grid: bool,
-    /// The frames at the last block's end and at its own that are [tapered](super::taper), or 0.
+    /// The frames at the last block's end and at its own that are [tapered](crate::line::Taper), or 0.
     pub head_taper: usize,
     pub tail_taper: usize,
 }
@@ -35,6 +35,11 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
+    /// Whether the last block's end is folded, so that only another cosine block can complete it.
+    pub fn is_open(self) -> bool {
+        self.open.is_some_and(|span| span.tail_fold > 0)
+    }
+
     /// The next block, which starts at `song_frame`.
     pub fn next(&mut self, song_frame: i64, config: &CodecConfig) -> Place {
         let open = self.open.take().filter(|span| span.tail_fold > 0);

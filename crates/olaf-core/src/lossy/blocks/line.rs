@@ -56,6 +56,10 @@ impl Line for BlockLine {
         true
     }
 
+    fn plan_closing(&mut self, song_frame: i64, config: &CodecConfig) -> Option<Plan> {
+        self.sender.plan_closing(song_frame, config)
+    }
+
     fn note_jump(&mut self) {
         self.sender.framer.forget_level();
     }

@@ -23,7 +23,6 @@ mod pair;
 mod rate;
 mod receiver;
 mod sender;
-mod taper;
 mod values;
 mod wavelet;
 

@@ -39,6 +39,11 @@ impl Sender {
         self.planned(config)
     }
 
+    pub(super) fn plan_closing(&mut self, song_frame: i64, config: &CodecConfig) -> Option<Plan> {
+        self.place = self.framer.close(song_frame, config)?;
+        Some(self.planned(config))
+    }
+
     pub fn send(&mut self, input: InputBlock<'_>, config: &CodecConfig) -> Coding {
         let target = self.framer.target(input.channels, self.place, config);
         self.outcome = self.encoder.encode(input, self.place, &CodecConfig { target, ..*config });
@@ -57,7 +62,7 @@ impl Sender {
             span,
             input_frames: Encoder::input_frames(span, config),
             number: self.place.number,
-            is_transition: self.place.tail_taper > 0,
+            tapered_frames: self.place.tail_taper,
         }
     }
 

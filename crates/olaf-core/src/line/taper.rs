@@ -8,12 +8,12 @@
 //! A = (1 − w) / ((1 − w)² + w²)        B = w / ((1 − w)² + w²)
 //! ```
 
-use super::grid::Place;
+use super::InputBlock;
+use super::overlap::{WEIGHT_BITS, crossfade_weight};
 use crate::Format;
-use crate::line::{InputBlock, WEIGHT_BITS, crossfade_weight};
 use crate::simd::Aligned;
 
-pub(super) struct Taper {
+pub(crate) struct Taper {
     blocks: Vec<Aligned<f32>>,
 }
 
@@ -40,20 +40,27 @@ impl Taper {
         Self { blocks: format.aligned_blocks() }
     }
 
-    /// The block to encode in place of `input`. No gain is above 1.21, for which its ceiling has room.
-    pub fn apply<'a>(&'a mut self, input: InputBlock<'a>, place: Place) -> InputBlock<'a> {
-        if place.head_taper == 0 && place.tail_taper == 0 {
+    /// The block to encode in place of `input`, of which `frames` are kept. `head_taper` is the last block's taper, and
+    /// `tail_taper` this one's. No gain is above 1.21, for which the block's ceiling has room.
+    pub fn apply<'a>(
+        &'a mut self,
+        input: InputBlock<'a>,
+        frames: usize,
+        head_taper: usize,
+        tail_taper: usize,
+    ) -> InputBlock<'a> {
+        if head_taper == 0 && tail_taper == 0 {
             return input;
         }
         let span = input.span;
-        let fade_frames = place.head_taper.min(span.hop());
+        let fade_frames = head_taper.min(span.hop());
         for (block, samples) in self.blocks.iter_mut().zip(input.channels) {
-            block[..span.size].copy_from_slice(&samples[..span.size]);
+            block[..frames].copy_from_slice(&samples[..frames]);
             for (frame, sample) in block[..fade_frames].iter_mut().enumerate() {
-                *sample *= head_gain(frame, place.head_taper, fade_frames);
+                *sample *= head_gain(frame, head_taper, fade_frames);
             }
-            for (frame, sample) in block[span.hop()..][..place.tail_taper].iter_mut().enumerate() {
-                *sample *= tail_gain(frame, place.tail_taper);
+            for (frame, sample) in block[span.hop()..][..tail_taper].iter_mut().enumerate() {
+                *sample *= tail_gain(frame, tail_taper);
             }
         }
         InputBlock { channels: &self.blocks, ..input }
