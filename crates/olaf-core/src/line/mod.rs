@@ -11,6 +11,7 @@
 //! A line hands over blocks that may overlap, and not finished audio, because Freeze and Repeat fade in and out over
 //! that overlap. A line without one is cut off hard by a loss.
 
+mod bandwidth;
 mod block;
 mod damage;
 mod delivery;
@@ -21,6 +22,7 @@ mod overlap;
 mod picture;
 mod taper;
 
+pub(crate) use bandwidth::Bandwidth;
 pub use block::{DecodedBlock, InputBlock, Span};
 pub(crate) use damage::turn_down;
 pub(crate) use delivery::{Arrival, Delivery, Received};

@@ -8,12 +8,10 @@ use super::packet::{Packer, Preamble};
 use super::rate::{RateControl, Request};
 use super::wavelet::WaveletEncoder;
 use crate::Format;
-use crate::band_limit::{BandLimit, PreFilter};
 use crate::config::{CodecConfig, Target};
 use crate::entropy::PacketBuffer;
-use crate::fixed_point::Ceiling;
 use crate::level::DB_PER_OCTAVE;
-use crate::line::{BlockMap, DecodedBlock, InputBlock, Miss, Span, Taper};
+use crate::line::{Bandwidth, BlockMap, DecodedBlock, InputBlock, Miss, Taper};
 
 /// How a block was coded.
 #[derive(Clone, Copy, Debug, Default)]
@@ -26,8 +24,7 @@ pub(super) struct Outcome {
 }
 
 pub(super) struct Encoder {
-    format: Format,
-    pre_filter: PreFilter,
+    bandwidth: Bandwidth,
     taper: Taper,
     /// The preamble of the last packet.
     preamble: Preamble,
@@ -39,8 +36,7 @@ pub(super) struct Encoder {
 impl Encoder {
     pub fn new(format: Format) -> Self {
         Self {
-            format,
-            pre_filter: PreFilter::new(format),
+            bandwidth: Bandwidth::new(format),
             taper: Taper::new(format),
             preamble: Preamble::default(),
             codecs: [Box::new(WaveletEncoder::new(format)), Box::new(CosineEncoder::new(format))],
@@ -54,27 +50,15 @@ impl Encoder {
         self.rate_control.restart();
     }
 
-    /// The frames of input that a block needs, from its start on. They are at most the latency.
-    pub fn input_frames(span: Span, config: &CodecConfig) -> usize {
-        config.cut.map_or(span.size, |cut| PreFilter::input_frames(span.size, cut, config.latency_frames))
-    }
-
-    /// Encodes a block, whose channels hold [`Self::input_frames`].
+    /// Encodes a block, whose channels hold [`Bandwidth::input_frames`].
     pub fn encode(&mut self, input: InputBlock<'_>, place: Place, config: &CodecConfig) -> Outcome {
-        let InputBlock { span, channels, peak } = input;
-        let cut = config.cut.filter(|_| peak > 0.0);
-        let band_limit = cut.map(|cut| BandLimit { cut, ceiling: Ceiling::above(peak) });
+        let span = input.span;
+        let (block, band_limit) = self.bandwidth.apply(input, span.size, config);
         self.preamble = Preamble { family: place.family, band_limit };
-        let early_cut = cut.filter(|cut| cut.keeps_phase(config.latency_frames, self.format));
-        let block = early_cut.map_or(input, |cut| {
-            let known_frames = Self::input_frames(span, config);
-            let (channels, peak) = self.pre_filter.filter(channels, span.size, known_frames, peak, cut);
-            InputBlock { span, channels, peak }
-        });
         let block = self.taper.apply(block, span.size, place.head_taper, place.tail_taper);
         let task = Task {
             block,
-            unfiltered: channels,
+            unfiltered: input.channels,
             has_soft_head: span.head_fold + place.head_taper > 0,
             preamble: self.preamble,
         };

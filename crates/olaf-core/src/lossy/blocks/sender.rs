@@ -7,7 +7,7 @@ use super::packet::Preamble;
 use crate::Format;
 use crate::config::CodecConfig;
 use crate::entropy::BitReader;
-use crate::line::{BlockMap, Coding, DecodedBlock, InputBlock, Plan, SentPacket};
+use crate::line::{Bandwidth, BlockMap, Coding, DecodedBlock, InputBlock, Plan, SentPacket};
 use crate::version::Version;
 
 /// Its methods are those of a [`Line`](crate::line::Line), which describes them.
@@ -60,7 +60,7 @@ impl Sender {
         let span = self.place.span;
         Plan {
             span,
-            input_frames: Encoder::input_frames(span, config),
+            input_frames: Bandwidth::input_frames(span.size, config),
             number: self.place.number,
             tapered_frames: self.place.tail_taper,
         }
