@@ -51,8 +51,9 @@ impl Outlet {
 
     /// Ends a blind test whose window is hidden, and so may draw no more frames in which it could do that.
     pub fn end_audition(&self) {
-        self.audition_state.store(AuditionState::Ended as u8, Relaxed);
+        // The state comes last, so that an editor which resumes meanwhile is still told.
         self.set_audition(None);
+        self.audition_state.store(AuditionState::Ended as u8, Relaxed);
     }
 
     /// A test that has ended stays so.
