@@ -49,7 +49,7 @@ impl Span {
 pub struct InputBlock<'a> {
     /// The block's length and overlap.
     pub span: Span,
-    /// The samples are finite. Each channel holds the span, and then any look-ahead.
+    /// The samples are finite. Each channel holds the span, and then any look-ahead. What follows is stale.
     pub channels: &'a [Aligned<f32>],
     /// The largest magnitude in the span and the look-ahead.
     pub peak: f32,

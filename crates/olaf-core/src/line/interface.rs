@@ -10,7 +10,8 @@ use crate::simd::{Aligned, vectorized};
 /// A lossy codec, from its input to its decoded audio.
 ///
 /// For each block the engine calls [`Self::plan`], then [`Self::send`], and then either [`Self::decode`] or
-/// [`Self::conceal`], once. So a decoder sees every packet in order, and may carry state from one to the next.
+/// [`Self::conceal`], once. So a decoder sees every packet in order, and may carry state from one to the next. While
+/// Freeze holds a sound, the decoder gets each packet as it was sent, whatever the link has done to it.
 ///
 /// No method may allocate, lock or panic, whatever the settings or the damage.
 pub trait Line: Send + Sync + RefUnwindSafe + UnwindSafe {
@@ -18,6 +19,10 @@ pub trait Line: Send + Sync + RefUnwindSafe + UnwindSafe {
     fn restart(&mut self);
 
     /// Lays out the next block, which starts at `song_frame`.
+    ///
+    /// After a jump that may be anywhere. Losses fall on the same moments from any start only if the blocks find their
+    /// way back to whole hops from the song's start. They should do so without a very short block, which Freeze could
+    /// catch.
     fn plan(&mut self, song_frame: i64, config: &CodecConfig) -> Plan;
 
     /// Makes the packet of the block that was planned.
