@@ -16,6 +16,7 @@ mod looper;
 mod memory;
 mod recording;
 mod saved;
+mod saving;
 mod smear;
 mod stage;
 

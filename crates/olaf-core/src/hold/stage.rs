@@ -4,14 +4,13 @@ use super::freeze::{Freeze, Phase};
 use super::held::Held;
 use super::memory::Memory;
 use super::recording::Recording;
-use super::saved::{self, Caught, FrozenSound, Levels};
 use super::smear::Smear;
 use crate::Format;
 use crate::band_limit::HopLimit;
 use crate::config::{Concealment, HoldConfig};
 use crate::fixed_point::to_float;
 use crate::level::ENDED_SHARE;
-use crate::line::{Arrival, DecodedBlock, Delivery, Overlap, Received, Span, turn_down};
+use crate::line::{Arrival, DecodedBlock, Delivery, Overlap, Received, Span};
 use crate::simd::Aligned;
 
 /// What became of a lossy packet.
@@ -75,10 +74,10 @@ pub(crate) struct Played {
 }
 
 pub(crate) struct Hold {
-    format: Format,
-    held: Held,
-    freeze: Freeze,
-    memory: Memory,
+    pub(super) format: Format,
+    pub(super) held: Held,
+    pub(super) freeze: Freeze,
+    pub(super) memory: Memory,
     smear: Smear,
     /// Every block but the held one is made here.
     spare: DecodedBlock,
@@ -105,7 +104,7 @@ impl Hold {
         self.forget_memory();
     }
 
-    fn forget_memory(&mut self) {
+    pub(super) fn forget_memory(&mut self) {
         self.memory.forget();
         self.freeze.recording = None;
         self.smear.restart();
@@ -236,58 +235,5 @@ impl Hold {
         if let Some(recording) = &mut self.freeze.recording {
             recording.cursor += frames;
         }
-    }
-
-    /// Turns Freeze off, and drops its saved sound. Freeze catches anew when it is next on.
-    pub fn unfreeze(&mut self) {
-        self.freeze.release();
-    }
-
-    /// The sound that Freeze holds, as it is saved.
-    pub fn frozen_sound(&self) -> Option<&[u8]> {
-        Some(&self.freeze.saved[..]).filter(|bytes| !bytes.is_empty())
-    }
-
-    /// Saves the sound that Freeze has caught, unless that has been done. It is playing with this gain of Auto Gain.
-    pub fn save_frozen_sound(&mut self, auto_gain: f32) {
-        if self.freeze.is_off() || self.held.block.is_silent || !self.freeze.saved.is_empty() {
-            return;
-        }
-        let levels = Levels { input_peak: self.held.input_peak, auto_gain, power: self.held.loop_power() };
-        let periods = self.held.periods().map(|period| period.iter().copied().map(to_float));
-        saved::write(&mut self.freeze.saved, self.format, levels, self.held.block.band_limit, periods, |bytes| {
-            saved::write_memory(&self.memory, self.freeze.recording.as_ref(), bytes);
-        });
-    }
-
-    /// Keeps `bytes`, which are a sound of this format, for [`Self::resume_frozen_sound`].
-    pub fn load_frozen_sound(&mut self, bytes: &[u8]) {
-        self.unfreeze();
-        self.freeze.saved.extend_from_slice(bytes);
-    }
-
-    /// Holds the saved sound as if Freeze had just caught it, and returns its gain of Auto Gain. `None` if there is none.
-    /// `decode` reads a packet of Olaf's own codecs.
-    pub fn resume_frozen_sound(&mut self, decode: impl FnOnce(&[u8], &mut DecodedBlock)) -> Option<f32> {
-        let bytes = std::mem::take(&mut self.freeze.saved);
-        let auto_gain = FrozenSound::read(&bytes, self.format).map(|sound| {
-            self.hold_sound(sound, decode);
-            sound.levels.auto_gain
-        });
-        self.freeze.saved = bytes;
-        auto_gain
-    }
-
-    pub(super) fn hold_sound(&mut self, sound: FrozenSound<'_>, decode: impl FnOnce(&[u8], &mut DecodedBlock)) {
-        self.held.note_new_block(sound.levels.input_peak);
-        match sound.caught {
-            Caught::Packet { payload, damage_gain } => {
-                decode(payload, &mut self.held.block);
-                turn_down(&mut self.held.block, damage_gain);
-            }
-            Caught::Loop { samples, band_limit } => self.held.load_loop(samples, sound.levels.power, band_limit),
-        }
-        self.forget_memory();
-        self.freeze.hold(saved::read_memory(sound.memory_bytes, &mut self.memory));
     }
 }
