@@ -197,7 +197,7 @@ impl Effect {
     ) -> Option<usize> {
         let sent = self.lines.send_silence_again(song_frame, &config.codec)?;
         let frames = sent.input.span.hop();
-        let status = match self.link.transmit(sent.line.packet(), sent.plan, &config.link) {
+        let status = match self.link.transmit(sent.line, sent.plan, &config.link) {
             Arrival::Intact => PacketStatus::Delivered,
             Arrival::Corrupted { .. } => PacketStatus::Corrupted,
             Arrival::Lost => PacketStatus::Lost,
@@ -226,7 +226,7 @@ impl Effect {
         if repeats && self.link.foresees_loss(sent.plan, dc_blocker::SLOW_FADE_SECONDS, &config.link) {
             self.dc_blocker.expect_cut();
         }
-        let arrival = self.link.transmit(sent.line.packet(), sent.plan, &config.link);
+        let arrival = self.link.transmit(sent.line, sent.plan, &config.link);
         let played = self.hold.play(&mut sent.delivery(arrival, config), &config.hold, &mut self.wet);
         self.post_filter.filter(&mut self.wet[..], played.limit, |wet, channel, frame| &mut wet[channel][frame]);
         self.dc_blocker.process(&mut self.wet, frames, played.cuts_sound, sent.input.peak == 0.0);

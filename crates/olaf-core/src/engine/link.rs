@@ -3,7 +3,7 @@
 use super::loss::{self, Loss};
 use crate::Format;
 use crate::config::LinkConfig;
-use crate::line::{Arrival, Plan, SentPacket};
+use crate::line::{Arrival, Line, Plan};
 
 /// Bits flipped per second at the two ends of Corruption, which is exponential between them.
 const FEWEST_FLIPS: f32 = 0.25;
@@ -23,8 +23,8 @@ impl Link {
         Self { sample_rate: format.sample_rate() as f32, loss: Loss::default(), later_loss: Loss::default(), corrupted }
     }
 
-    /// Carries a packet. What happens to it depends on its place in the song, and not on what was played before.
-    pub fn transmit(&mut self, packet: SentPacket<'_>, plan: Plan, config: &LinkConfig) -> Arrival<'_> {
+    /// Carries the line's last packet. Its fate depends on its place in the song, and not on what was played before.
+    pub fn transmit(&mut self, line: &dyn Line, plan: Plan, config: &LinkConfig) -> Arrival<'_> {
         if config.beats_per_step.is_none() && self.loss.is_lost(plan.number, config) {
             return Arrival::Lost;
         }
@@ -34,12 +34,13 @@ impl Link {
         if flips == 0 {
             return Arrival::Intact;
         }
-        let exposed_bits = packet.protected_bits..8 * packet.payload.len();
+        let payload = line.packet().payload;
+        let exposed_bits = line.protected_bits()..8 * payload.len();
         if exposed_bits.is_empty() {
             return Arrival::Intact;
         }
-        let corrupted = &mut self.corrupted[..packet.payload.len()];
-        corrupted.copy_from_slice(packet.payload);
+        let corrupted = &mut self.corrupted[..payload.len()];
+        corrupted.copy_from_slice(payload);
         for _ in 0..flips {
             let bit = exposed_bits.start + rng.below(exposed_bits.len());
             corrupted[bit / 8] ^= 1 << (bit % 8);

@@ -31,6 +31,11 @@ pub trait Line: Send + Sync + RefUnwindSafe + UnwindSafe {
     /// The packet that was made last.
     fn packet(&self) -> SentPacket<'_>;
 
+    /// Corruption spares this many bits at the start of the last packet's payload.
+    fn protected_bits(&self) -> usize {
+        0
+    }
+
     /// No payload is longer than this.
     fn max_payload_bytes(&self) -> usize;
 
@@ -125,8 +130,6 @@ pub struct SentPacket<'a> {
     pub bytes: &'a [u8],
     /// The part that the decoder reads, without any framing.
     pub payload: &'a [u8],
-    /// Corruption spares this many bits at the payload's start.
-    pub protected_bits: usize,
 }
 
 /// Why a stream is not at its target bitrate.

@@ -64,7 +64,7 @@ impl Line for EightBits {
     }
 
     fn packet(&self) -> SentPacket<'_> {
-        SentPacket { bytes: &self.bytes, payload: &self.bytes, protected_bits: 0 }
+        SentPacket { bytes: &self.bytes, payload: &self.bytes }
     }
 
     fn max_payload_bytes(&self) -> usize {
@@ -113,7 +113,7 @@ impl Line for Differences {
     }
 
     fn packet(&self) -> SentPacket<'_> {
-        SentPacket { bytes: &self.bytes, payload: &self.bytes, protected_bits: 0 }
+        SentPacket { bytes: &self.bytes, payload: &self.bytes }
     }
 
     fn max_payload_bytes(&self) -> usize {

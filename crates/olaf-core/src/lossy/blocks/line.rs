@@ -41,6 +41,10 @@ impl Line for BlockLine {
         self.sender.packet()
     }
 
+    fn protected_bits(&self) -> usize {
+        self.sender.protected_bits()
+    }
+
     fn max_payload_bytes(&self) -> usize {
         max_payload_bytes(self.format)
     }

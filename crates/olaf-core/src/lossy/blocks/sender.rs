@@ -78,10 +78,14 @@ impl Sender {
     }
 
     pub fn packet(&self) -> SentPacket<'_> {
-        let payload = self.encoder.packet().payload();
-        // The transform and Bandwidth hold for the damage too, so the bits that tell them are spared.
-        let preamble = Preamble::read(&mut BitReader::new(payload), Version::LATEST);
-        SentPacket { bytes: self.encoder.packet().packet(), payload, protected_bits: preamble.bits() as usize }
+        let buffer = self.encoder.packet();
+        SentPacket { bytes: buffer.packet(), payload: buffer.payload() }
+    }
+
+    /// The transform and Bandwidth hold for the damage too, so the bits that tell them are spared.
+    pub(super) fn protected_bits(&self) -> usize {
+        let preamble = Preamble::read(&mut BitReader::new(self.packet().payload), Version::LATEST);
+        preamble.bits() as usize
     }
 
     /// Gives exactly what the last packet decodes to, without the cost of parsing it.
