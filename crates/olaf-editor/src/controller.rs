@@ -111,8 +111,7 @@ impl Controller {
     /// Moves by a share of the knob's travel, and by at least one of the setting's steps.
     pub fn nudge(&mut self, setting: Setting, share: f32) {
         let now = self.settings.get(setting);
-        let reached =
-            |times: u16| setting.value_at((setting.travel_of(now) + share * f32::from(times)).clamp(0.0, 1.0));
+        let reached = |times: u16| setting.value_at(setting.travel_of(now) + share * f32::from(times));
         if let Some(value) = (1..1000).map(reached).find(|&value| value != now) {
             self.set(setting, value);
         }

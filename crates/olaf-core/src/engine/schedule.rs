@@ -49,7 +49,7 @@ pub(super) struct Schedule {
 
 impl Schedule {
     pub fn new(format: Format, lines: &[LineKind]) -> Self {
-        let mut schedule = Self {
+        Self {
             format,
             lines: lines.to_vec(),
             channel_mask: 0,
@@ -62,9 +62,7 @@ impl Schedule {
             configured: Settings::default(),
             config: Config::new(&Settings::default(), format),
             waiting: VecDeque::with_capacity(most_waiting_changes(format)),
-        };
-        schedule.configure();
-        schedule
+        }
     }
 
     fn configure(&mut self) {

@@ -37,18 +37,18 @@ pub(crate) struct Grid {
 impl Grid {
     /// Whether the last block's end is folded, so that only another cosine block can complete it.
     pub fn is_open(self) -> bool {
-        self.open.is_some_and(|span| span.tail_fold > 0)
+        self.open.is_some()
     }
 
     /// The next block, which starts at `song_frame`.
     pub fn next(&mut self, song_frame: i64, config: &CodecConfig) -> Place {
-        let open = self.open.take().filter(|span| span.tail_fold > 0);
+        let open = self.open.take();
         let head_taper = std::mem::take(&mut self.taper);
         if open.is_none() && config.transform != Transform::Cosine {
             return Place { head_taper, ..place_wavelet(song_frame, config) };
         }
         let place = place_cosine(song_frame, open, config);
-        self.open = Some(place.span);
+        self.open = (place.span.tail_fold > 0).then_some(place.span);
         self.taper = place.tail_taper;
         Place { head_taper, ..place }
     }
