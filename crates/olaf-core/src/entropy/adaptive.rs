@@ -191,9 +191,9 @@ impl Decoder {
     }
 
     pub fn read(&mut self, reader: &mut BitReader<'_>, start: u32, values: &mut [i32]) {
-        let steps = &*Tables::of(self.model).steps;
+        let transitions = &*Tables::of(self.model).transitions;
         (*reader, self.state) = vectorized!(_ => {
-            let mut stream = Stream { steps, state: self.state, reader: *reader };
+            let mut stream = Stream { transitions, state: self.state, reader: *reader };
             // Each model gets a loop of its own, with its shifts as constants.
             match self.model {
                 Model::Coefficients => stream.read_coefficients(start, values),
@@ -208,7 +208,7 @@ impl Decoder {
 
 /// A decoder's working copy, whose fields can live in registers.
 struct Stream<'a> {
-    steps: &'a [Transition; CONTEXTS * STATES],
+    transitions: &'a [Transition; CONTEXTS * STATES],
     state: usize,
     reader: BitReader<'a>,
 }
@@ -252,7 +252,7 @@ impl Stream<'_> {
 
     #[inline(always)]
     fn next(&mut self, context: u32, literal: u32) -> u32 {
-        let step = &self.steps.as_chunks::<STATES>().0[context as usize % CONTEXTS][self.state % STATES];
+        let step = &self.transitions.as_chunks::<STATES>().0[context as usize % CONTEXTS][self.state % STATES];
         let bits = self.reader.peek();
         if usize::from(step.symbol) == ESCAPE {
             std::hint::cold_path();

@@ -116,10 +116,10 @@ fn write_literal_planes<S: Simd>(numbers: u32x8<S>, literal: u32, writer: &mut B
 pub(crate) fn read_groups(model: Model, start: u32, reader: &mut BitReader<'_>, values: &mut [i32]) -> u32 {
     let groups = values.as_chunks_mut::<GROUP>().0;
     let mut literals = [0u8; MOST_GROUPS];
-    let steps = &*Tables::of(model).steps;
+    let transitions = &*Tables::of(model).transitions;
     let upper = vectorized!(_ => {
         let mut tracker = GroupTracker::new(model, start);
-        let mut upper = UpperPlanes::new(steps, *reader);
+        let mut upper = UpperPlanes::new(transitions, *reader);
         for (group, saved_literal) in groups.iter_mut().zip(&mut literals) {
             let (context, literal) = tracker.context();
             tracker.add(upper.read(context, group), literal);
@@ -141,39 +141,39 @@ pub(crate) fn read_groups(model: Model, start: u32, reader: &mut BitReader<'_>, 
 }
 
 struct UpperPlanes<'a> {
-    steps: &'a [Transition; CONTEXTS * STATES],
+    transitions: &'a [Transition; CONTEXTS * STATES],
     states: [usize; 2],
     reader: BitReader<'a>,
 }
 
 impl<'a> UpperPlanes<'a> {
     #[inline(always)]
-    fn new(steps: &'a [Transition; CONTEXTS * STATES], mut reader: BitReader<'a>) -> Self {
+    fn new(transitions: &'a [Transition; CONTEXTS * STATES], mut reader: BitReader<'a>) -> Self {
         let states = [reader.read(STATE_BITS) as usize, reader.read(STATE_BITS) as usize];
-        Self { steps, states, reader }
+        Self { transitions, states, reader }
     }
 
     /// Reads a group, and returns the sum of its magnitudes.
     #[inline(always)]
     fn read(&mut self, context: u32, group: &mut [i32; GROUP]) -> u32 {
-        let steps = &self.steps.as_chunks::<STATES>().0[context as usize % CONTEXTS];
+        let transitions = &self.transitions.as_chunks::<STATES>().0[context as usize % CONTEXTS];
         let [a, b, c, d, e, f, g, h] = group;
-        self.read_word(steps, [a, b, c, d]) + self.read_word(steps, [e, f, g, h])
+        self.read_word(transitions, [a, b, c, d]) + self.read_word(transitions, [e, f, g, h])
     }
 
     #[inline(always)]
-    fn read_word(&mut self, steps: &[Transition; STATES], [a, b, c, d]: [&mut i32; SYMBOLS_PER_WORD]) -> u32 {
+    fn read_word(&mut self, transitions: &[Transition; STATES], [a, b, c, d]: [&mut i32; SYMBOLS_PER_WORD]) -> u32 {
         let mut bits = self.reader.peek();
-        let mut magnitudes = self.read_symbol(steps, 0, &mut bits, a);
-        magnitudes += self.read_symbol(steps, 1, &mut bits, b);
-        magnitudes += self.read_symbol(steps, 0, &mut bits, c);
-        magnitudes + self.read_symbol(steps, 1, &mut bits, d)
+        let mut magnitudes = self.read_symbol(transitions, 0, &mut bits, a);
+        magnitudes += self.read_symbol(transitions, 1, &mut bits, b);
+        magnitudes += self.read_symbol(transitions, 0, &mut bits, c);
+        magnitudes + self.read_symbol(transitions, 1, &mut bits, d)
     }
 
     /// `bits` are the reader's next. Returns the magnitude to track.
     #[inline(always)]
-    fn read_symbol(&mut self, steps: &[Transition; STATES], turn: usize, bits: &mut u64, upper: &mut i32) -> u32 {
-        let step = &steps[self.states[turn] % STATES];
+    fn read_symbol(&mut self, transitions: &[Transition; STATES], turn: usize, bits: &mut u64, upper: &mut i32) -> u32 {
+        let step = &transitions[self.states[turn] % STATES];
         self.states[turn] = usize::from(step.base) + (*bits & mask(step.bits.into())) as usize;
         self.reader.skip(step.bits.into());
         *bits >>= step.bits;
@@ -233,7 +233,7 @@ mod tests {
         for _ in 0..count / GROUP {
             let (context, literal) = tracker.context();
             let upper: [u32; GROUP] = std::array::from_fn(|place| {
-                let step = Tables::of(model).steps[context as usize * STATES + states[place % 2] as usize];
+                let step = Tables::of(model).transitions[context as usize * STATES + states[place % 2] as usize];
                 states[place % 2] = u64::from(step.base) + reader.read(step.bits.into());
                 if step.symbol == 31 { zigzag(reader.escaped()) } else { step.symbol.into() }
             });

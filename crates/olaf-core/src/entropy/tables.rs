@@ -36,7 +36,7 @@ pub(super) struct Symbol {
 /// All contexts of one model. The arrays have powers of two as lengths, so that a mask replaces each
 /// bounds check.
 pub(crate) struct Tables {
-    pub(super) steps: Box<[Transition; CONTEXTS * STATES]>,
+    pub(super) transitions: Box<[Transition; CONTEXTS * STATES]>,
     pub(super) symbols: Box<[Symbol; CONTEXTS * SYMBOLS]>,
     earlier_states: Box<[u16; CONTEXTS * STATES]>,
 }
@@ -90,7 +90,7 @@ impl Tables {
 
     fn new(contexts: &[Vec<usize>]) -> Self {
         let mut tables = Self {
-            steps: Box::new([Transition::default(); _]),
+            transitions: Box::new([Transition::default(); _]),
             symbols: Box::new([Symbol::default(); _]),
             earlier_states: Box::new([0; _]),
         };
@@ -125,7 +125,7 @@ impl Tables {
             let i = packed % STATES;
             let rank = shares[symbol] + i;
             let bits = STATE_BITS - rank.ilog2();
-            self.steps[context * STATES + state] =
+            self.transitions[context * STATES + state] =
                 Transition { symbol: symbol as u8, bits: bits as u8, base: ((rank << bits) - STATES) as u16 };
             self.earlier_states[starts[symbol] + i] = (STATES + state) as u16;
         }
