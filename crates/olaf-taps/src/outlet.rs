@@ -1,7 +1,10 @@
 //! What the audio thread and the editor's listener share.
 
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{
+    AtomicBool, AtomicU8, AtomicU64, AtomicUsize,
+    Ordering::{Acquire, Relaxed, Release},
+};
 
 use olaf_core::inspect::{Audition, AuditionState, Event, Frame};
 use rtrb::Consumer;
@@ -53,7 +56,7 @@ impl Outlet {
     pub fn end_audition(&self) {
         // The state comes last, so that an editor which resumes meanwhile is still told.
         self.set_audition(None);
-        self.audition_state.store(AuditionState::Ended as u8, Relaxed);
+        self.audition_state.store(AuditionState::Ended as u8, Release);
     }
 
     /// A test that has ended stays so.
@@ -62,7 +65,8 @@ impl Outlet {
     }
 
     pub(crate) fn resume_audition(&self) {
-        self.audition_state.store(AuditionState::Playing as u8, Relaxed);
+        // A swap reads the state, and so orders what follows after an `end_audition` that came first.
+        self.audition_state.swap(AuditionState::Playing as u8, Acquire);
     }
 
     pub(crate) fn audition_state(&self) -> AuditionState {
