@@ -1,5 +1,5 @@
-//! What the editor has its host save with the project, beside the parameters. Each part is a field of text, and a field that is
-//! missing or damaged has its default.
+//! What the editor has its host save with the project, beside the parameters. Each part is a field of text, and a
+//! field that is missing or damaged has its default.
 
 use std::collections::BTreeMap;
 

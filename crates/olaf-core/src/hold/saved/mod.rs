@@ -34,7 +34,8 @@ pub(super) struct Levels {
 pub(super) enum Caught<'a> {
     /// One period of each channel in turn, as floats.
     Loop { samples: &'a [[u8; 4]], band_limit: Option<BandLimit> },
-    /// A packet of Olaf's own codecs, as version 2 saved it. The gain is below 1 if the packet was corrupted, and was turned down for it.
+    /// A packet of Olaf's own codecs, as version 2 saved it.
+    /// The gain is below 1 if the packet was corrupted, and was turned down for it.
     Packet { payload: &'a [u8], damage_gain: f32 },
 }
 
