@@ -157,6 +157,18 @@ fn a_preset_is_saved_and_loaded_with_the_mouse_alone_and_a_bad_file_is_explained
 }
 
 #[test]
+fn each_instance_rolls_seeds_of_its_own() {
+    // Two instances meet on one seed now and then, but not on five in a row.
+    let seeds = |mut rig: Rig| {
+        [(); 5].map(|()| {
+            rig.click("Roll a new seed");
+            rig.settings().get(Setting::Seed)
+        })
+    };
+    assert_ne!(seeds(Rig::new()), seeds(Rig::new()));
+}
+
+#[test]
 fn closing_the_window_ends_a_blind_test() {
     let mut rig = Rig::new();
     rig.click("Test");

@@ -6,7 +6,7 @@ mod fake;
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Role, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
-use olaf_core::{Meter, Preset, Setting, Settings};
+use olaf_core::{Format, Meter, Preset, Setting, Settings};
 use olaf_editor::{DESIGN_SIZE, Editor, EditorState, Fields, HeldPeaks};
 use olaf_signals as signals;
 
@@ -378,4 +378,15 @@ fn closing_the_editor_ends_a_drag_and_hands_on_the_peaks() {
     *editor = Editor::new(host, peaks);
     rig.harness.step();
     assert!(rig.gestures().starts_with('e') && rig.shows(&format!("{:+.1}", peaks[1].unwrap())));
+}
+
+#[test]
+fn a_posted_format_is_checked_like_any_other() {
+    let posted = |channels: usize, rate: u32| {
+        let bytes = postcard::to_allocvec(&(channels, rate)).unwrap();
+        postcard::from_bytes::<Format>(&bytes).ok()
+    };
+    assert_eq!(posted(1, 44_100), Some(Format::new(1, 44_100).unwrap()));
+    assert_eq!(posted(0, 44_100), None);
+    assert_eq!(posted(1, 0), None);
 }
