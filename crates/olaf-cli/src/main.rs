@@ -13,6 +13,7 @@ mod open;
 mod output;
 mod plot;
 mod report;
+mod riff;
 
 use std::process::ExitCode;
 

@@ -1,28 +1,21 @@
-//! Writes WAV files, and RF64 past 4 GiB.
-
-use std::io::Write;
+//! Writes PCM as a WAV file.
 
 use anyhow::Result;
 use olaf_core::file::{Chunk, SampleType, Source};
-use olaf_readers::info::framed;
-use olaf_readers::{B_FORMAT_GUID_TAIL, chunk_name};
+use olaf_readers::B_FORMAT_GUID_TAIL;
 
 use crate::metadata::is_b_format_mark;
 use crate::output::Output;
+use crate::riff::RiffWriter;
 
-/// The size of a chunk that goes on to the end of a pipe, or whose real size is in `ds64`.
-const UNKNOWN: u32 = u32::MAX;
 /// What follows the format tag in an extensible header's GUID.
 const GUID_TAIL: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xAA, 0, 0x38, 0x9B, 0x71];
 /// Samples are packed this much at a time, so that they stay in the cache.
 const PIECE_BYTES: usize = 1 << 17;
 
 pub struct WavWriter {
-    output: Output,
+    riff: RiffWriter,
     source: Source,
-    is_b_format: bool,
-    early_chunks: Vec<u8>,
-    data_bytes: u64,
     bytes: Vec<u8>,
 }
 
@@ -53,51 +46,17 @@ pub fn format_chunk(source: Source, is_b_format: bool) -> Vec<u8> {
     format
 }
 
-/// Everything before the samples. Its length does not depend on `data_bytes`, nor on `late_bytes`, which follow them.
-fn header(
-    source: Source,
-    is_b_format: bool,
-    early_chunks: &[u8],
-    data_bytes: Option<u64>,
-    late_bytes: usize,
-) -> Vec<u8> {
-    let format = framed(b"fmt ", &format_chunk(source, is_b_format));
-    let is_float = !matches!(source.sample_type, SampleType::Int(_));
-    let data = data_bytes.unwrap_or(0);
-    let frames = data / (source.format.channels() * sample_bytes(source)) as u64;
-    let fact_bytes = if is_float { 12 } else { 0 };
-    let chunk_bytes = 36 + format.len() + fact_bytes + early_chunks.len() + 8 + late_bytes;
-    let riff = 4 + chunk_bytes as u64 + data.next_multiple_of(2);
-    let is_large = riff >= u64::from(UNKNOWN);
-    let small = |size: u64| (if is_large || data_bytes.is_none() { UNKNOWN } else { size as u32 }).to_le_bytes();
-    let sizes = [[riff, data, frames].map(u64::to_le_bytes).as_flattened(), &[0; 4]].concat();
-    [
-        [if is_large { *b"RF64" } else { *b"RIFF" }, small(riff), *b"WAVE"].concat(),
-        if is_large { framed(b"ds64", &sizes) } else { framed(b"JUNK", &[0; 28]) },
-        format,
-        if is_float { framed(b"fact", &small(frames)) } else { Vec::new() },
-        early_chunks.to_vec(),
-        [*b"data", small(data)].concat(),
-    ]
-    .concat()
-}
-
-/// All but the mark of B-format, which goes in the header.
-fn all_framed(chunks: &[Chunk]) -> Vec<u8> {
-    chunks.iter().filter(|chunk| !is_b_format_mark(chunk)).flat_map(|chunk| framed(&chunk.id, &chunk.body)).collect()
-}
-
 fn top_bytes<const N: usize>(integer: i32) -> [u8; N] {
     let bytes = (integer >> (32 - 8 * N)).to_le_bytes();
     std::array::from_fn(|index| bytes[index])
 }
 
 impl WavWriter {
-    pub fn new(mut output: Output, source: Source, early_chunks: &[Chunk]) -> Result<Self> {
-        let is_b_format = early_chunks.iter().any(is_b_format_mark);
-        let early_chunks = all_framed(early_chunks);
-        output.write_all(&header(source, is_b_format, &early_chunks, None, 0))?;
-        Ok(Self { output, source, is_b_format, early_chunks, data_bytes: 0, bytes: vec![0; PIECE_BYTES] })
+    pub fn new(output: Output, source: Source, early_chunks: &[Chunk]) -> Result<Self> {
+        let format = format_chunk(source, early_chunks.iter().any(is_b_format_mark));
+        let is_float = !matches!(source.sample_type, SampleType::Int(_));
+        let riff = RiffWriter::new(output, &format, is_float, early_chunks)?;
+        Ok(Self { riff, source, bytes: vec![0; PIECE_BYTES] })
     }
 
     // Of these three, a file takes the one for its source's type.
@@ -124,38 +83,13 @@ impl WavWriter {
         for piece in samples.chunks(self.bytes.len() / N) {
             let packed = &mut self.bytes.as_chunks_mut::<N>().0[..piece.len()];
             packed.iter_mut().zip(piece).for_each(|(bytes, &sample)| *bytes = to_bytes(sample));
-            self.output.write_all(packed.as_flattened())?;
+            self.riff.write(packed.as_flattened())?;
         }
-        self.data_bytes += (N * samples.len()) as u64;
         Ok(())
     }
 
-    pub fn finish(mut self, late_chunks: &[Chunk], warnings: &mut Vec<String>) -> Result<()> {
-        // On a pipe, whose size is not stated, a pad byte or a chunk would be read as samples.
-        if self.output.can_seek() {
-            let late = all_framed(late_chunks);
-            self.output.write_all(&[&[0][..self.data_bytes as usize % 2], &late].concat())?;
-            let header = header(self.source, self.is_b_format, &self.early_chunks, Some(self.data_bytes), late.len());
-            self.output.rewrite_start(&header)?;
-        } else if !late_chunks.is_empty() {
-            let names: Vec<_> = late_chunks.iter().map(|chunk| chunk_name(chunk.id)).collect();
-            warnings.push(format!("a pipe cannot carry what follows the audio, so {} was left out", names.join(", ")));
-        }
-        self.output.commit()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn past_4_gib_the_header_becomes_rf64_in_the_same_space() {
-        let source = Source::new(olaf_core::Format::new(2, 48_000).unwrap(), SampleType::Int(16));
-        let small = header(source, false, &[], Some(0xFFFF_FF00), 0);
-        let large = header(source, false, &[], Some(5 << 30), 0);
-        assert_eq!((&small[..4], &large[..4], &large[12..16]), (&b"RIFF"[..], &b"RF64"[..], &b"ds64"[..]));
-        assert_eq!((small.len(), large.len()), (80, 80));
-        assert_eq!(large[20..44], *[(5 << 30) + 72, 5 << 30, 5u64 << 28].map(u64::to_le_bytes).as_flattened());
+    pub fn finish(self, late_chunks: &[Chunk], warnings: &mut Vec<String>) -> Result<()> {
+        let frames = self.riff.data_bytes() / (self.source.format.channels() * sample_bytes(self.source)) as u64;
+        self.riff.finish(frames, late_chunks, warnings)?.commit()
     }
 }
