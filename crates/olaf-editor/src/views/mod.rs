@@ -3,6 +3,7 @@
 mod coefficients;
 mod planes;
 mod plot;
+mod power;
 mod spectrum;
 mod waveform;
 
