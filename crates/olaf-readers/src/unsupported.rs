@@ -76,6 +76,7 @@ fn name_of(start: &[u8]) -> Option<&'static str> {
         [0xFF, 0xF0 | 0xF1, ..] => Some("raw AAC (ADTS)"),
         [0xFF, 0xF8 | 0xF9, ..] => Some("raw AAC (ADTS), or FLAC without its header"),
         _ if is_transport_stream(start) => Some("an MPEG transport stream"),
+        _ if is_gsm(start) => Some("raw GSM"),
         _ => MARKS.iter().find(has_mark).map(|mark| mark.2),
     }
 }
@@ -84,6 +85,11 @@ fn name_of(start: &[u8]) -> Option<&'static str> {
 fn is_transport_stream(start: &[u8]) -> bool {
     let has_packets = |first: usize, size: usize| (0..5).all(|index| start.get(first + index * size) == Some(&0x47));
     has_packets(0, 188) || has_packets(4, 192)
+}
+
+/// Each of its frames has 33 bytes, and starts with the same four bits.
+fn is_gsm(start: &[u8]) -> bool {
+    start.len() >= 5 * 33 && start.iter().step_by(33).all(|byte| byte >> 4 == 0xD)
 }
 
 /// By the list of tracks in a container's header, if all of that is here.
