@@ -62,7 +62,7 @@ impl Plugin for Looper {
                 .collect(),
             None => demo_loop(config.sample_rate as u32),
         };
-        self.olaf.start(2, config.sample_rate).is_some()
+        self.olaf.start_alone(2, config.sample_rate).is_some()
     }
 
     fn process(
@@ -75,7 +75,7 @@ impl Plugin for Looper {
             out.iter_mut().zip(self.position..).for_each(|(out, frame)| *out = samples[frame % samples.len()]);
         }
         self.position = (self.position + buffer.samples()) % self.audio[0].len();
-        self.olaf.parameters().grant_latency();
+        self.olaf.take_new_latency();
         self.olaf.run(buffer.as_slice())
     }
 }

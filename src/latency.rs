@@ -1,25 +1,45 @@
-//! The latency that is in force, beside the one that the parameter asks for.
+//! The latency that is in force, beside the one that Latency and Generations ask for.
 //!
 //! A host compensates for the latency that it was last told. So a new one waits until the host grants it, which most do
 //! by activating the plugin again.
 
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU16, AtomicU32, Ordering::Relaxed};
 
-use nice_plug::prelude::AtomicF32;
 use olaf_core::{Format, Setting, Settings};
 
+/// The values of the two settings that make the latency.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Grant {
+    pub latency: u8,
+    pub generations: u8,
+}
+
+impl Grant {
+    pub fn of(value_of: impl Fn(Setting) -> f32) -> Self {
+        Self { latency: value_of(Setting::Latency) as u8, generations: value_of(Setting::Generations) as u8 }
+    }
+
+    pub fn applied_to(self, settings: Settings) -> Settings {
+        settings.with(Setting::Latency, self.latency.into()).with(Setting::Generations, self.generations.into())
+    }
+
+    fn to_word(self) -> u16 {
+        u16::from_le_bytes([self.latency, self.generations])
+    }
+}
+
 pub struct Latency {
-    /// A value of [`Setting::Latency`].
-    granted: AtomicF32,
-    /// The value that the host was last asked to grant.
-    requested: AtomicF32,
+    /// Both are words of a [`Grant`], so that its two values change together.
+    granted: AtomicU16,
+    /// What the host was last asked to grant.
+    requested: AtomicU16,
     sample_rate: AtomicU32,
     is_active: AtomicBool,
 }
 
 impl Default for Latency {
     fn default() -> Self {
-        let usual = Setting::Latency.spec().default;
+        let usual = Grant::of(|setting| setting.spec().default).to_word();
         Self { granted: usual.into(), requested: usual.into(), sample_rate: 48_000.into(), is_active: false.into() }
     }
 }
@@ -47,25 +67,27 @@ impl Latency {
     }
 
     /// The audio has this latency from its next buffer on.
-    pub fn grant(&self, value: f32) {
-        self.granted.store(value, Relaxed);
-        self.requested.store(value, Relaxed);
+    pub fn grant(&self, grant: Grant) {
+        self.granted.store(grant.to_word(), Relaxed);
+        self.requested.store(grant.to_word(), Relaxed);
     }
 
-    pub fn granted(&self) -> f32 {
-        self.granted.load(Relaxed)
+    pub fn granted(&self) -> Grant {
+        let [latency, generations] = self.granted.load(Relaxed).to_le_bytes();
+        Grant { latency, generations }
     }
 
     /// Whether the host is to be asked for `wanted`. That is so once for each change.
-    pub fn take_request(&self, wanted: f32) -> bool {
+    pub fn take_request(&self, wanted: Grant) -> bool {
+        let word = wanted.to_word();
         // Every buffer asks, and a load is much cheaper than a swap.
-        let has_changed = self.requested.load(Relaxed) != wanted && self.requested.swap(wanted, Relaxed) != wanted;
+        let has_changed = self.requested.load(Relaxed) != word && self.requested.swap(word, Relaxed) != word;
         has_changed && wanted != self.granted()
     }
 
     /// The frames of the latency that is in force, at the host's rate.
     pub fn frames(&self) -> u32 {
-        let granted = Settings::default().with(Setting::Latency, self.granted());
+        let granted = self.granted().applied_to(Settings::default());
         self.format().map_or(0, |format| granted.latency(format) as u32)
     }
 }

@@ -8,6 +8,7 @@ mod latency;
 mod layout;
 mod library;
 mod params;
+mod passes;
 mod processor;
 mod shared;
 mod song;
@@ -64,6 +65,17 @@ impl Olaf {
     /// Gets ready for this many inputs, with their usual speakers, and returns the latency.
     pub fn start(&mut self, channels: usize, sample_rate: f32) -> Option<usize> {
         self.processor.start(channels, 0, sample_rate)
+    }
+
+    /// [`Self::start`] where no host compensates for the latency, so that [`Self::take_new_latency`] can be called.
+    pub fn start_alone(&mut self, channels: usize, sample_rate: f32) -> Option<usize> {
+        self.shared.start_helper();
+        self.start(channels, sample_rate)
+    }
+
+    /// For the audio thread. Puts a new Latency or Generations in force, as soon as that needs no allocation.
+    pub fn take_new_latency(&self) {
+        self.shared.prepared_latency().into_iter().for_each(|wanted| self.shared.params.latency.grant(wanted));
     }
 
     /// Processes one buffer in place, with no song around it.

@@ -9,8 +9,9 @@ use olaf_core::{Setting, Settings};
 use olaf_editor::{EditorState, Fields};
 
 use crate::frozen::FrozenSlot;
-use crate::latency::Latency;
+use crate::latency::{Grant, Latency};
 use crate::locked;
+use crate::passes::PassSlot;
 use crate::window_size::WindowSize;
 
 const FROZEN_FIELD: &str = "frozen";
@@ -59,7 +60,7 @@ impl Parameter {
                 let param = IntParam::new(spec.name, spec.default as i32, range)
                     .with_value_to_string(Arc::new(move |value| setting.text(value as f32)))
                     .with_string_to_value(Arc::new(move |text| parse(text).map(|value| value as i32)));
-                Self::Steps(if setting.is_setup() { param.non_automatable() } else { param })
+                Self::Steps(if setting.changes_latency() { param.non_automatable() } else { param })
             }
             Form::Continuous { skew } => {
                 let range = match skew {
@@ -82,6 +83,7 @@ pub struct OlafParams {
     pub(crate) editor_state: Mutex<EditorState>,
     pub(crate) frozen: FrozenSlot,
     pub(crate) latency: Latency,
+    pub(crate) passes: PassSlot,
 }
 
 impl Default for OlafParams {
@@ -92,6 +94,7 @@ impl Default for OlafParams {
             editor_state: Mutex::default(),
             frozen: FrozenSlot::default(),
             latency: Latency::default(),
+            passes: PassSlot::default(),
         }
     }
 }
@@ -130,14 +133,22 @@ impl OlafParams {
         Setting::ALL.iter().fold(Settings::default(), |settings, &setting| settings.with(setting, self.value(setting)))
     }
 
-    /// Puts the value of Latency in force. This is for a host that has asked for it, or compensates for none.
-    pub fn grant_latency(&self) {
-        self.latency.grant(self.value(Setting::Latency));
+    /// The Latency and the Generations that the parameters ask for.
+    pub(crate) fn wanted_latency(&self) -> Grant {
+        Grant::of(|setting| self.value(setting))
     }
 
-    /// Whether the host is now to be asked for a restart, since Latency has changed.
+    /// Puts those in force. This is for a host that has asked for it. It allocates for more generations, unless they
+    /// have been prepared.
+    pub(crate) fn grant_latency(&self) {
+        let wanted = self.wanted_latency();
+        self.passes.prepare(wanted.generations.into());
+        self.latency.grant(wanted);
+    }
+
+    /// Whether the host is now to be asked for a restart, since the latency has changed.
     pub(crate) fn take_restart_request(&self) -> bool {
-        self.latency.take_request(self.value(Setting::Latency))
+        self.latency.take_request(self.wanted_latency())
     }
 
     /// Where the parameter stands in its range, from 0 to 1.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use olaf_core::{Engine, Format, Setting, Settings};
 use olaf_taps::{Outlet, Taps};
 
+use crate::latency::Grant;
 use crate::layout::MOST_CHANNELS;
 use crate::shared::Shared;
 use crate::song::{BarFinder, Motion, Song};
@@ -20,7 +21,7 @@ pub struct Processor {
     shared: Arc<Shared>,
     /// There is none before the first activation.
     engine: Option<Engine>,
-    /// Only its Latency counts, which is the one that the host has granted.
+    /// Only its Latency and Generations count, which are those that the engine has.
     granted: Settings,
     taps: Taps,
     motion: Motion,
@@ -66,7 +67,11 @@ impl Processor {
         engine.set_timing(self.shared.timing());
         params.latency.set_format(format);
         params.latency.set_active(true);
-        params.grant_latency();
+        let wanted = params.wanted_latency();
+        self.granted = wanted.applied_to(self.granted);
+        engine.set_latency(&self.granted);
+        params.passes.start(engine, channel_mask);
+        params.latency.grant(wanted);
         Some(params.latency.frames() as usize)
     }
 
@@ -79,10 +84,14 @@ impl Processor {
         let frames = channels.iter().map(|samples| samples.len()).min().unwrap_or(0);
         let Some(engine) = self.engine.as_mut().filter(|_| frames > 0) else { return };
 
-        // The parameter may be ahead of the Latency that the host has granted.
-        let latency = self.shared.params.latency.granted();
-        self.granted.set(Setting::Latency, latency);
-        engine.set_latency(&self.granted);
+        // The parameters may be ahead of what the host has granted.
+        let grant = self.shared.params.latency.granted();
+        let is_new = grant != Grant::of(|setting| self.granted.get(setting));
+        if is_new && self.shared.params.passes.give_to(engine, grant.generations.into()) {
+            self.granted = grant.applied_to(self.granted);
+            engine.set_latency(&self.granted);
+        }
+        let latency = self.granted.get(Setting::Latency);
         self.taps.follow_transport(engine, self.motion.is_running(song), song.is_offline);
         let song = if self.shared.is_like_ardour() { self.bar_finder.corrected(song) } else { song };
         song.tell(engine);

@@ -138,14 +138,14 @@ fn the_editor_is_told_of_modulation_and_of_a_latency_that_waits() {
 #[test]
 fn a_preset_is_saved_and_loaded_with_the_mouse_alone_and_a_bad_file_is_explained() {
     let mut rig = Rig::new();
-    rig.click("Transform: Haar");
+    rig.click("Codec: Haar");
     rig.click("Save a preset");
     rig.click("Save preset");
     let saved = Preset::parse(&std::fs::read(rig.presets.path().join("My Preset 1.olafpreset")).unwrap()).unwrap();
     assert_eq!(saved.settings, Settings::default().with(Setting::Transform, 0.0));
 
     std::fs::write(rig.presets.path().join("typo.txt"), "mix = 5\nthresold = 1").unwrap();
-    rig.click("Transform: Olaf");
+    rig.click("Codec: Olaf");
     rig.click("Load a preset file");
     rig.click("typo.txt");
     assert!(

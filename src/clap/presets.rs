@@ -77,6 +77,7 @@ unsafe extern "C" fn load(plugin: *const clap_plugin, kind: u32, path: *const c_
     if let Some(rescan) = unsafe { instance.params.get().as_ref() }.and_then(|params| params.rescan) {
         unsafe { rescan(instance.host, CLAP_PARAM_RESCAN_VALUES) };
     }
+    instance.ask_for_new_latency();
     instance.wake_if_tail_changed();
     if let Some(loaded) = browser.and_then(|browser| browser.loaded) {
         unsafe { loaded(instance.host, kind, path, load_key) };

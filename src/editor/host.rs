@@ -35,7 +35,8 @@ impl Host for PluginHost {
         Parameters {
             settings: self.params.settings(),
             modulations: Setting::ALL.iter().filter_map(modulation).collect(),
-            granted_latency: latency.granted(),
+            granted_latency: latency.granted().latency.into(),
+            granted_generations: latency.granted().generations.into(),
             is_active: latency.is_active(),
             sample_rate: latency.sample_rate(),
         }

@@ -155,7 +155,7 @@ impl Automation {
         let curve = &mut self.curves[setting as usize];
         while let Some((point, ends_line)) = lane.take_until(frame) {
             let value = setting.value_at(point.share as f32);
-            self.has_changed_latency |= setting == Setting::Latency && value != params.value(setting);
+            self.has_changed_latency |= setting.changes_latency() && value != params.value(setting);
             params.store_share(setting, point.share as f32);
             if point.share != curve.share {
                 curve.awaits_tick = ends_line;

@@ -123,6 +123,7 @@ impl IComponentTrait for Instance {
             state::load_preset(preset, &self.params);
             self.was_loaded.store(true, Release);
             self.edits.tell_of_new_values();
+            self.edits.tell_if_latency_changed();
         } else {
             return kResultFalse;
         }

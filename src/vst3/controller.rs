@@ -19,7 +19,7 @@ impl Instance {
     fn parameter_info(&self, setting: Setting) -> ParameterInfo {
         let spec = setting.spec();
         let bypass_flag = if setting == Setting::Bypass { ParameterFlags_::kIsBypass } else { 0 };
-        let automation_flag = if setting.is_setup() { 0 } else { ParameterFlags_::kCanAutomate };
+        let automation_flag = if setting.changes_latency() { 0 } else { ParameterFlags_::kCanAutomate };
         let list_flag = if matches!(spec.kind, Kind::Choice(_)) { ParameterFlags_::kIsList } else { 0 };
         ParameterInfo {
             id: host_id(setting),
@@ -90,7 +90,7 @@ impl IEditControllerTrait for Instance {
     unsafe fn setParamNormalized(&self, id: u32, share: f64) -> tresult {
         let Some(setting) = setting_with_host_id(id).filter(|_| share.is_finite()) else { return kInvalidArgument };
         self.params.store_share(setting, share as f32);
-        if setting == Setting::Latency {
+        if setting.changes_latency() {
             self.edits.tell_if_latency_changed();
         }
         kResultOk

@@ -54,7 +54,7 @@ impl Edits {
         self.has_timer.store(has_timer, Relaxed);
     }
 
-    /// For the main thread, after anything that can change Latency.
+    /// For the main thread, after anything that can change the latency.
     pub fn tell_if_latency_changed(&self) {
         if self.take_latency_notice() {
             self.tell(Notice::NewLatency);
@@ -75,10 +75,11 @@ impl Edits {
         !self.shared.is_like_ardour() && self.latency.take_notice()
     }
 
-    /// For Ardour's audio thread, after each buffer.
+    /// For Ardour's audio thread, after each buffer. Ardour answers on that thread too.
     pub fn tell_ardour_if_latency_changed(&self) {
         let Ok(handler) = self.handler.try_lock().map(|handler| handler.clone()) else { return };
-        if let Some(handler) = handler.filter(|_| self.latency.take_notice()) {
+        let is_prepared = self.shared.prepared_latency().is_some();
+        if let Some(handler) = handler.filter(|_| is_prepared && self.latency.take_notice()) {
             self.tell_handler(&handler, Notice::NewLatency);
         }
     }

@@ -9,10 +9,15 @@ use crate::{RATE, active, music, with};
 #[test]
 fn each_group_is_a_page_of_clap_remote_controls() {
     let mut plugin = active(Api::Clap);
-    let page = |group: &Group| {
-        (group.name().to_owned(), group.settings().map(|setting| plugin.id_of(setting).unwrap()).collect::<Vec<_>>())
-    };
-    let expected: Vec<_> = Group::ALL.iter().map(page).collect();
+    let mut expected = Vec::new();
+    for group in Group::ALL {
+        let ids: Vec<_> = group.settings().map(|setting| plugin.id_of(setting).unwrap()).collect();
+        // A page has eight controls.
+        for (page, own) in (1..).zip(ids.chunks(8)) {
+            let name = if ids.len() > 8 { format!("{} {page}", group.name()) } else { group.name().to_owned() };
+            expected.push((name, own.to_vec()));
+        }
+    }
     assert_eq!(plugin.remote_pages().unwrap(), expected);
 }
 

@@ -68,6 +68,19 @@ fn ardour_gets_a_new_vst3_latency_by_asking_for_it_and_no_notice_while_it_loads(
 }
 
 #[test]
+fn ardour_hears_of_new_generations_once_another_thread_has_made_them() {
+    let mut plugin = Host { name: "Ardour", ..Host::new(Api::Vst3) }.load(&library(Api::Vst3)).unwrap();
+    plugin.activate(2, RATE.into()).unwrap();
+    plugin.set_at(0, Setting::Generations, 3.0).unwrap();
+    let has_notice = (0..1_000_000).any(|_| {
+        plugin.process(&music(64), || 64).unwrap();
+        plugin.heard().wants_restart
+    });
+    assert!(has_notice && plugin.latency().unwrap() == 3 * 2048);
+    assert!(plugin.bounce(&music(8000)).unwrap() == signals::render(&music(8000), RATE, &with("generations=3")).0);
+}
+
+#[test]
 fn a_vst3_reports_an_endless_tail_as_it_cannot_tell_of_a_longer_one() {
     assert_eq!(active(Api::Vst3).tail().unwrap(), u32::MAX);
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 
-use olaf_core::inspect::Transform;
+use olaf_core::inspect::Codec;
 
 use crate::flags::SettingFlags;
 use crate::report::output_path;
@@ -23,6 +23,7 @@ Examples:
   olaf encode song.wav --bitrate 64     lossy
   olaf decode song.olaf -o back.wav
   olaf render song.wav --preset bad-call
+  olaf render voice.wav --preset landline
 
 Input is WAV, AIFF, CAF, FLAC, MP3, M4A, Ogg Vorbis, Opus or .olaf. A file name of - is a pipe.
 Audio is written as WAV, or as FLAC if its name ends in .flac.
@@ -45,12 +46,14 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Compress audio to .olaf: lossless, unless --threshold, --bitrate or a lossy --preset is given
+    /// Compress audio to .olaf: lossless, unless --threshold, --bitrate, --codec or a lossy --preset is given.
+    /// A standard --codec writes its own kind of file: .wav, .gsm or .opus
     #[command(after_help = "\
 Examples:
   olaf encode *.wav                              lossless, each beside its source
   olaf encode song.flac --threshold -30 -o small.olaf
   olaf encode song.wav --bitrate 128
+  olaf encode voice.wav --codec gsm --mono       to voice.gsm, which other programs play
   ffmpeg -i film.mkv -f wav - | olaf encode - -o film.olaf")]
     Encode(Encode),
     /// Turn .olaf into WAV or FLAC, in the source's sample format
@@ -67,6 +70,7 @@ Examples:
   olaf render song.wav --threshold -20           to song-olaf.wav
   olaf render song.wav --preset swirl --plot swirl.png
   olaf render voice.wav --preset bad-call --seed 7 -o call.wav
+  olaf render song.wav --codec opus --bitrate 24 --generations 8
   olaf render loop.wav --preset beat-stutter --tempo 96
   olaf render song.wav --listen difference --float -o removed.wav")]
     Render(Render),
@@ -76,11 +80,11 @@ Examples:
     /// Check that .olaf files are whole
     #[command(after_help = "Example:\n  olaf verify *.olaf")]
     Verify(Inspect),
-    /// Measure bitrate, ratio and SNR over a range of thresholds
+    /// Measure bitrate, ratio and SNR over a range of thresholds or bitrates
     #[command(after_help = "\
 Examples:
   olaf sweep song.wav --plot sweep.svg
-  olaf sweep song.wav --transforms haar,olaf,cosine --masking 0 --plot three.svg
+  olaf sweep song.wav --codecs haar,olaf,cosine,g711,gsm,adpcm,opus --plot seven.svg
   olaf sweep song.wav --masking 0 --transform haar --thresholds -50,-40,-30")]
     Sweep(Sweep),
     /// Write the demo loop at rising thresholds, then lossless
@@ -185,10 +189,14 @@ pub struct Sweep {
           default_value = "-72,-66,-60,-54,-48,-42,-36,-30,-24,-18,-12,-6",
           value_parser = |text: &str| olaf_core::Setting::Threshold.parse(text))]
     pub thresholds: Vec<f32>,
-    /// Compare these transforms: any of haar, olaf and cosine
-    #[arg(long, value_name = "LIST", value_delimiter = ',', conflicts_with_all = ["transform", "cosine"],
-          value_parser = Transform::parse)]
-    pub transforms: Vec<Transform>,
+    /// The bitrates to try with adpcm and opus, in kbit/s
+    #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "8,12,16,24,32,48,64,96,128,192,256",
+          value_parser = |text: &str| olaf_core::Setting::Bitrate.parse(text))]
+    pub bitrates: Vec<f32>,
+    /// Compare these codecs: any of haar, olaf, cosine, g711, gsm, adpcm and opus
+    #[arg(long, visible_alias = "transforms", value_name = "LIST", value_delimiter = ',',
+          conflicts_with_all = ["codec", "transform", "cosine"], value_parser = Codec::parse)]
+    pub codecs: Vec<Codec>,
     #[command(flatten)]
     pub settings: SettingFlags<false>,
 }

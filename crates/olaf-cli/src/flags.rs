@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
-use olaf_core::inspect::Transform;
+use olaf_core::inspect::{Codec, Standard, Transform};
 use olaf_core::{Group, Kind, Preset, Setting, Settings};
 
 /// Arguments that make no sense together.
@@ -27,11 +27,28 @@ pub struct SettingFlags<const EFFECTS: bool> {
     /// All but `--transform`, which stands for two settings.
     given: Vec<(Setting, f32)>,
     transform: Option<Transform>,
+    /// What `--codec` names, if that is one of the transforms.
+    own_codec: Option<Transform>,
 }
 
 /// Whether a setting acts after the packets are made.
 pub fn is_effect(setting: Setting) -> bool {
     matches!(setting.spec().group, Group::Network | Group::Output)
+}
+
+/// `settings` with those at their defaults.
+pub fn without_effects(settings: &Settings) -> Settings {
+    let effects = Setting::ALL.iter().filter(|&&setting| is_effect(setting));
+    effects.fold(*settings, |settings, &setting| settings.with(setting, setting.spec().default))
+}
+
+/// `None` for "own", which leaves the choice to `--transform`.
+fn parse_codec(text: &str) -> Result<Option<Codec>, String> {
+    if Setting::Codec.parse(text) == Ok(Setting::Codec.spec().default) {
+        Ok(None)
+    } else {
+        Codec::parse(text).map(Some)
+    }
 }
 
 /// The value of Block Size that Latency leaves room for.
@@ -75,14 +92,14 @@ fn flag(setting: Setting) -> Arg {
         .help_heading(format!("{} settings", spec.group.name()));
     let (arg, accepted) = match setting {
         Setting::Transform => (arg.value_parser(Transform::parse), Transform::ACCEPTED.to_owned()),
+        Setting::Codec => (arg.value_parser(parse_codec), Codec::ACCEPTED.to_owned()),
         _ => (arg.value_parser(move |text: &str| setting.parse(text)), setting.accepted()),
     };
-    let described = format!(
-        "{} [{}; default {}]",
-        spec.help,
-        accepted,
-        setting.text(spec.default).to_lowercase().replace("db", "dB")
-    );
+    let default = match setting {
+        Setting::Codec => Codec::of(&Settings::default()).id(),
+        _ => setting.text(spec.default).to_lowercase().replace("db", "dB"),
+    };
+    let described = format!("{} [{accepted}; default {default}]", spec.help);
     match spec.kind {
         Kind::Switch => {
             let arg = if setting == Setting::Bypass { arg.alias(spec.id) } else { arg };
@@ -110,10 +127,16 @@ impl<const EFFECTS: bool> clap::Args for SettingFlags<EFFECTS> {
 
 impl<const EFFECTS: bool> clap::FromArgMatches for SettingFlags<EFFECTS> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let plain = Setting::ALL.iter().filter(|&&setting| setting != Setting::Transform);
-        let given = plain.filter_map(|&setting| Some((setting, *matches.get_one(setting.flag())?)));
+        let plain = Setting::ALL.iter().filter(|setting| ![Setting::Transform, Setting::Codec].contains(setting));
+        let mut given: Vec<_> =
+            plain.filter_map(|&setting| Some((setting, *matches.get_one(setting.flag())?))).collect();
+        let codec = matches.get_one::<Option<Codec>>(Setting::Codec.flag()).copied();
+        let chosen =
+            |codec: Option<Codec>| codec.map_or(Settings::default(), |codec| codec.applied_to(Settings::default()));
+        given.extend(codec.map(|codec| (Setting::Codec, chosen(codec).get(Setting::Codec))));
+        let own_codec = if let Some(Some(Codec::Own(transform))) = codec { Some(transform) } else { None };
         let transform = matches.get_one(Setting::Transform.flag()).copied();
-        Ok(Self { preset: matches.get_one("preset").cloned(), given: given.collect(), transform })
+        Ok(Self { preset: matches.get_one("preset").cloned(), given, transform, own_codec })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
@@ -147,17 +170,20 @@ impl<const EFFECTS: bool> SettingFlags<EFFECTS> {
                 return usage("give --threshold or --bitrate, not both".to_owned());
             }
             [(_, control), ..] => settings = settings.with(Setting::Control, control).with(Setting::Bypass, 0.0),
-            [] if self.has(Setting::Control) => settings.set(Setting::Bypass, 0.0),
+            [] if self.has(Setting::Control) || self.has(Setting::Codec) => settings.set(Setting::Bypass, 0.0),
             [] => {}
         }
-        settings = self.transform.map_or(settings, |transform| transform.applied_to(settings));
+        settings = self.transform.or(self.own_codec).map_or(settings, |transform| transform.applied_to(settings));
         self.given.iter().for_each(|&(setting, value)| settings.set(setting, value));
         if self.asks_for_cosine() && !settings.is_on(Setting::Cosine) {
             return usage("give --transform cosine or --cosine off, not both".to_owned());
         }
+        if self.own_codec.is_some_and(|transform| transform != Transform::of(&settings)) {
+            return usage("--codec names one transform, and --transform or --cosine another; leave one out".to_owned());
+        }
         let idle = if settings.is_on(Setting::Control) { Setting::Threshold } else { Setting::Bitrate };
         let other = if idle == Setting::Bitrate { Setting::Threshold } else { Setting::Bitrate };
-        if self.has(idle) && !self.has(other) {
+        if self.has(idle) && !self.has(other) && Standard::of(&settings).is_none() {
             return usage(format!("--{} has no effect with that --control; leave one of them out", idle.flag()));
         }
         for setting in self.named() {
@@ -167,7 +193,9 @@ impl<const EFFECTS: bool> SettingFlags<EFFECTS> {
                     "--{flag} acts on playback, after the packets are made; use it with `olaf render`"
                 ));
             }
-            if settings.is_on(Setting::Bypass) && !settings.uses(setting) {
+            // Generations delays the bypass, but has no part in a lossless file.
+            let is_lossy = !settings.uses(setting) || setting == Setting::Generations && !EFFECTS;
+            if settings.is_on(Setting::Bypass) && is_lossy {
                 let cure = if self.has(Setting::Bypass) {
                     "leave out --lossless"
                 } else {

@@ -14,6 +14,7 @@ mod output;
 mod plot;
 mod report;
 mod riff;
+mod stream_out;
 
 use std::process::ExitCode;
 

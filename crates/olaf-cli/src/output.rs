@@ -40,6 +40,7 @@ enum Sink {
 pub struct Output {
     sink: Sink,
     name: String,
+    bytes_written: u64,
 }
 
 const BUFFER_BYTES: usize = 1 << 16;
@@ -64,11 +65,16 @@ impl Output {
             _ if !force && path.symlink_metadata().is_ok() => bail!("{name} exists; add --force to replace it"),
             existing => temporary(path, existing.ok(), force).with_context(|| format!("cannot create {name}"))?,
         };
-        Ok(Self { sink, name })
+        Ok(Self { sink, name, bytes_written: 0 })
     }
 
     pub fn can_seek(&self) -> bool {
         !matches!(self.sink, Sink::Stream(_))
+    }
+
+    /// The length that it will have.
+    pub fn bytes_written(&self) -> u64 {
+        self.bytes_written
     }
 
     /// Replaces the first bytes, if the output can seek.
@@ -149,6 +155,7 @@ fn temporary(path: &Path, existing: Option<fs::Metadata>, force: bool) -> io::Re
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let result = self.writer().write(bytes);
+        self.bytes_written += result.as_ref().map_or(0, |&count| count as u64);
         self.named(result)
     }
 

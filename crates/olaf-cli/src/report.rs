@@ -143,6 +143,8 @@ pub struct Size {
     pub frames: u64,
     pub packet_bytes: u64,
     pub pcm_bits: u32,
+    /// For a standard codec, the time that its packets last. The last one is filled up beyond the audio's end.
+    pub coded_seconds: Option<f64>,
 }
 
 impl Size {
@@ -151,7 +153,8 @@ impl Size {
     }
 
     pub fn kbps(self) -> f64 {
-        if self.frames == 0 { 0.0 } else { self.packet_bytes as f64 * 8.0 / self.seconds() / 1000.0 }
+        let seconds = self.coded_seconds.unwrap_or(self.seconds());
+        if self.frames == 0 { 0.0 } else { self.packet_bytes as f64 * 8.0 / seconds / 1000.0 }
     }
 
     pub fn percent(self) -> f64 {

@@ -8,7 +8,7 @@
 use crate::band_limit::Cut;
 use crate::format::MIN_BLOCK_FRAMES;
 use crate::level::gain_of_db;
-use crate::settings::Transform;
+use crate::settings::{Standard, Transform};
 use crate::speakers::Pairs;
 use crate::{Format, Setting, Settings};
 
@@ -27,6 +27,10 @@ pub(crate) struct Config {
 pub struct CodecConfig {
     /// The place of the line in the engine's list.
     pub(crate) line: usize,
+    pub(crate) standard: Option<Standard>,
+    pub(crate) low_cut_hz: Option<f32>,
+    /// The pairs of the track's channels that Mono folds. The fields below are for the channels that are left.
+    pub(crate) fold: Pairs,
     pub(crate) target: Target,
     /// The threshold is relative to the track's level.
     pub(crate) follows_level: bool,
@@ -56,7 +60,7 @@ pub struct CodecConfig {
 /// What decides how much is thrown away.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Target {
-    /// Threshold is Off.
+    /// Threshold is Off, or the codec has only one rate.
     KeepAll,
     Threshold {
         db: f32,
@@ -96,7 +100,7 @@ pub(crate) struct LinkConfig {
 pub(crate) struct HoldConfig {
     pub concealment: Concealment,
     pub is_frozen: bool,
-    /// Where Latency cuts the blocks short, the frames that Block Size asks for. Freeze loops that much.
+    /// The frames that Freeze loops, where a block has fewer: Latency has cut it short, or it is a standard codec's.
     pub uncut_block_frames: Option<usize>,
     pub smear_share: f32,
     pub seed: u64,
@@ -146,7 +150,10 @@ impl Config {
             hold: HoldConfig {
                 concealment: values.choice(Setting::Conceal, [Concealment::Silence, Concealment::Repeat]),
                 is_frozen: values.switch(Setting::Freeze),
-                uncut_block_frames: codec.is_cut_short.then(|| values.block_frames(format)),
+                uncut_block_frames: match codec.standard {
+                    Some(_) => Some(format.longest_block()),
+                    None => codec.is_cut_short.then(|| values.block_frames(format)),
+                },
                 // Smear remembers what arrives while nothing repeats, for when something does.
                 smear_share: settings.get(Setting::Smear) / 100.0,
                 seed: settings.get(Setting::Seed) as u64,
@@ -163,16 +170,22 @@ impl Config {
 
 impl CodecConfig {
     fn new(values: &Values, format: Format, pairs: Pairs) -> Self {
+        let (fold, pairs) = if values.switch(Setting::Mono) { (pairs, Pairs::NONE) } else { (Pairs::NONE, pairs) };
+        let format = fold.folded(format);
         let target = if values.0.uses(Setting::Bitrate) {
             Target::Bitrate { kbps: values.number(Setting::Bitrate) }
         } else {
-            values.0.unless_word(Setting::Threshold).map_or(Target::KeepAll, |db| Target::Threshold { db })
+            let db = values.0.unless_word(Setting::Threshold).filter(|_| values.0.uses(Setting::Threshold));
+            db.map_or(Target::KeepAll, |db| Target::Threshold { db })
         };
         // With Threshold Off the side survives anyway, and predicting would add the mid's rounding to its own.
         let joint = if target == Target::KeepAll { Stereo::MidSide } else { Stereo::Predicted };
-        let latency_frames = values.0.latency(format);
+        let latency_frames = values.0.pass_latency(format);
         Self {
             line: 0,
+            standard: Standard::of(&values.0),
+            low_cut_hz: values.0.unless_word(Setting::LowCut),
+            fold,
             target,
             follows_level: values.switch(Setting::Follow),
             latency_frames,
@@ -183,7 +196,8 @@ impl CodecConfig {
             depth: values.number(Setting::Depth) as u32 + format.doublings(),
             stereo: values.choice(Setting::Stereo, [Stereo::LeftRight, joint]),
             pairs,
-            coder: values.choice(Setting::Coder, [Coder::Classic, Coder::Adaptive]),
+            // The bypass has a use for it with any codec.
+            coder: if values.0.is_on(Setting::Coder) { Coder::Adaptive } else { Coder::Classic },
             quantize_share: values.share(Setting::Quantize),
             masking_share: values.share(Setting::Masking),
             lone_relief_octaves: lone_relief_octaves(values, target, format),

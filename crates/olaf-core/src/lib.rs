@@ -1,11 +1,11 @@
 //! The codecs of the Olaf plugin and command: a lossy wavelet-packet codec, a lossless bit-plane
-//! codec, and a real-time engine that joins them.
+//! codec, the standard codecs of telephones and calls, and a real-time engine that joins them.
 //!
 //! - [`Engine`] runs them over a stream as the plugin does, and its [`Meter`] counts the packets.
 //! - [`Settings`] holds a value for each [`Setting`], and a [`Preset`] names one.
 //! - [`file`](mod@file) writes and reads `.olaf` files.
 //! - [`bitplane`] is the published bit-plane stream.
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 #![warn(missing_docs)]
 
 mod band_limit;

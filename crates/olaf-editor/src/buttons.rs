@@ -2,7 +2,7 @@
 
 use egui::{Rect, vec2};
 use olaf_core::Setting;
-use olaf_core::inspect::Transform;
+use olaf_core::inspect::{Codec, Standard, Transform};
 
 use super::canvas::Canvas;
 use super::controller::Controller;
@@ -29,18 +29,33 @@ pub fn choice(
     }
 }
 
-/// Haar, Olaf and Cosine as one choice, though hosts see two parameters.
-pub fn transform(canvas: &Canvas, areas: impl IntoIterator<Item = Rect>, controller: &mut Controller) {
-    for (area, transform) in areas.into_iter().zip(Transform::ALL) {
-        let (setting, value) = match transform {
-            Transform::Cosine => (Setting::Cosine, 1.0),
-            wavelet => (Setting::Transform, f32::from(wavelet == Transform::Olaf)),
-        };
-        let name = format!("Transform: {}", transform.name());
-        let is_chosen = Transform::of(&controller.settings) == transform;
-        if explain(canvas.button(area, transform.name(), &name, Some(is_chosen)), setting, controller).clicked() {
-            controller.set_all(&transform.applied_to(controller.settings));
+/// What a codec is like, in a sentence.
+fn description(codec: Codec) -> &'static str {
+    match codec {
+        Codec::Own(Transform::Haar) => "A wavelet that rebuilds missing detail as stair-steps.",
+        Codec::Own(Transform::Olaf) => "A wavelet that rebuilds missing detail as smooth slopes.",
+        Codec::Own(Transform::Cosine) => "The transform of MP3, which leaves holes where a wavelet adds noise.",
+        Codec::Standard(Standard::G711) => "The landline telephone: 8 bits a sample, at 8 kHz.",
+        Codec::Standard(Standard::Gsm) => "The early mobile phone: a model of speech, at 13.2 kbit/s.",
+        Codec::Standard(Standard::Adpcm) => "Old samplers and games: 4 bits a sample. Bitrate sets the sample rate.",
+        Codec::Standard(Standard::Opus) => "Voice chat and video sites. It follows Bitrate, and narrows as that falls.",
+    }
+}
+
+/// The seven codecs as one choice, though hosts see three parameters.
+pub fn codec(canvas: &Canvas, areas: impl IntoIterator<Item = Rect>, controller: &mut Controller) {
+    for (area, codec) in areas.into_iter().zip(Codec::ALL) {
+        let name = format!("Codec: {}", codec.name());
+        let is_chosen = Codec::of(&controller.settings) == codec;
+        if canvas.button(area, codec.name(), &name, Some(is_chosen)).on_hover_text(description(codec)).clicked() {
+            controller.set_all(&codec.applied_to(controller.settings));
         }
+        let setting = match codec {
+            Codec::Own(Transform::Cosine) => Setting::Cosine,
+            Codec::Own(_) => Setting::Transform,
+            Codec::Standard(_) => Setting::Codec,
+        };
+        let value = codec.applied_to(controller.settings).get(setting);
         if controller.modulation(setting) == Some(value) {
             mark_corner(canvas, area, setting, value);
         }

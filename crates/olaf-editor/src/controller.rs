@@ -1,5 +1,6 @@
 //! The widgets' way to the settings. It turns what they do into gestures for the host.
 
+use olaf_core::inspect::{Shortfall, Stream};
 use olaf_core::{Format, Setting, Settings};
 
 use crate::host::{Edit, Parameters, Wording};
@@ -19,6 +20,8 @@ pub struct Controller {
     pub settings: Settings,
     /// The values that the audio follows, with the host's modulation.
     pub modulated: Settings,
+    /// What a standard codec makes of those, with the Latency that is in force.
+    pub stream: Result<Option<Stream>, Shortfall>,
     /// What the host has yet to be told.
     pub edits: Vec<Edit>,
 }
@@ -26,7 +29,7 @@ pub struct Controller {
 impl Controller {
     pub fn new(parameters: Parameters) -> Self {
         let settings = parameters.settings;
-        Self { parameters, drag: None, settings, modulated: settings, edits: Vec::new() }
+        Self { parameters, drag: None, settings, modulated: settings, stream: Ok(None), edits: Vec::new() }
     }
 
     /// Starts a frame. A drag ends with the button, or when its widget has gone.
@@ -38,6 +41,22 @@ impl Controller {
         if self.drag.as_mut().is_some_and(|drag| std::mem::replace(&mut drag.is_stale, true) || !is_button_down) {
             self.end_drag();
         }
+    }
+
+    /// Follows [`Self::refresh`], with the format of the audio if there has been any.
+    pub fn find_stream(&mut self, format: Option<Format>) {
+        let parameters = &self.parameters;
+        let latency =
+            if parameters.is_active { parameters.granted_latency } else { self.settings.get(Setting::Latency) };
+        let settings = self.modulated.with(Setting::Latency, latency);
+        let format = format.or(Format::new(2, parameters.sample_rate).ok());
+        self.stream = format.map_or(Ok(None), |format| Stream::of(&settings, format, 0));
+    }
+
+    /// What to tell a user whose codec does not fit in the Latency.
+    pub fn shortfall_notice(&self) -> Option<String> {
+        let shortfall = self.stream.err().filter(|_| !self.settings.is_on(Setting::Bypass))?;
+        Some(format!("{shortfall}. The track plays on without it."))
     }
 
     /// The settings as presets and A/B keep them. Bypass is the host's and Latency the track's: no part of a sound.
@@ -61,7 +80,7 @@ impl Controller {
     pub fn block_size_cap(&self) -> Option<String> {
         let cap = Setting::Latency.text(self.parameters.granted_latency);
         let is_less = Setting::BlockSize.parse(&cap).is_ok_and(|size| size < self.settings.get(Setting::BlockSize));
-        is_less.then_some(cap)
+        (is_less && self.sound().uses(Setting::BlockSize)).then_some(cap)
     }
 
     fn latency_millis(&self) -> f32 {
@@ -70,11 +89,15 @@ impl Controller {
         1000.0 * frames as f32 / sample_rate as f32
     }
 
-    /// What to tell a user whose new Latency the host has not granted.
+    /// What to tell a user whose new Latency or Generations the host has not granted.
     pub fn latency_notice(&self, wording: Wording) -> Option<String> {
-        let granted = self.parameters.granted_latency;
-        let is_waiting = self.parameters.is_active && granted != self.settings.get(Setting::Latency);
-        is_waiting.then(|| format!("Latency stays {} {}", Setting::Latency.text(granted), wording.latency_wait))
+        let grants = [
+            (Setting::Latency, self.parameters.granted_latency),
+            (Setting::Generations, self.parameters.granted_generations),
+        ];
+        let is_waiting = |&(setting, granted): &(Setting, f32)| granted != self.settings.get(setting);
+        let (setting, granted) = grants.into_iter().find(is_waiting).filter(|_| self.parameters.is_active)?;
+        Some(format!("{} stays {} {}", setting.spec().name, setting.text(granted), wording.latency_wait))
     }
 
     pub fn is_bitrate_in_charge(&self) -> bool {

@@ -1,7 +1,7 @@
 //! The panels along the bottom: a control for each row of the settings table that has no place of its own.
 
 use egui::{Align2, Rect, vec2};
-use olaf_core::inspect::Transform;
+use olaf_core::inspect::Codec;
 use olaf_core::{Group, Kind, Setting};
 
 use super::buttons;
@@ -12,9 +12,9 @@ use super::knob::{self, explain};
 use super::layout::{Cut, GroupPanel, band, rows};
 use super::theme;
 
-/// These are in the header, on the large knob, and among Transform's buttons.
-const PLACED_ELSEWHERE: [Setting; 5] =
-    [Setting::Cosine, Setting::Bypass, Setting::Threshold, Setting::Control, Setting::Bitrate];
+/// These are in the header, on the large knob, and among Codec's buttons.
+const PLACED_ELSEWHERE: [Setting; 6] =
+    [Setting::Transform, Setting::Cosine, Setting::Bypass, Setting::Threshold, Setting::Control, Setting::Bitrate];
 /// A longer list of choices is a knob.
 const MOST_BUTTONS: usize = 3;
 
@@ -29,22 +29,31 @@ pub struct Groups(Vec<(Group, Vec<Setting>)>);
 
 impl Groups {
     pub fn new() -> Self {
-        let shown = |group: Group| group.settings().filter(|setting| !PLACED_ELSEWHERE.contains(setting)).collect();
+        let shown = |group: Group| {
+            let mut settings: Vec<_> = group.settings().filter(|setting| !PLACED_ELSEWHERE.contains(setting)).collect();
+            settings.sort_by_key(|&setting| setting != Setting::Codec);
+            settings
+        };
         let groups = Group::ALL.iter().map(|&group| (group, shown(group)));
         Self(groups.filter(|(_, settings): &(_, Vec<_>)| !settings.is_empty()).collect())
     }
 
+    /// The cells that each panel needs. Codec comes first, and takes the cell below its own as well.
     pub fn sizes(&self) -> Vec<usize> {
-        self.0.iter().map(|(_, settings)| settings.len()).collect()
+        self.0.iter().map(|(_, settings)| settings.len() + usize::from(settings[0] == Setting::Codec)).collect()
     }
 
     pub fn show(&self, canvas: &mut Canvas, panels: &[GroupPanel], controller: &mut Controller, dice: &mut Dice) {
         for ((group, settings), panel) in self.0.iter().zip(panels) {
             canvas.panel(panel.area);
             title(canvas, panel.title.shrink2(vec2(12.0, 0.0)), *group);
-            for (&setting, &cell) in settings.iter().zip(&panel.cells) {
-                let is_used =
-                    controller.settings.uses(if setting == Setting::Transform { Setting::Cosine } else { setting });
+            let mut cells = panel.cells.clone();
+            let second_row = cells.iter().position(|cell| cell.top() > cells[0].top());
+            if let Some(below) = second_row.filter(|_| settings[0] == Setting::Codec) {
+                cells[0] = cells[0].union(cells.remove(below));
+            }
+            for (&setting, cell) in settings.iter().zip(cells) {
+                let is_used = controller.settings.uses(setting);
                 canvas.dimmed(is_used, |canvas| control(canvas, cell, setting, controller, dice));
             }
         }
@@ -68,9 +77,7 @@ fn control(canvas: &mut Canvas, mut cell: Rect, setting: Setting, controller: &m
     let width = WIDEST_CONTROL.min(cell.width() - 2.0 * CELL_MARGIN);
     let mut body = Rect::from_center_size(cell.center(), vec2(width, cell.height()));
     match spec.kind {
-        _ if setting == Setting::Transform => {
-            buttons::transform(canvas, rows(body, Transform::ALL.len(), 2.0), controller)
-        }
+        _ if setting == Setting::Codec => buttons::codec(canvas, rows(body, Codec::ALL.len(), 2.0), controller),
         Kind::Switch => buttons::switch(canvas, band(body, BUTTON_HEIGHT), setting, controller),
         Kind::Choice(labels) if labels.len() <= MOST_BUTTONS => {
             let areas = rows(body.shrink2(vec2(0.0, 5.0)), labels.len(), CELL_MARGIN);

@@ -40,6 +40,8 @@ pub struct Parameters {
     pub modulations: Vec<(Setting, f32)>,
     /// The value of Latency that the audio has. It stays behind the setting until the host grants a change.
     pub granted_latency: f32,
+    /// The same for Generations.
+    pub granted_generations: f32,
     /// Whether audio is running. If not, a new Latency has nothing to wait for.
     pub is_active: bool,
     pub sample_rate: u32,
@@ -58,7 +60,7 @@ pub enum Edit {
 pub struct Wording {
     /// A sentence that says how to start the audio, such as "Press play in your host."
     pub press_play: &'static str,
-    /// The end of a sentence that starts with "Latency stays 2048".
+    /// The end of a sentence that starts with "Latency stays 2048" or "Generations stays 1".
     pub latency_wait: &'static str,
     /// A line of advice, for the start of a blind test.
     pub test_advice: &'static str,

@@ -156,8 +156,9 @@ mod tests {
     }
 
     #[test]
-    fn two_more_controls_take_no_room_from_the_views_and_six_more_take_one_row() {
-        assert_eq!(height_taken_by_more_controls(2), 0.0);
+    fn the_controls_take_two_rows_and_six_more_take_one_more() {
+        let panels = Page::new(DESIGN_SIZE, &Groups::new().sizes()).groups;
+        assert!(panels.iter().all(|panel| panel.area.height() == GROUP_TITLE_HEIGHT + 2.0 * CELL_HEIGHT));
         assert!(height_taken_by_more_controls(6) <= CELL_HEIGHT);
     }
 }

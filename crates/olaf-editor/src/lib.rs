@@ -97,6 +97,7 @@ impl Editor {
         let earlier_settings = self.controller.modulated;
         self.controller.refresh(host.parameters(), ui.input(|input| input.pointer.any_down()));
         self.monitor.update(host.take_reports(), ui.input(|input| input.time), &self.controller.modulated);
+        self.controller.find_stream(self.monitor.format());
         if self.monitor.has_lost_audition() {
             self.test.stop(None);
         }
@@ -171,14 +172,15 @@ impl Editor {
         now - *self.moved_at.get_or_insert(now) < LINGER_SECONDS
     }
 
-    /// Shows the first of these that there is: how the last action went, what waits for the host, how to use what the
-    /// pointer is over, and what the preset is.
+    /// Shows the first of these that there is: how the last action went, what waits for the host, what the codec
+    /// lacks, how to use what the pointer is over, and what the preset is.
     fn status_line(&self, canvas: &Canvas, mut area: Rect, preset: Option<&olaf_core::Preset>) {
         let described = preset.filter(|preset| !preset.description.is_empty());
         let description = described.map(|preset| format!("{}: {}", preset.name, preset.description));
         let plain = canvas.hint.map(str::to_owned).or(description).unwrap_or_default();
         let notice = self.controller.latency_notice(canvas.wording).map(|text| (text, theme::TEXT));
-        let (text, colour) = self.presets.message().or(notice).unwrap_or((plain, theme::DIM));
+        let shortfall = self.controller.shortfall_notice().map(|text| (text, theme::ALARM));
+        let (text, colour) = self.presets.message().or(notice).or(shortfall).unwrap_or((plain, theme::DIM));
         area.cut_left(GAP / 2.0);
         area.cut_right(CORNER_SIZE + GAP);
         canvas.label(

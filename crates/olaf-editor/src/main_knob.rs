@@ -1,11 +1,13 @@
 //! The large knob: Threshold, or Bitrate when that is in charge, and what it is doing to the audio.
 
 use egui::{Align2, Rect, vec2};
+use olaf_core::inspect::{Codec, Shortfall, Standard, Stream};
 use olaf_core::{Meter, Miss, Setting, Settings};
 
 use super::canvas::Canvas;
 use super::controller::Controller;
 use super::layout::{Cut, GAP, columns, rows};
+use super::views::khz_text;
 use super::{buttons, knob, theme};
 
 const MARGIN: f32 = 4.0;
@@ -41,16 +43,34 @@ pub fn show(canvas: &mut Canvas, area: Rect, controller: &mut Controller, meter:
     canvas.panel(area);
     let mut rest = area.shrink(GAP);
     let note_area = rest.cut_bottom(NOTE_HEIGHT);
-    let face = if controller.is_bitrate_in_charge() { BITRATE } else { THRESHOLD };
+    let is_standard = Standard::of(&controller.settings).is_some();
+    let face = if is_standard || controller.is_bitrate_in_charge() { BITRATE } else { THRESHOLD };
     canvas
         .dimmed(controller.settings.uses(face.setting), |canvas| dial(canvas, rest.shrink(MARGIN), &face, controller));
     let meter = meter.filter(|meter| !meter.lossless);
-    note(canvas, note_area, advice(face.setting, &controller.settings, meter), meter);
+    let (advice, first_figure) = match controller.stream {
+        Ok(Some(stream)) if !controller.settings.is_on(Setting::Bypass) => {
+            (stream_advice(stream), ("sample rate", Some(khz_text(stream.rate as f32))))
+        }
+        Err(shortfall) if !controller.settings.is_on(Setting::Bypass) => {
+            (shortfall_advice(shortfall), ("sample rate", None))
+        }
+        _ => {
+            let kept = meter.map(|meter| format!("{:.1} %", meter.recent.kept_percent()));
+            (advice(face.setting, &controller.settings, meter), ("coefficients kept", kept))
+        }
+    };
+    let snr = meter.and_then(|meter| meter.recent.snr_db()).map(|db| format!("{db:.1} dB"));
+    note(canvas, note_area, advice, [first_figure, ("signal to noise", snr)]);
 }
 
 fn dial(canvas: &mut Canvas, mut area: Rect, face: &Face, controller: &mut Controller) {
-    let switch = columns(area.cut_top(SWITCH_HEIGHT), 2, MARGIN);
-    buttons::choice(canvas, switch, &["Threshold", "Bitrate"], Setting::Control, controller);
+    let switch = area.cut_top(SWITCH_HEIGHT);
+    if controller.sound().uses(Setting::Control) {
+        buttons::choice(canvas, columns(switch, 2, MARGIN), &["Threshold", "Bitrate"], Setting::Control, controller);
+    } else {
+        canvas.text(switch.center(), Align2::CENTER_CENTER, face.setting.spec().name, 15.0, theme::TEXT);
+    }
 
     // The knob's arc is open at the bottom, where the words for its ends go.
     let centre = area.center();
@@ -89,16 +109,32 @@ fn advice(in_charge: Setting, settings: &Settings, meter: Option<Meter>) -> [Str
     lines.map(str::to_owned)
 }
 
-fn note(canvas: &Canvas, area: Rect, advice: [String; 2], meter: Option<Meter>) {
+fn stream_advice(stream: Stream) -> [String; 2] {
+    let name = Codec::Standard(stream.standard).name();
+    let (first, second) = match (stream.standard, stream.miss) {
+        (Standard::G711 | Standard::Gsm, _) => {
+            (format!("{name} has only one bitrate."), "Try Packet Loss or Generations.")
+        }
+        (_, Some(Miss::Above)) => (format!("{name} cannot go that low."), "Raise it or Latency, or try Mono."),
+        (_, Some(_)) => (format!("{name} is at its highest rate."), "Turn down to compress harder."),
+        (Standard::Adpcm, None) => ("The sample rate follows this.".to_owned(), "Turn down to compress harder."),
+        (Standard::Opus, None) => ("Opus narrows as this falls.".to_owned(), "Turn down to compress harder."),
+    };
+    [first, second.to_owned()]
+}
+
+fn shortfall_advice(shortfall: Shortfall) -> [String; 2] {
+    [format!("{shortfall}."), "The track plays on without it.".to_owned()]
+}
+
+fn note(canvas: &Canvas, area: Rect, advice: [String; 2], named: [(&str, Option<String>); 2]) {
     canvas.fill(area, 6.0, theme::WELL);
     let mut figures = area.shrink(8.0);
     let advice_area = figures.cut_top(0.45 * figures.height());
     for ((line, text), colour) in rows(advice_area, 2, 0.0).zip(advice).zip([theme::TEXT, theme::DIM]) {
-        canvas.label(line.center(), Align2::CENTER_CENTER, &text, 13.5, colour);
+        let size = canvas.size_to_fit(&text, 13.5, line.width());
+        canvas.label(line.center(), Align2::CENTER_CENTER, &text, size, colour);
     }
-    let kept = meter.map(|meter| format!("{:.1} %", meter.recent.kept_percent()));
-    let snr = meter.and_then(|meter| meter.recent.snr_db()).map(|db| format!("{db:.1} dB"));
-    let named = [("coefficients kept", kept), ("signal to noise", snr)];
     for (mut cell, (name, figure)) in columns(figures, 2, 0.0).zip(named) {
         canvas.text(cell.cut_bottom(14.0).center(), Align2::CENTER_CENTER, name, 12.0, theme::DIM);
         canvas.label(cell.center(), Align2::CENTER_CENTER, figure.as_deref().unwrap_or("–"), 18.0, canvas.accent);

@@ -238,9 +238,15 @@ impl Monitor {
         }
     }
 
+    fn longest_delay(&self, format: Format) -> usize {
+        format.latency().max(self.inputs.len() - self.outputs.len())
+    }
+
     /// Skipped silence is put in only where there is silence already, so that it makes no edge in the waveform.
     fn hear_skipped_silence(&mut self) {
-        let Some(format) = self.format().filter(|format| self.silent_frames >= format.latency()) else { return };
+        let Some(format) = self.format().filter(|format| self.silent_frames >= self.longest_delay(*format)) else {
+            return;
+        };
         let frames = std::mem::take(&mut self.skipped_frames);
         self.clock += frames as f64 / f64::from(format.sample_rate());
         let heard_frames = frames.min(LOUDNESS_SECONDS * format.sample_rate() as usize);

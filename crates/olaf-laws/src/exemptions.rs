@@ -1,5 +1,7 @@
 //! The presets whose stated purpose it is to break a law.
 
+use olaf_core::inspect::{Codec, Standard, Transform};
+
 use crate::Trial;
 
 /// With which codecs a preset is exempt.
@@ -8,6 +10,7 @@ pub enum Codecs {
     All,
     /// Those that are not its own.
     Others,
+    Only(Codec),
 }
 
 pub struct Exemption {
@@ -21,12 +24,48 @@ pub struct Exemption {
 
 impl Exemption {
     pub fn covers(&self, trial: Trial<'_>) -> bool {
-        let has_codec = self.codecs == Codecs::All || !trial.subject.has_own_codec;
+        let has_codec = match self.codecs {
+            Codecs::All => true,
+            Codecs::Others => !trial.subject.has_own_codec,
+            Codecs::Only(codec) => codec == trial.subject.codec,
+        };
         self.preset == trial.subject.preset && has_codec && self.scenes.contains(&trial.scene.name)
     }
 }
 
+/// Mono puts every source in the centre, where one from the side has half its level.
+const fn in_mono(preset: &'static str) -> Exemption {
+    Exemption { preset, purpose: "in mono", scenes: &["panned", "hard left"], codecs: Codecs::All }
+}
+
 pub const EXEMPTIONS: &[Exemption] = &[
+    in_mono("Landline"),
+    in_mono("Mobile Phone"),
+    in_mono("Bad Reception"),
+    in_mono("Voice Chat"),
+    in_mono("Frozen Video Call"),
+    in_mono("Talking Toy"),
+    // Olaf's own codecs send empty packets at a rate that only a model of speech gets by with.
+    Exemption {
+        preset: "Voice Chat",
+        purpose: "Opus in mono, modelling speech",
+        scenes: &["few bits", "short Latency"],
+        codecs: Codecs::Others,
+    },
+    // What a codec takes from a sound adds up over its generations, and Cosine takes more in long blocks, and
+    // GSM from the quieter side.
+    Exemption {
+        preset: "Re-uploaded",
+        purpose: "six times over, each time as Opus",
+        scenes: &["short Latency"],
+        codecs: Codecs::Only(Codec::Own(Transform::Cosine)),
+    },
+    Exemption {
+        preset: "Re-uploaded",
+        purpose: "six times over, each time as Opus",
+        scenes: &["panned"],
+        codecs: Codecs::Only(Codec::Standard(Standard::Gsm)),
+    },
     // Its level is that of the moment that it caught.
     Exemption {
         preset: "Frozen Pad",
@@ -45,8 +84,15 @@ pub const EXEMPTIONS: &[Exemption] = &[
     Exemption {
         preset: "Artifacts Only",
         purpose: "what the codec throws away",
-        scenes: &["short Latency", "mono and hard left"],
+        scenes: &["short Latency", "a mono track", "hard left"],
         codecs: Codecs::All,
+    },
+    // GSM's noise does not fall with the level, so the quieter side has more than its share.
+    Exemption {
+        preset: "Artifacts Only",
+        purpose: "what the codec throws away",
+        scenes: &["panned"],
+        codecs: Codecs::Only(Codec::Standard(Standard::Gsm)),
     },
     // A pure bass stands above its threshold only in long blocks.
     Exemption {

@@ -13,8 +13,8 @@ mod track;
 
 use std::fmt;
 
-use olaf_core::inspect::Transform;
-use olaf_core::{Preset, Settings};
+use olaf_core::inspect::Codec;
+use olaf_core::{Preset, Setting, Settings};
 use rayon::prelude::*;
 
 pub use exemptions::{EXEMPTIONS, Exemption};
@@ -58,7 +58,7 @@ impl Law {
 #[derive(Clone)]
 pub struct Subject {
     pub preset: String,
-    pub codec: Transform,
+    pub codec: Codec,
     pub has_own_codec: bool,
     pub settings: Settings,
 }
@@ -66,14 +66,30 @@ pub struct Subject {
 impl Subject {
     pub fn all() -> Vec<Self> {
         let with_each_codec = |preset: Preset| {
-            Transform::ALL.map(|codec| Self {
+            Codec::ALL.map(|codec| Self {
                 preset: preset.name.clone(),
                 codec,
-                has_own_codec: codec == Transform::of(&preset.settings),
+                has_own_codec: codec == Codec::of(&preset.settings),
                 settings: codec.applied_to(preset.settings),
             })
         };
-        Preset::factory().into_iter().flat_map(with_each_codec).collect()
+        // Presets that differ only in what a standard codec does not use are one subject with it.
+        let mut subjects: Vec<Self> = Vec::new();
+        for subject in Preset::factory().into_iter().flat_map(with_each_codec) {
+            if subject.has_own_codec || !subjects.iter().any(|earlier| earlier.plays_like(&subject)) {
+                subjects.push(subject);
+            }
+        }
+        subjects
+    }
+
+    fn plays_like(&self, other: &Self) -> bool {
+        // The scenes turn these on.
+        let with_losses = self.settings.with(Setting::PacketLoss, 100.0).with(Setting::Freeze, 1.0);
+        let is_alike = |&setting: &Setting| {
+            !with_losses.uses(setting) || self.settings.get(setting) == other.settings.get(setting)
+        };
+        matches!(self.codec, Codec::Standard(_)) && Setting::ALL.iter().all(is_alike)
     }
 }
 

@@ -76,7 +76,9 @@ pub fn random_settings(rng: &mut Rng) -> Settings {
             _ => {}
         }
     }
-    settings
+    // Each generation takes as long to test as all else, so many of them are rare.
+    let most_generations = if rng.below(16) == 0 { f32::MAX } else { 2.0 };
+    settings.with(Setting::Generations, settings.get(Setting::Generations).min(most_generations))
 }
 
 /// The same as a preset file. The core's unit tests need it so, as their `Settings` is not this crate's.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use olaf_core::inspect::{Event, Frame, LossyPacket, PacketStatus};
-use olaf_core::{Engine, Format, Settings};
+use olaf_core::{Engine, Settings};
 use rtrb::{Producer, RingBuffer};
 
 use crate::outlet::{Outlet, Queues};
@@ -97,7 +97,7 @@ impl Taps {
         }
         let frames = channels.iter().map(|samples| samples.len()).min().unwrap_or(0);
         let is_input_silent = is_silent(channels);
-        let skips_silence = is_input_silent && self.has_sent_enough_silence(engine.format());
+        let skips_silence = is_input_silent && self.has_sent_enough_silence(engine);
         if skips_silence {
             engine.process(channels, settings);
         } else {
@@ -120,8 +120,9 @@ impl Taps {
     }
 
     /// Silence is skipped only once the longest delay has emptied, so that input and output stay in step.
-    fn has_sent_enough_silence(&self, format: Format) -> bool {
-        self.silent_frames > format.latency() && AUDIO_FRAMES - self.inputs.slots() >= MOST_WAITING_SILENCE
+    fn has_sent_enough_silence(&self, engine: &Engine) -> bool {
+        let longest_delay = engine.latency().max(engine.format().latency());
+        self.silent_frames > longest_delay && AUDIO_FRAMES - self.inputs.slots() >= MOST_WAITING_SILENCE
     }
 
     /// Whether a buffer can be sent. Input and output are sent together or not at all, so that they stay in step.

@@ -1,10 +1,11 @@
 use olaf_core::Setting;
-use olaf_core::inspect::Transform;
+use olaf_core::inspect::Codec;
 use olaf_signals::Rng;
 
 use super::*;
 
 const BUFFER: usize = 256;
+const ADPCM: f32 = 3.0;
 
 fn bass(frames: usize) -> Audio {
     signals::tone(2, frames, 60.0 / f64::from(RATE), 0.25)
@@ -39,8 +40,10 @@ const BASES: [&str; 3] = ["threshold=-60", "bitrate=256", "threshold=-60 packet-
 /// With each codec, the first of the bases in which `setting` has an effect, if there is one.
 fn bases_for(setting: Setting) -> Vec<Settings> {
     let first_with =
-        |codec: Transform| BASES.iter().map(|base| codec.applied_to(with(base))).find(|base| base.uses(setting));
-    Transform::ALL.into_iter().filter_map(first_with).collect()
+        |codec: Codec| BASES.iter().map(|base| codec.applied_to(with(base))).find(|base| base.uses(setting));
+    let bases = Codec::ALL.into_iter().filter_map(first_with);
+    // The standard codecs are slow to try, and all share one line.
+    bases.filter(|base| [0.0, ADPCM].contains(&base.get(Setting::Codec))).collect()
 }
 
 #[test]
@@ -60,7 +63,7 @@ fn moving_a_parameter_makes_no_larger_step_than_leaving_it_at_any_of_its_values(
             assert!(
                 stepped.max(swept) <= 1.25 * still + ALLOWANCE,
                 "{setting:?} with {:?}: {stepped} stepped and {swept} swept, against {still}",
-                Transform::of(&base)
+                Codec::of(&base)
             );
         }
         // The two coders give the same samples.

@@ -62,6 +62,26 @@ fn the_old_latency_stays_until_the_host_restarts_on_one_notice_from_the_main_thr
 }
 
 #[test]
+fn generations_wait_for_the_host_and_the_audio_thread_does_not_allocate_them() {
+    let input = &music(24_000)[..1];
+    let mut plugin = active(1, RATE, &Settings::default());
+    assert_eq!(plugin.latency().unwrap(), LATENCY);
+    let mut old_latency = LATENCY;
+    for generations in [4, 2, 1] {
+        plugin.set_at(100, Setting::Generations, generations as f32).unwrap();
+        plugin.reset().unwrap();
+        assert_eq!(measured_delay(&mut plugin), old_latency);
+        // A VST3 host may grant by asking, and play on.
+        assert!(API == Api::Vst3 || plugin.restart_if_asked().unwrap());
+        assert_eq!(plugin.latency().unwrap(), generations * LATENCY);
+        let expected = signals::render(input, RATE, &with(&format!("generations={generations}"))).0;
+        assert!(plugin.bounce(input).unwrap() == expected, "{generations}");
+        old_latency = generations * LATENCY;
+    }
+    assert_eq!(plugin.heard().calls_off_main_thread, 0);
+}
+
+#[test]
 fn a_latency_from_before_the_activation_needs_no_restart() {
     let mut plugin = load();
     plugin.set(Setting::Latency, SHORTEST).unwrap();

@@ -31,6 +31,8 @@ fn every_factory_preset_plays_what_the_core_renders_and_the_host_hears_of_its_va
         plugin.load_preset(&listed(&preset, &folder)).unwrap();
         assert_eq!(plugin.heard().value_notices, 1, "{}", preset.name);
         assert_eq!(plugin.settings().unwrap(), preset.settings);
+        let has_generations = preset.settings.get(Setting::Generations) > 1.0;
+        assert_eq!(plugin.restart_if_asked().unwrap(), has_generations, "{}", preset.name);
         assert!(plugin.bounce(&music(6000)).unwrap() == signals::render(&music(6000), RATE, &preset.settings).0);
         assert_eq!(fields(&mut plugin)["preset"], preset.to_string());
     }

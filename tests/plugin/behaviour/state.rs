@@ -150,17 +150,25 @@ fn the_ids_ranges_and_defaults_are_those_that_were_released() {
             format!("{id} | {} | {} | {}", parameter.id, parameter.name, texts.join(" | "))
         };
     let lines: Vec<_> = params.param_map().iter().zip(&plugin.parameters).map(describe).collect();
-    let released = [include_str!("../../golden/parameters-v1.txt"), include_str!("../../golden/parameters-v2.txt")];
+    let released = [
+        include_str!("../../golden/parameters-v1.txt"),
+        include_str!("../../golden/parameters-v2.txt"),
+        include_str!("../../golden/parameters-v3.txt"),
+    ];
     assert_eq!(lines, released.concat().lines().collect::<Vec<_>>());
 }
 
 #[test]
-fn parameters_are_grouped_choices_are_lists_and_all_but_latency_are_automatable() {
+fn parameters_are_grouped_choices_are_lists_and_all_that_leave_the_latency_are_automatable() {
     let plugin = load();
     for (parameter, setting) in plugin.parameters.iter().zip(Setting::ALL) {
         assert_eq!(
             (parameter.group.as_str(), parameter.is_bypass, parameter.is_automatable),
-            (setting.spec().group.name(), *setting == Setting::Bypass, *setting != Setting::Latency)
+            (
+                setting.spec().group.name(),
+                *setting == Setting::Bypass,
+                ![Setting::Latency, Setting::Generations].contains(setting)
+            )
         );
         assert_eq!(parameter.is_list, matches!(setting.spec().kind, Kind::Choice(_)), "{setting:?}");
     }

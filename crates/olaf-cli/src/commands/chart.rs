@@ -2,35 +2,47 @@
 
 use anyhow::Result;
 use olaf_core::Setting;
-use olaf_core::inspect::Transform;
+use olaf_core::inspect::Codec;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::aligned::Reading;
 use super::sweep::Point;
 
-/// For each transform.
-const LOSSY: [RGBColor; 3] = [RGBColor(110, 110, 110), RGBColor(196, 88, 0), RGBColor(125, 60, 170)];
+/// For each codec.
+const LOSSY: [RGBColor; Codec::ALL.len()] = [
+    RGBColor(110, 110, 110),
+    RGBColor(196, 88, 0),
+    RGBColor(125, 60, 170),
+    RGBColor(0, 0, 0),
+    RGBColor(215, 25, 90),
+    RGBColor(40, 140, 40),
+    RGBColor(30, 90, 230),
+];
 const LOSSLESS: RGBColor = RGBColor(0, 110, 140);
 /// Labels that are nearer in height would cover one another.
 const LABEL_PIXELS: u32 = 14;
 
 /// A point that has an SNR.
 struct Mark {
-    transform: Transform,
-    threshold_db: f32,
+    /// Its codec's place in [`Codec::ALL`].
+    curve: usize,
+    threshold_db: Option<f32>,
     /// Its kbit/s and its SNR.
     at: (f64, f64),
 }
 
-/// SNR against bitrate as SVG, with a curve for each transform. The last has its thresholds beside it.
+/// SNR against bitrate as SVG, with a curve for each codec. The last that has thresholds has them beside it.
 pub fn draw(name: &str, points: &[Point], lossless: &Reading) -> Result<String> {
     let mark = |point: &Point| {
         let at = (point.reading.size.kbps(), point.reading.meter.total.snr_db()?);
-        Some(Mark { transform: point.transform, threshold_db: point.threshold_db, at })
+        let curve = Codec::ALL.iter().position(|&codec| codec == point.codec)?;
+        let threshold_db = point.settings.uses(Setting::Threshold).then(|| point.settings.get(Setting::Threshold));
+        Some(Mark { curve, threshold_db, at })
     };
     let mut marks: Vec<_> = points.iter().filter_map(mark).collect();
-    marks.sort_by(|a, b| (a.transform as u8).cmp(&(b.transform as u8)).then(a.threshold_db.total_cmp(&b.threshold_db)));
+    let place = |mark: &Mark| mark.threshold_db.map_or(mark.at.0, f64::from);
+    marks.sort_by(|a, b| a.curve.cmp(&b.curve).then(place(a).total_cmp(&place(b))));
     let exact = lossless.size.kbps().max(0.1);
     let rates = || marks.iter().map(|mark| mark.at.0);
     let left = rates().fold(exact, f64::min) / 2.2;
@@ -58,19 +70,20 @@ pub fn draw(name: &str, points: &[Point], lossless: &Reading) -> Result<String> 
         .y_max_light_lines(1);
     mesh.x_label_formatter(&plain).y_label_formatter(&plain).draw()?;
     let key = |colour: RGBColor| move |(x, y)| PathElement::new([(x, y), (x + 20, y)], colour.stroke_width(2));
-    let labelled = marks.last().map(|mark| mark.transform);
-    for curve in marks.chunk_by(|a, b| a.transform == b.transform) {
-        let transform = curve[0].transform;
-        let colour = LOSSY[transform as usize];
-        let remark = if labelled == Some(transform) { ", with its thresholds" } else { "" };
+    let labelled = marks.iter().rfind(|mark| mark.threshold_db.is_some()).map(|mark| mark.curve);
+    for curve in marks.chunk_by(|a, b| a.curve == b.curve) {
+        let index = curve[0].curve;
+        let colour = LOSSY[index];
+        let remark = if labelled == Some(index) { ", with its thresholds" } else { "" };
         let line = LineSeries::new(curve.iter().map(|mark| mark.at), colour.filled().stroke_width(2)).point_size(4);
-        chart.draw_series(line)?.label(format!("{}{remark}", transform.name())).legend(key(colour));
+        chart.draw_series(line)?.label(format!("{}{remark}", Codec::ALL[index].name())).legend(key(colour));
     }
     let above_left = TextStyle::from(("sans-serif", 14)).pos(Pos::new(HPos::Right, VPos::Bottom));
-    let mut spaced: Vec<_> = marks.iter().filter(|mark| Some(mark.transform) == labelled).collect();
+    let mut spaced: Vec<_> = marks.iter().filter(|mark| Some(mark.curve) == labelled).collect();
     spaced.dedup_by(|a, b| chart.backend_coord(&a.at).1.abs_diff(chart.backend_coord(&b.at).1) < LABEL_PIXELS);
-    chart.draw_series(spaced.into_iter().map(|mark| {
-        EmptyElement::at(mark.at) + Text::new(Setting::Threshold.text(mark.threshold_db), (-6, -4), above_left.clone())
+    chart.draw_series(spaced.into_iter().filter_map(|mark| {
+        let text = Setting::Threshold.text(mark.threshold_db?);
+        Some(EmptyElement::at(mark.at) + Text::new(text, (-6, -4), above_left.clone()))
     }))?;
     let wall = LineSeries::new([(exact, bottom), (exact, top)], LOSSLESS.stroke_width(2));
     chart

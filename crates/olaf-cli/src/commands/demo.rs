@@ -21,7 +21,7 @@ pub fn demo(args: &Demo, console: &Console) -> Result<()> {
     let mut steps = Vec::new();
     let mut start = 0.0;
     for (name, settings) in demo_steps() {
-        let mut engine = Aligned::new(source, settings);
+        let mut engine = Aligned::new(source, settings)?;
         writer.write(&Samples::from_channels(&engine.process(audio.clone())))?;
         let (rest, reading) = engine.finish();
         writer.write(&Samples::from_channels(&rest))?;

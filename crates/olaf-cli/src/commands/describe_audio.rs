@@ -19,7 +19,7 @@ pub fn describe_audio(path: &Path, mut input: Input, file_bytes: Option<u64>) ->
         frames += (samples.len() / format.channels()) as u64;
     }
     let metadata = describe(&input.notes.take_chunks(Ok));
-    let size = Size { format, frames, packet_bytes: file_bytes.unwrap_or(0), pcm_bits: 16 };
+    let size = Size { format, frames, packet_bytes: file_bytes.unwrap_or(0), pcm_bits: 16, coded_seconds: None };
     let kbps = file_bytes.map(|_| size.kbps());
 
     let mut rows = vec![("codec".to_owned(), input.codec_name().to_owned())];

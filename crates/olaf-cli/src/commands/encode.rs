@@ -1,7 +1,9 @@
 use anyhow::Result;
 use olaf_core::file::Writer;
+use olaf_core::inspect::Standard;
 use olaf_core::{Setting, Settings};
 
+use super::encode_stream::encode_stream;
 use super::{Contents, codec_name, input_warnings, paths_json};
 use crate::args::Encode;
 use crate::batch;
@@ -11,9 +13,15 @@ use crate::metadata::{Carrier, Treatment};
 use crate::open::open_audio;
 use crate::output::Output;
 use crate::report::{Console, Report, input_name, output_name};
+use crate::stream_out;
 
 pub fn encode(args: &Encode, console: &Console) -> Result<bool> {
     let settings = args.settings.resolve(Settings::default().with(Setting::Bypass, 1.0))?;
+    if let Some(standard) = Standard::of(&settings).filter(|_| !settings.is_on(Setting::Bypass)) {
+        let (suffix, extensions) = stream_out::naming(standard);
+        let encode_file = |from: &_, to: &_| encode_stream(from, to, &settings, args, console);
+        return batch::convert(&args.files, suffix, extensions, console, encode_file);
+    }
     let treatment = if settings.is_on(Setting::Bypass) { Treatment::Exact } else { Treatment::Coded };
     let carrier = Carrier { is_wanted: !args.files.no_metadata, treatment };
     batch::convert(&args.files, "", &["olaf"], console, |from, to| {

@@ -6,6 +6,7 @@ mod decode;
 mod demo;
 mod describe_audio;
 mod encode;
+mod encode_stream;
 mod inspect;
 mod man;
 mod presets;
@@ -63,6 +64,7 @@ impl Contents {
             frames: self.summary.frames,
             packet_bytes: self.summary.packet_bytes,
             pcm_bits,
+            coded_seconds: None,
         }
     }
 

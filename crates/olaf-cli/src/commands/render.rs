@@ -88,12 +88,12 @@ pub fn render(args: &Render, console: &Console) -> Result<bool> {
 
 fn render_file(from: &Path, to: &Path, settings: Settings, args: &Render, console: &Console) -> Result<Report> {
     let mut input = open_audio(from, console)?;
+    let mut engine = Aligned::new(input.source, settings)?.at_tempo(args.tempo);
     let plot_output = args.plot.as_deref().map(|path| create_plot(path, to, args.files.force, console)).transpose()?;
     let treatment = if settings.is_on(Setting::Bypass) { Treatment::Exact } else { Treatment::Rendered };
     let carrier = Carrier { is_wanted: !args.files.no_metadata, treatment };
     let mut writer =
         AudioWriter::create(to, args.files.force, input.source, args.float, &carrier.take(&mut input.notes))?;
-    let mut engine = Aligned::new(input.source, settings).at_tempo(args.tempo);
     let mut analysis = Analysis::new(input.source, writer.clips(), args);
     let channels = input.source.format.channels();
     while let Some(samples) = input.read()? {
@@ -134,9 +134,9 @@ fn create_plot(path: &Path, audio_output: &Path, force: bool, console: &Console)
 }
 
 fn setting_warnings(settings: &Settings, args: &Render, reading: &Reading) -> Vec<String> {
-    let mut warnings = Vec::new();
+    let mut warnings = reading.stream_warnings(settings);
     let target = Setting::Bitrate.text(settings.get(Setting::Bitrate));
-    warnings.extend(reading.meter.total.miss().map(|miss| match miss {
+    warnings.extend(reading.meter.total.miss().filter(|_| reading.stream.is_none()).map(|miss| match miss {
         Miss::Above => {
             format!("{target} cannot be met: the smallest packets take more; try a larger --block-size or --latency")
         }

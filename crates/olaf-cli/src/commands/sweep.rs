@@ -1,48 +1,57 @@
 use std::io::Write;
 
 use anyhow::{Context, Result, ensure};
-use olaf_core::inspect::Transform;
-use olaf_core::{Setting, Settings};
+use olaf_core::file::Source;
+use olaf_core::inspect::{Codec, Stream};
+use olaf_core::{Miss, Setting, Settings};
+use olaf_readers::Input;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
-use super::aligned::{Aligned, Reading};
+use super::aligned::{Aligned, Reading, stream_of};
 use super::chart;
 use super::encode::unused_effects;
 use super::input_warnings;
 use crate::args::Sweep;
 use crate::batch::{Inputs, check_extension};
-use crate::flags::{Usage, is_effect};
+use crate::flags::{Usage, without_effects};
 use crate::idle_flags;
 use crate::open::open_audio;
 use crate::output::Output;
 use crate::report::{Console, Report, input_name};
 
-const MOST_THRESHOLDS: usize = 128;
+const MOST_POINTS: usize = 128;
 
 pub struct Point {
-    pub transform: Transform,
-    pub threshold_db: f32,
+    pub codec: Codec,
+    pub settings: Settings,
     pub reading: Reading,
+}
+
+impl Point {
+    /// The value of Threshold or Bitrate, whichever is in charge, with its unit. A codec with one rate has neither.
+    pub fn amount(&self) -> Option<String> {
+        let in_charge = [Setting::Threshold, Setting::Bitrate].into_iter().find(|&own| self.settings.uses(own));
+        in_charge.map(|setting| setting.text(self.settings.get(setting)))
+    }
 }
 
 pub fn sweep(args: &Sweep, console: &Console) -> Result<()> {
     for setting in [Setting::Bypass, Setting::Threshold, Setting::Control, Setting::Bitrate] {
         ensure!(
             !args.settings.has(setting),
-            Usage(format!("a sweep sets the threshold itself; instead of --{}, use --thresholds", setting.flag()))
+            Usage(format!(
+                "a sweep sets the threshold itself; instead of --{}, use --thresholds, or --bitrates for adpcm and opus",
+                setting.flag()
+            ))
         );
     }
     ensure!(
-        args.thresholds.len() <= MOST_THRESHOLDS,
-        Usage(format!("a sweep takes at most {MOST_THRESHOLDS} thresholds"))
+        args.thresholds.len().max(args.bitrates.len()) <= MOST_POINTS,
+        Usage(format!("a sweep takes at most {MOST_POINTS} thresholds, and as many bitrates"))
     );
     let chosen = args.settings.resolve(Settings::default())?;
-    let mut base = chosen.with(Setting::Control, 0.0).with(Setting::Bypass, 0.0);
-    Setting::ALL
-        .iter()
-        .filter(|&&setting| is_effect(setting))
-        .for_each(|&setting| base.set(setting, setting.spec().default));
+    let base = without_effects(&chosen).with(Setting::Control, 0.0).with(Setting::Bypass, 0.0);
     let mut plot = None;
     if let Some(path) = &args.plot {
         check_extension(path, &["svg"])?;
@@ -51,34 +60,30 @@ pub fn sweep(args: &Sweep, console: &Console) -> Result<()> {
         plot = Some(Output::create(path, args.force)?);
     }
 
-    let is_chosen = |transform: &Transform| match args.transforms[..] {
-        [] => *transform == Transform::of(&base),
-        _ => args.transforms.contains(transform),
-    };
-    let transforms = Transform::ALL.into_iter().filter(is_chosen);
-    let cases: Vec<_> =
-        transforms.flat_map(|transform| args.thresholds.iter().map(move |&db| (transform, db))).collect();
-    let lossy = cases.iter().map(|&(transform, db)| transform.applied_to(base).with(Setting::Threshold, db));
-    let runs: Vec<_> = lossy.chain([base.with(Setting::Bypass, 1.0)]).collect();
-    let (mut readings, mut warnings) =
-        measure(args, runs.iter().copied(), console).with_context(|| input_name(&args.input))?;
+    let name = || input_name(&args.input);
+    let input = open_audio(&args.input, console).with_context(name)?;
+    let mut runs = lossy_runs(args, base, input.source).with_context(name)?;
+    runs.push(base.with(Setting::Bypass, 1.0).with(Setting::Generations, 1.0));
+    let (mut readings, mut warnings) = measure(input, &runs).with_context(name)?;
     warnings.extend(unused_effects(&chosen));
     let lossless = readings.pop().context("no readings")?;
     warnings.extend(idle_flags::warnings(&args.settings, &runs, lossless.size.format));
-    let point = |((transform, threshold_db), reading)| Point { transform, threshold_db, reading };
-    let points: Vec<_> = cases.into_iter().zip(readings).map(point).collect();
+    let point = |(settings, reading)| Point { codec: Codec::of(&settings), settings, reading };
+    let points: Vec<_> = runs.into_iter().zip(readings).map(point).collect();
     if let Some(mut plot) = plot {
         plot.write_all(chart::draw(&input_name(&args.input), &points, &lossless)?.as_bytes())?;
         plot.commit()?;
     }
 
-    let text = table(&points, &lossless, !args.transforms.is_empty());
+    let text = table(&points, &lossless, !args.codecs.is_empty());
     let object = |head: Value, reading: &Reading| {
         Report::new(String::new(), [head].into_iter().chain(reading.json()), Vec::new()).json
     };
     let point_object = |point: &Point| {
-        let transform = point.transform.name().to_lowercase();
-        object(json!({ "transform": transform, "threshold_db": point.reading.meter.threshold_db }), &point.reading)
+        let target_kbps = point.settings.uses(Setting::Bitrate).then(|| point.settings.get(Setting::Bitrate));
+        let threshold_db = point.reading.meter.threshold_db;
+        let head = json!({ "transform": point.codec.id(), "threshold_db": threshold_db, "target_kbps": target_kbps });
+        object(head, &point.reading)
     };
     let points: Vec<_> = points.iter().map(point_object).collect();
     let json =
@@ -86,35 +91,65 @@ pub fn sweep(args: &Sweep, console: &Console) -> Result<()> {
     console.report(Some(&args.input), Report { text, json, warnings })
 }
 
-fn table(points: &[Point], lossless: &Reading, names_transforms: bool) -> String {
-    let first_column = |name: &str| if names_transforms { format!("{name:<9} ") } else { String::new() };
-    let line = |name: &str, reading: &Reading, snr: &str, kept: &str| {
-        let size = reading.size;
-        format!("{name:>9} {:>9.1} {:>9.1} {:>7.1}:1 {snr:>8} {kept:>8}\n", size.kbps(), size.percent(), size.ratio())
+/// The settings of each point, codec by codec. Of bitrates that a codec treats alike, only one is tried.
+fn lossy_runs(args: &Sweep, base: Settings, source: Source) -> Result<Vec<Settings>> {
+    let is_chosen = |codec: &Codec| match args.codecs[..] {
+        [] => *codec == Codec::of(&base),
+        _ => args.codecs.contains(codec),
     };
-    let mut text = first_column("transform");
-    text += "threshold    kbit/s  % of PCM     ratio   SNR dB   kept %\n";
-    for Point { transform, threshold_db, reading } in points {
-        let total = reading.meter.total;
-        let snr = total.snr_db().map_or_else(|| "-".to_owned(), |snr| format!("{snr:.1}"));
-        text += &first_column(transform.name());
-        text += &line(&Setting::Threshold.text(*threshold_db), reading, &snr, &format!("{:.1}", total.kept_percent()));
+    let mut runs = Vec::new();
+    for settings in Codec::ALL.into_iter().filter(is_chosen).map(|codec| codec.applied_to(base)) {
+        if settings.uses(Setting::Threshold) {
+            runs.extend(args.thresholds.iter().map(|&db| settings.with(Setting::Threshold, db)));
+            continue;
+        }
+        let mut last_stream: Option<Stream> = None;
+        for run in args.bitrates.iter().map(|&kbps| settings.with(Setting::Bitrate, kbps)) {
+            let stream = stream_of(&run, source)?;
+            if last_stream.zip(stream).is_some_and(|(last, stream)| stream.has_packets_of(&last)) {
+                // The later one is nearer to what the codec does, unless that is beyond its range.
+                if stream.is_some_and(|stream| stream.miss == Some(Miss::Below)) {
+                    continue;
+                }
+                runs.pop();
+            }
+            runs.push(run);
+            last_stream = stream;
+        }
     }
-    text + &first_column("") + &line("lossless", lossless, "exact", "-")
+    Ok(runs)
 }
 
-/// Runs an engine for each of `settings` side by side, so that the input is read once.
-fn measure(
-    args: &Sweep,
-    settings: impl Iterator<Item = Settings>,
-    console: &Console,
-) -> Result<(Vec<Reading>, Vec<String>)> {
-    let mut input = open_audio(&args.input, console)?;
+fn table(points: &[Point], lossless: &Reading, names_codecs: bool) -> String {
+    let first_column = |name: &str| if names_codecs { format!("{name:<9} ") } else { String::new() };
+    let has_standard = points.iter().any(|point| point.reading.stream.is_some());
+    let (amount_title, width) = if has_standard { ("setting", 13) } else { ("threshold", 9) };
+    let line = |name: &str, reading: &Reading, snr: &str| {
+        let size = reading.size;
+        let figures = format!("{:>9.1} {:>9.1} {:>7.1}:1", size.kbps(), size.percent(), size.ratio());
+        format!("{name:>width$} {figures} {snr:>8} {:>8}\n", figure(reading.kept_percent()))
+    };
+    let mut text = first_column(if has_standard { "codec" } else { "transform" });
+    text += &format!("{amount_title:>width$}    kbit/s  % of PCM     ratio   SNR dB   kept %\n");
+    for point in points {
+        text += &first_column(point.codec.name());
+        let snr = figure(point.reading.meter.total.snr_db());
+        text += &line(point.amount().as_deref().unwrap_or("-"), &point.reading, &snr);
+    }
+    text + &first_column("") + &line("lossless", lossless, "exact")
+}
+
+fn figure(number: Option<f64>) -> String {
+    number.map_or_else(|| "-".to_owned(), |number| format!("{number:.1}"))
+}
+
+/// Runs an engine for each of `runs` side by side, so that the input is read once.
+fn measure(mut input: Input, runs: &[Settings]) -> Result<(Vec<Reading>, Vec<String>)> {
     let format = input.source.format;
-    let mut engines: Vec<_> = settings.map(|settings| Aligned::new(input.source, settings)).collect();
+    let mut engines = runs.iter().map(|&settings| Aligned::new(input.source, settings)).collect::<Result<Vec<_>>>()?;
     while let Some(samples) = input.read()? {
         let audio = samples.to_channels(format.channels());
         engines.par_iter_mut().for_each(|engine| drop(engine.process(audio.clone())));
     }
-    Ok((engines.into_iter().map(|engine| engine.finish().1).collect(), input_warnings(input, &Settings::default())))
+    Ok((engines.iter_mut().map(|engine| engine.finish().1).collect(), input_warnings(input, &Settings::default())))
 }

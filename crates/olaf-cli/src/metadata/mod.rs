@@ -3,7 +3,8 @@
 mod describe;
 
 use olaf_core::file::Chunk;
-use olaf_readers::{B_FORMAT_MARK, Notes, little_endian};
+use olaf_core::inspect::Standard;
+use olaf_readers::{B_FORMAT_MARK, Notes, info, little_endian};
 
 pub use describe::describe;
 
@@ -26,6 +27,16 @@ pub enum Treatment {
     /// It is stored by the lossy codec.
     Coded,
     Rendered,
+    /// It goes to a standard codec's file, at another sample rate, where only text still holds.
+    Resampled,
+    /// The same, in a file that has nothing but packets.
+    Bare,
+}
+
+impl Treatment {
+    pub fn of_stream(standard: Standard) -> Self {
+        if standard == Standard::Gsm { Self::Bare } else { Self::Resampled }
+    }
 }
 
 /// Decides what goes on to the output.
@@ -51,8 +62,16 @@ impl Carrier {
     fn carried(self, chunk: Chunk) -> Result<Chunk, Option<&'static str>> {
         match self.treatment {
             Treatment::Exact => Ok(chunk),
-            _ if is_b_format_mark(&chunk) => Ok(chunk),
+            Treatment::Coded | Treatment::Rendered if is_b_format_mark(&chunk) => Ok(chunk),
             _ if DERIVED.contains(&&chunk.id) => Err(None),
+            Treatment::Bare => Err(Some("for which a .gsm file has no room")),
+            Treatment::Resampled => {
+                let is_text = |chunk: &Chunk| info::is_list(chunk) || chunk.id.eq_ignore_ascii_case(b"id3 ");
+                Some(chunk)
+                    .filter(is_text)
+                    .and_then(without_loudness)
+                    .ok_or(Some("as this codec's file takes only tags"))
+            }
             Treatment::Coded => Ok(chunk),
             Treatment::Rendered => {
                 let carried = Some(chunk).filter(|chunk| INDEPENDENT.contains(&&chunk.id)).and_then(without_loudness);

@@ -16,6 +16,7 @@ mod riff;
 mod safety;
 mod scripts;
 mod speakers;
+mod standards;
 mod tags;
 mod vorbis;
 #[cfg(windows)]

@@ -26,7 +26,7 @@ pub struct Audition {
 impl Audition {
     /// The settings that the codec is heard with.
     pub fn applied_to(self, settings: &Settings) -> Settings {
-        let in_charge = if settings.is_on(Setting::Control) { Setting::Bitrate } else { Setting::Threshold };
+        let in_charge = if settings.uses(Setting::Bitrate) { Setting::Bitrate } else { Setting::Threshold };
         // Auto Gain rests while Listen is on Difference.
         let fair = settings.with(Setting::AutoGain, 1.0).with(Setting::Listen, 0.0);
         self.amount.map_or(fair, |amount| fair.with(in_charge, amount))

@@ -41,6 +41,8 @@ const MOMENT_SECONDS: f64 = 0.015;
 const MOST_EXCESS: f32 = 1.26;
 /// A gain that must come down at once does so within this time, or within a hop if that is shorter.
 const QUICK_RAMP_SECONDS: f32 = 0.003;
+/// Where Low Cut jumps down to less than this share of its frequency, the bass comes back faster than a gain can follow.
+const LOW_CUT_JUMP_SHARE: f32 = 0.7;
 const LOWEST_GAIN: f32 = 0.5;
 const HIGHEST_GAIN: f32 = 4.0;
 /// Rounding can stop a glide about this far from its target.
@@ -97,6 +99,8 @@ pub(super) struct AutoGain {
     unjudged_frames: usize,
     /// Frames for which slots from before a change of settings still count.
     stale_frames: usize,
+    /// Frames within which the bass comes back after such a jump of Low Cut.
+    awaited_bass_frames: usize,
     /// Of the input and of the decoded signal, fading over a moment.
     moment_energies: [f64; 2],
     /// Since the input was last silent.
@@ -165,6 +169,7 @@ impl AutoGain {
             delays: vec![Default::default(); format.channels().div_ceil(2)],
             unjudged_frames: 0,
             stale_frames: 0,
+            awaited_bass_frames: 0,
             moment_energies: [0.0; 2],
             sounding_frames: 0,
             slots: VecDeque::with_capacity(SLOTS),
@@ -178,6 +183,7 @@ impl AutoGain {
         self.slots.clear();
         self.unjudged_frames = 0;
         self.stale_frames = 0;
+        self.awaited_bass_frames = 0;
         self.moment_energies = [0.0; 2];
         self.sounding_frames = 0;
         self.target = 1.0;
@@ -232,9 +238,13 @@ impl AutoGain {
         let link = LinkConfig { beats_per_step: None, ..config.link };
         let hold = HoldConfig { smear_share: 0.0, seed: 0, ..config.hold };
         let conditions = Some((config.codec, link, hold, config.has_auto_gain, config.mixer.listen));
-        if std::mem::replace(&mut self.conditions, conditions) != conditions {
+        if self.conditions != conditions {
+            self.note_low_cut(config);
+            self.conditions = conditions;
             self.forget();
         }
+        let hop = Hop { is_transition: hop.is_transition || self.awaited_bass_frames > 0, ..hop };
+        self.awaited_bass_frames = self.awaited_bass_frames.saturating_sub(hop.frames);
         if config.has_auto_gain {
             let most_gain = self.learn_from(&hop);
             self.glide(self.target, most_gain, hop, limit);
@@ -244,6 +254,14 @@ impl AutoGain {
             // Other settings may have changed with it.
             let most_gain = gain_after_change(&hop, self.measure(hop.dry, hop.wet, hop.frames)).max(1.0);
             self.glide(1.0, most_gain, hop, limit);
+        }
+    }
+
+    /// Low Cut changes only what no block has read yet, and that lies up to one Latency ahead.
+    fn note_low_cut(&mut self, config: &Config) {
+        let old_hz = self.conditions.and_then(|(codec, ..)| codec.low_cut_hz).unwrap_or(0.0);
+        if config.codec.low_cut_hz.unwrap_or(0.0) < LOW_CUT_JUMP_SHARE * old_hz {
+            self.awaited_bass_frames = config.codec.latency_frames;
         }
     }
 

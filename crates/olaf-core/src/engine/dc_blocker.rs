@@ -8,6 +8,8 @@ use crate::Format;
 use crate::simd::Aligned;
 
 const CORNER_HZ: f64 = 14.0;
+/// A standard codec's concealment follows no pitch under 67 Hz, and leaves half waves of a lower one.
+const CONCEALMENT_CORNER_HZ: f64 = 20.0;
 const FADE_SECONDS: f64 = 0.003;
 /// After the last repeat, until the filter's answer to its edge has died away.
 const HOLD_SECONDS: f64 = 0.3;
@@ -39,6 +41,8 @@ impl Filter {
 
 pub(super) struct DcBlocker {
     sample_rate: f64,
+    /// The integrators' gain for each corner, and the one in use.
+    gains: [f64; 2],
     gain: f64,
     filters: Vec<Filter>,
     /// How much of the filter is heard, from 0 to 1.
@@ -53,9 +57,11 @@ pub(super) struct DcBlocker {
 impl DcBlocker {
     pub fn new(format: Format) -> Self {
         let sample_rate = f64::from(format.sample_rate());
+        let gains = [CORNER_HZ, CONCEALMENT_CORNER_HZ].map(|hz| libm::tan(PI * hz / sample_rate));
         Self {
             sample_rate,
-            gain: libm::tan(PI * CORNER_HZ / sample_rate),
+            gains,
+            gain: gains[0],
             filters: vec![Filter::default(); format.channels()],
             share: 0.0,
             hold_frames_left: 0,
@@ -73,6 +79,10 @@ impl DcBlocker {
 
     pub fn is_idle(&self) -> bool {
         self.share == 0.0
+    }
+
+    pub fn choose_corner(&mut self, is_standard_codec: bool) {
+        self.gain = self.gains[usize::from(is_standard_codec)];
     }
 
     /// Fades in from the next frames on, to be ready for a cut.

@@ -18,19 +18,17 @@ pub(super) struct Delay {
 }
 
 impl Delay {
-    pub fn new(format: Format) -> Self {
-        let rings = vec![vec![0.0; format.latency()]; format.channels()];
+    /// With room for the latency of so many generations.
+    pub fn new(format: Format, generations: usize) -> Self {
+        let rings = vec![vec![0.0; generations * format.latency()]; format.channels()];
         Self { rings, length: format.latency(), taken: 0, silent_frames: 0 }
     }
 
-    pub fn reset(&mut self) {
+    /// Starts a stream, with this many frames of delay.
+    pub fn reset(&mut self, length: usize) {
+        self.length = length;
         self.taken = 0;
         self.silent_frames = 0;
-    }
-
-    /// For a delay that has just been reset.
-    pub fn set_length(&mut self, frames: usize) {
-        self.length = frames;
     }
 
     pub fn taken(&self) -> u64 {
@@ -82,19 +80,20 @@ impl Delay {
     }
 
     /// Takes frames that fit before the end of the ring. A channel that is not given is silent.
-    pub fn write(&mut self, channels: &[&mut [f32]], range: Range<usize>) {
+    pub fn write(&mut self, channels: &[impl AsRef<[f32]>], range: Range<usize>) {
         let at = self.oldest();
         let frames = range.len();
         let was_silent = self.is_silent();
-        let zeros = channels.iter().map(|samples| trailing_silence(&samples[range.clone()])).fold(frames, usize::min);
+        let part_of = |index: usize| channels.get(index).map(|samples| &samples.as_ref()[range.clone()]);
+        let zeros = (0..channels.len()).filter_map(part_of).map(trailing_silence).fold(frames, usize::min);
         self.silent_frames = if zeros == frames { self.length.min(self.silent_frames + frames) } else { zeros };
         self.taken += frames as u64;
         if was_silent && zeros == frames {
             return;
         }
         for (index, ring) in self.rings.iter_mut().enumerate() {
-            match channels.get(index) {
-                Some(samples) => ring[at..][..frames].copy_from_slice(&samples[range.clone()]),
+            match part_of(index) {
+                Some(samples) => ring[at..][..frames].copy_from_slice(samples),
                 None => ring[at..][..frames].fill(0.0),
             }
         }

@@ -1,10 +1,10 @@
 //! The input, as Mix and Listen take it: in phase with the decoded signal.
 //!
-//! Nearly always that is the input itself. A low Bandwidth at a short Latency turns the decoded signal's phase, and the
-//! input's is then turned with it.
+//! Mostly that is the input itself. Low Cut turns the decoded signal's phase, and so does a low Bandwidth at a short
+//! Latency. The input's is then turned with it.
 
 use crate::Format;
-use crate::band_limit::{AllPass, Cut};
+use crate::band_limit::{AllPass, Cut, LowCut, Response};
 use crate::config::Config;
 use crate::level::limited;
 use crate::simd::Aligned;
@@ -15,6 +15,10 @@ const FADE_SECONDS: f32 = 0.005;
 
 pub(super) struct Dry {
     format: Format,
+    low_cut: LowCut,
+    after_low_cut: Vec<Aligned<f32>>,
+    has_low_cut: bool,
+    /// This and the rest are for Bandwidth.
     all_pass: AllPass,
     /// The last one that turned the phase.
     cut: Option<Cut>,
@@ -28,6 +32,9 @@ impl Dry {
     pub fn new(format: Format) -> Self {
         Self {
             format,
+            low_cut: LowCut::new(format, Response::AllPass),
+            after_low_cut: format.aligned_blocks(),
+            has_low_cut: false,
             all_pass: AllPass::new(format),
             cut: None,
             share: None,
@@ -37,6 +44,8 @@ impl Dry {
     }
 
     pub fn restart(&mut self) {
+        self.low_cut.restart();
+        self.has_low_cut = false;
         self.all_pass.restart();
         self.share = None;
         self.is_turned = false;
@@ -44,8 +53,16 @@ impl Dry {
 
     /// Takes the next hop of input. What it makes of that stays within `limit`.
     pub fn take(&mut self, input: &[Aligned<f32>], frames: usize, limit: f32, config: &Config) {
+        let is_mixed = config.mixer.wet_share >= LEAST_WET_SHARE;
+        let low_cut_hz = config.codec.low_cut_hz.filter(|_| is_mixed);
+        self.has_low_cut = self.low_cut.filter(low_cut_hz, input, &mut self.after_low_cut, 0..frames);
+        for samples in self.after_low_cut.iter_mut().filter(|_| self.has_low_cut) {
+            samples[..frames].iter_mut().for_each(|sample| *sample = limited(*sample, limit));
+        }
+        let input = if self.has_low_cut { &self.after_low_cut } else { input };
+
         let turning_cut = config.codec.cut.filter(|cut| !cut.keeps_phase(config.codec.latency_frames, self.format));
-        let is_wanted = turning_cut.is_some() && config.mixer.wet_share >= LEAST_WET_SHARE;
+        let is_wanted = turning_cut.is_some() && is_mixed;
         let first_share = *self.share.get_or_insert(is_wanted.into());
         self.cut = turning_cut.or(self.cut);
         // After silence it starts anew, as it does where the track has been idle.
@@ -65,8 +82,13 @@ impl Dry {
         self.share = Some(share_after(frames));
     }
 
-    /// One channel of the last hop, unless that is the input itself.
-    pub fn turned(&self, channel: usize) -> Option<&[f32]> {
-        self.is_turned.then(|| &self.turned[channel][..])
+    /// The last hop with the phase of Low Cut alone, unless that is the input itself.
+    pub fn after_low_cut(&self) -> Option<&[Aligned<f32>]> {
+        self.has_low_cut.then_some(&self.after_low_cut)
+    }
+
+    /// The last hop, unless that is the input itself.
+    pub fn turned(&self) -> Option<&[Aligned<f32>]> {
+        self.is_turned.then_some(&self.turned[..]).or(self.after_low_cut())
     }
 }

@@ -6,6 +6,7 @@ use super::auto_gain::{AutoGain, Hop};
 use super::dc_blocker::{self, DcBlocker};
 use super::delay::Delay;
 use super::dry::Dry;
+use super::generations::EarlierPasses;
 use super::idle::IdleDetector;
 use super::lines::{Lines, Sent};
 use super::link::Link;
@@ -16,7 +17,7 @@ use super::song::SongClock;
 use super::stutter::Stutter;
 use crate::Format;
 use crate::band_limit::{FilterEntry, PostFilter};
-use crate::config::{Concealment, Config};
+use crate::config::{CodecConfig, Concealment, Config};
 use crate::fixed_point::LOSSY_CEILING;
 use crate::hold::{self, FrozenSound, Hold, PacketStatus};
 use crate::level::PeakHold;
@@ -30,6 +31,8 @@ const RECENT_FRAMES: usize = 2048;
 
 pub(super) struct Effect {
     format: Format,
+    /// Its line takes its input from these, if there are any.
+    pub earlier_passes: Option<Box<EarlierPasses>>,
     lines: Lines,
     link: Link,
     hold: Hold,
@@ -53,9 +56,10 @@ pub(super) struct Effect {
 
 impl Effect {
     pub fn new(format: Format, kinds: &[LineKind]) -> Self {
-        let lines = Lines::new(format, kinds);
+        let lines = Lines::new(format, 0, kinds);
         Self {
             format,
+            earlier_passes: None,
             link: Link::new(format, lines.max_payload_bytes()),
             lines,
             hold: Hold::new(format),
@@ -72,6 +76,11 @@ impl Effect {
             ready: 0..0,
             heard_until: 0,
         }
+    }
+
+    pub fn set_speakers(&mut self, channel_mask: u32) {
+        self.lines.set_speakers(channel_mask);
+        self.earlier_passes.iter_mut().for_each(|passes| passes.set_speakers(channel_mask));
     }
 
     pub fn reset(&mut self) {
@@ -163,7 +172,7 @@ impl Effect {
         let start = (position - self.ready.start) as usize;
         self.repeat_limit = self.stutter.peak_limit();
         if !self.is_silent() {
-            let input = (!config.hold.is_frozen).then(|| self.lines.inputs());
+            let input = (!config.hold.is_frozen).then(|| clean_input(&self.lines, &self.earlier_passes));
             self.stutter.process(&mut self.wet, input, start..start + frames, self.peak_limit);
         }
         self.heard_until = position + frames as u64;
@@ -175,7 +184,7 @@ impl Effect {
     }
 
     fn is_idle(&mut self, delay: &Delay, config: &Config) -> bool {
-        if !delay.is_silent() {
+        if !delay.is_silent() || self.earlier_passes.as_ref().is_some_and(|passes| !passes.delay.is_silent()) {
             self.idle.wake();
             return false;
         }
@@ -220,7 +229,16 @@ impl Effect {
         metering: &mut Metering,
         observe: Observer<'_>,
     ) -> usize {
-        let mut sent = self.lines.send(delay, song_frame, &config.codec);
+        let mut coded_peak = 0.0;
+        let mut sent = match &mut self.earlier_passes {
+            None => self.lines.send(delay, song_frame, &config.codec),
+            Some(passes) => {
+                let sent =
+                    self.lines.send(&passes.delay, song_frame, &CodecConfig { low_cut_hz: None, ..config.codec });
+                coded_peak = sent.input.peak;
+                Sent { input: passes.read_dry(delay, sent.plan), ..sent }
+            }
+        };
         let frames = sent.input.span.hop();
         let repeats = config.hold.concealment == Concealment::Repeat;
         if repeats && self.link.foresees_loss(sent.plan, dc_blocker::SLOW_FADE_SECONDS, &config.link) {
@@ -229,16 +247,23 @@ impl Effect {
         let arrival = self.link.transmit(sent.line, sent.plan, &config.link);
         let played = self.hold.play(&mut sent.delivery(arrival, config), &config.hold, &mut self.wet);
         self.post_filter.filter(&mut self.wet[..], played.limit, |wet, channel, frame| &mut wet[channel][frame]);
+        self.dc_blocker.choose_corner(config.codec.standard.is_some());
         self.dc_blocker.process(&mut self.wet, frames, played.cuts_sound, sent.input.peak == 0.0);
 
-        let status = self.stutter.status_of(played.status);
         let dry = sent.input.channels;
-        metering.count_lossy(position, &sent, status, Noise::between(dry, &self.wet, frames), &config.codec);
-        show(&sent, status, observe);
-
         self.input_peaks.add(position, sent.input.peak.max(played.source_peak));
+        if coded_peak > self.input_peaks.get() {
+            // Earlier generations spread a sound further ahead of itself than a block sees. That pre-echo is not to be cut.
+            self.input_peaks.add(position, coded_peak.min(delay.peak(0..delay.length())));
+        }
         self.peak_limit = HEADROOM * self.input_peaks.get();
         self.dry.take(dry, frames, self.peak_limit, config);
+
+        let status = self.stutter.status_of(played.status);
+        let noise = Noise::between(self.dry.after_low_cut().unwrap_or(dry), &self.wet, frames);
+        metering.count_lossy(position, &sent, status, noise, &config.codec);
+        show(&sent, status, observe);
+
         if sent.has_jumped {
             self.auto_gain.note_jump();
         }
@@ -254,14 +279,20 @@ impl Effect {
         let start = (position.min(self.ready.end) - self.ready.start) as usize;
         let end = (self.ready.end - self.ready.start) as usize;
         Signals {
-            dry: &self.dry.turned(channel).unwrap_or(&self.lines.inputs()[channel])[start..end],
+            dry: &self.dry.turned().unwrap_or(clean_input(&self.lines, &self.earlier_passes))[channel][start..end],
             wet: &self.wet[channel][start..end],
             limit: self.peak_limit.max(self.repeat_limit),
         }
     }
 }
 
+/// The last block's input, as it was before any codec.
+fn clean_input<'a>(lines: &'a Lines, earlier_passes: &'a Option<Box<EarlierPasses>>) -> &'a [Aligned<f32>] {
+    earlier_passes.as_ref().map_or(lines.inputs(), |passes| passes.dry())
+}
+
 fn show(sent: &Sent<'_>, status: PacketStatus, observe: Observer<'_>) {
+    sent.line.show_lead_in(&mut |bytes| observe(Packet { bytes, frames: 0, lossy: None }));
     let lossy = LossyPacket { status, miss: sent.coding.miss, picture: &|| sent.line.picture() };
     observe(Packet { bytes: sent.line.packet().bytes, frames: sent.input.span.hop(), lossy: Some(lossy) });
 }

@@ -75,17 +75,20 @@ impl Metering {
         config: &CodecConfig,
     ) {
         let coding = sent.coding;
-        let tally = Tally {
+        let frames = coding.packet_frames.unwrap_or(sent.plan.span.hop());
+        let of_packet = |bytes: &[u8]| Tally::of_packet(self.format, frames, bytes.len(), LOSSY_PCM_BITS);
+        let mut tally = Tally {
             lost: (status == PacketStatus::Lost).into(),
             corrupted: (status == PacketStatus::Corrupted).into(),
-            coefficients: (coding.coefficients * self.format.channels()) as u64,
+            coefficients: (coding.coefficients * sent.coded_channels) as u64,
             kept: coding.kept as u64,
             above_target: (coding.miss == Some(Miss::Above)).into(),
             below_target: (coding.miss == Some(Miss::Below)).into(),
             signal: noise.signal,
             noise: noise.noise,
-            ..Tally::of_packet(self.format, sent.plan.span.hop(), sent.line.packet().bytes.len(), LOSSY_PCM_BITS)
+            ..of_packet(sent.line.packet().bytes)
         };
+        sent.line.show_lead_in(&mut |bytes| tally.add(&of_packet(bytes)));
         self.lossy.add(position, &tally);
         if sent.input.peak > 0.0 {
             self.lossy.add_to_average(&tally, *config);

@@ -13,10 +13,13 @@ mod dc_blocker;
 mod delay;
 mod dry;
 mod effect;
+mod generations;
 mod idle;
+mod leveller;
 mod lines;
 mod link;
 mod loss;
+mod low_cut;
 mod metering;
 mod mixer;
 mod observer;
@@ -26,6 +29,7 @@ mod stutter;
 mod tally;
 
 pub use audition::Audition;
+pub use generations::EarlierPasses;
 pub use observer::{LossyPacket, Packet};
 pub use schedule::Timing;
 pub use tally::{Meter, Tally};
@@ -35,11 +39,12 @@ use std::ops::Range;
 use crate::hold::{self, FrozenSound};
 use crate::line::LineKind;
 use crate::lossy::LINES;
-use crate::{Format, Settings};
+use crate::{Format, Setting, Settings};
 use audition::Switch;
 use bypass::Bypass;
 use delay::Delay;
 use effect::Effect;
+use generations::Timeline;
 use metering::Metering;
 use mixer::Mixer;
 use observer::Observer;
@@ -49,8 +54,9 @@ use song::{Bars, SongClock};
 /// Runs the codecs over a stream, as the plugin does.
 ///
 /// The output is [`Engine::latency`] frames late. It depends on the input, the settings, the song's position and
-/// tempo, and the last reset, and not on how the stream is cut into buffers. Only [`Engine::new`] allocates, and
-/// [`Engine::restore_frozen_sound`] for a sound of another sample rate.
+/// tempo, and the last reset, and not on how the stream is cut into buffers. Only [`Engine::new`] allocates,
+/// [`Engine::set_latency`] for another number of generations, [`Engine::set_speakers`] for surround with an unusual
+/// number of pairs, and [`Engine::restore_frozen_sound`] for a sound of another sample rate.
 ///
 /// ```
 /// use olaf_core::{Engine, Format, Setting, Settings, demo_loop};
@@ -95,7 +101,7 @@ impl Engine {
             format,
             schedule: Schedule::new(format, lines),
             song: SongClock::new(format),
-            delay: Delay::new(format),
+            delay: Delay::new(format, 1),
             effect: Effect::new(format, lines),
             bypass: Bypass::new(format),
             mixer: Mixer::new(format),
@@ -115,6 +121,7 @@ impl Engine {
     /// With 0, as in a new engine, 3 to 8 channels are 3.0, quad, 5.0, 5.1, 6.1 and 7.1, and more have no pairs.
     pub fn set_speakers(&mut self, channel_mask: u32) {
         self.schedule.set_speakers(channel_mask);
+        self.effect.set_speakers(channel_mask);
     }
 
     /// The delay in frames. It is [`Format::latency`] in a new engine.
@@ -122,17 +129,44 @@ impl Engine {
         self.delay.length()
     }
 
-    /// Takes the delay that `settings` ask for with [`Setting::Latency`](crate::Setting::Latency). If that is another,
-    /// the stream starts anew, as with [`Self::reset_but_stay_frozen`].
+    /// Takes the [`Setting::Latency`] and the [`Setting::Generations`] of `settings`, and so their delay. If either is
+    /// another, the stream starts anew, as with [`Self::reset_but_stay_frozen`].
     ///
-    /// Nothing else changes the delay. In [`Self::process`], Latency only caps the blocks.
+    /// Nothing else changes the delay. In [`Self::process`], Latency only caps the blocks, and Generations is not read.
     pub fn set_latency(&mut self, settings: &Settings) {
-        let frames = settings.latency(self.format);
-        if frames != self.latency() {
-            self.reset_but_stay_frozen();
-            self.delay.set_length(frames);
-            self.schedule.set_latency(settings);
+        let generations = settings.generations();
+        if generations != self.generations() {
+            let channel_mask = self.schedule.channel_mask();
+            let mut passes = EarlierPasses::with_lines(self.format, channel_mask, generations, self.schedule.lines());
+            self.swap_earlier_passes(&mut passes);
         }
+        if settings.latency(self.format) != self.latency() {
+            self.schedule.set_latency(settings);
+            self.reset_but_stay_frozen();
+        }
+    }
+
+    /// How often the audio is coded. Not part of the stable API.
+    #[doc(hidden)]
+    pub fn generations(&self) -> usize {
+        self.effect.earlier_passes.as_ref().map_or(1, |passes| passes.generations())
+    }
+
+    /// Changes the number of generations without allocating or freeing: `passes` gets those that the engine had. They
+    /// must have been made for its speakers, and are refused if they are for another format. Not part of the stable API.
+    #[doc(hidden)]
+    pub fn swap_earlier_passes(&mut self, passes: &mut Option<Box<EarlierPasses>>) {
+        if passes.as_ref().is_some_and(|passes| passes.format() != self.format) {
+            return;
+        }
+        // The old passes get their long delay back, and the new ones give theirs.
+        for passes in [&mut self.effect.earlier_passes, passes].into_iter().flatten() {
+            std::mem::swap(&mut self.delay, &mut passes.delay);
+        }
+        std::mem::swap(&mut self.effect.earlier_passes, passes);
+        let generations = self.generations() as f32;
+        self.schedule.set_latency(&self.schedule.granted().with(Setting::Generations, generations));
+        self.reset_but_stay_frozen();
     }
 
     /// Says which audio the settings are meant for. It is [`Timing::Output`] in a new engine.
@@ -194,7 +228,9 @@ impl Engine {
 
     /// [`Self::reset`] as a host means it: the sound that Freeze holds stays, until Freeze is turned off.
     pub fn reset_but_stay_frozen(&mut self) {
-        self.delay.reset();
+        let granted = self.schedule.granted();
+        self.delay.reset(granted.latency(self.format));
+        self.effect.earlier_passes.iter_mut().for_each(|passes| passes.reset(granted.pass_latency(self.format)));
         self.song.reset();
         self.metering.reset();
         self.effect.reset();
@@ -283,6 +319,10 @@ impl Engine {
         self.mixer.aim(config);
         let mut count = frames.len().min(unchanged_for).min(self.delay.room()).min(self.mixer.steady_for());
 
+        if let Some(passes) = &self.effect.earlier_passes {
+            count = count.min(passes.delay.room());
+        }
+
         if !config.hold.is_frozen {
             self.effect.unfreeze();
         }
@@ -302,6 +342,10 @@ impl Engine {
         }
         let stretch = frames.start..frames.start + count;
         self.delay.write(channels, stretch.clone());
+        // They run in bypass too, so that their delays are full when it ends.
+        if let Some(passes) = &mut self.effect.earlier_passes {
+            passes.write(channels, stretch.clone(), Timeline { schedule: &self.schedule, song: &self.song });
+        }
         let sounding_at = position.filter(|_| !self.effect.is_silent() || self.mixer.hears_bypass());
         // Zeros that have come in can go out again as they are.
         if sounding_at.is_some() || !self.delay.is_silent() {

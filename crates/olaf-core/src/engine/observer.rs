@@ -9,9 +9,9 @@ pub(crate) type Observer<'a> = &'a mut dyn FnMut(Packet<'_>);
 pub struct Packet<'a> {
     /// The whole packet, as the meter counts it and before any damage.
     pub bytes: &'a [u8],
-    /// The frames from its block to the next.
+    /// The frames from its block to the next. A packet that leads into a standard codec's stream has none.
     pub frames: usize,
-    /// What more there is to know of a lossy one.
+    /// What more there is to know of a lossy one that has a block.
     pub lossy: Option<LossyPacket<'a>>,
 }
 

@@ -24,7 +24,7 @@ struct Change {
     value: f32,
 }
 
-/// There is room for one change to each frame of the longest delay.
+/// There is room for one change to each frame of one generation's longest delay.
 fn most_waiting_changes(format: Format) -> usize {
     format.latency()
 }
@@ -35,8 +35,8 @@ pub(super) struct Schedule {
     channel_mask: u32,
     timing: Timing,
     latency: u64,
-    /// The value of Latency that the delay has. Settings cannot ask for more.
-    latency_choice: f32,
+    /// These have the Latency and the Generations of the delay. Other settings cannot ask for more.
+    granted: Settings,
     is_hurried: bool,
     newest: Settings,
     in_force: Settings,
@@ -55,7 +55,7 @@ impl Schedule {
             channel_mask: 0,
             timing: Timing::default(),
             latency: format.latency() as u64,
-            latency_choice: Setting::Latency.spec().default,
+            granted: Settings::default(),
             is_hurried: false,
             newest: Settings::default(),
             in_force: Settings::default(),
@@ -66,7 +66,19 @@ impl Schedule {
     }
 
     fn configure(&mut self) {
-        self.config = line::configure(&self.lines, &self.configured, self.format, self.channel_mask);
+        self.config = self.config_of(&self.configured);
+    }
+
+    pub fn config_of(&self, settings: &Settings) -> Config {
+        line::configure(&self.lines, settings, self.format, self.channel_mask)
+    }
+
+    pub fn lines(&self) -> &[LineKind] {
+        &self.lines
+    }
+
+    pub fn channel_mask(&self) -> u32 {
+        self.channel_mask
     }
 
     pub fn set_timing(&mut self, timing: Timing) {
@@ -81,7 +93,11 @@ impl Schedule {
     /// For a stream that starts anew.
     pub fn set_latency(&mut self, settings: &Settings) {
         self.latency = settings.latency(self.format) as u64;
-        self.latency_choice = settings.get(Setting::Latency);
+        self.granted = *settings;
+    }
+
+    pub fn granted(&self) -> Settings {
+        self.granted
     }
 
     /// The position in the stream that a buffer's stamps are meant for, if it starts `now` frames after the reset.
@@ -99,7 +115,8 @@ impl Schedule {
 
     /// Takes the settings that are given `now` frames after the reset.
     pub fn give(&mut self, settings: &Settings, now: u64) {
-        let settings = &settings.with(Setting::Latency, settings.get(Setting::Latency).min(self.latency_choice));
+        let latency = settings.get(Setting::Latency).min(self.granted.get(Setting::Latency));
+        let settings = &settings.with(Setting::Latency, latency);
         if std::mem::take(&mut self.is_hurried) || now == 0 || self.timing == Timing::Output {
             self.waiting.clear();
             self.in_force = *settings;
@@ -141,6 +158,12 @@ impl Schedule {
             !is_brought
         });
         true
+    }
+
+    /// The settings for a position that is still in the delay.
+    pub fn settings_ahead(&self, position: u64) -> Settings {
+        let due = self.waiting.iter().take_while(|change| change.due <= position + self.latency);
+        due.fold(self.in_force, |settings, change| settings.with(change.setting, change.value))
     }
 
     /// The configuration for the frame that is due out `now`, and the frames for which it holds.

@@ -185,11 +185,21 @@ impl SongClock {
         position as i64 + self.timeline.offset
     }
 
+    /// The timeline at that position or a later one, and the number of jumps before it.
+    fn timeline_at(&self, position: i64) -> (Timeline, usize) {
+        let passed = self.jumps.partition_point(|jump| jump.from <= position);
+        (passed.checked_sub(1).map_or(self.timeline, |last| self.jumps[last].timeline), passed)
+    }
+
+    /// The song's frame at that position, or at a later one.
+    pub fn frame_ahead(&self, position: u64) -> i64 {
+        position as i64 + self.timeline_at(position as i64).0.offset
+    }
+
     /// For that position, or a later one.
     pub fn pulse_at(&self, position: u64) -> Pulse {
         let position = position as i64;
-        let passed = self.jumps.partition_point(|jump| jump.from <= position);
-        let timeline = passed.checked_sub(1).map_or(self.timeline, |last| self.jumps[last].timeline);
+        let (timeline, passed) = self.timeline_at(position);
         Pulse {
             frame: position + timeline.offset - timeline.origin_frame,
             frames_per_beat: timeline.frames_per_beat,

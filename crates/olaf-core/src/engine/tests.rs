@@ -30,9 +30,12 @@ fn random_settings(rng: &mut Rng) -> Settings {
     sound.with(Setting::Latency, rng.between(0.0, 8.0))
 }
 
+/// Their packets are those of an `.olaf` file with all of the channels. There is no Low Cut, whose ringing after an
+/// absurd input is cut off by the limit on peaks.
 fn random_codec_settings(rng: &mut Rng) -> Settings {
     let after_the_codec = Group::Network.settings().chain(Group::Output.settings());
     let settings = crate::lossy::with_first_line(&random_settings(rng));
+    let settings = settings.with(Setting::Mono, 0.0).with(Setting::LowCut, f32::MIN);
     after_the_codec.fold(settings, |settings, setting| settings.with(setting, setting.spec().default))
 }
 

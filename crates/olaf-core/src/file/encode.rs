@@ -61,12 +61,18 @@ impl Scout {
     }
 }
 
+/// The packets of some blocks in a row.
+#[derive(Default)]
+pub(super) struct Packets {
+    pub bytes: Vec<u8>,
+    /// For each block: where its packets end in `bytes`, and its frames.
+    pub blocks: Vec<(usize, usize)>,
+}
+
 pub(super) struct Worker {
     codec: Codec,
-    /// The packets of the last segment.
-    pub bytes: Vec<u8>,
-    /// For each of its blocks: where its packets end in `bytes`, and its frames.
-    pub blocks: Vec<(usize, usize)>,
+    /// Those of the last segment.
+    pub packets: Packets,
 }
 
 impl Worker {
@@ -78,14 +84,14 @@ impl Worker {
         } else {
             Codec::Lossy { sender: Box::new(Sender::new(format)), blocks: format.aligned_blocks(), first_block: 0 }
         };
-        Self { codec, bytes: Vec::new(), blocks: Vec::new() }
+        Self { codec, packets: Packets::default() }
     }
 
     /// Encodes the blocks that start in `segment`, once the [`Scout`] has prepared it.
     pub fn encode(&mut self, segment: &Segment<'_>, config: &CodecConfig) {
         let Segment { samples, held, frames: segment } = segment;
-        self.bytes.clear();
-        self.blocks.clear();
+        self.packets.bytes.clear();
+        self.packets.blocks.clear();
         let mut position = match self.codec {
             Codec::Lossless { .. } => segment.start,
             Codec::Lossy { first_block, .. } => first_block,
@@ -99,7 +105,7 @@ impl Worker {
                     for layer in 0..*layers {
                         samples.read_layer(layer, first, frames, blocks);
                         encoder.encode(blocks, frames, config.coder);
-                        self.bytes.extend_from_slice(encoder.buffer.packet());
+                        self.packets.bytes.extend_from_slice(encoder.buffer.packet());
                     }
                     frames
                 }
@@ -107,11 +113,11 @@ impl Worker {
                     let plan = sender.plan(position as i64, config);
                     samples.read_nearest(first, plan.input_frames, blocks);
                     sender.send(plan.input(blocks), config);
-                    self.bytes.extend_from_slice(sender.packet().bytes);
+                    self.packets.bytes.extend_from_slice(sender.packet().bytes);
                     plan.span.hop().min(frames_left)
                 }
             };
-            self.blocks.push((self.bytes.len(), frames));
+            self.packets.blocks.push((self.packets.bytes.len(), frames));
             position += frames as u64;
         }
     }

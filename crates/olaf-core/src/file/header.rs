@@ -4,6 +4,7 @@ use std::io::Read;
 
 use super::{Damage, Error, SampleType};
 use crate::Format;
+use crate::speakers::Pairs;
 use crate::version::{VERSION, Version};
 
 /// The first bytes of every file.
@@ -30,6 +31,12 @@ impl Source {
     /// A source without a channel mask or padding.
     pub fn new(format: Format, sample_type: SampleType) -> Self {
         Self { format, sample_type, channel_mask: 0, padding_bits: 0 }
+    }
+
+    /// The source with one channel for each of these pairs.
+    pub(super) fn folded(self, pairs: Pairs) -> Self {
+        let channel_mask = pairs.folded_mask(self.channel_mask, self.format.channels());
+        Self { format: pairs.folded(self.format), channel_mask, ..self }
     }
 }
 

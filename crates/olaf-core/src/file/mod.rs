@@ -26,6 +26,7 @@ mod encode;
 mod error;
 mod header;
 mod page;
+mod played;
 mod reader;
 mod samples;
 mod workers;

@@ -5,9 +5,10 @@ use std::io::Write;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::chunk::SETTINGS_ID;
-use super::encode::{Scout, Segment, Worker};
+use super::encode::{Packets, Scout, Segment, Worker};
 use super::header::Header;
 use super::page::{FULL_BYTES, FULL_FRAMES, Page};
+use super::played::Player;
 use super::workers::{run_all, worker_count};
 use super::{Chunk, Error, SampleType, Samples, Source, Summary};
 use crate::Settings;
@@ -20,6 +21,10 @@ use crate::version::Version;
 pub struct Writer<W> {
     output: W,
     header: Header,
+    /// What the writer is given. With Mono the file has fewer channels.
+    source: Source,
+    /// It makes the packets in the place of the workers, if there is one.
+    player: Option<Box<Player>>,
     config: CodecConfig,
     scout: Scout,
     /// Each worker takes the blocks that start within a segment of this many frames.
@@ -38,7 +43,8 @@ pub struct Writer<W> {
 }
 
 impl<W: Write> Writer<W> {
-    /// Starts a file: lossless if Bypass is on, otherwise lossy. The Network and Output settings play no part.
+    /// Starts a file: lossless if Bypass is on, otherwise lossy. Codec and the Network and Output settings play no part.
+    /// With Mono, a lossy file has one channel for each left and right.
     ///
     /// # Errors
     /// If the output fails, or the source has integers of 0 or over 32 bits.
@@ -48,7 +54,9 @@ impl<W: Write> Writer<W> {
         }
         let settings = &with_first_line(settings);
         let config = Config::with_speakers(settings, source.format, source.channel_mask);
-        let header = Header { version: Version::LATEST, source, lossless: config.is_bypassed };
+        let player = Player::if_needed(source, settings, &config);
+        let coded_source = if player.is_some() { source.folded(config.codec.fold) } else { source };
+        let header = Header { version: Version::LATEST, source: coded_source, lossless: config.is_bypassed };
         let mut bytes = header.to_bytes();
         if !header.lossless {
             bytes.extend(Page::of_chunk(&Chunk::of_settings(settings), 0).to_bytes());
@@ -61,6 +69,8 @@ impl<W: Write> Writer<W> {
         Ok(Self {
             output,
             header,
+            source,
+            player,
             config: config.codec,
             scout: Scout::new(source.format),
             segment_frames,
@@ -86,7 +96,8 @@ impl<W: Write> Writer<W> {
         }
         self.chunk_bytes += chunk.stored_bytes();
         self.late_chunks.push(chunk);
-        if self.pending_from == 0 && self.pending.is_empty() { self.write_late_chunks() } else { Ok(()) }
+        let has_played = self.player.as_ref().is_some_and(|player| player.has_started());
+        if self.pending_from == 0 && self.pending.is_empty() && !has_played { self.write_late_chunks() } else { Ok(()) }
     }
 
     fn write_late_chunks(&mut self) -> Result<(), Error> {
@@ -101,12 +112,16 @@ impl<W: Write> Writer<W> {
     /// # Errors
     /// If the output fails, or the samples are not whole frames of the source's type.
     pub fn write(&mut self, samples: &Samples) -> Result<(), Error> {
-        let Source { format, sample_type, .. } = self.header.source;
+        let Source { format, sample_type, .. } = self.source;
         if !samples.len().is_multiple_of(format.channels())
             || !samples.fits(sample_type)
             || !self.pending.extend(samples, 0..0)
         {
             return Err(Error::Samples);
+        }
+        if let Some(player) = &mut self.player {
+            let packets = player.play(samples);
+            return self.add_packets(&packets);
         }
         if self.header.lossless {
             samples.hash(&mut self.hasher);
@@ -130,6 +145,9 @@ impl<W: Write> Writer<W> {
     /// # Errors
     /// If the output fails.
     pub fn finish(mut self) -> Result<Summary, Error> {
+        if let Some(player) = self.player.take() {
+            self.add_packets(&player.finish())?;
+        }
         while !self.pending.is_empty() {
             self.encode_batch()?;
         }
@@ -146,7 +164,7 @@ impl<W: Write> Writer<W> {
     }
 
     fn encode_batch(&mut self) -> Result<(), Error> {
-        let Source { format, sample_type, .. } = self.header.source;
+        let format = self.source.format;
         let frames = self.pending.len() / format.channels();
         let segments = frames.div_ceil(self.segment_frames).min(self.batch_segments);
         self.workers.resize_with(segments, || Worker::new(self.header));
@@ -160,21 +178,26 @@ impl<W: Write> Writer<W> {
             self.scout.prepare(worker, &segment(index), &self.config);
         }
         run_all(&mut self.workers, |index, worker| worker.encode(&segment(index), &self.config));
-        for worker in &self.workers {
-            let mut start = 0;
-            for &(end, frames) in &worker.blocks {
-                self.page.payload.extend_from_slice(&worker.bytes[std::mem::replace(&mut start, end)..end]);
-                self.page.frames += frames;
-                self.summary.packets += if self.header.lossless { sample_type.layers() as u64 } else { 1 };
-                if self.page.payload.len() >= FULL_BYTES || self.page.frames >= FULL_FRAMES {
-                    close_page(&mut self.page, &mut self.output, &mut self.summary)?;
-                }
-            }
-            self.summary.packet_bytes += worker.bytes.len() as u64;
-        }
+        let workers = std::mem::take(&mut self.workers);
+        workers.iter().try_for_each(|worker| self.add_packets(&worker.packets))?;
+        self.workers = workers;
         let done = frames.min(segments * self.segment_frames);
         self.pending.remove_first(done * format.channels());
         self.pending_from += done as u64;
+        Ok(())
+    }
+
+    fn add_packets(&mut self, packets: &Packets) -> Result<(), Error> {
+        let mut start = 0;
+        for &(end, frames) in &packets.blocks {
+            self.page.payload.extend_from_slice(&packets.bytes[std::mem::replace(&mut start, end)..end]);
+            self.page.frames += frames;
+            self.summary.packets += if self.header.lossless { self.source.sample_type.layers() as u64 } else { 1 };
+            if self.page.payload.len() >= FULL_BYTES || self.page.frames >= FULL_FRAMES {
+                close_page(&mut self.page, &mut self.output, &mut self.summary)?;
+            }
+        }
+        self.summary.packet_bytes += packets.bytes.len() as u64;
         Ok(())
     }
 }

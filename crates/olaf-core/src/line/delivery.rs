@@ -3,7 +3,8 @@
 //! Unlike a real receiver this sees what was sent, and so can keep damage near the input's level.
 
 use super::damage::{damage_gain, remove_offset, turn_down};
-use super::{DecodedBlock, InputBlock, Line, Span};
+use super::{DecodedBlock, InputBlock, Line, Span, unfold};
+use crate::speakers::Pairs;
 
 /// What comes out of the link.
 #[derive(Clone, Copy)]
@@ -27,6 +28,8 @@ pub(crate) enum Received {
 /// A packet that waits for its decoder. Exactly one of the methods is to be called.
 pub(crate) struct Delivery<'a> {
     pub line: &'a mut dyn Line,
+    /// The pairs of channels that the line has coded as one.
+    pub fold: Pairs,
     pub arrival: Arrival<'a>,
     /// What the packet was made of.
     pub input: InputBlock<'a>,
@@ -41,19 +44,23 @@ impl Delivery<'_> {
     pub fn receive(&mut self, block: &mut DecodedBlock, spare: &mut DecodedBlock) -> Received {
         match self.arrival {
             Arrival::Intact => {
-                self.line.decode(None, block);
+                self.receive_as_sent(block);
                 Received::Intact
             }
             Arrival::Corrupted { payload } => {
                 self.line.decode(Some(payload), block);
+                unfold(block, self.fold);
                 turn_down(block, damage_gain(block, self.input));
                 if self.line.packets_decode_alone() {
-                    self.line.decode(None, spare);
+                    self.receive_as_sent(spare);
                     remove_offset(block, spare);
                 }
                 Received::Corrupted
             }
-            Arrival::Lost if self.line.conceal(spare) => Received::Concealed,
+            Arrival::Lost if self.line.conceal(spare) => {
+                self.finish(spare);
+                Received::Concealed
+            }
             Arrival::Lost => Received::Missing,
         }
     }
@@ -61,6 +68,15 @@ impl Delivery<'_> {
     /// Decodes the packet as it was sent, whatever the link has done to it.
     pub fn receive_as_sent(&mut self, block: &mut DecodedBlock) {
         self.line.decode(None, block);
+        self.finish(block);
+    }
+
+    /// For a block whose own packet has no damage.
+    fn finish(&self, block: &mut DecodedBlock) {
+        unfold(block, self.fold);
+        if self.line.may_hold_damage() {
+            turn_down(block, damage_gain(block, self.input));
+        }
     }
 
     /// Passes over a packet that is not heard. A decoder with state still gets it, so that it stays in step.

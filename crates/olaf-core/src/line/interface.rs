@@ -7,7 +7,8 @@ use crate::config::CodecConfig;
 use crate::level::{peak, sanitized};
 use crate::simd::{Aligned, vectorized};
 
-/// A lossy codec, from its input to its decoded audio.
+/// A lossy codec, from its input to its decoded audio. It codes the channels of the format that it was made for, and a
+/// [`DecodedBlock`] may have more.
 ///
 /// For each block the engine calls [`Self::plan`], then [`Self::send`], and then either [`Self::decode`] or
 /// [`Self::conceal`], once. So a decoder sees every packet in order, and may carry state from one to the next. While
@@ -17,6 +18,10 @@ use crate::simd::{Aligned, vectorized};
 pub trait Line: Send + Sync + RefUnwindSafe + UnwindSafe {
     /// Puts both ends back to the start of a stream.
     fn restart(&mut self);
+
+    /// Follows [`Self::restart`] when the line takes over from another in the middle of a sound. `past` has that line's
+    /// last hop, which comes just before the next block.
+    fn take_over(&mut self, _past: InputBlock<'_>) {}
 
     /// Lays out the next block, which starts at `song_frame`.
     ///
@@ -30,6 +35,10 @@ pub trait Line: Send + Sync + RefUnwindSafe + UnwindSafe {
 
     /// The packet that was made last.
     fn packet(&self) -> SentPacket<'_>;
+
+    /// Shows the packets that came before that one for the same block, as at the start of a standard codec's stream.
+    /// The line has decoded them itself, and the meter counts them.
+    fn show_lead_in(&self, _show: &mut dyn FnMut(&[u8])) {}
 
     /// Corruption spares this many bits at the start of the last packet's payload.
     fn protected_bits(&self) -> usize {
@@ -45,6 +54,11 @@ pub trait Line: Send + Sync + RefUnwindSafe + UnwindSafe {
     /// Tells the decoder that the last packet was lost. Returns whether it has made up a block of the planned span.
     /// If it has not, Repeat loops the last block that arrived.
     fn conceal(&mut self, _block: &mut DecodedBlock) -> bool {
+        false
+    }
+
+    /// Whether an earlier packet's damage may still be heard, so that the level has to be watched.
+    fn may_hold_damage(&self) -> bool {
         false
     }
 
@@ -121,6 +135,8 @@ pub struct Coding {
     pub coefficients: usize,
     /// The coefficients that are not zero, in all channels.
     pub kept: usize,
+    /// The frames that the packet stands for, where the block's hop may be shorter.
+    pub packet_frames: Option<usize>,
 }
 
 /// A packet on its way into the link.

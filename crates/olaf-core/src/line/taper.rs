@@ -63,6 +63,6 @@ impl Taper {
                 *sample *= tail_gain(frame, tail_taper);
             }
         }
-        InputBlock { channels: &self.blocks, ..input }
+        InputBlock { channels: &self.blocks[..input.channels.len()], ..input }
     }
 }

@@ -112,4 +112,40 @@ pub(super) const FACTORY: &[(&str, &str, &str)] = &[
         "Long losses, in which the last sound hangs in the air.",
         "cosine=on threshold=-42 follow=on block-size=2048 overlap=50 packet-loss=60 burst=10 smear=100 seed=5",
     ),
+    (
+        "Landline",
+        "A call on a wired telephone: G.711 in mono, from 300 Hz to 3.4 kHz.",
+        "codec=g711 mono=on low-cut=300 bandwidth=3400 auto-gain=on output=-3",
+    ),
+    (
+        "Mobile Phone",
+        "A call on an early mobile phone: GSM in mono.",
+        "codec=gsm mono=on low-cut=250 auto-gain=on output=-3",
+    ),
+    (
+        "Bad Reception",
+        "A mobile phone that is losing its signal: GSM in mono, garbled and breaking up.",
+        "codec=gsm mono=on low-cut=250 packet-loss=20 burst=5 corruption=70 auto-gain=on output=-3",
+    ),
+    (
+        "Voice Chat",
+        "A game's voice channel: Opus in mono, modelling speech.",
+        "codec=opus mono=on bitrate=10 low-cut=100",
+    ),
+    (
+        "Frozen Video Call",
+        "Opus in mono on a line that stalls, so that the last sound hangs and is made up.",
+        "codec=opus mono=on bitrate=24 low-cut=100 packet-loss=35 burst=14 smear=100 seed=3",
+    ),
+    ("Old Sampler", "Four bits a sample: ADPCM, at 11 kHz on a stereo track.", "codec=adpcm bitrate=88.2"),
+    (
+        "Talking Toy",
+        "A sound chip and its tiny speaker: ADPCM in mono, at 5.5 kHz.",
+        "codec=adpcm mono=on bitrate=22 low-cut=500 auto-gain=on output=-3",
+    ),
+    (
+        "Re-uploaded",
+        "A clip that has been posted six times over, each time as Opus. It has six times the latency.",
+        "codec=opus bitrate=32 generations=6",
+    ),
 ];

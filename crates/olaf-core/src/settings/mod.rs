@@ -1,13 +1,17 @@
 //! The settings of the codecs and the effect.
 
+mod codec;
 mod factory;
 mod preset;
+mod standard;
 mod table;
 mod text;
 mod transform;
 mod travel;
 
+pub use codec::Codec;
 pub use preset::{Preset, PresetError};
+pub use standard::Standard;
 pub use table::{Group, Kind, Scale, Setting, Spec};
 pub use text::ValueError;
 pub use transform::Transform;
@@ -18,6 +22,23 @@ use crate::format::SHORTEST_LATENCY;
 
 /// Sync repeats at most this much of a step: a quarter note at 30 beats a minute.
 pub(crate) const LONGEST_REPEAT_SECONDS: usize = 2;
+
+/// A standard codec has its own ways for all of these.
+const ONLY_FOR_OWN_CODEC: [Setting; 13] = [
+    Setting::Threshold,
+    Setting::Control,
+    Setting::BlockSize,
+    Setting::Overlap,
+    Setting::Transform,
+    Setting::Cosine,
+    Setting::Depth,
+    Setting::Coder,
+    Setting::Quantize,
+    Setting::Masking,
+    Setting::Tilt,
+    Setting::Follow,
+    Setting::Fill,
+];
 
 /// A value for every [`Setting`], always within its range.
 ///
@@ -81,11 +102,14 @@ impl Settings {
         let has_threshold = follows_bitrate || self.unless_word(Setting::Threshold).is_some();
         let repeats_packets =
             self.is_on(Setting::PacketLoss) && self.is_on(Setting::Conceal) && !self.is_on(Setting::Sync);
+        let standard = Standard::at(self.get(Setting::Codec));
         match setting {
-            Setting::Bypass | Setting::Coder | Setting::Latency => true,
-            _ if self.is_on(Setting::Bypass) => false,
+            Setting::Bypass | Setting::Latency | Setting::Generations => true,
+            _ if self.is_on(Setting::Bypass) => setting == Setting::Coder,
+            _ if standard.is_some() && ONLY_FOR_OWN_CODEC.contains(&setting) => false,
+            Setting::Stereo => !self.is_on(Setting::Mono) && standard.is_none_or(|codec| codec == Standard::Opus),
             Setting::Threshold => !follows_bitrate,
-            Setting::Bitrate => follows_bitrate,
+            Setting::Bitrate => standard.map_or(follows_bitrate, Standard::follows_bitrate),
             Setting::Quantize | Setting::Masking | Setting::Tilt => has_threshold,
             Setting::Follow => has_threshold && !follows_bitrate && self.get(Setting::Masking) < 100.0,
             Setting::Transform | Setting::Depth => !self.is_on(Setting::Cosine),
@@ -101,8 +125,18 @@ impl Settings {
         }
     }
 
-    /// The delay that [`Setting::Latency`] asks for, in frames. It is at most [`Format::latency`].
+    /// The delay that these settings ask for, in frames. For each of their [generations](Setting::Generations) it is
+    /// that of [`Setting::Latency`], which is at most [`Format::latency`].
     pub fn latency(&self, format: Format) -> usize {
+        self.generations() * self.pass_latency(format)
+    }
+
+    pub(crate) fn generations(&self) -> usize {
+        self.get(Setting::Generations) as usize
+    }
+
+    /// The delay of one generation.
+    pub(crate) fn pass_latency(&self, format: Format) -> usize {
         format.scaled(SHORTEST_LATENCY << self.get(Setting::Latency) as u32)
     }
 
@@ -114,7 +148,9 @@ impl Settings {
             return None;
         }
         // The delay, a block over which the last sound can spread, and one in which Bandwidth's filter can ring.
-        let frames = self.latency(format) + 2 * format.longest_block();
+        // What Low Cut and earlier generations add to that is over within one more.
+        let spreads_further = self.generations() > 1 || self.unless_word(Setting::LowCut).is_some();
+        let frames = self.latency(format) + (2 + usize::from(spreads_further)) * format.longest_block();
         let repeats_steps = is_at_work(Setting::Sync) && is_at_work(Setting::Conceal);
         // Repeated steps go on for a beat, until the sound is known to have ended, and then to the end of their step.
         let repeated_frames = 2 * LONGEST_REPEAT_SECONDS * format.sample_rate() as usize;

@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use super::factory::FACTORY;
 use super::text::same_words;
-use super::{Setting, Settings, Transform};
+use super::{Codec, Setting, Settings, Transform};
 
 /// Settings with a name.
 ///
@@ -137,6 +137,10 @@ impl Preset {
         if setting == Setting::Transform && Transform::parse(value)? == Transform::Cosine {
             self.settings.set(Setting::Cosine, 1.0);
             return Ok(Setting::Cosine.spec().id);
+        }
+        if setting == Setting::Codec && setting.parse(value).is_err() {
+            // One of Olaf's own, which is a choice of Transform.
+            return self.assign(Setting::Transform.spec().id, Codec::parse(value)?.name());
         }
         self.settings.set(setting, setting.parse(value).map_err(|error| error.to_string())?);
         Ok(setting.spec().id)

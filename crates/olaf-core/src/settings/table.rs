@@ -88,6 +88,8 @@ pub struct Spec {
 
 /// The Threshold value that means Off: one grid step below the lowest real one.
 pub(crate) const THRESHOLD_OFF: f32 = -96.1;
+/// The same for Low Cut.
+const LOW_CUT_OFF: f32 = 19.0;
 /// The Bandwidth value that means Full.
 pub(crate) const BANDWIDTH_FULL: f32 = 24_000.0;
 
@@ -105,6 +107,8 @@ const THRESHOLD: Kind =
 const BITRATE: Kind = Kind::Number(Scale { skewed: true, ..scale(2.0, 1024.0, 1, "kbit/s") });
 const BANDWIDTH: Kind =
     Kind::Number(Scale { skewed: true, word: Some((BANDWIDTH_FULL, "Full")), ..scale(200.0, BANDWIDTH_FULL, 0, "Hz") });
+const LOW_CUT: Kind =
+    Kind::Number(Scale { skewed: true, word: Some((LOW_CUT_OFF, "Off")), ..scale(LOW_CUT_OFF, 2000.0, 0, "Hz") });
 const BLOCK_SIZES: Kind = Kind::Choice(&["32", "64", "128", "256", "512", "1024", "2048"]);
 const LATENCIES: Kind = Kind::Choice(&["128", "256", "512", "1024", "2048"]);
 const STEPS: Kind =
@@ -146,7 +150,7 @@ settings! {
     Control => ("control", "Control", Main, Choice(&["Threshold", "Bitrate"]), 0.0,
         "Chooses whether you set the threshold, or a bitrate that the threshold follows."),
     Bitrate => ("bitrate", "Bitrate", Main, BITRATE, 32.0,
-        "The target for all channels together, which the threshold follows."),
+        "The target for all channels together, which the threshold, ADPCM or Opus follows."),
     BlockSize => ("block-size", "Block Size", Codec, BLOCK_SIZES, 5.0,
         "Samples coded at a time: short blocks are gritty, long ones smear and pre-echo."),
     Overlap => ("overlap", "Overlap", Codec, number(0.0, 50.0, 1, "%"), 12.5,
@@ -199,6 +203,14 @@ settings! {
         "Loses whole steps of the song's grid instead of packets, so that stutters keep time."),
     Smear => ("smear", "Smear", Network, PERCENT, 0.0,
         "Turns the buzz of Freeze and Repeat into a smooth wash."),
+    Codec => ("codec", "Codec", Codec, Choice(&["Own", "G.711", "GSM", "ADPCM", "Opus"]), 0.0,
+        "Olaf's own codec, or a real one: of a landline, a mobile phone, an old sampler or a voice chat."),
+    LowCut => ("low-cut", "Low Cut", Shape, LOW_CUT, LOW_CUT_OFF,
+        "Cuts the bass ahead of the codec. With Bandwidth, it makes a telephone's band."),
+    Mono => ("mono", "Mono", Codec, Switch, 0.0,
+        "Folds left and right into one channel ahead of the codec, which then codes only that."),
+    Generations => ("generations", "Generations", Codec, number(1.0, 16.0, 0, ""), 1.0,
+        "Codes the result again and again, like a copy of a copy. It multiplies the latency."),
 }
 
 impl Setting {
@@ -206,6 +218,13 @@ impl Setting {
     /// automated and is no part of a preset.
     pub fn is_setup(self) -> bool {
         self == Self::Latency
+    }
+
+    /// Whether it changes the latency, which a host has to grant. Such a setting is not automated.
+    /// Not part of the stable API.
+    #[doc(hidden)]
+    pub fn changes_latency(self) -> bool {
+        matches!(self, Self::Latency | Self::Generations)
     }
 
     /// Its lowest and highest value.

@@ -48,6 +48,9 @@ impl Setting {
             Kind::Switch => among(&["off", "on", "false", "true", "no", "yes", "0", "1"]).map(|at| at % 2),
             // Without its stroke, 1/8 would be 18.
             Kind::Choice(_) if self == Self::Sync && !text.contains('/') => among(&["off"]),
+            Kind::Choice(labels) if self == Self::Codec => {
+                labels.iter().position(|label| same_words(label, text) || same_words(&as_typed(label), text))
+            }
             Kind::Choice(labels) => among(labels).filter(|_| !text.starts_with('-')),
             Kind::Number(Scale { word: Some((at, word)), .. }) if text.eq_ignore_ascii_case(word) => {
                 return Ok(at);
@@ -79,7 +82,8 @@ impl Setting {
                 format!("{} or {}", words[..last].join(", "), words[last])
             }
             Kind::Number(Scale { min, max, unit, word, .. }) => {
-                let range = format!("{} to {max} {unit}", min.ceil());
+                let lowest = if word.is_some_and(|(at, _)| at == min) { min.floor() + 1.0 } else { min };
+                let range = format!("{lowest} to {max} {unit}");
                 let word = word.map(|(_, word)| format!(", or {}", word.to_lowercase()));
                 format!("{}{}", range.trim_end(), word.unwrap_or_default())
             }
@@ -89,7 +93,7 @@ impl Setting {
 
 /// A label as it suits a command line. A note value stays as it is.
 fn as_typed(label: &str) -> String {
-    if label.starts_with("1/") { label.to_owned() } else { label.to_lowercase().replace('/', "-") }
+    if label.starts_with("1/") { label.to_owned() } else { label.to_lowercase().replace('/', "-").replace('.', "") }
 }
 
 /// Whether two names are the same, apart from case and what stands between their words.

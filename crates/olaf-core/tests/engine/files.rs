@@ -5,10 +5,14 @@ use olaf_signals::Rng;
 
 use super::*;
 
-fn decode(bytes: &[u8], channels: usize) -> Audio {
+/// Where Mono has folded the first two of `played_channels`, the file's first channel stands for both.
+fn decode(bytes: &[u8], played_channels: usize) -> Audio {
     let mut reader = Reader::new(bytes).unwrap();
+    let channels = reader.source().format.channels();
     let parts = std::iter::from_fn(|| reader.read().unwrap());
-    parts.fold(vec![Vec::new(); channels], |audio, part| signals::joined(&audio, &part.to_channels(channels)))
+    let audio =
+        parts.fold(vec![Vec::new(); channels], |audio, part| signals::joined(&audio, &part.to_channels(channels)));
+    [&audio[..played_channels - channels], &audio].concat()
 }
 
 fn codec_settings(rng: &mut Rng, case: usize) -> Settings {
@@ -33,7 +37,9 @@ fn a_rest_changes_neither_the_packets_nor_the_sound_after_it() {
         writer.write(&Samples::from_channels(&input)).unwrap();
         let summary = writer.finish().unwrap();
         assert_eq!((summary.packets, summary.packet_bytes), (meter.total.packets, meter.total.bytes));
-        assert!(decode(&bytes, 2) == played, "case {case}");
+        // The limit on peaks ends the faint tail that many generations give a sound.
+        let allowed = if settings.get(Setting::Generations) > 1.0 { 1e-4 } else { 0.0 };
+        assert!(signals::peak(&signals::difference(&decode(&bytes, 2), &played)) <= allowed, "case {case}");
     }
 }
 

@@ -7,6 +7,8 @@ mod codec;
 mod cosine;
 mod files;
 mod follow;
+mod generations;
+mod low_cut_and_mono;
 mod network;
 mod plain_lines;
 mod promises;
@@ -16,6 +18,7 @@ mod shaping;
 mod smear;
 mod song;
 mod speakers;
+mod standards;
 mod sync;
 
 use olaf_core::{Meter, Preset, Settings};

@@ -11,12 +11,12 @@ pub const BLOCK_FRAMES: usize = 100;
 /// An engine with both lines. They have no setting of their own, so Haar chooses the 8 bits and Left/Right the differences.
 pub fn engine_with_plain_lines(format: Format) -> Engine {
     let eight_bits = LineKind {
-        chosen_by: Some((Setting::Transform, 0.0)),
+        chosen_by: Some(Setting::Transform),
         needed_frames: |_, _| BLOCK_FRAMES,
         new: |format| Box::new(EightBits { bytes: vec![0; format.channels() * BLOCK_FRAMES] }),
     };
     let differences = LineKind {
-        chosen_by: Some((Setting::Stereo, 0.0)),
+        chosen_by: Some(Setting::Stereo),
         needed_frames: |_, _| 2 * BLOCK_FRAMES,
         new: |format| Box::new(Differences::new(format)),
     };

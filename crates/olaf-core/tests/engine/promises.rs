@@ -128,9 +128,12 @@ fn no_settings_or_automation_make_a_blast_and_silence_ends_in_zeros(new_engine: 
         let silence = vec![vec![0.0; 4096 + 100]; channels];
         engine.reset();
         engine.set_latency(&timeline[0]);
+        // Generations has a longer delay to empty, and spreads a sound as far as the tail says.
+        let more_frames = if engine.generations() > 1 { engine.latency() + 1024 } else { 0 };
+        let first_silence = signals::joined(&silence, &vec![vec![0.0; more_frames]; channels]);
         let output = signals::joined(
             &automate(engine, &input, &timeline, || 1000),
-            &automate(engine, &silence, &[timeline[3].with(Setting::Freeze, 0.0)], || 1000),
+            &automate(engine, &first_silence, &[timeline[3].with(Setting::Freeze, 0.0)], || 1000),
         );
         let input_peak = signals::peak(&signals::map(&input, |sample| if sample.is_finite() { sample } else { 0.0 }));
         assert!(

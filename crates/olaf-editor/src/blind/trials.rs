@@ -30,7 +30,7 @@ pub enum Outcome {
 
 /// The setting that decides how much is thrown away: Threshold or Bitrate.
 pub fn in_charge(settings: &Settings) -> Setting {
-    if settings.is_on(Setting::Control) { Setting::Bitrate } else { Setting::Threshold }
+    if settings.with(Setting::Bypass, 0.0).uses(Setting::Bitrate) { Setting::Bitrate } else { Setting::Threshold }
 }
 
 /// A level of the staircase as a value of that setting. Halving a bitrate counts as about 11 dB.

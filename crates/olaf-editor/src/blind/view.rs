@@ -2,6 +2,7 @@
 
 use egui::{Align2, Color32, Rect, vec2};
 use olaf_core::Settings;
+use olaf_core::inspect::Standard;
 
 use super::report::Report;
 use super::staircase::{MOST_TRIALS, Staircase};
@@ -108,10 +109,16 @@ impl BlindTest {
         }
 
         let moves = format!("The same, while {} follows your answers", in_charge(&settings).spec().name);
-        let (length, start) =
-            offer(canvas, limit_area, "Where do you stop?", [&moves, "to where you stop hearing the codec."]);
-        line(canvas, length, &format!("Up to {MOST_TRIALS} trials"), theme::DIM);
-        if button(canvas, start, "Find my limit", hindrance.is_none()) {
+        let can_move = Standard::of(&settings).is_none_or(Standard::follows_bitrate);
+        let lines = match can_move {
+            true => [&moves, "to where you stop hearing the codec."],
+            false => ["This codec has only one bitrate,", "so there is no limit to find."],
+        };
+        let (length, start) = offer(canvas, limit_area, "Where do you stop?", lines);
+        if can_move {
+            line(canvas, length, &format!("Up to {MOST_TRIALS} trials"), theme::DIM);
+        }
+        if button(canvas, start, "Find my limit", hindrance.is_none() && can_move) {
             self.start(Method::Staircase(Staircase::new()), settings, monitor, dice.roll());
         }
     }

@@ -1,36 +1,28 @@
 //! What was kept and dropped over time, and the newest block against the threshold.
 
-use egui::{Color32, ColorImage, CursorIcon, Pos2, Rect, Role, Sense, TextureHandle, TextureOptions, vec2};
+use egui::{Color32, ColorImage, CursorIcon, Pos2, Rect, Role, Sense, vec2};
 use olaf_core::inspect::{PacketStatus, Row};
 use olaf_core::{Format, Setting};
 
+use super::map::{MAP_SIZE, MARKED_HZ, Map, block_columns, stripe};
 use super::plot::{Frequencies, Levels, Mark, Plot, legend};
 use crate::canvas::{self, Canvas};
 use crate::controller::Controller;
-use crate::monitor::{Block, MAP_SECONDS, Monitor};
+use crate::monitor::{Block, Monitor};
 use crate::theme;
 
 const LEVELS: Levels = Levels(-90.0, 24.0);
-const MAP_SIZE: [usize; 2] = [400, 160];
-const MARKED_HZ: [f32; 3] = [100.0, 1e3, 1e4];
 
 #[derive(Default)]
 pub struct Coefficients {
-    texture: Option<TextureHandle>,
+    map: Map,
 }
 
-/// The more of a row is kept, the brighter it is. A packet that did not arrive whole is striped.
-fn colour(row: &Row, status: PacketStatus, y: usize) -> Color32 {
+/// The more of a row is kept, the brighter it is.
+fn colour(row: &Row, status: PacketStatus) -> Color32 {
     let level = LEVELS.place(row.level_db).clamp(0.0, 1.0);
     match status {
-        PacketStatus::Lost => {
-            if y % 6 < 2 {
-                theme::ALARM
-            } else {
-                theme::WELL
-            }
-        }
-        PacketStatus::Corrupted if y.is_multiple_of(6) => theme::ALARM,
+        PacketStatus::Lost => theme::WELL,
         _ if row.kept > 0.0 && status != PacketStatus::Frozen => theme::WELL
             .lerp_to_gamma(theme::LOSSY, 0.3 + 0.7 * row.kept.sqrt())
             .lerp_to_gamma(theme::TEXT, (2.5 * level - 1.9).max(0.0)),
@@ -42,19 +34,15 @@ fn draw_map(monitor: &Monitor, frequencies: Frequencies) -> ColorImage {
     let [width, height] = MAP_SIZE;
     let mut image = ColorImage::filled(MAP_SIZE, theme::WELL);
     let heights_hz: Vec<_> = (0..height).map(|y| frequencies.hz((y as f32 + 0.5) / height as f32)).collect();
-    let mut age = 0.0;
-    let mut right = width;
-    for block in monitor.blocks.iter().rev() {
-        age += block.seconds;
-        let left = (width as f32 * (1.0 - age / MAP_SECONDS)).round() as usize;
+    for (block, columns) in block_columns(monitor) {
         let mut rows = block.rows.iter().peekable();
         for (y, &hz) in heights_hz.iter().enumerate() {
             while rows.next_if(|row| row.hz.1 < hz).is_some() {}
             if let Some(row) = rows.peek() {
-                image.pixels[(height - 1 - y) * width..][left..right].fill(colour(row, block.status, y));
+                image.pixels[(height - 1 - y) * width..][columns.clone()]
+                    .fill(stripe(block.status, y).unwrap_or_else(|| colour(row, block.status)));
             }
         }
-        right = left;
     }
     image
 }
@@ -71,17 +59,7 @@ impl Coefficients {
     ) {
         let frequencies = Frequencies::new(format);
         let (left, right) = area.split_left_right_at_fraction(0.5);
-        let map = Plot::new(canvas, left);
-        let ago = |seconds: f32| {
-            (1.0 - seconds / MAP_SECONDS, if seconds == 0.0 { "now".to_owned() } else { format!("{seconds} s ago") })
-        };
-        map.x_axis(canvas, [MAP_SECONDS, MAP_SECONDS / 2.0, 0.0].map(ago));
-        map.y_axis(canvas, frequencies.marks(&MARKED_HZ));
-        let texture = self.texture.get_or_insert_with(|| {
-            canvas.ui.ctx().load_texture("map", ColorImage::filled(MAP_SIZE, theme::WELL), TextureOptions::NEAREST)
-        });
-        texture.set(draw_map(monitor, frequencies), TextureOptions::NEAREST);
-        canvas.image(map.0, texture.id());
+        self.map.show(canvas, left, frequencies, draw_map(monitor, frequencies));
 
         let plot = Plot::new(canvas, right.with_min_x(right.left() + 6.0));
         plot.x_axis(canvas, frequencies.marks(&MARKED_HZ));

@@ -36,6 +36,7 @@ impl Fake {
                 settings,
                 modulations: Vec::new(),
                 granted_latency,
+                granted_generations: 1.0,
                 is_active: true,
                 sample_rate: RATE,
             },
@@ -57,6 +58,7 @@ impl Fake {
         self.engine = new_engine(channels);
         self.engine.set_latency(&self.parameters.settings);
         self.parameters.granted_latency = self.parameters.settings.get(Setting::Latency);
+        self.parameters.granted_generations = self.parameters.settings.get(Setting::Generations);
     }
 
     pub fn process(&mut self, channels: &mut [&mut [f32]]) {

@@ -279,16 +279,61 @@ fn typing_after_save_names_the_preset() {
 }
 
 #[test]
-fn the_three_transforms_are_one_choice() {
+fn the_seven_codecs_are_one_choice() {
     let mut rig = Rig::new();
     rig.click("Coefficients");
     let cosine = Settings::default().with(Setting::Cosine, 1.0);
     let haar = Settings::default().with(Setting::Transform, 0.0);
-    for (name, expected) in [("Cosine", cosine), ("Haar", haar), ("Olaf", Settings::default())] {
-        rig.click(&format!("Transform: {name}"));
+    let standards = [("G.711", 1.0), ("GSM", 2.0), ("ADPCM", 3.0), ("Opus", 4.0)];
+    let standards = standards.map(|(name, value)| (name, cosine.with(Setting::Codec, value)));
+    let wavelets = [("Haar", haar), ("Olaf", Settings::default())];
+    for (name, expected) in [("Cosine", cosine)].into_iter().chain(standards).chain(wavelets) {
+        rig.click(&format!("Codec: {name}"));
         rig.play_music();
         assert_eq!(rig.settings(), expected);
     }
+}
+
+#[test]
+fn a_standard_codec_shows_its_stream_and_no_threshold() {
+    let mut rig = Rig::new();
+    rig.click("Coefficients");
+    rig.click("Codec: GSM");
+    rig.click("Mono");
+    rig.play_music();
+    assert!(
+        ["13.2", "Packets", "8 kHz", "20.0 ms", "33 bytes", "GSM has only one bitrate."]
+            .iter()
+            .all(|text| rig.shows(text))
+    );
+    assert!(!rig.shows("Threshold") && !rig.shows("Coefficients"));
+    rig.click("Test");
+    rig.click("Find my limit");
+    assert!(rig.shows("there is no limit to find"));
+
+    rig.click("Codec: ADPCM");
+    rig.drag(rig.knob("Bitrate"), 24.0, Modifiers::NONE);
+    let rate_khz = rig.settings().get(Setting::Bitrate) / 4.0;
+    assert!(rate_khz > 10.0 && rig.shows(&format!("{rate_khz:.1} kHz")));
+}
+
+#[test]
+fn a_codec_says_what_latency_it_needs_and_generations_wait_for_the_host() {
+    let mut rig = Rig::new();
+    rig.click("Codec: GSM");
+    rig.drag(rig.knob("Latency"), -240.0, Modifiers::NONE);
+    assert!(!rig.shows("GSM needs"));
+    rig.host().restart(2);
+    rig.play_music();
+    assert!(rig.shows("GSM needs Latency 2048. The track plays on without it."));
+    rig.click("Codec: G.711");
+    assert!(!rig.shows("needs Latency"));
+
+    rig.drag(rig.knob("Generations"), 48.0, Modifiers::NONE);
+    assert!(rig.shows("Generations stays 1 until the fake") && rig.shows("Latency value: 128 · 10.7 ms"));
+    rig.host().restart(2);
+    rig.play_music();
+    assert!(!rig.shows("Generations stays"));
 }
 
 #[test]
@@ -313,7 +358,10 @@ fn every_tab_draws_any_audio_at_every_size_and_scale_with_every_control_named_an
             rig.click(tab);
             rig.click("Next preset");
             rig.play(signals::joined(&signals::awkward(&mut rng, 2, 9600), &signals::awkward(&mut rng, 2, 9600)));
-            assert!(Setting::ALL.iter().all(|setting| rig.shows(setting.spec().name)));
+            // Transform is among the buttons of Codec.
+            assert!(
+                Setting::ALL.iter().all(|&setting| setting == Setting::Transform || rig.shows(setting.spec().name))
+            );
             for node in [Role::Button, Role::RadioButton, Role::Slider]
                 .into_iter()
                 .flat_map(|role| rig.harness.query_all_by_role(role))

@@ -53,7 +53,7 @@ pub fn of_each_control(settings: &Settings, sound: &Sound) -> Vec<Measure> {
         let distance = ((highest - lowest) / 3.0).max(1.0);
         let lower = from.get(setting) - distance;
         let to = from.with(setting, if lower >= lowest { lower } else { from.get(setting) + distance });
-        let is_tried = from.uses(setting) && !setting.is_setup() && undamaged(&to) == to;
+        let is_tried = from.uses(setting) && !setting.changes_latency() && undamaged(&to) == to;
         is_tried.then(|| (format!("{} {}", setting.spec().name, setting.text(to.get(setting))), to))
     };
     changes(&from, Setting::ALL.iter().filter_map(jump), sound)

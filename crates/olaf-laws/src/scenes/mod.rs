@@ -29,7 +29,8 @@ pub struct Scene {
 }
 
 pub const SCENES: &[Scene] = &[
-    Scene { law: Law::Level, name: "mono and hard left", suits: any, play: placing::mono_and_hard_left },
+    Scene { law: Law::Level, name: "a mono track", suits: any, play: placing::mono_track },
+    Scene { law: Law::Level, name: "hard left", suits: any, play: placing::hard_left },
     Scene { law: Law::Level, name: "other rates", suits: Sound::is_generated, play: placing::other_rates },
     Scene { law: Law::Level, name: "short Latency", suits: any, play: placing::short_latency },
     Scene { law: Law::Level, name: "Mix at a short Latency", suits: is_bass, play: placing::mix_at_a_short_latency },

@@ -71,7 +71,8 @@ pub fn few_bits(settings: &Settings, sound: &Sound) -> Vec<Measure> {
     if !settings.uses(Setting::Bitrate) {
         return Vec::new();
     }
-    let usual = undamaged(settings);
+    // What Low Cut and Difference leave out is not the bitrate's doing.
+    let usual = choosing(&choosing(&undamaged(settings), Setting::LowCut, "off"), Setting::Listen, "output");
     let low = usual.with(Setting::Bitrate, LOW_KBPS);
     let window = sound.frames(0.005);
     let least_db = level_db(sound.samples()) - 10.0;

@@ -1,5 +1,6 @@
 //! The same sound on other tracks: mono, panned, at other rates, and at a short Latency.
 
+use olaf_core::inspect::Standard;
 use olaf_core::{Setting, Settings};
 use olaf_signals as signals;
 
@@ -19,14 +20,17 @@ fn against_the_centre(settings: &Settings, sound: &Sound) -> impl Fn(&str, &[f32
     }
 }
 
-pub fn mono_and_hard_left(settings: &Settings, sound: &Sound) -> Vec<Measure> {
+pub fn mono_track(settings: &Settings, sound: &Sound) -> Vec<Measure> {
+    let settings = undamaged(settings);
+    let compare = against_the_centre(&settings, sound);
+    vec![compare("in mono", &Track::new(1, sound.rate(), &settings).play(sound.samples()).left())]
+}
+
+pub fn hard_left(settings: &Settings, sound: &Sound) -> Vec<Measure> {
     let settings = undamaged(settings);
     let compare = against_the_centre(&settings, sound);
     let hard_left = [sound.samples().to_vec(), vec![0.0; sound.samples().len()]];
-    vec![
-        compare("in mono", &Track::new(1, sound.rate(), &settings).play(sound.samples()).left()),
-        compare("hard left", &Track::new(2, sound.rate(), &settings).play_channels(&hard_left).left()),
-    ]
+    vec![compare("hard left", &Track::new(2, sound.rate(), &settings).play_channels(&hard_left).left())]
 }
 
 pub fn other_rates(settings: &Settings, sound: &Sound) -> Vec<Measure> {
@@ -45,7 +49,10 @@ pub fn short_latency(settings: &Settings, sound: &Sound) -> Vec<Measure> {
 }
 
 /// Half of the input and half of a clean codec add up to the input, wherever Bandwidth lets a tone through.
+///
+/// A standard codec and Low Cut take from a tone by themselves. There the two halves must add up as they do in phase.
 pub fn mix_at_a_short_latency(settings: &Settings, sound: &Sound) -> Vec<Measure> {
+    const TELEPHONE_HZ: f64 = 3400.0;
     let mut clean = undamaged(settings).with(Setting::Mix, 50.0).with(Setting::Output, 0.0);
     for (setting, text) in [
         (Setting::Control, "threshold"),
@@ -55,10 +62,15 @@ pub fn mix_at_a_short_latency(settings: &Settings, sound: &Sound) -> Vec<Measure
     ] {
         clean = choosing(&clean, setting, text);
     }
-    let top_cycles = f64::from(settings.get(Setting::Bandwidth)) / f64::from(sound.rate());
+    let is_clean = Standard::of(settings).is_none() && settings.get(Setting::LowCut) == Setting::LowCut.spec().default;
+    let top_hz = f64::from(settings.get(Setting::Bandwidth)).min(if is_clean { f64::MAX } else { TELEPHONE_HZ });
+    let top_cycles = top_hz / f64::from(sound.rate());
     let dip_db = |short: &Settings, twentieths: u8| {
         let tone = signals::tone(1, sound.frames(0.1), top_cycles * f64::from(twentieths) / 20.0, 0.25).remove(0);
-        level_db(&tone) - level_db(&Track::new(1, sound.rate(), short).play(&tone).left())
+        let played_db = |settings: &Settings| level_db(&Track::new(1, sound.rate(), settings).play(&tone).left());
+        let wet_db = if is_clean { level_db(&tone) } else { played_db(&short.with(Setting::Mix, 100.0)) };
+        let halves = [level_db(&tone), wet_db].map(|db| 0.5 * f64::from(signals::gain_of_db(db as f32)));
+        20.0 * (halves[0] + halves[1]).log10() - played_db(short)
     };
     let deepest = |(name, short)| {
         measure(

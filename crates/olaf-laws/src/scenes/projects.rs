@@ -37,6 +37,7 @@ pub fn frozen_at_a_short_latency(settings: &Settings, sound: &Sound) -> Vec<Meas
     // A clean codec, so that what is caught is the note.
     let clean = choosing(&choosing(settings, Setting::Control, "threshold"), Setting::Threshold, "off")
         .with(Setting::Output, 0.0);
+    let clean = choosing(&clean, Setting::LowCut, "off");
     let input_db = level_db(sound.samples());
     let usual_db = level_db(&frozen(&clean, sound).1);
     let loss = |(name, short)| {

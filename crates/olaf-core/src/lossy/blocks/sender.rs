@@ -74,6 +74,7 @@ impl Sender {
             threshold_db: threshold_db.is_finite().then_some(threshold_db),
             coefficients: self.place.span.coefficients(),
             kept,
+            packet_frames: None,
         }
     }
 

@@ -44,14 +44,15 @@ impl Synthesis {
         decoded.ceiling = if decoded.is_silent { 0 } else { contents.ceiling.magnitude() };
         self.bands.divide(span.coefficients());
         self.folding.prepare(span, contents.sharpness);
-        for (index, samples) in decoded.channels.iter_mut().enumerate() {
+        let blocks = &mut decoded.channels[..contents.channels.len()];
+        for (index, samples) in blocks.iter_mut().enumerate() {
             if self.restore_core(contents, index) {
                 self.unfold(contents, samples);
             } else {
                 samples[..span.size].fill(0);
             }
         }
-        for (blocks, channels) in decoded.channels.chunks_mut(2).zip(contents.channels.chunks(2)) {
+        for (blocks, channels) in blocks.chunks_mut(2).zip(contents.channels.chunks(2)) {
             finish_pair(blocks, channels[0].joint, span.size, decoded.ceiling);
         }
     }

@@ -38,7 +38,9 @@ impl Synthesis {
             self.decode_channel(contents, channel, &mut block[..size]);
         }
         decoded.ceiling = if decoded.is_silent { 0 } else { contents.ceiling.magnitude() };
-        for (blocks, channels) in decoded.channels.chunks_mut(2).zip(contents.channels.chunks(2)) {
+        for (blocks, channels) in
+            decoded.channels[..contents.channels.len()].chunks_mut(2).zip(contents.channels.chunks(2))
+        {
             apply_envelopes(blocks, channels, &mut self.coefficients[..size]);
             finish_pair(blocks, channels[0].joint, size, decoded.ceiling);
         }
