@@ -5,6 +5,7 @@ use std::io::Cursor;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::{Params, Plugin, PluginState};
 use olaf_core::file::{Reader, SampleType, Samples, Source, VERSION, Writer};
+use olaf_core::seam::LoneLine;
 use olaf_core::{Engine, Format, Preset, Setting, Settings, bitplane};
 use olaf_readers::Input;
 use olaf_signals as signals;
@@ -14,6 +15,8 @@ const VERSION_AT: usize = 4;
 /// Reading stops after this many samples, to keep each run short.
 const ENOUGH: usize = 1 << 20;
 const RATES: [u32; 4] = [44_100, 1000, 96_000, 768_000];
+const STREAM_RATES: [u32; 5] = [48_000, 8000, 44_100, 16_000, 1000];
+const MOST_STREAM_PACKETS: usize = 24;
 
 fn next(bytes: &mut &[u8]) -> usize {
     bytes.split_off_first().map_or(0, |&byte| byte.into())
@@ -233,6 +236,39 @@ pub fn engine(mut bytes: &[u8]) {
     assert_eq!(engine.meter().mismatches, 0);
 }
 
+/// A standard codec's decoder gets any bytes in the place of its packets, or loses them, between any stretches of input.
+pub fn stream_packet(mut bytes: &[u8]) {
+    let [codec, bitrate, latency, layout] = [(); 4].map(|()| next(&mut bytes));
+    let settings = Settings::default()
+        .with(Setting::Codec, (1 + codec % 4) as f32)
+        .with(Setting::Stereo, (codec / 4 % 2) as f32)
+        .with(Setting::Bitrate, Setting::Bitrate.value_at(bitrate as f32 / 255.0))
+        .with(Setting::Latency, (latency % 5) as f32);
+    let format = Format::new(1 + layout % 3, STREAM_RATES[layout / 3 % STREAM_RATES.len()]).unwrap();
+    let Some(mut line) = LoneLine::new(format, &settings) else { return };
+    for _ in 0..MOST_STREAM_PACKETS {
+        let [kind, level, period, length] = [(); 4].map(|()| next(&mut bytes));
+        let amplitude = (level as f32 / 8.0 - 20.0).exp2();
+        let sample = |frame: usize| amplitude * ((frame * frame / (1 + period) % 7) as f32 / 3.0 - 1.0);
+        let mut payload = line.send(sample).to_vec();
+        let damage = bytes.split_off(..length.min(bytes.len())).unwrap();
+        let peak = match kind % 4 {
+            0 => line.receive(None),
+            1 => line.receive(Some(&payload)),
+            2 => line.receive(Some(damage)),
+            _ => {
+                payload.iter_mut().zip(damage).for_each(|(byte, flips)| *byte ^= flips);
+                line.receive(Some(&payload))
+            }
+        };
+        // The codecs clip at full scale, and the magnitudes of the resampler's taps add up to under 4.
+        assert!(peak < 4.0, "{peak}");
+        if bytes.is_empty() {
+            return;
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -251,14 +287,19 @@ mod tests {
         }
     }
 
+    #[test]
+    fn each_standard_decoder_takes_random_packets() {
+        let mut rng = signals::Rng::new(27);
+        (0..400).for_each(|_| stream_packet(&rng.bytes(2000)));
+    }
+
     /// `inputs/TARGET/` holds each target's seeds, and every input that has ever made it fail.
     #[test]
     fn every_kept_input_passes() {
         macro_rules! named {
             ($($target:ident)*) => { [$((stringify!($target), $target as fn(&[u8]))),*] };
         }
-        for (name, target) in
-            named!(container lossless_packet lossy_packet bitplane_stream audio_file preset plugin_state engine)
+        for (name, target) in named!(container lossless_packet lossy_packet stream_packet bitplane_stream audio_file preset plugin_state engine)
         {
             let files: Vec<_> =
                 std::fs::read_dir(format!("{}/inputs/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap().collect();
