@@ -4,6 +4,7 @@ mod desk;
 mod formats;
 mod laws;
 mod misread;
+mod standards;
 mod vorbis;
 
 use std::fs;
@@ -30,6 +31,7 @@ pub fn run(data: &Path) -> Result<()> {
     formats::run(&desk, &data.join("field"), &mut checks)?;
     misread::run(&desk, &data.join("misread"), &mut checks)?;
     vorbis::run(&desk, &recordings, &mut checks)?;
+    standards::run(&desk, &recordings, &mut checks)?;
     true_peaks(&data.join("audio"), &mut checks)?;
     sizes(&recordings, &mut checks)?;
     lossy_behaviour(&recordings, &mut checks);
