@@ -24,7 +24,7 @@ struct Case {
     preset: Option<&'static str>,
 }
 
-const CASES: [Case; 8] = [
+const CASES: [Case; 10] = [
     Case { name: "bypass", flags: "--lossless", texts: "Bypass=On", shares: "Bypass=1", preset: None },
     Case { name: "default settings", flags: "", texts: "", shares: "", preset: None },
     Case {
@@ -49,6 +49,20 @@ const CASES: [Case; 8] = [
         preset: None,
     },
     Case { name: "Latency 256", flags: "--latency 256", texts: "Latency=256", shares: "Latency=0.25", preset: None },
+    Case {
+        name: "G.711 in mono",
+        flags: "--codec g711 --mono",
+        texts: "Codec=G.711,Mono=On",
+        shares: "Codec=0.25,Mono=1",
+        preset: None,
+    },
+    Case {
+        name: "bypass with four generations",
+        flags: "--lossless",
+        texts: "Bypass=On,Generations=4",
+        shares: "Bypass=1,Generations=0.2",
+        preset: None,
+    },
     Case {
         name: "a .vstpreset over Mix 25, at Latency 512",
         flags: "--preset published --latency 512",

@@ -6,6 +6,7 @@ use std::process::Command;
 
 use anyhow::Result;
 use olaf_core::Preset;
+use olaf_core::inspect::Standard;
 use xtask::build;
 use xtask::tools::{Run, command};
 use xtask::workspace;
@@ -24,11 +25,13 @@ fn cases() -> Vec<(String, &'static str)> {
     for index in 0..cases.len() {
         cases.push((format!("decode ours-{index}.olaf"), if index % 2 == 0 { "flac" } else { "wav" }));
     }
-    for preset in Preset::factory() {
+    // Opus uses fused multiply-add on some CPUs.
+    for preset in Preset::factory().iter().filter(|preset| Standard::of(&preset.settings) != Some(Standard::Opus)) {
         let name = preset.name.replace(' ', "-");
         cases.push((format!("render in16.wav --float --preset {name}"), "wav"));
     }
     cases.push(("render in32.wav --latency=128 --packet-loss=30 --smear=60 --auto-gain".to_owned(), "wav"));
+    cases.push(("render in32.wav --codec=adpcm --bitrate=77.7 --generations=3 --packet-loss=30".to_owned(), "wav"));
     for extension in ["mp3", "m4a", "flac"] {
         cases.push((format!("encode seed.{extension}"), "olaf"));
     }
