@@ -52,7 +52,25 @@ pub fn run(folder: &Path, chart: Option<&Path>) -> Result<()> {
     row("Lossy size at −18, −30, −45, −60 dB", shares.join(", "), "Classic = 1".to_owned());
 
     latency_table(&recordings);
-    quality_table(folder, chart)
+    quality_table(folder, chart)?;
+    opus_table(folder)
+}
+
+fn opus_table(folder: &Path) -> Result<()> {
+    println!("\n| ViSQOL / Zimtohrli / kbit/s of the file | {} |", Codec::OPUSES.map(Codec::name).join(" | "));
+    println!("|---|---|---|---|");
+    for (channels, name) in [(1, "Mono"), (2, "Stereo")] {
+        let bench = Bench::new(&corpus_paths(folder)?, channels)?;
+        for target in [12, 32, 96] {
+            let cell = |codec| {
+                let score = bench.score(codec, target)?;
+                Ok(format!("{:.2} / {:.2} / {:.1}", score.visqol, score.zimtohrli, score.kbps))
+            };
+            let cells = Codec::OPUSES.into_iter().map(cell).collect::<Result<Vec<_>>>()?;
+            println!("| {name}, {target} kbit/s | {} |", cells.join(" | "));
+        }
+    }
+    Ok(())
 }
 
 fn latency_table(recordings: &[Recording]) {

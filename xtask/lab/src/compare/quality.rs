@@ -19,13 +19,19 @@ pub enum Codec {
     Cosine,
     Lame,
     Opus,
+    /// `opusenc` as it comes, with a variable bitrate.
+    OpusVbr,
+    /// The engine's Opus.
+    OwnOpus,
 }
 
 impl Codec {
+    /// Olaf's own, and their peers.
     pub const ALL: [Self; 4] = [Self::Olaf, Self::Cosine, Self::Lame, Self::Opus];
+    pub const OPUSES: [Self; 3] = [Self::OwnOpus, Self::OpusVbr, Self::Opus];
 
     pub fn name(self) -> &'static str {
-        ["Olaf", "Cosine, Hi-Fi", "lame", "opusenc"][self as usize]
+        ["Olaf", "Cosine, Hi-Fi", "lame", "opusenc --hard-cbr", "opusenc", "Olaf's Opus"][self as usize]
     }
 }
 
@@ -43,6 +49,7 @@ fn hi_fi(kbps: u32) -> Result<Settings> {
 }
 
 pub struct Bench {
+    olaf: PathBuf,
     python: PathBuf,
     scratch: TempDir,
     sources: Vec<(PathBuf, Recording)>,
@@ -61,7 +68,12 @@ impl Bench {
                 sources.push((mixed.clone(), Recording::read(&mixed)?));
             }
         }
-        Ok(Self { python: python(&["visqol-python", "zimtohrli", "numba", "soundfile"])?, scratch, sources })
+        Ok(Self {
+            olaf: xtask::build::olaf()?,
+            python: python(&["visqol-python", "zimtohrli", "numba", "soundfile"])?,
+            scratch,
+            sources,
+        })
     }
 
     /// Writes the decoded audio to `out`, and returns the size of the coded file.
@@ -80,9 +92,15 @@ impl Bench {
                 // At low rates lame lowers the sample rate, and ffmpeg brings it back.
                 command!("ffmpeg", "-v", "error", "-y", "-i", coded, "-ar", "48000", out).bytes()?;
             }
-            Codec::Opus => {
-                command!("opusenc", "--quiet", "--padding", "0", "--hard-cbr", "--bitrate", rate, path, coded)
-                    .bytes()?;
+            Codec::Opus | Codec::OpusVbr | Codec::OwnOpus => {
+                let mode = if codec == Codec::Opus { "--hard-cbr" } else { "--vbr" };
+                let mut encoder = match codec {
+                    Codec::OwnOpus => {
+                        command!(self.olaf, "encode", "-qf", "--codec", "opus", "--bitrate", rate, path, "-o")
+                    }
+                    _ => command!("opusenc", "--quiet", "--padding", "0", mode, "--bitrate", rate, path),
+                };
+                encoder.arg(&coded).bytes()?;
                 command!("opusdec", "--quiet", "--no-dither", coded, out).bytes()?;
             }
         }
