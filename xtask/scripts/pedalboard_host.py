@@ -2,14 +2,15 @@
 
 render VST3 IN.wav OUT.wav [NAME=TEXT...]   sets parameters, moves the state to a new instance, and renders.
                                             An argument +FILE loads that .vstpreset after the parameters.
-time VST3 IN.wav...                         prints the least CPU seconds of Olaf, Cosine, the bypass and MP3Compressor
+time VST3 IN.wav...                         prints the least CPU seconds of Olaf, Cosine, the bypass and MP3Compressor,
+                                            and of both GSMs on the first channel
 """
 
 import json
 import sys
 import time
 
-from pedalboard import MP3Compressor, load_plugin
+from pedalboard import GSMFullRateCompressor, MP3Compressor, load_plugin
 from pedalboard.io import AudioFile
 
 BUFFER = 512
@@ -41,7 +42,10 @@ def least_seconds(bundle: str, sources: list[str]) -> dict[str, float]:
         "cosine": load_plugin(bundle),
         "bypass": load_plugin(bundle),
         "mp3": MP3Compressor(2),
+        "gsm": load_plugin(bundle),
+        "their_gsm": GSMFullRateCompressor(),
     }
+    plugins["gsm"].codec = "GSM"  # type: ignore[attr-defined]
     plugins["cosine"].cosine = True  # type: ignore[attr-defined]
     plugins["bypass"].bypass = True  # type: ignore[attr-defined]
     totals = dict.fromkeys(plugins, 0.0)
@@ -51,8 +55,9 @@ def least_seconds(bundle: str, sources: list[str]) -> dict[str, float]:
         least = dict.fromkeys(plugins, float("inf"))
         for _ in range(ROUNDS):
             for name, plugin in plugins.items():
+                channels = audio[:1] if name.endswith("gsm") else audio
                 start = time.process_time()
-                plugin(audio, rate, buffer_size=BUFFER)
+                plugin(channels, rate, buffer_size=BUFFER)
                 least[name] = min(least[name], time.process_time() - start)
         totals = {name: total + least[name] for name, total in totals.items()}
     return totals

@@ -59,6 +59,9 @@ pub fn run(folder: &Path) -> Result<()> {
         for (work, name) in [("The VST3", "lossy"), ("With Cosine", "cosine"), ("In bypass", "bypass")] {
             row(&format!("{work}, in pedalboard, {manner}"), "`MP3Compressor(2)`", [seconds(name)?, seconds("mp3")?]);
         }
+        // As if for both channels.
+        let gsms = [2.0 * seconds("gsm")?, 2.0 * seconds("their_gsm")?];
+        row(&format!("With GSM in mono, in pedalboard, {manner}"), "`GSMFullRateCompressor`", gsms);
     }
     let encode = command!(olaf, "encode", "-f", "--bitrate", "128", wav, "-o", file("a.olaf"));
     row(
@@ -77,6 +80,7 @@ pub fn run(folder: &Path) -> Result<()> {
     row("Decoding that", "`flac -d`", race(decode(), command!("flac", "-sfd", file("a.flac"), "-o", out))?);
 
     callbacks()?;
+    standard_callbacks()?;
     silence(&clap, &music)?;
     instances(&clap)
 }
@@ -176,6 +180,53 @@ fn callbacks() -> Result<()> {
             }
         }
         row(name, costliest);
+    }
+    Ok(())
+}
+
+/// Each callback's CPU time in µs is the least of five runs, which leaves out the machine's interruptions. Returns the
+/// costliest and the mean. With `loop_frames`, the song jumps back that often.
+fn costliest_callback_micros(input: &signals::Audio, rate: u32, text: &str, loop_frames: usize) -> Result<[f64; 2]> {
+    const BUFFER: usize = 64;
+    let settings = olaf_signals::settings(text);
+    let mut least = vec![f64::INFINITY; input[0].len().div_ceil(BUFFER)];
+    for _ in 0..5 {
+        let mut engine = Engine::new(Format::new(2, rate)?);
+        engine.set_latency(&settings);
+        let mut audio = input.clone();
+        let (left, right) = audio.split_at_mut(1);
+        for (index, (left, right)) in left[0].chunks_mut(BUFFER).zip(right[0].chunks_mut(BUFFER)).enumerate() {
+            let start = ThreadTime::now();
+            engine.set_song_position((index * BUFFER % loop_frames) as i64);
+            engine.process(&mut [left, right], &settings);
+            least[index] = least[index].min(1e6 * start.elapsed().as_secs_f64());
+        }
+    }
+    Ok([least.iter().copied().fold(0.0, f64::max), crate::measures::mean(&least)])
+}
+
+fn standard_callbacks() -> Result<()> {
+    println!(
+        "\n| Callbacks of 64 frames, stereo | Deadline, µs | Costliest | With a loop's turns | Mean |\n|---|---|---|---|---|"
+    );
+    for (text, rate) in [
+        ("codec=g711", 48_000),
+        ("codec=gsm", 48_000),
+        ("codec=adpcm bitrate=88.2", 48_000),
+        ("codec=opus bitrate=10 mono=on", 48_000),
+        ("codec=opus bitrate=32", 48_000),
+        ("codec=opus bitrate=96", 48_000),
+        ("codec=opus bitrate=256", 48_000),
+        ("codec=opus bitrate=96", 44_100),
+        ("codec=opus bitrate=256", 44_100),
+        ("codec=opus bitrate=96 packet-loss=20", 48_000),
+        ("codec=opus bitrate=32 generations=6", 48_000),
+    ] {
+        let music = signals::music(rate, 10 * rate as usize);
+        let [costliest, mean] = costliest_callback_micros(&music, rate, text, usize::MAX)?;
+        let [looped, _] = costliest_callback_micros(&music, rate, text, 64 * 701)?;
+        let deadline = 64e6 / f64::from(rate);
+        println!("| {text}, {rate} Hz | {deadline:.0} | {costliest:.0} | {looped:.0} | {mean:.1} |");
     }
     Ok(())
 }
