@@ -160,6 +160,18 @@ fn opus_follows_bitrate_and_narrows_as_that_falls() {
 }
 
 #[test]
+fn opus_keeps_to_a_low_bitrate_on_sounds_that_are_not_speech() {
+    let frames = 5 * SECOND;
+    let sounds = [chord(1, RATE, frames), signals::noise(1, 1, frames, -15.0), signals::noise(1, 1, frames, -65.0)];
+    for (index, input) in sounds.iter().enumerate() {
+        for kbps in [6.0, 8.0, 10.0] {
+            let taken = render(input, &format!("codec=opus bitrate={kbps}")).1.total.kbps();
+            assert!((taken / kbps - 1.0).abs() < 0.1, "sound {index} takes {taken} for {kbps}");
+        }
+    }
+}
+
+#[test]
 fn bandwidth_cuts_a_standard_codec_and_keeps_it_in_line() {
     let input = signals::noise(2, 1, SECOND, -20.0);
     for text in STANDARDS {

@@ -26,6 +26,8 @@ const SHORTEST_PACKETS_COMPLEXITY: i32 = 0;
 /// most this share of the bitrate.
 const CATCHING_UP_SECONDS: f32 = 1.0;
 const MOST_CATCHING_UP_SHARE: f32 = 0.25;
+/// SILK takes far less than it is offered for a faint or steady sound, so it is offered this many times its shortfall.
+const SPEECH_SHORTFALL_WEIGHT: f32 = 6.0;
 
 /// An elementary stream's part in the last packet.
 struct Part {
@@ -108,7 +110,8 @@ impl StreamCodec for Opus {
         let frames = stream.packet_frames;
         let target_bps = 1000.0 * stream.kbps;
         self.owed_bits = limited(self.owed_bits, MOST_CATCHING_UP_SHARE * CATCHING_UP_SECONDS * target_bps);
-        let channel_bps = (target_bps + self.owed_bits / CATCHING_UP_SECONDS) / stream.channels as f32;
+        let weight = if stream.is_speech && self.owed_bits > 0.0 { SPEECH_SHORTFALL_WEIGHT } else { 1.0 };
+        let channel_bps = (target_bps + weight * self.owed_bits / CATCHING_UP_SECONDS) / stream.channels as f32;
         let is_shortest = frames == frames_in(SHORTEST_CELT_MICROS, stream.rate);
 
         let start = packet.len();
