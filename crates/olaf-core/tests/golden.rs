@@ -61,7 +61,11 @@ fn assert_folder_decodes_to(folder: &str, version: u8, expected: &str) {
 
 #[test]
 fn presets_of_every_version_keep_every_value() {
-    for stored in [include_str!("golden/v1.olafpreset"), include_str!("golden/v2.olafpreset")] {
+    for stored in [
+        include_str!("golden/v1.olafpreset"),
+        include_str!("golden/v2.olafpreset"),
+        include_str!("golden/v3.olafpreset"),
+    ] {
         let written = Preset::parse(stored.as_bytes()).unwrap().to_string();
         for line in stored.lines().filter(|line| !line.starts_with("bypass")) {
             assert!(written.lines().any(|again| again == line), "{line} is not in {written}");
@@ -90,6 +94,19 @@ fn renders_are_the_same_everywhere() {
         format!("{:016x}", hash(&Samples::from_channels(&output), START))
     });
     assert_eq!(hashes, ["820ff760f5cc298d", "4f0f301824d659f7", "2e00420b1be1a533"]);
+}
+
+/// Opus is left out, as its crate computes otherwise on other CPUs.
+#[test]
+fn the_standard_codecs_and_their_resampler_are_the_same_everywhere() {
+    let stored = Preset::parse(include_bytes!("golden/v3.olafpreset")).unwrap().settings;
+    let g711 = signals::settings("codec=g711 bandwidth=3400 packet-loss=20");
+    let adpcm = signals::settings("codec=adpcm bitrate=88.2 latency=256 corruption=50");
+    let hashes = [stored, g711, adpcm].map(|settings| {
+        let (output, _) = signals::render(&signals::music(44_100, 44_100), 44_100, &settings);
+        format!("{:016x}", hash(&Samples::from_channels(&output), START))
+    });
+    assert_eq!(hashes, ["2086638f88086439", "ed6bee09c97f040f", "31d6070cb75b5888"]);
 }
 
 #[test]
