@@ -172,6 +172,33 @@ fn opus_keeps_to_a_low_bitrate_on_sounds_that_are_not_speech() {
 }
 
 #[test]
+fn a_sudden_fall_of_opuss_bitrate_leaves_no_gap() {
+    for (channels, from_kbps, to_kbps) in [(1, 64, 18), (2, 256, 16), (2, 32, 16)] {
+        let mut audio = chord(channels, RATE, SECOND);
+        let mut engine = Engine::new(Format::new(channels, RATE).unwrap());
+        for (kbps, half) in [(from_kbps, 0..SECOND / 2), (to_kbps, SECOND / 2..SECOND)] {
+            let mut parts: Vec<_> = audio.iter_mut().map(|samples| &mut samples[half.clone()]).collect();
+            engine.process(&mut parts, &with(&format!("codec=opus bitrate={kbps}")));
+        }
+        let input = chord(channels, RATE, SECOND);
+        let output = signals::cut(&audio, engine.latency()..SECOND);
+        for start in (SECOND / 4..3 * SECOND / 4).step_by(480) {
+            let [dry_db, wet_db] =
+                [&input, &output].map(|audio| signals::level_db(&signals::cut(audio, start..start + 960)));
+            assert!(wet_db > dry_db - 3.0, "from {from_kbps} to {to_kbps}, at {start}: {}", wet_db - dry_db);
+        }
+    }
+}
+
+#[test]
+fn opuss_shortest_packets_keep_a_source_beside_digital_silence() {
+    let input = vec![chord(1, RATE, SECOND).remove(0), vec![0.0; SECOND]];
+    let output = render(&input, "codec=opus bitrate=128 latency=256").0;
+    assert!(signals::snr_db(&input, &output) > 15.0);
+    assert_eq!(signals::peak(&output[1..]), 0.0);
+}
+
+#[test]
 fn bandwidth_cuts_a_standard_codec_and_keeps_it_in_line() {
     let input = signals::noise(2, 1, SECOND, -20.0);
     for text in STANDARDS {

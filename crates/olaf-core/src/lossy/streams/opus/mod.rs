@@ -8,9 +8,10 @@ mod blank;
 use std::ops::Range;
 
 use super::codec::{Samples, StreamCodec};
-use super::stream::{SHORTEST_CELT_MICROS, Stream, frames_in, longest_packet};
+use super::stream::{PACKET_MICROS, SHORTEST_CELT_MICROS, Stream, frames_in, longest_packet};
 use crate::Format;
 use crate::level::{limited, sanitized};
+use crate::rng::Rng;
 use blank::{BLANKS, Blanks, Ends, Kind};
 
 const HIGHEST_RATE: u32 = 48_000;
@@ -28,6 +29,11 @@ const CATCHING_UP_SECONDS: f32 = 1.0;
 const MOST_CATCHING_UP_SHARE: f32 = 0.25;
 /// SILK takes far less than it is offered for a faint or steady sound, so it is offered this many times its shortfall.
 const SPEECH_SHORTFALL_WEIGHT: f32 = 6.0;
+/// The encoder pays for large packets out of the next ones, and after a sudden fall of the bitrate that leaves those
+/// empty. So a packet aims at no less than this share of what the last one did.
+const STEEPEST_FALL_SHARE: f32 = 0.85;
+/// One step of 16 bits. Saying that a band or a side is emptier than that would take most of a short packet's bits.
+const DITHER_PEAK: f32 = 1.0 / 32_768.0;
 
 /// An elementary stream's part in the last packet.
 struct Part {
@@ -41,8 +47,10 @@ pub(super) struct Opus {
     ends: Vec<Ends>,
     parts: Vec<Part>,
     channels: usize,
-    /// The bits by which the packets so far fall short of the bitrate.
+    /// What the last packet aimed at, and the bits by which the packets so far fall short of their aims.
+    target_bps: f32,
     owed_bits: f32,
+    dither: Rng,
     /// One elementary stream's samples, with its channels taking turns, and its packet.
     interleaved: Vec<f32>,
     bytes: Vec<u8>,
@@ -56,7 +64,9 @@ impl Opus {
             ends: Vec::with_capacity(channels),
             parts: Vec::with_capacity(channels),
             channels,
+            target_bps: 0.0,
             owed_bits: 0.0,
+            dither: Rng::new(0),
             interleaved: vec![0.0; 2 * longest_packet(HIGHEST_RATE)],
             bytes: vec![0; MOST_BYTES],
         }
@@ -94,7 +104,9 @@ fn write_length(bytes: usize, packet: &mut Vec<u8>) {
 
 impl StreamCodec for Opus {
     fn start(&mut self, stream: &Stream) {
+        self.target_bps = 0.0;
         self.owed_bits = 0.0;
+        self.dither = Rng::new(0);
         self.ends.clear();
         for channels in stream.opus_streams() {
             let kind = Kind { rate: stream.rate, channels: channels.len(), is_speech: stream.is_speech };
@@ -108,10 +120,12 @@ impl StreamCodec for Opus {
 
     fn encode(&mut self, input: &Samples, stream: &Stream, packet: &mut Vec<u8>) {
         let frames = stream.packet_frames;
-        let target_bps = 1000.0 * stream.kbps;
+        let target_bps = (1000.0 * stream.kbps).max(STEEPEST_FALL_SHARE * self.target_bps);
+        self.target_bps = target_bps;
         self.owed_bits = limited(self.owed_bits, MOST_CATCHING_UP_SHARE * CATCHING_UP_SECONDS * target_bps);
         let weight = if stream.is_speech && self.owed_bits > 0.0 { SPEECH_SHORTFALL_WEIGHT } else { 1.0 };
         let channel_bps = (target_bps + weight * self.owed_bits / CATCHING_UP_SECONDS) / stream.channels as f32;
+        let is_short = frames < frames_in(PACKET_MICROS[0], stream.rate);
         let is_shortest = frames == frames_in(SHORTEST_CELT_MICROS, stream.rate);
 
         let start = packet.len();
@@ -123,6 +137,9 @@ impl StreamCodec for Opus {
                 let own = interleaved[side..].iter_mut().step_by(channels.len());
                 // The decoder clips at full scale anyway.
                 own.zip(samples).for_each(|(out, &sample)| *out = limited(sample, 1.0));
+            }
+            if is_short && interleaved.iter().any(|&sample| sample != 0.0) {
+                interleaved.iter_mut().for_each(|sample| *sample += self.dither.between(-DITHER_PEAK, DITHER_PEAK));
             }
             ends.encoder.bitrate_bps = (channel_bps * channels.len() as f32) as i32;
             ends.encoder.complexity = if is_shortest { SHORTEST_PACKETS_COMPLEXITY } else { COMPLEXITY };
