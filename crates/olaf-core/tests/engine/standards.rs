@@ -199,6 +199,16 @@ fn opuss_shortest_packets_keep_a_source_beside_digital_silence() {
 }
 
 #[test]
+fn a_lower_bitrate_never_makes_opus_take_more() {
+    for (channels, latency) in [(1, 512), (2, 512), (2, 1024)] {
+        let input = &music(1)[..channels];
+        let taken = [6, 10, 14, 24, 32]
+            .map(|kbps| render(input, &format!("codec=opus bitrate={kbps} latency={latency}")).1.total.kbps());
+        assert!(taken.is_sorted_by(|lower, higher| *lower < 1.05 * higher), "{channels}, {latency}: {taken:?}");
+    }
+}
+
+#[test]
 fn bandwidth_cuts_a_standard_codec_and_keeps_it_in_line() {
     let input = signals::noise(2, 1, SECOND, -20.0);
     for text in STANDARDS {

@@ -59,10 +59,7 @@ pub(super) fn layout(format: Format, config: &CodecConfig) -> Option<Layout> {
         Standard::Adpcm => adpcm(plain, room, highest_adpcm_rate(format)),
         Standard::Opus => {
             let pairs = if config.stereo == Stereo::LeftRight { Pairs::NONE } else { config.pairs };
-            // The highest rate needs the shortest filters. With it to fall back on, Bitrate never decides whether Opus fits.
-            let at_best_rate = |micros| opus(Stream { pairs, ..plain }, micros, room.host_rate, 0);
-            let at_highest_rate = |micros| opus(Stream { pairs, ..plain }, micros, room.host_rate, u32::MAX);
-            room.best(at_best_rate).or_else(|| room.best(at_highest_rate))
+            opus(Stream { pairs, ..plain }, room)
         }
     }
 }
@@ -86,9 +83,25 @@ fn adpcm(plain: Stream, room: Room, highest_rate: u32) -> Option<Layout> {
     })
 }
 
+/// Shorter packets need more bits. So where none that fit can keep to Bitrate, the longest are taken.
+fn opus(plain: Stream, room: Room) -> Option<Layout> {
+    let best_where = |is_allowed: &dyn Fn(u32, &Stream) -> bool| {
+        let from_rate = |least_rate| {
+            room.best(|micros| {
+                opus_stream(plain, micros, room.host_rate, least_rate).filter(|stream| is_allowed(micros, stream))
+            })
+        };
+        // The highest rate needs the shortest filters. With it to fall back on, Bitrate never decides whether Opus fits.
+        from_rate(0).or_else(|| from_rate(u32::MAX))
+    };
+    let with_longest_packets =
+        || PACKET_MICROS.into_iter().find_map(|wanted| best_where(&|micros, _| micros == wanted));
+    best_where(&|_, stream| stream.miss != Some(Miss::Above)).or_else(with_longest_packets)
+}
+
 /// The encoder does not narrow its band by itself, so its sample rate follows the bitrate. It is at least `least_rate`,
 /// as far as the host's rate has a use for that.
-fn opus(plain: Stream, packet_micros: u32, host_rate: u32, least_rate: u32) -> Option<Stream> {
+fn opus_stream(plain: Stream, packet_micros: u32, host_rate: u32, least_rate: u32) -> Option<Stream> {
     if packet_micros < SHORTEST_CELT_MICROS {
         return None;
     }
