@@ -209,6 +209,15 @@ fn a_lower_bitrate_never_makes_opus_take_more() {
 }
 
 #[test]
+fn a_stream_whose_first_packets_are_lost_starts_without_a_burst() {
+    let input = signals::tone(1, SECOND, 220.0 / f64::from(RATE), 0.25);
+    for (codec, seed) in STANDARDS.into_iter().flat_map(|codec| (0..8).map(move |seed| (codec, seed))) {
+        let output = render(&input, &format!("{codec} packet-loss=50 burst=10 seed={seed}")).0;
+        assert!(signals::peak(&output) < 0.45, "{codec}, {seed}: {}", signals::peak(&output));
+    }
+}
+
+#[test]
 fn bandwidth_cuts_a_standard_codec_and_keeps_it_in_line() {
     let input = signals::noise(2, 1, SECOND, -20.0);
     for text in STANDARDS {

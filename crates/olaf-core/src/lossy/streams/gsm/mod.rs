@@ -76,13 +76,13 @@ struct Decoder {
     lattice: Lattice,
     last_output: i16,
     /// The frame that was played last, and how many have been lost since one arrived.
-    last_frame: Frame,
+    last_frame: Option<Frame>,
     lost_frames: u64,
 }
 
 impl Decoder {
     fn play(&mut self, frame: Frame, speech: &mut [f32]) {
-        self.last_frame = frame;
+        self.last_frame = Some(frame);
         let mut samples = [0; FRAME_SAMPLES];
         for (subframe, excitation) in frame.subframes.iter().zip(samples.as_chunks_mut().0) {
             let prediction = self.pitch.predict(subframe.lag, subframe.gain);
@@ -97,7 +97,7 @@ impl Decoder {
 
     /// As in GSM 06.11: the last frame again, and from the second loss on ever quieter and with its pulses moved about.
     fn conceal(&mut self, speech: &mut [f32]) {
-        let mut frame = self.last_frame;
+        let Some(mut frame) = self.last_frame else { return speech[..FRAME_SAMPLES].fill(0.0) };
         if self.lost_frames > 0 {
             let mut rng = Rng::new(self.lost_frames);
             for subframe in &mut frame.subframes {
