@@ -267,7 +267,10 @@ impl Effect {
         if sent.has_jumped {
             self.auto_gain.note_jump();
         }
-        let is_typical = played.status == PacketStatus::Delivered && sent.input.peak <= LOSSY_CEILING;
+        // A standard codec's damage lasts beyond its packet, and can be most of what is heard.
+        let is_damaged_stream = played.status == PacketStatus::Corrupted && config.codec.standard.is_some();
+        let has_arrived = played.status == PacketStatus::Delivered || is_damaged_stream;
+        let is_typical = has_arrived && sent.input.peak <= LOSSY_CEILING;
         let hop = Hop { dry, wet: &mut self.wet, frames, is_typical, is_transition: sent.plan.tapered_frames > 0 };
         self.auto_gain.apply(hop, self.peak_limit, config);
         self.hold.save_frozen_sound(self.auto_gain.target());

@@ -43,11 +43,11 @@ impl Block {
 pub(super) struct Sent<'a> {
     /// The line holds the packet, and has yet to decode it.
     pub line: &'a mut dyn Line,
-    /// The pairs of channels that the line has coded as one, and how many channels that has left it.
+    /// The pairs of channels that the line has coded as one.
     pub fold: Pairs,
-    pub coded_channels: usize,
-    /// As it was before Low Cut and Mono.
+    /// The block before Low Cut and Mono, and after them.
     pub input: InputBlock<'a>,
+    pub coded_input: InputBlock<'a>,
     pub plan: Plan,
     pub coding: Coding,
     /// Whether the song has jumped since the last packet.
@@ -59,7 +59,8 @@ impl Sent<'_> {
     pub fn delivery<'a>(&'a mut self, arrival: Arrival<'a>, config: &Config) -> Delivery<'a> {
         let loop_span = config.hold.uncut_block_frames.map(|frames| self.line.loop_span(frames, &config.codec));
         let has_sound = self.coding.has_sound;
-        Delivery { line: self.line, fold: self.fold, arrival, input: self.input, has_sound, loop_span }
+        let Self { fold, input, coded_input, .. } = *self;
+        Delivery { line: self.line, fold, arrival, input, coded_input, has_sound, loop_span }
     }
 }
 
@@ -131,7 +132,7 @@ impl Lines {
         let folded = self.fold.apply(filtered.unwrap_or(input), frames, fold);
         let line = &mut *self.lines[index];
         let coding = line.send(self.taper.apply(folded, frames, head_taper, 0), &block.config);
-        Sent { line, fold, coded_channels: folded.channels.len(), input, plan, coding, has_jumped }
+        Sent { line, fold, input, coded_input: folded, plan, coding, has_jumped }
     }
 
     /// The next block is the chosen line's, unless the last line has first to close its stream.
@@ -170,7 +171,8 @@ impl Lines {
         let input = InputBlock { span: plan.span, channels: &self.input, peak: 0.0 };
         let fold = last.config.fold;
         let coded_channels = if fold == Pairs::NONE { self.format } else { self.folded_format }.channels();
-        Some(Sent { line, fold, coded_channels, input, plan, coding, has_jumped: false })
+        let coded_input = InputBlock { channels: &self.input[..coded_channels], ..input };
+        Some(Sent { line, fold, input, coded_input, plan, coding, has_jumped: false })
     }
 
     /// The last block's input.

@@ -80,7 +80,7 @@ impl Metering {
         let mut tally = Tally {
             lost: (status == PacketStatus::Lost).into(),
             corrupted: (status == PacketStatus::Corrupted).into(),
-            coefficients: (coding.coefficients * sent.coded_channels) as u64,
+            coefficients: (coding.coefficients * sent.coded_input.channels.len()) as u64,
             kept: coding.kept as u64,
             above_target: (coding.miss == Some(Miss::Above)).into(),
             below_target: (coding.miss == Some(Miss::Below)).into(),

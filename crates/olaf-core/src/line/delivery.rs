@@ -33,6 +33,8 @@ pub(crate) struct Delivery<'a> {
     pub arrival: Arrival<'a>,
     /// What the packet was made of.
     pub input: InputBlock<'a>,
+    /// The same as the line was given it, after Low Cut and Mono.
+    pub coded_input: InputBlock<'a>,
     /// Whether the packet, as it was sent, decodes to any sound.
     pub has_sound: bool,
     /// The block for Freeze to loop, where Latency has made this one too short.
@@ -49,8 +51,9 @@ impl Delivery<'_> {
             }
             Arrival::Corrupted { payload } => {
                 self.line.decode(Some(payload), block);
+                let gain = damage_gain(block, self.coded_input);
                 unfold(block, self.fold);
-                turn_down(block, damage_gain(block, self.input));
+                turn_down(block, gain);
                 if self.line.packets_decode_alone() {
                     self.receive_as_sent(spare);
                     remove_offset(block, spare);
@@ -73,10 +76,9 @@ impl Delivery<'_> {
 
     /// For a block whose own packet has no damage.
     fn finish(&self, block: &mut DecodedBlock) {
+        let gain = if self.line.may_hold_damage() { damage_gain(block, self.coded_input) } else { 1.0 };
         unfold(block, self.fold);
-        if self.line.may_hold_damage() {
-            turn_down(block, damage_gain(block, self.input));
-        }
+        turn_down(block, gain);
     }
 
     /// Passes over a packet that is not heard. A decoder with state still gets it, so that it stays in step.

@@ -208,12 +208,37 @@ fn a_lower_bitrate_never_makes_opus_take_more() {
     }
 }
 
+/// The peak of what lies above a telephone's band, where only a click can be.
+fn click_db(samples: &[f32]) -> f32 {
+    let mut highs = samples.to_vec();
+    for _ in 0..8 {
+        highs = highs.array_windows().map(|[earlier, later]| (later - earlier) / 2.0).collect();
+    }
+    20.0 * signals::peak(&[highs]).log10()
+}
+
 #[test]
 fn a_stream_whose_first_packets_are_lost_starts_without_a_burst() {
     let input = signals::tone(1, SECOND, 220.0 / f64::from(RATE), 0.25);
     for (codec, seed) in STANDARDS.into_iter().flat_map(|codec| (0..8).map(move |seed| (codec, seed))) {
         let output = render(&input, &format!("{codec} packet-loss=50 burst=10 seed={seed}")).0;
         assert!(signals::peak(&output) < 0.45, "{codec}, {seed}: {}", signals::peak(&output));
+    }
+}
+
+#[test]
+fn damage_stays_in_the_band_and_near_the_level_with_low_cut_and_auto_gain() {
+    let hum = signals::tone(1, SECOND / 2, 60.0 / f64::from(RATE), 0.02);
+    let input = signals::joined(&hum, &chord(1, RATE, 2 * SECOND));
+    for (codec, seed) in STANDARDS[..3].iter().flat_map(|codec| (0..4).map(move |seed| (codec, seed))) {
+        let text = format!("{codec} low-cut=250 bandwidth=3400 corruption=80 auto-gain=on seed={seed}");
+        let output = render(&input, &text).0;
+        let click_db = click_db(&output[0][SECOND / 2..2 * SECOND]);
+        assert!(click_db < -75.0, "{text}: {click_db}");
+        for start in (SECOND / 2..2 * SECOND).step_by(SECOND / 10) {
+            let level_db = |audio| signals::level_db(&signals::cut(audio, start..start + SECOND / 10));
+            assert!(level_db(&output) < level_db(&input) + 3.0, "{text}, at {start}");
+        }
     }
 }
 

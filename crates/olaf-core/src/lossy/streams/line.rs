@@ -15,6 +15,7 @@ use super::sender::Sender;
 use super::stream::{Layout, Stream};
 use crate::band_limit::BandLimit;
 use crate::config::CodecConfig;
+use crate::fixed_point::Ceiling;
 use crate::line::{Bandwidth, Coding, DecodedBlock, InputBlock, Line, LineKind, Plan, SentPacket, Span};
 use crate::settings::Standard;
 use crate::{Format, Setting};
@@ -35,6 +36,8 @@ const WARM_UP_DIVISOR: usize = 2;
 const MOST_LEAD_IN_PACKETS: usize = 8;
 /// Half a step of 16 bits. Less than this is silence to the codecs.
 const FAINTEST_SAMPLE: f32 = 1.0 / 65_536.0;
+/// Bandwidth's ceiling is this many times the usual one. Damage would be clipped at that, and no file relies on it.
+const CEILING_ROOM: f32 = 2.0;
 /// A decoder's state can hold damage for this long.
 const DAMAGE_SECONDS: usize = 1;
 
@@ -219,6 +222,8 @@ impl Line for StreamLine {
             self.damaged_for_frames = 0;
         }
         let (filtered, band_limit) = self.bandwidth.apply(input, place.read_frames(), config);
+        let ceiling = Ceiling::above(CEILING_ROOM * input.peak);
+        let band_limit = band_limit.map(|limit| BandLimit { ceiling, ..limit });
         self.sender.take(filtered.channels, place.read_frames());
         for (count, samples) in self.silent_blocks.iter_mut().zip(input.channels) {
             let is_silent = samples[..place.read_frames()].iter().all(|sample| sample.abs() < FAINTEST_SAMPLE);
