@@ -32,7 +32,8 @@ struct Mark {
     at: (f64, f64),
 }
 
-/// SNR against bitrate as SVG, with a curve for each codec. The last that has thresholds has them beside it.
+/// SNR against bitrate as SVG, with a curve for each codec. The last has its thresholds beside it, unless standard
+/// codecs are drawn too, whose curves those would cover.
 pub fn draw(name: &str, points: &[Point], lossless: &Reading) -> Result<String> {
     let mark = |point: &Point| {
         let at = (point.reading.size.kbps(), point.reading.meter.total.snr_db()?);
@@ -45,7 +46,8 @@ pub fn draw(name: &str, points: &[Point], lossless: &Reading) -> Result<String> 
     marks.sort_by(|a, b| a.curve.cmp(&b.curve).then(place(a).total_cmp(&place(b))));
     let exact = lossless.size.kbps().max(0.1);
     let rates = || marks.iter().map(|mark| mark.at.0);
-    let left = rates().fold(exact, f64::min) / 2.2;
+    // Only the powers of ten have labels, and a scale takes two.
+    let left = (rates().fold(exact, f64::min) / 2.2).min(10f64.powf(exact.log10().floor() - 1.0) * 0.9);
     let right = rates().fold(exact, f64::max) * 1.3;
     let snrs = || marks.iter().map(|mark| mark.at.1);
     let bottom = snrs().fold(0.0, f64::min) - 2.0;
@@ -70,13 +72,18 @@ pub fn draw(name: &str, points: &[Point], lossless: &Reading) -> Result<String> 
         .y_max_light_lines(1);
     mesh.x_label_formatter(&plain).y_label_formatter(&plain).draw()?;
     let key = |colour: RGBColor| move |(x, y)| PathElement::new([(x, y), (x + 20, y)], colour.stroke_width(2));
-    let labelled = marks.iter().rfind(|mark| mark.threshold_db.is_some()).map(|mark| mark.curve);
+    let labelled = marks.last().filter(|mark| mark.threshold_db.is_some()).map(|mark| mark.curve);
     for curve in marks.chunk_by(|a, b| a.curve == b.curve) {
         let index = curve[0].curve;
         let colour = LOSSY[index];
         let remark = if labelled == Some(index) { ", with its thresholds" } else { "" };
         let line = LineSeries::new(curve.iter().map(|mark| mark.at), colour.filled().stroke_width(2)).point_size(4);
-        chart.draw_series(line)?.label(format!("{}{remark}", Codec::ALL[index].name())).legend(key(colour));
+        let series = chart.draw_series(line)?.label(format!("{}{remark}", Codec::ALL[index].name()));
+        if curve.len() == 1 {
+            series.legend(move |(x, y)| Circle::new((x + 10, y), 4, colour.filled()));
+        } else {
+            series.legend(key(colour));
+        }
     }
     let above_left = TextStyle::from(("sans-serif", 14)).pos(Pos::new(HPos::Right, VPos::Bottom));
     let mut spaced: Vec<_> = marks.iter().filter(|mark| Some(mark.curve) == labelled).collect();
