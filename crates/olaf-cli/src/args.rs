@@ -11,6 +11,9 @@ use crate::flags::SettingFlags;
 use crate::report::output_path;
 
 /// Hear, see and measure audio compression, with the codecs of the Olaf plugin.
+pub const SWEPT_THRESHOLDS: &str = "-72,-66,-60,-54,-48,-42,-36,-30,-24,-18,-12,-6";
+pub const SWEPT_BITRATES: &str = "8,12,16,24,32,48,64,96,128,192,256";
+
 #[derive(Parser)]
 #[command(
     name = "olaf",
@@ -186,11 +189,11 @@ pub struct Sweep {
     pub force: bool,
     /// The thresholds to try, in dB
     #[arg(long, value_name = "LIST", value_delimiter = ',', allow_hyphen_values = true,
-          default_value = "-72,-66,-60,-54,-48,-42,-36,-30,-24,-18,-12,-6",
+          default_value = SWEPT_THRESHOLDS,
           value_parser = |text: &str| olaf_core::Setting::Threshold.parse(text))]
     pub thresholds: Vec<f32>,
     /// The bitrates to try with adpcm and opus, in kbit/s
-    #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "8,12,16,24,32,48,64,96,128,192,256",
+    #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = SWEPT_BITRATES,
           value_parser = |text: &str| olaf_core::Setting::Bitrate.parse(text))]
     pub bitrates: Vec<f32>,
     /// Compare these codecs: any of haar, olaf, cosine, g711, gsm, adpcm and opus

@@ -91,9 +91,11 @@ pub fn check_extension(output: &Path, extensions: &[&str]) -> Result<()> {
     let given = output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let is_wrong = !extensions.contains(&given.as_str()) && KNOWN_EXTENSIONS.split(' ').any(|known| known == given);
     let kinds = extensions.join(" or .");
+    let is_codec = ["gsm", "opus"].contains(&given.as_str());
+    let hint = if is_codec { format!("; `olaf encode --codec {given}` writes those") } else { String::new() };
     ensure!(
         !is_wrong,
-        Usage(format!("this command writes .{kinds} files, so its output cannot be {}", output.display()))
+        Usage(format!("this command writes .{kinds} files, so its output cannot be {}{hint}", output.display()))
     );
     Ok(())
 }

@@ -147,8 +147,10 @@ impl Reading {
         let Some(stream) = self.stream else { return Vec::new() };
         let name = Codec::Standard(stream.standard).name();
         let target = Setting::Bitrate.text(settings.get(Setting::Bitrate));
+        let has_short_latency = settings.get(Setting::Latency) < Setting::Latency.spec().default;
+        let cause = if has_short_latency { " at this --latency" } else { "" };
         let miss = stream.miss.map(|miss| match miss {
-            Miss::Above => format!("{target} cannot be met: {name} takes more for these channels at this --latency"),
+            Miss::Above => format!("{target} cannot be met: {name} needs more for these channels{cause}"),
             _ => format!("{target} is more than {name} can use on this file"),
         });
         let clipping = format!("it peaks above full scale, where {name} clips; turn it down first");

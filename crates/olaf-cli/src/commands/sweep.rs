@@ -12,7 +12,7 @@ use super::aligned::{Aligned, Reading, stream_of};
 use super::chart;
 use super::encode::unused_effects;
 use super::input_warnings;
-use crate::args::Sweep;
+use crate::args::{SWEPT_BITRATES, SWEPT_THRESHOLDS, Sweep};
 use crate::batch::{Inputs, check_extension};
 use crate::flags::{Usage, without_effects};
 use crate::idle_flags;
@@ -68,6 +68,7 @@ pub fn sweep(args: &Sweep, console: &Console) -> Result<()> {
     warnings.extend(unused_effects(&chosen));
     let lossless = readings.pop().context("no readings")?;
     warnings.extend(idle_flags::warnings(&args.settings, &runs, lossless.size.format));
+    warnings.extend(idle_lists(args, &runs[..readings.len()]));
     let point = |(settings, reading)| Point { codec: Codec::of(&settings), settings, reading };
     let points: Vec<_> = runs.into_iter().zip(readings).map(point).collect();
     if let Some(mut plot) = plot {
@@ -89,6 +90,22 @@ pub fn sweep(args: &Sweep, console: &Console) -> Result<()> {
     let json =
         json!({ "input": args.input.to_string_lossy(), "points": points, "lossless": object(json!({}), &lossless) });
     console.report(Some(&args.input), Report { text, json, warnings })
+}
+
+/// Warnings for the lists that the user has changed, and that no chosen codec has a use for.
+fn idle_lists(args: &Sweep, lossy_runs: &[Settings]) -> Vec<String> {
+    let lists = [
+        (Setting::Threshold, &args.thresholds, SWEPT_THRESHOLDS, "haar, olaf and cosine"),
+        (Setting::Bitrate, &args.bitrates, SWEPT_BITRATES, "adpcm and opus"),
+    ];
+    let mut warnings = Vec::new();
+    for (setting, values, default_text, users) in lists {
+        let is_default = default_text.split(',').flat_map(|text| setting.parse(text)).eq(values.iter().copied());
+        if !is_default && !lossy_runs.iter().any(|run| run.uses(setting)) {
+            warnings.push(format!("--{}s has no effect with these codecs; it is for {users}", setting.flag()));
+        }
+    }
+    warnings
 }
 
 /// The settings of each point, codec by codec. Of bitrates that a codec treats alike, only one is tried.

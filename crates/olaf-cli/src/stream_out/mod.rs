@@ -97,6 +97,9 @@ impl StreamWriter {
         if !last.is_empty() {
             self.count(&last, last_frames);
         }
+        if self.stream.standard == Standard::Adpcm && self.stream.channels > 2 {
+            warnings.push("sox reads ADPCM with more than two channels, but Olaf and ffmpeg do not".to_owned());
+        }
         let opus_frames = self.frames_at(opus::CLOCK_RATE, source_frames);
         let output = match self.container {
             Container::Bare(mut output) => output.write_all(&last).map(|()| output)?,

@@ -28,9 +28,12 @@ const VORBIS_ORDERS: [&[usize]; 8] = [
 ];
 /// 5.0 and 5.1 with their surrounds at the back, and at the sides. Vorbis does not tell those apart.
 const FIVE_SPEAKER_MASKS: [u32; 4] = [0x37, 0x3F, 0x607, 0x60F];
+/// The mode of 20 ms of CELT, and a frame's length of 0. A packet's last elementary stream does not state its length.
+const EMPTY_FRAME: [u8; 2] = [0xF8, 0];
 
 pub struct OpusWriter {
     ogg: OggOpusWriter<Output>,
+    stream_count: usize,
     pre_skip: u16,
     has_speakers: bool,
 }
@@ -65,9 +68,10 @@ impl OpusWriter {
         let mut comments = OpusTags::new();
         comments.vendor = "Olaf".to_owned();
         comments.comments = tags_in(tags).into_iter().map(|(name, value)| format!("{name}={value}")).collect();
+        let stream_count = head.stream_count.into();
         let pre_skip = head.pre_skip;
         let has_speakers = head.mapping_family != NO_SPEAKERS;
-        Ok(Self { ogg: OggOpusWriter::with_tags(output, head, comments)?, pre_skip, has_speakers })
+        Ok(Self { ogg: OggOpusWriter::with_tags(output, head, comments)?, stream_count, pre_skip, has_speakers })
     }
 
     pub fn write(&mut self, packet: &[u8]) -> Result<()> {
@@ -82,10 +86,12 @@ impl OpusWriter {
         late_tags: &[Chunk],
         warnings: &mut Vec<String>,
     ) -> Result<Output> {
-        if !last.is_empty() {
-            let last_frames = u64::from(self.pre_skip) + frames - self.ogg.granule() as u64;
-            self.ogg.write_packet_with_duration(last, last_frames as u32)?;
-        }
+        // Players refuse a file without a packet.
+        let mut empty_packet = EMPTY_FRAME.repeat(self.stream_count);
+        empty_packet.pop();
+        let last = if last.is_empty() { &empty_packet } else { last };
+        let last_frames = u64::from(self.pre_skip) + frames - self.ogg.granule() as u64;
+        self.ogg.write_packet_with_duration(last, last_frames as u32)?;
         if !late_tags.is_empty() {
             warnings.push("an Opus file starts with its tags, so those that follow the audio were left out".to_owned());
         }

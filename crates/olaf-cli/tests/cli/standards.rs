@@ -53,6 +53,17 @@ fn empty_and_tiny_inputs_make_whole_files() {
         for (codec, name) in [("g711", "out.wav"), ("adpcm", "out.wav"), ("gsm", "out.gsm"), ("opus", "out.opus")] {
             assert_eq!(desk.json(&format!("encode -f in.wav --codec {codec} -o {name}"))["packets"], frames, "{codec}");
         }
+        assert_eq!(desk.json("info out.opus")["frames"], frames);
+    }
+}
+
+#[test]
+fn an_adpcm_file_that_few_programs_read_gets_a_warning() {
+    let desk = Desk::new();
+    for (channels, has_warning) in [(2, false), (6, true)] {
+        desk.write_floats("in.wav", &signals::noise(1, channels, 4800, -20.0), 48_000);
+        let said = text(&desk.ok("encode -f in.wav --codec adpcm --bitrate 200").stderr);
+        assert_eq!(said.contains("more than two channels"), has_warning, "{said}");
     }
 }
 
@@ -77,12 +88,15 @@ fn codec_takes_all_seven_names_and_idle_flags_are_told() {
     desk.fails("render a.wav --codec mp3", 2, "haar, olaf, cosine, g711, gsm, adpcm or opus");
     desk.fails("render a.wav --codec haar --transform cosine", 2, "leave one out");
     desk.fails("encode a.wav --generations 3", 2, "setting of the lossy codec");
+    desk.fails("encode a.wav -o a.opus", 2, "`olaf encode --codec opus` writes those");
     for (flags, warning) in [
         ("--codec G.711 --bitrate 20", "--bitrate has no effect with this --codec, which has only one rate"),
         ("--codec opus --threshold -20", "it follows --bitrate"),
         ("--codec gsm --transform cosine", "it is for haar, olaf or cosine"),
         ("--mono --stereo joint", "--stereo has no effect with --mono"),
         ("--codec opus --bitrate 1000", "more than Opus can use"),
+        ("--codec opus --bitrate 2", "Opus needs more for these channels\n"),
+        ("--codec opus --bitrate 20 --latency 256", "Opus needs more for these channels at this --latency"),
     ] {
         assert!(text(&desk.ok(&format!("render -f a.wav {flags}")).stderr).contains(warning), "{flags}");
     }
@@ -120,4 +134,13 @@ fn a_sweep_draws_all_seven_codecs_against_bitrate() {
     );
     let chart = text(&desk.read("a.svg"));
     assert!(["Haar", "Olaf", "Cosine", "G.711", "GSM", "ADPCM", "Opus"].iter().all(|name| chart.contains(name)));
+}
+
+#[test]
+fn a_sweep_tells_of_a_list_that_it_has_no_use_for() {
+    let desk = Desk::new();
+    let said = |flags: &str| text(&desk.ok(&format!("sweep a.wav {flags}")).stderr);
+    assert!(said("--thresholds -30 --bitrates 12").contains("--bitrates has no effect"));
+    assert!(said("--codecs gsm --thresholds -30").contains("--thresholds has no effect"));
+    assert_eq!(said("--codecs gsm"), "");
 }
