@@ -81,6 +81,9 @@ const CASES: [Case; 10] = [
 
 /// Ardour plays silence through a plugin before the song, and its first blocks lead from there to the song's grid.
 const ARDOUR_LEAD_IN_FRAMES: usize = 4096;
+/// `ardour7-export` starts before any buffer has run, and so before Ardour can be told of a project's latency. It skips
+/// what lies beyond the usual one, and is then in line.
+const FOUR_GENERATIONS_LEAD_IN_FRAMES: usize = 3 * 2048;
 /// The high-pass that runs around repeats remembers those blocks, in its last bits, for about half a second.
 const REPEAT_LEAD_IN_FRAMES: usize = 44_100;
 
@@ -112,6 +115,7 @@ pub fn run(recording: Option<PathBuf>) -> Result<()> {
             std::fs::remove_file(&output)?;
         }
         let lead_in = match name {
+            _ if texts.contains("Generations=4") => FOUR_GENERATIONS_LEAD_IN_FRAMES,
             _ if is_bypass => 0,
             _ if flags.contains("--packet-loss") => REPEAT_LEAD_IN_FRAMES,
             _ => ARDOUR_LEAD_IN_FRAMES,
