@@ -306,7 +306,7 @@ fn a_standard_codec_shows_its_stream_and_no_threshold() {
             .iter()
             .all(|text| rig.shows(text))
     );
-    assert!(!rig.shows("Threshold") && !rig.shows("Coefficients"));
+    assert!(!rig.shows("Threshold") && !rig.shows("Coefficients") && rig.shows("Bitrate value: Fixed"));
     rig.click("Test");
     rig.click("Find my limit");
     assert!(rig.shows("there is no limit to find"));
