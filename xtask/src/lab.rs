@@ -24,7 +24,12 @@ pub enum LabTask {
         corpus: PathBuf,
     },
     /// Check the codecs and the command on a folder that holds audio/, field/, formats/ and klystrack/
-    CheckData { data: PathBuf },
+    CheckData {
+        data: PathBuf,
+        /// Try the laws of a song on every preset with every standard codec, and not on a seeded part of those
+        #[arg(long)]
+        all_laws: bool,
+    },
     /// Run the VST3 in pedalboard and in headless Ardour
     CheckHosts {
         /// [default: the demo loop]

@@ -1,4 +1,4 @@
-//! A seeded part of the suite. `cargo xtask check-data` runs all of it, and on recordings too.
+//! A seeded part of the suite. `cargo xtask check-data --all-laws` runs all of it, and on recordings too.
 
 use olaf_core::Preset;
 use olaf_laws::{EXEMPTIONS, Law, SCENES, Sound, Subject};

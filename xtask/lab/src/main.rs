@@ -27,7 +27,7 @@ fn run(task: LabTask) -> Result<()> {
     match task {
         LabTask::Compare { corpus, chart } => compare::run(&corpus, chart.as_deref()),
         LabTask::Bench { corpus } => bench::run(&corpus),
-        LabTask::CheckData { data } => check_data::run(&data),
+        LabTask::CheckData { data, all_laws } => check_data::run(&data, all_laws),
         LabTask::CheckHosts { recording } => check_hosts::run(recording),
         #[cfg(all(target_os = "linux", target_env = "gnu"))]
         LabTask::CheckEditor { rounds } => check_editor::run(rounds),

@@ -22,7 +22,7 @@ use crate::checks::Checks;
 use crate::compare::figures;
 use crate::measures::{mean, number};
 
-pub fn run(data: &Path) -> Result<()> {
+pub fn run(data: &Path, has_all_laws: bool) -> Result<()> {
     let mut checks = Checks::default();
     let recordings = corpus(&data.join("audio"))?;
     published_streams(&data.join("klystrack"), &mut checks)?;
@@ -35,7 +35,7 @@ pub fn run(data: &Path) -> Result<()> {
     true_peaks(&data.join("audio"), &mut checks)?;
     sizes(&recordings, &mut checks)?;
     lossy_behaviour(&recordings, &mut checks);
-    laws::run(&recordings, &mut checks);
+    laws::run(&recordings, has_all_laws, &mut checks);
     checks.finish()
 }
 
