@@ -16,6 +16,7 @@ const INVERSE_SLOPES: [i16; ORDER] = [13107, 13107, 13107, 13107, 19223, 17476, 
 const STRETCHES: [Range<usize>; 4] = [0..13, 13..27, 27..40, 40..FRAME_SAMPLES];
 
 /// Finds a frame's coded log-area ratios. As the standard has it, the samples lose the low bits that its sums drop.
+#[inline(always)]
 pub(super) fn fit(samples: &mut [i16; FRAME_SAMPLES]) -> [u8; ORDER] {
     let reflections = reflections(autocorrelation(samples));
     std::array::from_fn(|index| {
@@ -25,6 +26,7 @@ pub(super) fn fit(samples: &mut [i16; FRAME_SAMPLES]) -> [u8; ORDER] {
     })
 }
 
+#[inline(always)]
 fn autocorrelation(samples: &mut [i16; FRAME_SAMPLES]) -> [i32; ORDER + 1] {
     let peak = peak(samples);
     let shift = if peak == 0 { 0 } else { 4u32.saturating_sub(norm(i32::from(peak) << 16)) };
@@ -81,6 +83,12 @@ fn reflection(log_area: i16) -> i16 {
     magnitude * log_area.signum()
 }
 
+/// [`mult_r`] for a result of [`reflection`]. That is never −32768, so the product need not be saturated.
+#[inline(always)]
+fn reflected(reflection: i16, sample: i16) -> i16 {
+    ((i32::from(reflection) * i32::from(sample) + (1 << 14)) >> 15) as i16
+}
+
 /// The encoder's filter, or the decoder's inverse of it.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Lattice {
@@ -107,6 +115,7 @@ impl Lattice {
     }
 
     /// Replaces speech with what the predictor leaves of it.
+    #[inline(always)]
     pub fn analyse(&mut self, codes: [u8; ORDER], samples: &mut [i16; FRAME_SAMPLES]) {
         let reflections = self.start_frame(codes);
         // No stage feeds back, so each can run over the whole frame, which vectorizes. `backward` is one sample late.
@@ -117,8 +126,8 @@ impl Lattice {
             let late = backward;
             for (stretch, reflections) in STRETCHES.into_iter().zip(&reflections) {
                 for frame in stretch {
-                    backward[frame + 1] = late[frame].saturating_add(mult_r(reflections[stage], samples[frame]));
-                    samples[frame] = samples[frame].saturating_add(mult_r(reflections[stage], late[frame]));
+                    backward[frame + 1] = late[frame].saturating_add(reflected(reflections[stage], samples[frame]));
+                    samples[frame] = samples[frame].saturating_add(reflected(reflections[stage], late[frame]));
                 }
             }
         }
@@ -130,8 +139,8 @@ impl Lattice {
         for (stretch, reflections) in STRETCHES.into_iter().zip(self.start_frame(codes)) {
             for sample in &mut samples[stretch] {
                 for stage in (0..ORDER).rev() {
-                    *sample = sample.saturating_sub(mult_r(reflections[stage], delays[stage]));
-                    delays[stage + 1] = delays[stage].saturating_add(mult_r(reflections[stage], *sample));
+                    *sample = sample.saturating_sub(reflected(reflections[stage], delays[stage]));
+                    delays[stage + 1] = delays[stage].saturating_add(reflected(reflections[stage], *sample));
                 }
                 delays[0] = *sample;
             }
