@@ -106,7 +106,7 @@ fn the_standard_codecs_and_their_resampler_are_the_same_everywhere() {
         let (output, _) = signals::render(&signals::music(44_100, 44_100), 44_100, &settings);
         format!("{:016x}", hash(&Samples::from_channels(&output), START))
     });
-    assert_eq!(hashes, ["2086638f88086439", "ed6bee09c97f040f", "31d6070cb75b5888"]);
+    assert_eq!(hashes, ["fad4290853165999", "8a05221e89e1baa1", "31d6070cb75b5888"]);
 }
 
 #[test]

@@ -18,7 +18,10 @@ const KAISER_BETA: f64 = 7.9;
 const TRANSITION_CYCLES: f64 = 5.15;
 /// A kernel has this many points to a sample of the lower rate.
 const KERNEL_POINTS: usize = 256;
-/// A table has at most this many rows to such a sample. Between two rows the error is under −82 dB.
+/// Every place between two source frames has a row of its own, if that takes at most this many taps. Those between
+/// 44.1 and 8 kHz just do.
+const MOST_EXACT_TAPS: u64 = 36_000;
+/// Otherwise a table has this many rows to a sample of the lower rate. Between two rows the error is under −82 dB.
 const MOST_PHASES: u64 = 128;
 /// Rows are padded with zeros to a multiple of this, and a source must have as many frames to spare.
 pub(super) const LANES: usize = 16;
@@ -96,6 +99,9 @@ impl Conversion {
 
     /// The places between two source frames that have a row of taps. If that is `to`, every sample has its own.
     fn phases(self) -> u64 {
+        if self.to * self.row_length() as u64 <= MOST_EXACT_TAPS {
+            return self.to;
+        }
         (MOST_PHASES * self.lower()).div_ceil(self.from).min(self.to)
     }
 
@@ -115,7 +121,8 @@ impl Resampler {
     /// It has room for any conversion that reaches over at most `most_reach_frames`.
     pub fn new(most_reach_frames: usize) -> Self {
         // The fewer phases there are, the longer the rows.
-        let most_taps = MOST_PHASES as usize * (2 * REACHES[0] + 2 + LANES) + 2 * (2 * most_reach_frames + LANES);
+        let most_shared_taps = MOST_PHASES as usize * (2 * REACHES[0] + 2 + LANES);
+        let most_taps = most_shared_taps.max(MOST_EXACT_TAPS as usize) + 2 * (2 * most_reach_frames + LANES);
         Self { kernels: &KERNELS, conversion: Conversion::new(1, 1, REACHES[0]), table: Aligned::new(most_taps) }
     }
 
@@ -143,42 +150,93 @@ impl Resampler {
     /// Writes the result from its frame `first_frame` on. `source` starts with the source frame `source_start`.
     pub fn convert(&self, source: &[f32], source_start: i64, first_frame: i64, result: &mut [f32]) {
         let conversion = self.conversion;
-        let (source_frame, mut distance) = conversion.place(first_frame);
+        let (source_frame, distance) = conversion.place(first_frame);
         let index = (source_frame - source_start) as usize;
         if conversion.reach_frames() == 0 {
             return result.copy_from_slice(&source[index..][..result.len()]);
         }
-        let mut first_index = index + 1 - conversion.reach_frames();
-        let length = conversion.row_length();
-        let row = |phase: usize| &self.table[phase * length..][..length];
-        let has_every_phase = conversion.phases() == conversion.to;
-        let phases_per_distance = conversion.phases() as f32 / conversion.to as f32;
-        let last_phase = conversion.phases() as u32 - 1;
-        let whole_step = conversion.from / conversion.to;
-        let step_distance = conversion.from % conversion.to;
-        vectorized!(simd => for sample in result {
-            let frames = &source[first_index..][..length];
-            *sample = sum_of(if has_every_phase {
-                products(simd, frames, row(distance as usize))
-            } else {
-                let place = distance as f32 * phases_per_distance;
-                let phase = (place as u32).min(last_phase);
-                let near = products(simd, frames, row(phase as usize));
-                near + (products(simd, frames, row(phase as usize + 1)) - near) * (place - phase as f32)
-            });
-            distance += step_distance;
-            let carry = u64::from(distance >= conversion.to);
-            distance -= carry * conversion.to;
-            first_index += (whole_step + carry) as usize;
-        });
+        let walk = Walk::new(conversion, index + 1 - conversion.reach_frames(), distance);
+        if conversion.phases() == conversion.to {
+            vectorized!(simd => self.convert_exactly(simd, source, walk, result));
+        } else {
+            vectorized!(simd => self.convert_between_rows(simd, source, walk, result));
+        }
+    }
+
+    /// For a table in which every sample has its own row.
+    #[inline(always)]
+    fn convert_exactly<S: Simd>(&self, simd: S, source: &[f32], mut walk: Walk, result: &mut [f32]) {
+        let length = self.conversion.row_length();
+        let table = &self.table[..];
+        // Two sums at a time take hardly longer than one.
+        for samples in result.chunks_mut(2) {
+            let first = walk.step();
+            let second = if samples.len() == 2 { walk.step() } else { first };
+            let frames = [&source[first.index..], &source[second.index..]];
+            let rows = [&table[first.distance as usize * length..], &table[second.distance as usize * length..]];
+            let [first_sums, second_sums] = two_products(simd, frames, rows, length);
+            samples[0] = sum_of(first_sums);
+            samples[samples.len() - 1] = sum_of(second_sums);
+        }
+    }
+
+    #[inline(always)]
+    fn convert_between_rows<S: Simd>(&self, simd: S, source: &[f32], mut walk: Walk, result: &mut [f32]) {
+        let length = self.conversion.row_length();
+        let table = &self.table[..];
+        let phases_per_distance = self.conversion.phases() as f32 / self.conversion.to as f32;
+        let last_phase = self.conversion.phases() as u32 - 1;
+        for sample in result {
+            let Place { index, distance } = walk.step();
+            let exact_phase = distance as f32 * phases_per_distance;
+            let phase = (exact_phase as u32).min(last_phase);
+            let rows = &table[phase as usize * length..];
+            let [near, far] = two_products(simd, [&source[index..]; 2], [rows, &rows[length..]], length);
+            *sample = sum_of(near + (far - near) * (exact_phase - phase as f32));
+        }
     }
 }
 
+/// The first source frame that a sample is made of, and how far the sample lies after a frame, in `to`ths of one.
+#[derive(Clone, Copy)]
+struct Place {
+    index: usize,
+    distance: u64,
+}
+
+/// Goes from one sample's place to the next without a division.
+#[derive(Clone, Copy)]
+struct Walk {
+    next: Place,
+    stride: Place,
+    to: u64,
+}
+
+impl Walk {
+    fn new(Conversion { from, to, .. }: Conversion, index: usize, distance: u64) -> Self {
+        Self { next: Place { index, distance }, stride: Place { index: (from / to) as usize, distance: from % to }, to }
+    }
+
+    #[inline(always)]
+    fn step(&mut self) -> Place {
+        let place = self.next;
+        let distance = place.distance + self.stride.distance;
+        let carry = distance >= self.to;
+        self.next.index += self.stride.index + usize::from(carry);
+        self.next.distance = if carry { distance - self.to } else { distance };
+        place
+    }
+}
+
+/// For each of two pairs, the products of the first `length` frames and taps, summed in lanes.
 #[inline(always)]
-fn products<S: Simd>(simd: S, frames: &[f32], taps: &[f32]) -> f32x16<S> {
-    let mut sums = f32x16::splat(simd, 0.0);
-    for (&frames, &taps) in frames.as_chunks::<LANES>().0.iter().zip(taps.as_chunks::<LANES>().0) {
-        sums += f32x16::load_array(simd, frames) * f32x16::load_array(simd, taps);
+fn two_products<S: Simd>(simd: S, frames: [&[f32]; 2], taps: [&[f32]; 2], length: usize) -> [f32x16<S>; 2] {
+    let [first_frames, second_frames] = [frames[0][..length].as_chunks().0, frames[1][..length].as_chunks().0];
+    let [first_taps, second_taps] = [taps[0][..length].as_chunks().0, taps[1][..length].as_chunks().0];
+    let mut sums = [f32x16::splat(simd, 0.0); 2];
+    for index in 0..length / LANES {
+        sums[0] += f32x16::load_array(simd, first_frames[index]) * f32x16::load_array(simd, first_taps[index]);
+        sums[1] += f32x16::load_array(simd, second_frames[index]) * f32x16::load_array(simd, second_taps[index]);
     }
     sums
 }
