@@ -122,8 +122,10 @@ impl Automation {
 
     fn follow_controller(&mut self, params: &OlafParams, elapsed_frames: usize) {
         for (&setting, curve) in Setting::ALL.iter().zip(&mut self.curves) {
-            if curve.automated_for == 0 {
-                self.settings.set(setting, params.value(setting));
+            let value = params.value(setting);
+            let is_known = self.has_history && value == self.settings.get(setting);
+            if curve.automated_for == 0 && !is_known {
+                self.settings.set(setting, value);
                 curve.share = params.share(setting).into();
             }
             curve.automated_for = curve.automated_for.saturating_sub(elapsed_frames);
