@@ -88,7 +88,8 @@ impl Opus {
             }
             for (side, samples) in output[channels.clone()].iter_mut().enumerate() {
                 let own = interleaved[side..].iter().step_by(channels.len());
-                samples.iter_mut().zip(own).for_each(|(out, &sample)| *out = sanitized(sample));
+                // The crate clips at full scale too, but not after every kind of damage.
+                samples.iter_mut().zip(own).for_each(|(out, &sample)| *out = limited(sanitized(sample), 1.0));
             }
         }
     }
