@@ -8,6 +8,7 @@ mod table;
 mod text;
 mod transform;
 mod travel;
+mod typing;
 
 pub use codec::Codec;
 pub use preset::{Preset, PresetError};

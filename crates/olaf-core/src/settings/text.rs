@@ -65,13 +65,6 @@ impl Setting {
         index.map(|index| index as f32).ok_or_else(|| error(None))
     }
 
-    /// What a user has typed into a control, as a value. A number beyond the range means the end of the range.
-    /// Not part of the stable API.
-    #[doc(hidden)]
-    pub fn typed_value(self, text: &str) -> Option<f32> {
-        self.parse(text).map_or_else(|error| error.nearest(), Some)
-    }
-
     /// The values that it takes, in words: "0 to 50 %".
     pub fn accepted(self) -> String {
         match self.spec().kind {
@@ -105,7 +98,8 @@ pub(super) fn same_words(a: &str, b: &str) -> bool {
     letters(a) == letters(b)
 }
 
-fn number(text: &str, unit: &str) -> Option<f32> {
+/// Reads a number, with or without its unit.
+pub(super) fn number(text: &str, unit: &str) -> Option<f32> {
     let text = text.to_lowercase().replace(['\u{2212}', '\u{2013}'], "-");
     let end = text.find(|c: char| !c.is_ascii_digit() && !"+-.,".contains(c)).unwrap_or(text.len());
     let (digits, suffix) = text.split_at(end);
