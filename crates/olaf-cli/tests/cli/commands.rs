@@ -85,6 +85,17 @@ fn flags_that_make_no_sense_say_what_to_do() {
 }
 
 #[test]
+fn presets_are_listed_by_kind() {
+    let desk = Desk::new();
+    let listed = text(&desk.ok("presets").stdout);
+    let headings: Vec<_> = listed.lines().filter(|line| !line.is_empty() && !line.starts_with(' ')).collect();
+    assert_eq!(headings, ["Calls", "Streams", "Glitch", "Texture", "Lessons"]);
+    assert!(listed.starts_with("Calls\n  landline "), "{listed}");
+    let json: serde_json::Value = serde_json::from_slice(&desk.ok("presets --json").stdout).unwrap();
+    assert_eq!([&json["presets"][1]["id"], &json["presets"][1]["kind"]], ["published", "lessons"]);
+}
+
+#[test]
 fn a_printed_preset_is_a_preset_file_that_flags_can_change() {
     let desk = Desk::new();
     let listed = text(&desk.ok("presets").stdout);

@@ -1,6 +1,30 @@
 //! The built-in presets: name, description, and the settings that differ from the defaults, written
 //! as in a preset file.
 
+/// The kinds that a browser sorts them into, each with its presets' names. What a producer comes for is first.
+pub(super) const KINDS: &[(&str, &[&str])] = &[
+    ("Calls", &["Landline", "Mobile Phone", "Bad Reception", "Voice Chat", "Frozen Video Call", "Bad Call"]),
+    ("Streams", &["Default", "Swirl", "Web Radio", "Dial-Up", "Hi-Fi", "Re-uploaded"]),
+    ("Glitch", &["Beat Stutter", "Triplet Gate", "Stutter", "Dropouts", "Robot", "Bit Rot"]),
+    (
+        "Texture",
+        &[
+            "Underwater",
+            "Old Sampler",
+            "Talking Toy",
+            "Greeting Card",
+            "Gravel",
+            "Glass",
+            "Birdies",
+            "Whisper",
+            "Mirage",
+            "Frozen Pad",
+        ],
+    ),
+    ("Lessons", &["Artifacts Only", "Pre-Echo", "Quarter CD", "Published", "Published Heavy", "Buzz Cured"]),
+];
+
+/// A new one goes at the end, as a program may know a preset by its place.
 pub(super) const FACTORY: &[(&str, &str, &str)] = &[
     ("Default", "A small stream with plain artifacts; the place to start.", ""),
     (

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use super::factory::FACTORY;
+use super::factory::{FACTORY, KINDS};
 use super::text::same_words;
 use super::{Codec, Setting, Settings, Transform};
 
@@ -62,6 +62,14 @@ impl Preset {
             Self { description: description.to_owned(), ..Self::new(name, settings) }
         };
         FACTORY.iter().map(preset).collect()
+    }
+
+    /// The built-in presets as they are shown: the name of each kind, with its presets. Not part of the stable API.
+    #[doc(hidden)]
+    pub fn factory_by_kind() -> Vec<(&'static str, Vec<Self>)> {
+        let all = Self::factory();
+        let named = |name: &&str| all.iter().find(|preset| preset.name == *name).cloned();
+        KINDS.iter().map(|&(kind, names)| (kind, names.iter().filter_map(named).collect())).collect()
     }
 
     /// Whether this is its name, ignoring case, spaces and hyphens.
@@ -225,6 +233,15 @@ mod tests {
             assert_eq!(Preset::parse(preset.to_string().as_bytes()).as_ref(), Ok(&preset));
             assert_eq!(Preset::named(&preset.name.to_lowercase().replace(' ', "-")), Some(preset));
         }
+    }
+
+    #[test]
+    fn every_factory_preset_is_of_one_kind() {
+        let mut by_kind: Vec<_> = KINDS.iter().flat_map(|(_, names)| names.iter().copied()).collect();
+        let mut all: Vec<_> = FACTORY.iter().map(|(name, ..)| *name).collect();
+        by_kind.sort_unstable();
+        all.sort_unstable();
+        assert_eq!(by_kind, all);
     }
 
     #[test]
