@@ -1,5 +1,6 @@
 //! Counts each path's packets for the [`Meter`].
 
+use super::depth_vote::DepthVote;
 use super::lines::Sent;
 use super::tally::{Meter, Tally};
 use crate::Format;
@@ -47,13 +48,21 @@ pub(super) struct Metering {
     format: Format,
     lossy: History<CodecConfig>,
     lossless: History<Coder>,
+    depth: DepthVote,
     threshold_db: Option<f32>,
     mismatches: u64,
 }
 
 impl Metering {
     pub fn new(format: Format) -> Self {
-        Self { format, lossy: History::new(format), lossless: History::new(format), threshold_db: None, mismatches: 0 }
+        Self {
+            format,
+            lossy: History::new(format),
+            lossless: History::new(format),
+            depth: DepthVote::new(format),
+            threshold_db: None,
+            mismatches: 0,
+        }
     }
 
     /// Only the count of mismatches stays, so that none goes unseen.
@@ -104,12 +113,16 @@ impl Metering {
         self.lossless.add(position, &tally);
         if !packet.is_silence {
             self.lossless.add_to_average(&tally, coder);
+            self.depth.add(packet.pcm_bits, packet.frames);
         }
         self.mismatches += u64::from(!packet.is_exact);
     }
 
     pub fn meter(&self, lossless: bool) -> Meter {
-        let [recent, total, average] = if lossless { self.lossless.tallies() } else { self.lossy.tallies() };
+        let [mut recent, total, average] = if lossless { self.lossless.tallies() } else { self.lossy.tallies() };
+        if lossless {
+            recent.pcm_bits = self.depth.pcm_bits().unwrap_or(recent.pcm_bits);
+        }
         let threshold_db = self.threshold_db.filter(|_| !lossless);
         Meter { lossless, recent, total, average, threshold_db, miss: recent.miss(), mismatches: self.mismatches }
     }

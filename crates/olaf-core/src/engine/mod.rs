@@ -11,6 +11,7 @@ mod auto_gain;
 mod bypass;
 mod dc_blocker;
 mod delay;
+mod depth_vote;
 mod dry;
 mod effect;
 mod generations;

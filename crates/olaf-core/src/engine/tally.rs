@@ -42,7 +42,8 @@ pub struct Tally {
     pub corrupted: u64,
     /// Lossless packets that decoded to exactly their input.
     pub verified: u64,
-    /// The PCM that sizes are compared with: 16 for lossy; for lossless 16, 24, or 32 for float.
+    /// The PCM that sizes are compared with: 16 for lossy; for lossless 16, 24, or 32 for float. In
+    /// [`Meter::recent`] it is the depth of most of the sound, and elsewhere that of the deepest block.
     pub pcm_bits: u32,
     pub(super) format: Option<Format>,
     pub(super) coefficients: u64,

@@ -221,3 +221,26 @@ fn the_presets_are_level_safe_and_differ_from_one_another() {
         }
     }
 }
+
+#[test]
+fn the_recent_depth_is_that_of_the_music_through_a_loops_fade_and_through_silence() {
+    let depths = |input: &Audio| {
+        let mut engine = olaf_core::Engine::new(olaf_core::Format::new(2, RATE).unwrap());
+        let depth_after = |start: usize| {
+            engine.process(&mut signals::cut(input, start..start + SECOND / 10), &with("bypass=on"));
+            engine.meter().recent.pcm_bits
+        };
+        let mut depths: Vec<_> = (0..input[0].len()).step_by(SECOND / 10).map(depth_after).collect();
+        depths.dedup();
+        depths
+    };
+    let float = music(1);
+    let whole = signals::on_grid(&float, 16);
+    let mut faded = whole.clone();
+    for samples in &mut faded {
+        samples.iter_mut().rev().zip(0..256u16).for_each(|(sample, step)| *sample *= f32::from(step) / 257.0);
+    }
+    assert_eq!(depths(&signals::joined(&faded, &whole)), [16]);
+    assert_eq!(depths(&signals::joined(&float, &vec![vec![0.0; SECOND]; 2])), [32]);
+    assert_eq!(depths(&signals::joined(&whole, &float)), [16, 32]);
+}
