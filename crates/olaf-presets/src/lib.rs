@@ -1,6 +1,7 @@
 //! The user's preset files, for the editor and the command.
 #![forbid(unsafe_code)]
 
+mod change;
 mod factory;
 
 use std::fs;
@@ -11,7 +12,10 @@ use olaf_core::{Preset, Settings};
 
 // Not part of the stable API.
 #[doc(hidden)]
-pub use factory::{factory_folder, write_factory_folder};
+pub use {
+    change::{overwrite, rename},
+    factory::{factory_folder, write_factory_folder},
+};
 
 /// The extensions of preset files. Text editors like to add `.txt`. Not part of the stable API.
 #[doc(hidden)]
@@ -97,10 +101,13 @@ pub fn save(folder: &Path, name: &str, settings: Settings) -> io::Result<Preset>
 }
 
 fn write(folder: &Path, preset: &Preset) -> io::Result<()> {
-    let temporary = folder.join(format!(".saving-{}", std::process::id()));
-    let place = path_for(folder, &preset.name);
     fs::create_dir_all(folder)?;
-    let result = fs::write(&temporary, preset.to_string()).and_then(|()| fs::rename(&temporary, place));
+    write_whole(&path_for(folder, &preset.name), &preset.to_string())
+}
+
+fn write_whole(place: &Path, text: &str) -> io::Result<()> {
+    let temporary = place.with_file_name(format!(".saving-{}", std::process::id()));
+    let result = fs::write(&temporary, text).and_then(|()| fs::rename(&temporary, place));
     result.inspect_err(|_| drop(fs::remove_file(&temporary)))
 }
 

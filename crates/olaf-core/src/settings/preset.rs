@@ -6,6 +6,8 @@ use super::factory::{FACTORY, KINDS};
 use super::text::same_words;
 use super::{Codec, Setting, Settings, Transform};
 
+const LINE_ENDS: [char; 4] = ['\n', '\r', '\u{85}', '\u{2028}'];
+
 /// Settings with a name.
 ///
 /// A preset file has one `key = value` to a line, and `#` starts a comment. The keys are the ids of
@@ -97,7 +99,7 @@ impl Preset {
         let text = decode_text(bytes).replace("\r\n", "\n");
         let mut preset = Self::default();
         let mut seen = Vec::new();
-        for (index, line) in text.split(['\n', '\r', '\u{85}', '\u{2028}']).enumerate() {
+        for (index, line) in text.split(LINE_ENDS).enumerate() {
             let error = |cause| PresetError { line: Some(index + 1), cause };
             let line = line.trim_matches(is_blank);
             if line.chars().any(|c| c.is_control() && !c.is_whitespace()) {
@@ -123,6 +125,18 @@ impl Preset {
             preset.settings.set(Setting::Control, 1.0);
         }
         Ok(preset)
+    }
+
+    /// The text of a preset file with another name. Its other lines stay, with their comments.
+    /// Not part of the stable API.
+    #[doc(hidden)]
+    pub fn renamed_text(bytes: &[u8], name: &str) -> String {
+        let is_name = |line: &str| {
+            line.split_once(['=', ':']).is_some_and(|(key, _)| same_words("name", key.trim_matches(is_blank)))
+        };
+        let text = decode_text(bytes).replace("\r\n", "\n");
+        let others = text.split_terminator(LINE_ENDS).filter(|line| !is_name(line));
+        others.fold(text_line("name", name), |text, line| text + line + "\n")
     }
 
     /// Returns the key's id.
@@ -165,9 +179,7 @@ impl fmt::Display for Preset {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (key, text) in [("name", &self.name), ("description", &self.description)] {
             if !text.is_empty() {
-                let line = text.replace(|c: char| c.is_control() || c == '\u{2028}', " ");
-                let quote = if unquoted(&line) == line { "" } else { "\"" };
-                writeln!(f, "{key} = {quote}{line}{quote}")?;
+                f.write_str(&text_line(key, text))?;
             }
         }
         let is_written = |setting: Setting| !setting.is_setup() && (setting != Setting::Bypass || self.sets_bypass());
@@ -180,6 +192,13 @@ impl fmt::Display for Preset {
         }
         Ok(())
     }
+}
+
+/// The line of a name or a description.
+fn text_line(key: &str, text: &str) -> String {
+    let text = text.replace(|c: char| c.is_control() || LINE_ENDS.contains(&c), " ");
+    let quote = if unquoted(&text) == text { "" } else { "\"" };
+    format!("{key} = {quote}{text}{quote}\n")
 }
 
 /// White space, and the invisible marks that editors and pasting leave, with DOS's end of file.
