@@ -5,7 +5,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use egui::{Context, Event, Key, Modifiers, RawInput};
+use egui::{Context, Event, Key, Modifiers, Popup, RawInput};
 
 use crate::locked;
 
@@ -13,6 +13,7 @@ use crate::locked;
 struct Inbox {
     is_typing: bool,
     is_steering: bool,
+    has_popup: bool,
     events: Vec<Event>,
 }
 
@@ -24,7 +25,8 @@ impl HostKeys {
     /// Returns whether the editor takes the key.
     pub fn offer(&self, key: Key, is_down: bool, modifiers: Modifiers) -> bool {
         let mut inbox = locked(&self.0);
-        let is_taken = inbox.is_typing || inbox.is_steering && key != Key::Space;
+        let is_taken =
+            inbox.is_typing || inbox.is_steering && key != Key::Space || inbox.has_popup && key == Key::Escape;
         if is_taken {
             inbox.events.push(Event::Key { key, physical_key: None, pressed: is_down, repeat: false, modifiers });
             if key == Key::Space && is_down {
@@ -38,7 +40,9 @@ impl HostKeys {
     pub fn follow(&self, context: &Context) {
         let is_typing = context.text_edit_focused();
         let is_steering = context.egui_wants_keyboard_input();
+        let has_popup = Popup::is_any_open(context);
         let mut inbox = locked(&self.0);
+        inbox.has_popup = has_popup;
         inbox.is_typing = is_typing;
         inbox.is_steering = is_steering;
     }

@@ -19,5 +19,7 @@ pub struct Focus {}
 impl Focus {
     pub fn listen_to_keys(&mut self, _: &WindowContext, _: bool) {}
 
+    pub fn pass_on_space(&mut self, _: &WindowContext) {}
+
     pub fn leave_with_host(&mut self, _: &WindowContext) {}
 }

@@ -9,7 +9,8 @@ use nice_plug_egui::baseview::WindowContext;
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle, RawDisplayHandle, RawWindowHandle};
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{
-    AtomEnum, ChangeWindowAttributesAux, ConnectionExt, EventMask, InputFocus, MapState, Window,
+    AtomEnum, ChangeWindowAttributesAux, ConnectionExt, EventMask, InputFocus, KEY_PRESS_EVENT, KEY_RELEASE_EVENT,
+    KeyPressEvent, MapState, Window,
 };
 use x11rb::xcb_ffi::XCBConnection;
 
@@ -39,6 +40,14 @@ impl Focus {
         if self.is_listening.replace(listens) != Some(listens) {
             let _ = on_server(window, |server, editor| select_keys(server, editor, listens));
         }
+    }
+
+    /// Sends Space to the window that would have had it, while the editor keeps the focus.
+    pub fn pass_on_space(&mut self, window: &WindowContext) {
+        let _ = on_server(window, |server, editor| match heir(server, editor, self.last_holder)? {
+            Some(heir) => send_space(server, heir),
+            None => Ok(()),
+        });
     }
 
     pub fn leave_with_host(&mut self, window: &WindowContext) {
@@ -75,6 +84,27 @@ fn select_keys(server: &XCBConnection, editor: Window, listens: bool) -> Result<
     let others = u32::from(server.get_window_attributes(editor)?.reply()?.your_event_mask) & !keys;
     let mask = EventMask::from(if listens { others | keys } else { others });
     Ok(server.change_window_attributes(editor, &ChangeWindowAttributesAux::new().event_mask(mask))?.check()?)
+}
+
+fn send_space(server: &XCBConnection, window: Window) -> Result<()> {
+    const SPACE_KEYSYM: u32 = 0x20;
+    let first_code = server.setup().min_keycode;
+    let mapping = server.get_keyboard_mapping(first_code, server.setup().max_keycode - first_code + 1)?.reply()?;
+    let mut keys = mapping.keysyms.chunks(usize::from(mapping.keysyms_per_keycode).max(1));
+    let place = keys.position(|keysyms| keysyms[0] == SPACE_KEYSYM).ok_or("the keyboard has no Space")?;
+    let root = server.query_tree(window)?.reply()?.root;
+    let space = KeyPressEvent {
+        detail: first_code + place as u8,
+        root,
+        event: window,
+        same_screen: true,
+        ..Default::default()
+    };
+    for (response_type, mask) in [(KEY_PRESS_EVENT, EventMask::KEY_PRESS), (KEY_RELEASE_EVENT, EventMask::KEY_RELEASE)]
+    {
+        server.send_event(true, window, mask, KeyPressEvent { response_type, ..space })?;
+    }
+    Ok(())
 }
 
 /// The window that gets the focus back; none if the editor has no host.
