@@ -94,7 +94,7 @@ impl Processor {
         let latency = self.granted.get(Setting::Latency);
         self.taps.follow_transport(engine, self.motion.is_running(song), song.is_offline);
         let song = if self.shared.is_like_ardour() { self.bar_finder.corrected(song) } else { song };
-        song.tell(engine);
+        self.taps.tell_engines(engine, |engine| song.tell(engine));
 
         let mut start = 0;
         while start < frames {

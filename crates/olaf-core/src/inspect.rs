@@ -9,7 +9,7 @@
 //! [`Codec`], [`Transform`], [`Form`] and `LevelMeter` are here for the editor, the plugin and the command, and are no
 //! more stable.
 
-pub use crate::engine::{Audition, EarlierPasses, LossyPacket, Packet};
+pub use crate::engine::{Audition, EarlierPasses, LossyPacket, Packet, Sound};
 pub use crate::hold::PacketStatus;
 pub use crate::line::{BlockMap, Row};
 pub use crate::lossless::{PlaneAnalyser, PlaneCoding, PlaneReport};

@@ -1,10 +1,10 @@
 //! What an engine and its editor tell one another. The messages are plain values, which can be sent to another thread,
 //! or serialized with the `serde` feature. Neither side waits for the other, or reads anything of the other's.
 
-use crate::Format;
 use crate::engine::{Audition, Meter};
 use crate::hold::PacketStatus;
 use crate::line::BlockMap;
+use crate::{Format, Settings};
 
 /// A sample of each channel. The channels that a layout lacks are silent.
 pub type Frame = [f32; 8];
@@ -50,6 +50,8 @@ pub enum Event {
         format: Format,
         /// The engine's delay.
         latency_frames: usize,
+        /// The average bitrate of the other side of A/B, while a blind test plays that.
+        other_side_kbps: Option<f64>,
     },
 }
 
@@ -74,6 +76,8 @@ pub enum Request {
     RestartAverage,
     /// Play this blind test, or none.
     SetAudition(Option<Audition>),
+    /// Get ready to play the other side of A/B with these settings, on a track of this format; or let go of it.
+    SetOtherSide(Option<(Format, Settings)>),
     /// Bring the [`AuditionState`] back to `Playing`.
     ResumeAudition,
 }

@@ -205,7 +205,7 @@ impl Monitor {
         for event in report.events {
             self.heard_at = now;
             match event {
-                Event::Reading { meter, format, latency_frames } => self.read(meter, format, latency_frames),
+                Event::Reading { meter, format, latency_frames, .. } => self.read(meter, format, latency_frames),
                 Event::Block { map, status, frames } => {
                     let seconds = frames as f32 / self.format().map_or(48_000, Format::sample_rate) as f32;
                     self.blocks.push_back(Block {

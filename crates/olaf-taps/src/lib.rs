@@ -9,6 +9,7 @@
 #![forbid(unsafe_code)]
 
 mod listener;
+mod other_side;
 mod outlet;
 mod taps;
 

@@ -5,17 +5,20 @@ use std::sync::{Arc, PoisonError};
 
 use olaf_core::inspect::{Report, Request};
 
+use crate::other_side::OtherSide;
 use crate::outlet::{Outlet, Queues};
 
 /// Keeps the taps on for as long as it lives.
 pub struct Listener {
     outlet: Arc<Outlet>,
     resumes: u32,
+    /// There may be an other side that is no longer wanted. It stays until its sound has faded out.
+    has_stale_side: bool,
 }
 
 impl Listener {
     pub fn new(outlet: Arc<Outlet>) -> Self {
-        let listener = Self { outlet, resumes: 0 };
+        let mut listener = Self { outlet, resumes: 0, has_stale_side: true };
         // What an earlier window left behind is stale.
         listener.take_report();
         listener.outlet.listeners.fetch_add(1, Relaxed);
@@ -27,6 +30,11 @@ impl Listener {
         match request {
             Request::RestartAverage => self.outlet.restarts_average.store(true, Relaxed),
             Request::SetAudition(audition) => self.outlet.set_audition(audition),
+            Request::SetOtherSide(Some((format, settings))) => {
+                let channel_mask = self.outlet.channel_mask.load(Relaxed);
+                self.put_other_side(Some(Box::new(OtherSide::new(format, channel_mask, settings))));
+            }
+            Request::SetOtherSide(None) => self.has_stale_side = true,
             Request::ResumeAudition => {
                 self.resumes = self.resumes.wrapping_add(1);
                 self.outlet.resume_audition();
@@ -34,8 +42,17 @@ impl Listener {
         }
     }
 
+    /// The old one is freed once the lock is open again.
+    fn put_other_side(&mut self, mut side: Option<Box<OtherSide>>) {
+        self.has_stale_side = false;
+        std::mem::swap(&mut *self.outlet.other_side.lock().unwrap_or_else(PoisonError::into_inner), &mut side);
+    }
+
     /// Takes all that has arrived.
-    pub fn take_report(&self) -> Report {
+    pub fn take_report(&mut self) -> Report {
+        if self.has_stale_side && !self.outlet.plays_other_side.load(Relaxed) {
+            self.put_other_side(None);
+        }
         let outlet = &self.outlet;
         let ends_in_gap = outlet.has_gap.load(Acquire);
         let mut queues = outlet.queues.lock().unwrap_or_else(PoisonError::into_inner);

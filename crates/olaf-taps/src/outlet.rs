@@ -2,12 +2,14 @@
 
 use std::sync::Mutex;
 use std::sync::atomic::{
-    AtomicBool, AtomicU8, AtomicU64, AtomicUsize,
+    AtomicBool, AtomicU8, AtomicU32, AtomicU64, AtomicUsize,
     Ordering::{Acquire, Relaxed, Release},
 };
 
-use olaf_core::inspect::{Audition, AuditionState, Event, Frame};
+use olaf_core::inspect::{Audition, AuditionState, Event, Frame, Sound};
 use rtrb::Consumer;
+
+use crate::other_side::OtherSide;
 
 pub(crate) struct Queues {
     pub inputs: Consumer<Frame>,
@@ -29,6 +31,12 @@ pub struct Outlet {
     audition: AtomicU64,
     /// An [`AuditionState`], as its number.
     audition_state: AtomicU8,
+    /// The listener makes it and drops it. The audio thread only tries this lock.
+    pub(crate) other_side: Mutex<Option<Box<OtherSide>>>,
+    /// Whether the last buffer ended with that being heard.
+    pub(crate) plays_other_side: AtomicBool,
+    /// The track's speakers, which the other side needs too.
+    pub(crate) channel_mask: AtomicU32,
     /// The audio thread never takes this lock.
     pub(crate) queues: Mutex<Queues>,
 }
@@ -43,6 +51,9 @@ impl Outlet {
             skipped_frames: 0.into(),
             audition: packed(None).into(),
             audition_state: (AuditionState::Playing as u8).into(),
+            other_side: Mutex::new(None),
+            plays_other_side: false.into(),
+            channel_mask: 0.into(),
             queues: Mutex::new(queues),
         }
     }
@@ -78,24 +89,28 @@ impl Outlet {
         self.audition.store(packed(audition), Relaxed);
     }
 
+    /// Whether there is a blind test, though it may be paused.
+    pub(crate) fn has_audition(&self) -> bool {
+        unpacked(self.audition.load(Relaxed)).is_some()
+    }
+
     /// The audition that may be played now.
     pub(crate) fn audition(&self) -> Option<Audition> {
         unpacked(self.audition.load(Relaxed)).filter(|_| self.audition_state() == AuditionState::Playing)
     }
 }
 
-const IS_TESTING: u64 = 1 << 48;
-const PLAYS_CODEC: u64 = 1 << 49;
+/// Each has its place in this list, from 1, in the top of a word. 0 there stands for no test.
+const SOUNDS: [Sound; 3] = [Sound::Input, Sound::Codec, Sound::OtherSide];
 
 /// An audition as one word, so that the audio thread never sees half of a change. NaN stands for no amount.
 fn packed(audition: Option<Audition>) -> u64 {
-    let Some(Audition { plays_codec, switch_number, amount }) = audition else { return 0 };
-    let flags = if plays_codec { IS_TESTING | PLAYS_CODEC } else { IS_TESTING };
-    flags | u64::from(switch_number) << 32 | u64::from(amount.unwrap_or(f32::NAN).to_bits())
+    let Some(Audition { sound, switch_number, amount }) = audition else { return 0 };
+    (sound as u64 + 1) << 48 | u64::from(switch_number) << 32 | u64::from(amount.unwrap_or(f32::NAN).to_bits())
 }
 
 fn unpacked(word: u64) -> Option<Audition> {
+    let sound = *SOUNDS.get(((word >> 48) as usize).checked_sub(1)?)?;
     let amount = Some(f32::from_bits(word as u32)).filter(|amount| !amount.is_nan());
-    let audition = Audition { plays_codec: word & PLAYS_CODEC != 0, switch_number: (word >> 32) as u16, amount };
-    (word & IS_TESTING != 0).then_some(audition)
+    Some(Audition { sound, switch_number: (word >> 32) as u16, amount })
 }

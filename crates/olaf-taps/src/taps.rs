@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-use olaf_core::inspect::{Event, Frame, LossyPacket, PacketStatus};
+use olaf_core::inspect::{Event, Frame, LossyPacket, Packet, PacketStatus};
 use olaf_core::{Engine, Settings};
 use rtrb::{Producer, RingBuffer};
 
@@ -44,6 +44,26 @@ fn send(queue: &mut Producer<Frame>, channels: &[&mut [f32]], frames: usize) {
     }
 }
 
+/// Runs the engine, and the other side of A/B while a blind test has one. Returns the average bitrate of that side.
+fn run(
+    outlet: &Outlet,
+    engine: &mut Engine,
+    channels: &mut [&mut [f32]],
+    settings: &Settings,
+    observe: &mut dyn FnMut(Packet<'_>),
+) -> Option<f64> {
+    let is_needed = outlet.has_audition() || engine.plays_other_side();
+    let mut slot = is_needed.then(|| outlet.other_side.try_lock().ok()).flatten();
+    let other_side = slot.as_mut().and_then(|slot| slot.as_mut()).filter(|side| side.fits(engine));
+    let kbps = other_side.as_ref().map(|side| side.engine.meter().average.kbps());
+    match other_side {
+        Some(side) => side.process_beside(engine, channels, settings, observe),
+        None => engine.process_observed(channels, settings, observe),
+    }
+    outlet.plays_other_side.store(engine.plays_other_side(), Relaxed);
+    kbps
+}
+
 impl Default for Taps {
     fn default() -> Self {
         let inputs = RingBuffer::new(AUDIO_FRAMES);
@@ -82,6 +102,16 @@ impl Taps {
         }
     }
 
+    /// Has `tell` give the song's position to the engine, and to that of a blind test's other side.
+    pub fn tell_engines(&self, engine: &mut Engine, tell: impl Fn(&mut Engine)) {
+        tell(engine);
+        if self.outlet.has_audition()
+            && let Ok(mut slot) = self.outlet.other_side.try_lock()
+        {
+            slot.iter_mut().for_each(|side| tell(&mut side.engine));
+        }
+    }
+
     /// Runs the engine, and tells the editor about it if one is listening.
     pub fn process(&mut self, engine: &mut Engine, channels: &mut [&mut [f32]], settings: &Settings) {
         if self.outlet.restarts_average.load(Relaxed) {
@@ -93,13 +123,15 @@ impl Taps {
             self.outlet.has_gap.store(true, Release);
             // An editor that opens needs a reading before it can use any audio.
             self.frames_until_reading = 0;
-            return engine.process(channels, settings);
+            run(&self.outlet, engine, channels, settings, &mut |_| {});
+            return;
         }
+        self.outlet.channel_mask.store(engine.channel_mask(), Relaxed);
         let frames = channels.iter().map(|samples| samples.len()).min().unwrap_or(0);
         let is_input_silent = is_silent(channels);
         let skips_silence = is_input_silent && self.has_sent_enough_silence(engine);
         if skips_silence {
-            engine.process(channels, settings);
+            run(&self.outlet, engine, channels, settings, &mut |_| {});
         } else {
             self.process_and_tell(engine, channels, frames, settings);
         }
@@ -146,7 +178,7 @@ impl Taps {
         if has_room {
             send(&mut self.inputs, channels, frames);
         }
-        engine.process_observed(channels, settings, &mut |packet| {
+        let other_side_kbps = run(&self.outlet, engine, channels, settings, &mut |packet| {
             let Some(LossyPacket { status, picture, .. }) = packet.lossy else { return };
             self.unpictured_frames += packet.frames;
             if status != PacketStatus::Delivered {
@@ -168,6 +200,7 @@ impl Taps {
                 meter: engine.meter(),
                 format: engine.format(),
                 latency_frames: engine.latency(),
+                other_side_kbps,
             });
         }
         // After the reading, so that the editor never gets audio whose format it does not know.

@@ -1,4 +1,5 @@
-//! The audio of a blind test: the input or the codec, at one loudness, with a switch that gives nothing away.
+//! The audio of a blind test: the codec, the input or the other side of A/B, at one loudness,
+//! with a switch that gives nothing away.
 //!
 //! Every switch fades to silence, rests, and fades in again, whether or not the source changes. The source changes only
 //! during the rest.
@@ -11,12 +12,24 @@ const FADE_SECONDS: f32 = 0.01;
 /// Longer than the mixer takes to change the source.
 const REST_SECONDS: f32 = 0.02;
 
+/// What a blind test can play.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub enum Sound {
+    /// The engine's input.
+    Input,
+    /// The engine's own codec.
+    Codec,
+    /// What a second engine makes of the same input, with the other side of A/B.
+    OtherSide,
+}
+
 /// What a blind test wants to be heard.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Audition {
-    /// The codec, and not the input.
-    pub plays_codec: bool,
+    /// It may be the same as before.
+    pub sound: Sound,
     /// Each new number is a switch.
     pub switch_number: u16,
     /// In place of the value of Threshold or Bitrate, whichever is in charge.
@@ -30,6 +43,12 @@ impl Audition {
         // Auto Gain rests while Listen is on Difference.
         let fair = settings.with(Setting::AutoGain, 1.0).with(Setting::Listen, 0.0);
         self.amount.map_or(fair, |amount| fair.with(in_charge, amount))
+    }
+
+    /// The settings with which an engine that is in no test plays what a test would play as its codec.
+    pub fn whole_codec(settings: &Settings) -> Settings {
+        let plain = Self { sound: Sound::Codec, switch_number: 0, amount: None };
+        plain.applied_to(settings).with(Setting::Mix, 100.0)
     }
 }
 
@@ -75,13 +94,17 @@ impl Switch {
         }
         if let Some(audition) = self.heard {
             config.mixer.listen = Listen::Output;
-            config.mixer.wet_share = audition.plays_codec.into();
+            config.mixer.wet_share = (audition.sound == Sound::Codec).into();
         }
         match self.wanted == self.heard {
             false => self.level,
             true if self.rest_frames_left > 0 => self.rest_frames_left,
             true => usize::MAX,
         }
+    }
+
+    pub fn plays_other_side(&self) -> bool {
+        self.heard.is_some_and(|audition| audition.sound == Sound::OtherSide)
     }
 
     /// Fades one channel of the frames that [`Self::advance`] then passes.

@@ -29,7 +29,7 @@ mod song;
 mod stutter;
 mod tally;
 
-pub use audition::Audition;
+pub use audition::{Audition, Sound};
 pub use generations::EarlierPasses;
 pub use observer::{LossyPacket, Packet};
 pub use schedule::Timing;
@@ -125,6 +125,12 @@ impl Engine {
         self.effect.set_speakers(channel_mask);
     }
 
+    /// What [`Self::set_speakers`] was given. Not part of the stable API.
+    #[doc(hidden)]
+    pub fn channel_mask(&self) -> u32 {
+        self.schedule.channel_mask()
+    }
+
     /// The delay in frames. It is [`Format::latency`] in a new engine.
     pub fn latency(&self) -> usize {
         self.delay.length()
@@ -175,6 +181,12 @@ impl Engine {
         self.schedule.set_timing(timing);
     }
 
+    /// What [`Self::set_timing`] was given. Not part of the stable API.
+    #[doc(hidden)]
+    pub fn timing(&self) -> Timing {
+        self.schedule.timing()
+    }
+
     /// Says where in the song the next buffer starts, in frames, with the same [`Timing`] as the settings. Blocks,
     /// losses and flipped bits are counted from the song's start, so that a bar sounds the same each time it is played.
     ///
@@ -203,6 +215,12 @@ impl Engine {
     #[doc(hidden)]
     pub fn set_audition(&mut self, audition: Option<Audition>) {
         self.audition = audition;
+    }
+
+    /// Whether [`Sound::OtherSide`] is heard, if only while it fades out. Not part of the stable API.
+    #[doc(hidden)]
+    pub fn plays_other_side(&self) -> bool {
+        self.switch.plays_other_side()
     }
 
     /// Ends a blind test without a fade, so that an export holds nothing of it. Not part of the stable API.
@@ -283,27 +301,51 @@ impl Engine {
         settings: &Settings,
         observe: &mut dyn FnMut(Packet<'_>),
     ) {
+        self.process_beside(channels, &[], settings, observe);
+    }
+
+    /// The same, where `other_side` starts with as many frames of [`Sound::OtherSide`]. Not part of the stable API.
+    #[doc(hidden)]
+    pub fn process_beside(
+        &mut self,
+        channels: &mut [impl AsMut<[f32]>],
+        other_side: &[Vec<f32>],
+        settings: &Settings,
+        observe: &mut dyn FnMut(Packet<'_>),
+    ) {
         let count = channels.len().min(self.format.channels());
         // A silent track does so little else that filling the longer list would show.
         if count <= 2 {
-            self.run(&mut slices::<2>(channels)[..count], settings, observe);
+            self.run(&mut slices::<2>(channels)[..count], other_side, settings, observe);
         } else {
-            self.run(&mut slices::<{ *Format::CHANNELS.end() }>(channels)[..count], settings, observe);
+            self.run(&mut slices::<{ *Format::CHANNELS.end() }>(channels)[..count], other_side, settings, observe);
         }
     }
 
-    fn run(&mut self, channels: &mut [&mut [f32]], settings: &Settings, observe: Observer<'_>) {
+    fn run(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        other_side: &[Vec<f32>],
+        settings: &Settings,
+        observe: Observer<'_>,
+    ) {
         let frames = channels.iter().map(|samples| samples.len()).min().unwrap_or(0);
         let settings = self.switch.request(self.audition, settings);
         self.schedule.give(&settings, self.delay.taken());
         let mut done = 0;
         while done < frames {
-            done += self.run_stretch(channels, done..frames, observe);
+            done += self.run_stretch(channels, other_side, done..frames, observe);
         }
     }
 
     /// Processes the start of `frames`, as far as nothing changes and no block is due. Returns how far that is.
-    fn run_stretch(&mut self, channels: &mut [&mut [f32]], frames: Range<usize>, observe: Observer<'_>) -> usize {
+    fn run_stretch(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        other_side: &[Vec<f32>],
+        frames: Range<usize>,
+        observe: Observer<'_>,
+    ) -> usize {
         let position = self.delay.position();
         let mut next_line_in = usize::MAX;
         if let Some(position) = position {
@@ -349,12 +391,15 @@ impl Engine {
         }
         let sounding_at = position.filter(|_| !self.effect.is_silent() || self.mixer.hears_bypass());
         // Zeros that have come in can go out again as they are.
-        if sounding_at.is_some() || !self.delay.is_silent() {
+        if sounding_at.is_some() || !self.delay.is_silent() || self.switch.plays_other_side() {
             for (channel, samples) in channels.iter_mut().enumerate() {
                 let out = &mut samples[stretch.clone()];
                 match sounding_at {
                     Some(at) => self.mixer.mix(self.effect.signals(channel, at), self.bypass.signal(channel, at), out),
                     None => out.fill(0.0),
+                }
+                if let Some(other) = other_side.get(channel).filter(|_| self.switch.plays_other_side()) {
+                    out.copy_from_slice(&other[stretch.clone()]);
                 }
                 self.switch.fade(out);
             }

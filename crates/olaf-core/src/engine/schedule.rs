@@ -81,6 +81,10 @@ impl Schedule {
         self.channel_mask
     }
 
+    pub fn timing(&self) -> Timing {
+        self.timing
+    }
+
     pub fn set_timing(&mut self, timing: Timing) {
         self.timing = timing;
     }

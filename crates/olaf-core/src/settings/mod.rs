@@ -63,6 +63,22 @@ impl PartialEq for Settings {
     }
 }
 
+#[cfg(feature = "serde")]
+impl serde::Serialize for Settings {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0.as_slice().serialize(serializer)
+    }
+}
+
+/// Each value is brought into its range, and one that is missing has its default.
+#[cfg(feature = "serde")]
+impl<'de> serde::Deserialize<'de> for Settings {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let values = Setting::ALL.iter().zip(Vec::<f32>::deserialize(deserializer)?);
+        Ok(values.fold(Self::default(), |settings, (&setting, value)| settings.with(setting, value)))
+    }
+}
+
 impl Default for Settings {
     fn default() -> Self {
         Self(std::array::from_fn(|index| Setting::ALL[index].spec().default))

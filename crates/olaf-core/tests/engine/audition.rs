@@ -1,6 +1,6 @@
 //! The audio of a blind test.
 
-use olaf_core::inspect::Audition;
+use olaf_core::inspect::{Audition, Sound};
 use olaf_core::{Engine, Format, Timing};
 
 use super::*;
@@ -15,7 +15,7 @@ fn play(input: &[Vec<f32>], settings: &str, sources: &[Option<bool>]) -> Audio {
     let mut output = vec![Vec::new(); input.len()];
     for (number, source) in sources.iter().enumerate() {
         engine.set_audition(source.map(|plays_codec| Audition {
-            plays_codec,
+            sound: if plays_codec { Sound::Codec } else { Sound::Input },
             switch_number: number as u16,
             amount: None,
         }));
@@ -81,7 +81,7 @@ fn a_test_that_is_ended_at_once_leaves_no_fade_and_no_gain() {
         let [tested, untested] = [true, false].map(|is_tested| {
             let mut engine = Engine::new(Format::new(2, RATE).unwrap());
             engine.set_timing(timing);
-            engine.set_audition(is_tested.then_some(Audition { plays_codec: false, switch_number: 0, amount: None }));
+            engine.set_audition(is_tested.then_some(Audition { sound: Sound::Input, switch_number: 0, amount: None }));
             engine.process(&mut music(1), &settings);
             engine.end_audition_at_once();
             let mut audio = music(1);

@@ -1,6 +1,7 @@
 //! Simulated listeners, who know of a test only what it plays.
 
 use olaf_core::Setting;
+use olaf_core::inspect::Sound;
 use olaf_signals::Rng;
 
 use super::abx::Score;
@@ -14,7 +15,7 @@ fn take(method: Method, rng: &mut Rng, chance_of_hearing: impl Fn(f32) -> f32) -
         trials.play(Source::X);
         let heard = trials.audition();
         let hears = rng.unit() < chance_of_hearing(heard.amount.unwrap_or_default());
-        let says_codec = if hears { heard.plays_codec } else { rng.below(2) == 1 };
+        let says_codec = if hears { heard.sound == Sound::Codec } else { rng.below(2) == 1 };
         if let Some(outcome) = trials.answer(if says_codec { Source::B } else { Source::A }) {
             return (outcome, trials.score());
         }
@@ -55,7 +56,7 @@ fn x_is_fair_and_new_in_every_test() {
         let mut trials = Trials::new(Method::Abx { trials: 4000 }, Setting::Threshold, seed);
         let toss = |_| {
             trials.play(Source::X);
-            let is_codec = trials.audition().plays_codec;
+            let is_codec = trials.audition().sound == Sound::Codec;
             trials.answer(Source::A);
             is_codec
         };

@@ -2,7 +2,7 @@
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
-use olaf_core::inspect::Audition;
+use olaf_core::inspect::{Audition, Sound};
 use olaf_core::{Setting, Settings};
 
 use super::abx::Score;
@@ -99,7 +99,8 @@ impl Trials {
             Method::Staircase(staircase) => Some(amount_at(staircase.level(), self.setting)),
         };
         let plays_codec = if self.playing == Source::X { self.is_x_codec() } else { self.playing == Source::B };
-        Audition { plays_codec, switch_number: self.switch_number, amount }
+        let sound = if plays_codec { Sound::Codec } else { Sound::Input };
+        Audition { sound, switch_number: self.switch_number, amount }
     }
 
     /// Takes the answer that X is `source`. The next trial starts on A, while the codec settles.
