@@ -3,7 +3,7 @@
 //! A host compensates for the latency that it was last told. So a new one waits until the host grants it, which most do
 //! by activating the plugin again.
 
-use std::sync::atomic::{AtomicBool, AtomicU16, AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU16, AtomicU32, AtomicUsize, Ordering::Relaxed};
 
 use olaf_core::{Format, Setting, Settings};
 
@@ -33,6 +33,7 @@ pub struct Latency {
     granted: AtomicU16,
     /// What the host was last asked to grant.
     requested: AtomicU16,
+    channels: AtomicUsize,
     sample_rate: AtomicU32,
     is_active: AtomicBool,
 }
@@ -40,22 +41,25 @@ pub struct Latency {
 impl Default for Latency {
     fn default() -> Self {
         let usual = Grant::of(|setting| setting.spec().default).to_word();
-        Self { granted: usual.into(), requested: usual.into(), sample_rate: 48_000.into(), is_active: false.into() }
+        Self {
+            granted: usual.into(),
+            requested: usual.into(),
+            channels: Format::USUAL.channels().into(),
+            sample_rate: Format::USUAL.sample_rate().into(),
+            is_active: false.into(),
+        }
     }
 }
 
 impl Latency {
     pub fn set_format(&self, format: Format) {
+        self.channels.store(format.channels(), Relaxed);
         self.sample_rate.store(format.sample_rate(), Relaxed);
     }
 
-    pub fn sample_rate(&self) -> u32 {
-        self.sample_rate.load(Relaxed)
-    }
-
-    /// Mono, at the host's rate.
-    pub fn format(&self) -> Option<Format> {
-        Format::new(1, self.sample_rate()).ok()
+    /// The track's, or stereo at 48 kHz before the host has said.
+    pub fn format(&self) -> Format {
+        Format::new(self.channels.load(Relaxed), self.sample_rate.load(Relaxed)).unwrap_or(Format::USUAL)
     }
 
     pub fn set_active(&self, is_active: bool) {
@@ -88,6 +92,6 @@ impl Latency {
     /// The frames of the latency that is in force, at the host's rate.
     pub fn frames(&self) -> u32 {
         let granted = self.granted().applied_to(Settings::default());
-        self.format().map_or(0, |format| granted.latency(format) as u32)
+        granted.latency(self.format()) as u32
     }
 }

@@ -75,7 +75,7 @@ impl Shared {
 
     pub fn tail_frames_with(&self, settings: &Settings) -> u32 {
         let latency = &self.params.latency;
-        let tail = latency.format().and_then(|format| latency.granted().applied_to(*settings).tail(format));
+        let tail = latency.granted().applied_to(*settings).tail(latency.format());
         tail.map_or(ENDLESS, |frames| frames as u32)
     }
 }

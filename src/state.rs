@@ -62,12 +62,13 @@ pub fn load(state: PluginState, params: &OlafParams) {
 }
 
 /// For a preset that is chosen in the host's own browser. It sets the whole sound, and nothing else: Bypass is the
-/// host's own switch, and Latency the track's. The caller tells the host of the new values.
+/// host's own switch, Latency the track's, and the editor's lock holds here too. The caller tells the host of the new values.
 pub fn load_preset(preset: Preset, params: &OlafParams) {
+    let mut editor_state = locked(&params.editor_state);
     for &setting in Setting::ALL {
-        if setting != Setting::Bypass && !setting.is_setup() {
+        if setting != Setting::Bypass && !setting.is_setup() && !editor_state.locks(setting) {
             params.store_value(setting, preset.settings.get(setting));
         }
     }
-    locked(&params.editor_state).preset = Some(preset);
+    editor_state.sides.preset = Some(preset);
 }

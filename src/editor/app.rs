@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use olaf_editor::{Editor, HeldPeaks, Wishes};
+use olaf_editor::{Editor, Handover, Wishes};
 
 use super::host::PluginHost;
 use crate::locked;
@@ -10,14 +10,14 @@ use crate::locked;
 pub struct App {
     editor: Editor,
     host: PluginHost,
-    /// The peaks outlive this window, for the next one.
-    held_peaks: Arc<Mutex<HeldPeaks>>,
+    /// The held peaks and the history outlive this window, for the next one.
+    handover: Arc<Mutex<Handover>>,
 }
 
 impl App {
-    pub(super) fn new(mut host: PluginHost, held_peaks: Arc<Mutex<HeldPeaks>>) -> Self {
-        let peaks = *locked(&held_peaks);
-        Self { editor: Editor::new(&mut host, peaks), host, held_peaks }
+    pub(super) fn new(mut host: PluginHost, handover: Arc<Mutex<Handover>>) -> Self {
+        let taken = std::mem::take(&mut *locked(&handover));
+        Self { editor: Editor::new(&mut host, taken), host, handover }
     }
 
     pub fn show(&mut self, ui: &mut egui::Ui, zoom: f32) -> Wishes {
@@ -31,7 +31,7 @@ impl App {
 
 impl Drop for App {
     fn drop(&mut self) {
-        let peaks = self.editor.close(&mut self.host);
-        *locked(&self.held_peaks) = peaks;
+        let handover = self.editor.close(&mut self.host);
+        *locked(&self.handover) = handover;
     }
 }

@@ -38,7 +38,7 @@ impl Host for PluginHost {
             granted_latency: latency.granted().latency.into(),
             granted_generations: latency.granted().generations.into(),
             is_active: latency.is_active(),
-            sample_rate: latency.sample_rate(),
+            format: latency.format(),
         }
     }
 

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use olaf_core::{Preset, Settings};
-use olaf_editor::{PresetEntry, PresetStore};
+use olaf_editor::{PresetEntry, PresetStore, StoredPreset};
+use olaf_presets::file_name;
 
 use super::browser::Browser;
 
@@ -16,11 +17,18 @@ impl PresetFolder {
     pub fn new(folder: PathBuf) -> Self {
         Self { folder, browser: Browser::default() }
     }
+
+    /// A preset's key is its file's name as it is shown, which need not be the bytes of that name.
+    fn path_of(&self, key: &str) -> Result<PathBuf, String> {
+        let files = olaf_presets::list(&self.folder).files;
+        files.into_iter().find(|path| file_name(path) == key).ok_or_else(|| format!("{key} is no longer there"))
+    }
 }
 
 impl PresetStore for PresetFolder {
-    fn list(&self) -> Vec<PresetEntry> {
-        olaf_presets::list(&self.folder).files.iter().map(|path| olaf_presets::load(path)).collect()
+    fn list(&self) -> Vec<StoredPreset> {
+        let stored = |path: &PathBuf| StoredPreset { key: file_name(path), entry: olaf_presets::load(path) };
+        olaf_presets::list(&self.folder).files.iter().map(stored).collect()
     }
 
     fn place(&self) -> String {
@@ -38,6 +46,18 @@ impl PresetStore for PresetFolder {
     fn save(&mut self, name: &str, settings: Settings) -> Result<(Preset, String), String> {
         let preset = olaf_presets::save(&self.folder, name, settings).map_err(|error| error.to_string())?;
         Ok((preset, olaf_presets::path_for(&self.folder, name).display().to_string()))
+    }
+
+    fn overwrite(&mut self, key: &str, settings: Settings) -> Result<Preset, String> {
+        olaf_presets::overwrite(&self.path_of(key)?, settings)
+    }
+
+    fn rename(&mut self, key: &str, name: &str) -> Result<Preset, String> {
+        olaf_presets::rename(&self.path_of(key)?, name)
+    }
+
+    fn delete(&mut self, key: &str) -> Result<(), String> {
+        std::fs::remove_file(self.path_of(key)?).map_err(|error| error.to_string())
     }
 
     fn pick(&mut self, load_button: &egui::Response) -> Option<PresetEntry> {

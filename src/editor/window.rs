@@ -16,7 +16,7 @@ use nice_plug::prelude::*;
 use nice_plug_egui::{
     EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier, baseview, create_egui_editor,
 };
-use olaf_editor::HeldPeaks;
+use olaf_editor::Handover;
 use olaf_taps::{Listener, Outlet};
 
 use super::app::App;
@@ -41,13 +41,13 @@ const NEVER: Duration = Duration::from_secs(24 * 60 * 60);
 pub struct Window {
     params: Arc<OlafParams>,
     outlet: Arc<Outlet>,
-    held_peaks: Arc<Mutex<HeldPeaks>>,
+    handover: Arc<Mutex<Handover>>,
     pub(crate) sizing: Arc<Sizing>,
 }
 
 impl Window {
     pub(crate) fn new(params: Arc<OlafParams>, outlet: Arc<Outlet>) -> Self {
-        Self { sizing: Arc::new(Sizing::new(params.clone())), params, outlet, held_peaks: Arc::default() }
+        Self { sizing: Arc::new(Sizing::new(params.clone())), params, outlet, handover: Arc::default() }
     }
 
     /// baseview would crash the host before macOS 14, whose `displayLinkWithTarget:selector:` it calls unguarded.
@@ -67,7 +67,7 @@ impl Window {
             listener: Listener::new(self.outlet.clone()),
             presets: PresetFolder::new(preset_folder),
         };
-        App::new(host, self.held_peaks.clone())
+        App::new(host, self.handover.clone())
     }
 }
 
@@ -117,6 +117,7 @@ impl NiceEguiApp for Embedded {
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
         if system::is_hidden(frame.baseview_window()) {
+            egui::Popup::close_all(ui.ctx());
             self.host_keys.leave_with_host();
             *locked(&self.pace) = Pace::Hidden;
             return self.app.hide();
@@ -130,8 +131,8 @@ impl NiceEguiApp for Embedded {
         if self.watcher.is_none() {
             self.watcher = Some(self.start_watcher(frame.baseview_window()));
         }
-        let Some(corner) = wishes.dragged_corner else { return };
-        let size = (corner / zoom).round().clamp(WindowSize::SMALLEST, WindowSize::LARGEST);
+        let Some(size) = wishes.window_size else { return };
+        let size = size.round().clamp(WindowSize::SMALLEST, WindowSize::LARGEST);
         if self.sizing.native(size) == self.sizing.size() {
             return;
         }

@@ -27,6 +27,9 @@ impl Format {
     pub const CHANNELS: RangeInclusive<usize> = 1..=32;
     /// The sample rates that the codecs take, in Hz.
     pub const SAMPLE_RATES: RangeInclusive<u32> = 1_000..=768_000;
+    /// Stereo at 48 kHz, for where a format is needed before a host has named one. Not part of the stable API.
+    #[doc(hidden)]
+    pub const USUAL: Self = Self { channels: 2, sample_rate: 48_000 };
 
     /// # Errors
     /// If either number is outside [`Self::CHANNELS`] or [`Self::SAMPLE_RATES`].

@@ -1,12 +1,13 @@
 //! Buttons that set a switch or a choice.
 
-use egui::{Rect, vec2};
+use egui::{Align2, Rect, vec2};
 use olaf_core::Setting;
 use olaf_core::inspect::{Codec, Standard, Transform};
 
 use super::canvas::Canvas;
 use super::controller::Controller;
-use super::knob::{explain, modulation_mark};
+use super::knob::{explain, explain_with, modulation_mark};
+use super::theme;
 
 /// A button for each of a setting's values.
 pub fn choice(
@@ -42,12 +43,37 @@ fn description(codec: Codec) -> &'static str {
     }
 }
 
+/// What a codec sounds like, in a few words.
+fn sound(codec: Codec) -> &'static str {
+    match codec {
+        Codec::Own(Transform::Haar) => "harsh, stepped grit",
+        Codec::Own(Transform::Olaf) => "soft, noisy grit",
+        Codec::Own(Transform::Cosine) => "watery, like an MP3",
+        Codec::Standard(Standard::G711) => "a landline call",
+        Codec::Standard(Standard::Gsm) => "an early mobile phone",
+        Codec::Standard(Standard::Adpcm) => "an old sampler",
+        Codec::Standard(Standard::Opus) => "a voice chat",
+    }
+}
+
+/// What is written on a codec's button.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Words {
+    Name,
+    NameAndSound,
+}
+
 /// The seven codecs as one choice, though hosts see three parameters.
-pub fn codec(canvas: &Canvas, areas: impl IntoIterator<Item = Rect>, controller: &mut Controller) {
+pub fn codec(canvas: &Canvas, areas: impl IntoIterator<Item = Rect>, words: Words, controller: &mut Controller) {
     for (area, codec) in areas.into_iter().zip(Codec::ALL) {
         let name = format!("Codec: {}", codec.name());
         let is_chosen = Codec::of(&controller.settings) == codec;
-        if canvas.button(area, codec.name(), &name, Some(is_chosen)).on_hover_text(description(codec)).clicked() {
+        let response =
+            canvas.button(area, if words == Words::Name { codec.name() } else { "" }, &name, Some(is_chosen));
+        if words == Words::NameAndSound {
+            name_and_sound(canvas, area, codec, is_chosen);
+        }
+        if explain_with(response, description(codec), Setting::Codec, controller).clicked() {
             controller.set_all(&codec.applied_to(controller.settings));
         }
         let setting = match codec {
@@ -60,6 +86,16 @@ pub fn codec(canvas: &Canvas, areas: impl IntoIterator<Item = Rect>, controller:
             mark_corner(canvas, area, setting, value);
         }
     }
+}
+
+fn name_and_sound(canvas: &Canvas, button: Rect, codec: Codec, is_chosen: bool) {
+    let [name_ink, sound_ink] = if is_chosen { [theme::BACKGROUND; 2] } else { [theme::TEXT, theme::DIM] };
+    canvas.strong(button.center() - vec2(0.0, 9.0), Align2::CENTER_CENTER, codec.name(), 16.0, name_ink);
+    let place = button.center() + vec2(0.0, 10.0);
+    let size = canvas.size_to_fit(sound(codec), 12.5, button.width() - 8.0);
+    // Light type on the accent needs its weight.
+    let write = if is_chosen { Canvas::strong } else { Canvas::text };
+    write(canvas, place, Align2::CENTER_CENTER, sound(codec), size, sound_ink);
 }
 
 pub fn switch(canvas: &Canvas, area: Rect, setting: Setting, controller: &mut Controller) {

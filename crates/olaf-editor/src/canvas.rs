@@ -2,8 +2,8 @@
 
 use egui::epaint::{Mesh, Shape};
 use egui::{
-    Align2, Color32, CursorIcon, FontId, Painter, Pos2, Rect, Response, Role, Sense, Stroke, StrokeKind, Ui, Vec2,
-    WidgetInfo, pos2,
+    Align2, Color32, CursorIcon, FontId, Frame, Painter, PointerButton, Popup, Pos2, Rect, RectAlign, Response, Role,
+    Sense, Stroke, StrokeKind, Ui, Vec2, WidgetInfo, pos2,
 };
 
 use super::host::Wording;
@@ -12,6 +12,7 @@ use super::theme;
 
 /// A button this high is filled when it is selected, and a lower one is outlined.
 const LARGE_BUTTON_HEIGHT: f32 = 26.0;
+const PANEL_RADIUS: f32 = 9.0;
 
 pub struct Canvas<'a> {
     pub ui: &'a mut Ui,
@@ -19,10 +20,14 @@ pub struct Canvas<'a> {
     origin: Pos2,
     /// Logical pixels per unit.
     pub scale: f32,
+    /// The window's size without the host's zoom, as a project saves it.
+    pub logical_size: Vec2,
     pub accent: Color32,
     pub wording: Wording,
     /// How to use what the pointer is over, for the status line.
     pub hint: Option<&'static str>,
+    /// How an action of this frame went, for the status line.
+    pub outcome: Option<(String, Color32)>,
 }
 
 /// Gives a widget its accessible name.
@@ -32,15 +37,48 @@ pub fn name(response: &Response, kind: Role, name: &str) {
 
 impl<'a> Canvas<'a> {
     /// Covers the window, and returns its size in units: at least [`DESIGN_SIZE`] both ways.
-    pub fn new(ui: &'a mut Ui, accent: Color32, wording: Wording) -> (Self, Vec2) {
+    pub fn new(ui: &'a mut Ui, zoom: f32, accent: Color32, wording: Wording) -> (Self, Vec2) {
         let window = ui.ctx().content_rect();
         let scale = (window.size() / DESIGN_SIZE).min_elem().max(0.25);
         ui.set_clip_rect(window);
         let painter = ui.painter().clone();
+        let logical_size = window.size() / zoom;
         (
-            Self { ui, painter, origin: window.min, scale, accent, wording, hint: None },
+            Self { ui, painter, origin: window.min, scale, logical_size, accent, wording, hint: None, outcome: None },
             (window.size() / scale).max(DESIGN_SIZE),
         )
+    }
+
+    /// While `popup` is open, draws a panel over `area` that takes the clicks there. Escape closes it.
+    pub fn popup<R>(&mut self, popup: Popup<'_>, area: Rect, draw: impl FnOnce(&mut Canvas) -> R) -> Option<R> {
+        let on_screen = self.on_screen(area);
+        let popup = popup.at_position(on_screen.min).align(RectAlign::BOTTOM_START).align_alternatives(&[]);
+        let shown = popup.gap(0.0).frame(Frame::NONE).show(|ui| {
+            ui.set_min_size(on_screen.size());
+            let painter = ui.painter().clone();
+            let mut canvas = Canvas { ui, painter, outcome: None, ..*self };
+            canvas.panel(area);
+            canvas.outline(area, PANEL_RADIUS, theme::HOVERED);
+            let result = draw(&mut canvas);
+            self.hint = canvas.hint;
+            self.outcome = canvas.outcome.or(self.outcome.take());
+            result
+        });
+        Some(shown?.inner)
+    }
+
+    pub fn report_success(&mut self, text: String) {
+        self.outcome = Some((text, theme::TEXT));
+    }
+
+    pub fn report_failure(&mut self, text: String) {
+        self.outcome = Some((text, theme::ALARM));
+    }
+
+    /// Whether the second click of a double-click is on this part of the screen, whichever widget takes it.
+    pub fn is_double_clicked(&self, on_screen: Rect) -> bool {
+        let is_second_click = self.ui.input(|input| input.pointer.button_double_clicked(PointerButton::Primary));
+        is_second_click && self.ui.ctx().rect_contains_pointer(self.ui.layer_id(), on_screen)
     }
 
     fn point(&self, point: Pos2) -> Pos2 {
@@ -87,7 +125,7 @@ impl<'a> Canvas<'a> {
     }
 
     pub fn panel(&self, area: Rect) {
-        self.fill(area, 9.0, theme::PANEL);
+        self.fill(area, PANEL_RADIUS, theme::PANEL);
     }
 
     pub fn circle(&self, centre: Pos2, radius: f32, colour: Color32) {

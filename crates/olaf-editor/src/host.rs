@@ -1,7 +1,7 @@
 //! All that the editor asks of whatever shows it: the plugin, or a web page.
 
 use olaf_core::inspect::{Report, Request};
-use olaf_core::{Preset, Setting, Settings};
+use olaf_core::{Format, Preset, Setting, Settings};
 
 use crate::state::EditorState;
 
@@ -44,7 +44,8 @@ pub struct Parameters {
     pub granted_generations: f32,
     /// Whether audio is running. If not, a new Latency has nothing to wait for.
     pub is_active: bool,
-    pub sample_rate: u32,
+    /// The track's, or a likely one before audio has run.
+    pub format: Format,
 }
 
 /// A gesture is a `Begin`, any number of `Set`s, and an `End`. Gestures that overlap are one step for a host's undo.
@@ -69,10 +70,25 @@ pub struct Wording {
 /// A preset, or why it cannot be read.
 pub type PresetEntry = Result<Preset, String>;
 
-/// Where the user's own presets are kept.
+/// One of the user's own presets.
+#[derive(Clone, Debug)]
+pub struct StoredPreset {
+    /// What its store knows it by, such as a file's name. Two presets may have one name, but not one key.
+    pub key: String,
+    pub entry: PresetEntry,
+}
+
+impl StoredPreset {
+    /// One that cannot be read goes by its key.
+    pub fn name(&self) -> &str {
+        self.entry.as_ref().map_or(&self.key, |preset| &preset.name)
+    }
+}
+
+/// Where the user's own presets are kept. Each error gives the cause, and means that nothing was changed.
 pub trait PresetStore {
-    /// The user's presets, in the order of the menu.
-    fn list(&self) -> Vec<PresetEntry>;
+    /// The user's presets, in the order of the browser.
+    fn list(&self) -> Vec<StoredPreset>;
 
     /// The store's name as the user knows it, such as a folder's path.
     fn place(&self) -> String;
@@ -84,10 +100,15 @@ pub trait PresetStore {
     fn has(&self, name: &str) -> bool;
 
     /// Returns the preset, and the place of it to tell the user.
-    ///
-    /// # Errors
-    /// With the cause, if nothing was saved.
     fn save(&mut self, name: &str, settings: Settings) -> Result<(Preset, String), String>;
+
+    /// Gives a preset other settings, and returns it. Its name and its description stay.
+    fn overwrite(&mut self, key: &str, settings: Settings) -> Result<Preset, String>;
+
+    /// Returns the preset with its new name. It never replaces another.
+    fn rename(&mut self, key: &str, name: &str) -> Result<Preset, String>;
+
+    fn delete(&mut self, key: &str) -> Result<(), String>;
 
     /// Lets the user pick a preset from anywhere, after a click on `load_button`. It is called in every frame, and
     /// returns the preset in the frame in which that is there.

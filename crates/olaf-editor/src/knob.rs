@@ -1,16 +1,13 @@
-//! Knobs, and the values under them that can be typed over.
+//! Knobs.
 
 use std::f32::consts::PI;
 
-use egui::text::{CCursor, CCursorRange};
-use egui::{
-    Align2, CursorIcon, Event, EventFilter, Key, Pos2, Rect, Response, Role, Sense, TextEdit, UiBuilder, Vec2,
-    WidgetInfo, vec2,
-};
+use egui::{Align2, CursorIcon, Event, EventFilter, Key, Pos2, Rect, Response, Role, Sense, Vec2, WidgetInfo, vec2};
 use olaf_core::Setting;
 
 use super::canvas::{self, Canvas};
 use super::controller::Controller;
+use super::taper::Taper;
 use super::theme;
 
 /// The units of dragging that turn a knob from end to end.
@@ -29,15 +26,19 @@ fn fineness(canvas: &Canvas) -> f32 {
     if canvas.ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 }
 }
 
+/// The share of a knob's turn for one notch of the wheel, or one press of an arrow key.
+pub fn notch(canvas: &Canvas) -> f32 {
+    NOTCH * fineness(canvas)
+}
+
 /// Lets `response` change `setting` as every knob does.
-pub fn turn(canvas: &mut Canvas, response: &Response, setting: Setting, controller: &mut Controller) {
-    let fineness = fineness(canvas);
+fn turn(canvas: &mut Canvas, response: &Response, setting: Setting, controller: &mut Controller) {
     if response.double_clicked() {
         controller.set(setting, setting.spec().default);
     } else if response.dragged() {
         controller.drag(
-            setting,
-            fineness * (response.drag_delta().x - response.drag_delta().y) / (DRAG_RANGE * canvas.scale),
+            Taper::of(setting),
+            fineness(canvas) * (response.drag_delta().x - response.drag_delta().y) / (DRAG_RANGE * canvas.scale),
         );
     }
     if response.has_focus() {
@@ -55,7 +56,7 @@ pub fn turn(canvas: &mut Canvas, response: &Response, setting: Setting, controll
     };
     let notches: f32 = canvas.ui.input(|input| input.events.iter().map(notches).sum());
     if notches != 0.0 {
-        controller.nudge(setting, notches * NOTCH * fineness);
+        controller.nudge(setting, notches * notch(canvas));
     }
     if is_hovered {
         canvas.hint = Some(HINT);
@@ -65,11 +66,19 @@ pub fn turn(canvas: &mut Canvas, response: &Response, setting: Setting, controll
 
 /// Adds a setting's tooltip, which also says when it has no effect.
 pub fn explain(response: Response, setting: Setting, controller: &Controller) -> Response {
-    let idle =
-        if controller.settings.uses(setting) { "" } else { "\nIt has no effect with the other controls as they are." };
+    explain_with(response, setting.spec().help, setting, controller)
+}
+
+/// The same, with other words than the setting's own.
+pub fn explain_with(response: Response, help: &str, setting: Setting, controller: &Controller) -> Response {
+    let mut lines = vec![help.to_owned()];
+    if let Some(idleness) = controller.idleness(setting) {
+        lines.push(idleness.reason().to_owned());
+        response.ctx.accesskit_node_builder(response.id, |node| node.set_description(idleness.reason()));
+    }
     let cap = controller.block_size_cap().filter(|_| setting == Setting::BlockSize);
-    let capped = cap.map(|cap| format!("\nLatency caps it at {cap}.")).unwrap_or_default();
-    response.on_hover_text(format!("{}{idle}{capped}", setting.spec().help))
+    lines.extend(cap.map(|cap| format!("Latency caps it at {cap}.")));
+    response.on_hover_text(lines.join("\n"))
 }
 
 pub fn show(canvas: &mut Canvas, centre: Pos2, radius: f32, setting: Setting, controller: &mut Controller) {
@@ -78,8 +87,9 @@ pub fn show(canvas: &mut Canvas, centre: Pos2, radius: f32, setting: Setting, co
     turn(canvas, &response, setting, controller);
     let response = explain(response, setting, controller);
 
-    let travel = setting.travel_of(controller.settings.get(setting));
-    let rest = if matches!(setting, Setting::Tilt | Setting::Output) { setting.travel_of(0.0) } else { 0.0 };
+    let taper = Taper::of(setting);
+    let travel = taper.place_of(controller.settings.get(setting));
+    let rest = if matches!(setting, Setting::Tilt | Setting::Output) { taper.place_of(0.0) } else { 0.0 };
     let width = (radius * 0.085).max(3.0);
     let along = |travel: f32| centre + direction(travel) * (radius - width / 2.0);
     for (from, to, colour) in [(0.0, 1.0, theme::HOVERED), (rest, travel, canvas.accent)] {
@@ -94,7 +104,7 @@ pub fn show(canvas: &mut Canvas, centre: Pos2, radius: f32, setting: Setting, co
         [from, to].into_iter().for_each(|end| canvas.circle(along(end), width / 2.0, colour));
     }
     if let Some(modulated) = controller.modulation(setting) {
-        let place = along(setting.travel_of(modulated));
+        let place = along(taper.place_of(modulated));
         modulation_mark(canvas, place, 0.9 * width, setting, modulated);
     }
     let body = radius - 2.0 * width;
@@ -131,59 +141,4 @@ pub fn ticks(canvas: &Canvas, centre: Pos2, radius: f32, marks: impl Iterator<It
             theme::DIM,
         );
     }
-}
-
-/// Shows a setting's value. A click turns it into a text field.
-pub fn value(canvas: &mut Canvas, area: Rect, size: f32, setting: Setting, controller: &mut Controller) {
-    let id = canvas.ui.scope_id().with((setting, "entry"));
-    let shown = setting.text(controller.settings.get(setting));
-    let accessible = format!("{} value", setting.spec().name);
-    let Some(mut typed) = canvas.ui.data(|data| data.get_temp::<String>(id)) else {
-        let response = canvas.interact(area, (setting, "value"), Sense::click()).on_hover_cursor(CursorIcon::Text);
-        let caption = controller.caption(setting);
-        canvas::name(&response, Role::Button, &format!("{accessible}: {caption}"));
-        let size = canvas.size_to_fit(&caption, size, area.width());
-        canvas.text(area.center(), Align2::CENTER_CENTER, &caption, size, theme::TEXT);
-        canvas.focus_ring(&response, area.shrink(1.0));
-        if explain(response, setting, controller).clicked() {
-            start_typing(canvas.ui, id, &shown);
-            canvas.ui.data_mut(|data| data.insert_temp(id, shown));
-        }
-        return;
-    };
-    let steps = |key| canvas.ui.input(|input| input.num_presses(key)) as f32;
-    let steps = steps(Key::ArrowUp) - steps(Key::ArrowDown);
-    if steps != 0.0 {
-        controller.nudge(setting, steps * NOTCH * fineness(canvas));
-        typed = setting.text(controller.settings.get(setting));
-    }
-    let field = TextEdit::singleline(&mut typed).id(id).font(canvas.font(size.min(20.0))).align(Align2::CENTER_CENTER);
-    let on_screen = canvas.on_screen(area);
-    let response = canvas.ui.new_child(UiBuilder::new().max_rect(on_screen)).put(on_screen, field);
-    canvas::name(&response, Role::TextInput, &accessible);
-    if steps != 0.0 {
-        start_typing(canvas.ui, id, &typed);
-    }
-    let value = setting.typed_value(&typed);
-    if value.is_none() {
-        canvas.outline(area.expand(1.0), 5.0, theme::ALARM);
-        canvas.hint = Some("That is not a value of this control. Escape leaves it as it was.");
-    }
-    // Not `response.has_focus()`, which is false until the system has lent the window the keyboard.
-    if canvas.ui.memory(|memory| memory.has_focus(id)) {
-        canvas.ui.data_mut(|data| data.insert_temp(id, typed));
-    } else {
-        canvas.ui.data_mut(|data| data.remove::<String>(id));
-        if let Some(value) = value.filter(|_| !canvas.ui.input(|input| input.key_pressed(Key::Escape))) {
-            controller.set(setting, value);
-        }
-    }
-}
-
-/// Gives a text field the keyboard, with all of its text selected.
-pub fn start_typing(ui: &egui::Ui, field: egui::Id, text: &str) {
-    let mut state = TextEdit::load_state(ui.ctx(), field).unwrap_or_default();
-    state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()))));
-    state.store(ui.ctx(), field);
-    ui.memory_mut(|memory| memory.request_focus(field));
 }

@@ -6,13 +6,17 @@ use egui::{Rect, Vec2, vec2};
 pub const DESIGN_SIZE: Vec2 = vec2(1040.0, 700.0);
 /// The gap between panels.
 pub const GAP: f32 = 10.0;
+/// The gap between buttons that belong together.
+pub const BUTTON_GAP: f32 = 3.0;
+pub const GROUP_TITLE_HEIGHT: f32 = 26.0;
 
 const HEADER_HEIGHT: f32 = 52.0;
-const STATUS_HEIGHT: f32 = 28.0;
+const STATUS_HEIGHT: f32 = 34.0;
 const MAIN_KNOB_WIDTH: f32 = 250.0;
 const METER_HEIGHT: f32 = 122.0;
 const LEVELS_WIDTH: f32 = 136.0;
-const GROUP_TITLE_HEIGHT: f32 = 26.0;
+const CORNER_SIZE: f32 = 22.0;
+const VIEW_BUTTON_SIZE: Vec2 = vec2(170.0, 24.0);
 const CELL_HEIGHT: f32 = 86.0;
 /// A knob, or the longest label in its smallest type.
 const LEAST_CELL_WIDTH: f32 = 64.0;
@@ -85,25 +89,42 @@ pub struct Page {
     pub meter: Rect,
     pub levels: Rect,
     pub views: Rect,
+    /// While it is open, it covers those four.
+    pub browser: Rect,
+    /// The strip along the bottom, which the simple view has to itself.
+    pub controls: Rect,
+    /// The same strip, cut up for the view of all controls.
     pub groups: Vec<GroupPanel>,
     pub status: Rect,
+    pub view_button: Rect,
+    pub corner: Rect,
 }
 
 impl Page {
     /// `group_sizes` are the numbers of controls in the panels along the bottom.
     pub fn new(size: Vec2, group_sizes: &[usize]) -> Self {
-        let mut rest = Rect::from_min_size(Default::default(), size).shrink2(vec2(GAP, 0.0));
+        let window = Rect::from_min_size(Default::default(), size);
+        let corner = Rect::from_min_max(window.max - Vec2::splat(CORNER_SIZE), window.max);
+        let mut rest = window.shrink2(vec2(GAP, 0.0));
         let header = rest.cut_top(HEADER_HEIGHT);
-        let status = rest.cut_bottom(STATUS_HEIGHT);
+
+        let mut status = rest.cut_bottom(STATUS_HEIGHT).with_max_x(corner.left() - BUTTON_GAP);
+        let view_button = band(status.cut_right(VIEW_BUTTON_SIZE.x), VIEW_BUTTON_SIZE.y);
+        let status = status.shrink2(vec2(GAP / 2.0, 0.0));
+
+        let above_status = rest;
         let groups = cut_groups(&mut rest, group_sizes);
+        let controls = above_status.with_min_y(rest.bottom());
         rest.cut_bottom(GAP);
+
+        let browser = rest;
         let main_knob = rest.cut_left(MAIN_KNOB_WIDTH);
         rest.cut_left(GAP);
         let mut meter = rest.cut_top(METER_HEIGHT);
         let levels = meter.cut_right(LEVELS_WIDTH);
         meter.cut_right(GAP);
         rest.cut_top(GAP);
-        Self { header, main_knob, meter, levels, views: rest, groups, status }
+        Self { header, main_knob, meter, levels, views: rest, browser, controls, groups, status, view_button, corner }
     }
 }
 
@@ -130,7 +151,7 @@ fn cut_groups(rest: &mut Rect, sizes: &[usize]) -> Vec<GroupPanel> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::groups::Groups;
+    use crate::panels::Groups;
 
     /// Lays out today's panels with `count` more controls, in each way that those can be shared out among them. Returns
     /// the most height that the views lose. The smallest window is the usual one, drawn smaller.

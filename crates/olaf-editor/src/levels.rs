@@ -14,11 +14,18 @@ const LIGHT_HEIGHT: f32 = 22.0;
 /// One `T` for the input, and one for the output.
 pub type Both<T> = [T; 2];
 
+/// The highest true peaks since the light was last clicked, or the bypass switched.
+#[derive(Clone, Copy, Default)]
+pub struct HeldPeaks {
+    db: Both<Option<f64>>,
+    /// The setting that they were measured with.
+    is_bypassed: bool,
+}
+
 #[derive(Default)]
 pub struct Levels {
     meters: Option<Both<LevelMeter>>,
-    /// The highest true peaks since the light was last clicked.
-    pub peaks_db: Both<Option<f64>>,
+    pub peaks: HeldPeaks,
     lufs: Both<Option<f64>>,
 }
 
@@ -35,7 +42,7 @@ impl Levels {
     }
 
     pub fn hear(&mut self, audio: Both<&[Vec<f32>]>) {
-        for ((meter, audio), held_db) in self.meters.iter_mut().flatten().zip(audio).zip(&mut self.peaks_db) {
+        for ((meter, audio), held_db) in self.meters.iter_mut().flatten().zip(audio).zip(&mut self.peaks.db) {
             meter.add(audio);
             *held_db = held_db.iter().copied().chain(meter.true_peak_db()).reduce(f64::max);
         }
@@ -47,9 +54,16 @@ impl Levels {
         self.lufs = [0, 1].map(|side| meters?[side].short_term_lufs());
     }
 
-    fn forget_peaks(&mut self) {
+    /// The codec's peaks say nothing of the bypass, nor the other way round.
+    pub fn follow_bypass(&mut self, is_bypassed: bool) {
+        if std::mem::replace(&mut self.peaks.is_bypassed, is_bypassed) != is_bypassed {
+            self.forget_peaks();
+        }
+    }
+
+    pub fn forget_peaks(&mut self) {
         self.meters.iter_mut().flatten().for_each(LevelMeter::forget_peak);
-        self.peaks_db = [None; 2];
+        self.peaks.db = [None; 2];
     }
 
     pub fn show(&mut self, canvas: &Canvas, area: Rect) {
@@ -62,9 +76,9 @@ impl Levels {
             canvas.text(place.left_center(), Align2::LEFT_CENTER, name, 12.0, theme::DIM);
         }
         for (side, (column, title)) in columns(table, 2, 0.0).zip(["In", "Out"]).enumerate() {
-            let peak = self.peaks_db[side].map(|db| format!("{db:+.1}"));
+            let peak = self.peaks.db[side].map(|db| format!("{db:+.1}"));
             let loudness = self.lufs[side].map(|lufs| format!("{lufs:.1}"));
-            let peak_colour = if is_over(self.peaks_db[side]) { theme::ALARM } else { theme::TEXT };
+            let peak_colour = if is_over(self.peaks.db[side]) { theme::ALARM } else { theme::TEXT };
             let cells =
                 [(Some(title.to_owned()), 12.0, theme::DIM), (peak, 14.0, peak_colour), (loudness, 14.0, theme::TEXT)];
             for (place, (text, size, colour)) in rows(column, 3, 0.0).zip(cells) {
@@ -76,7 +90,7 @@ impl Levels {
     }
 
     fn light(&mut self, canvas: &Canvas, area: Rect) {
-        let is_over = is_over(self.peaks_db[1]);
+        let is_over = is_over(self.peaks.db[1]);
         let response = canvas.button(area, "No overs", if is_over { "Over" } else { "No overs" }, None);
         if is_over {
             canvas.fill(area, 5.0, theme::ALARM);

@@ -4,17 +4,18 @@ use egui::{Align2, Color32, CursorIcon, Rect, Role, Sense, pos2, vec2};
 use olaf_core::{Meter, Setting, Settings, Tally};
 
 use super::canvas::{self, Canvas};
+use super::controller::Controller;
 use super::monitor::{Activity, HISTORY_SECONDS, Monitor};
 use super::theme;
 
-pub fn show(canvas: &mut Canvas, area: Rect, monitor: &mut Monitor, settings: &Settings) {
+pub fn show(canvas: &mut Canvas, area: Rect, monitor: &mut Monitor, controller: &Controller) {
     canvas.panel(area);
     let inner = area.shrink2(vec2(16.0, 12.0));
     let (figure, rest) = inner.split_left_right_at_x(inner.left() + 228.0);
     let (graph, bars) = rest.split_left_right_at_x(rest.right() - 184.0);
-    figures(canvas, figure, monitor, settings);
+    figures(canvas, figure, monitor, controller);
     history(canvas, graph.with_max_x(graph.right() - 14.0), monitor);
-    comparison(canvas, bars, monitor);
+    comparison(canvas, bars, monitor, controller.is_frozen);
 }
 
 /// Draws a cover in place of the meter and the levels, during a blind test.
@@ -31,13 +32,14 @@ fn kbps_text(kbps: f64) -> String {
     if kbps < 99.95 { format!("{kbps:.1}") } else { format!("{kbps:.0}") }
 }
 
-fn figures(canvas: &Canvas, area: Rect, monitor: &mut Monitor, settings: &Settings) {
+fn figures(canvas: &Canvas, area: Rect, monitor: &mut Monitor, controller: &Controller) {
     let line = |down: f32| area.min + vec2(0.0, down);
     let meter = monitor.shown();
     match meter {
         Some(Meter { recent, .. }) => {
             let number = kbps_text(recent.kbps());
-            canvas.label(line(23.0), Align2::LEFT_CENTER, &number, 50.0, canvas.accent);
+            let ink = if controller.is_frozen { theme::DIM } else { canvas.accent };
+            canvas.label(line(23.0), Align2::LEFT_CENTER, &number, 50.0, ink);
             // The unit stands still while the digits change.
             let width = canvas.width_of(&number.replace(|c: char| c.is_ascii_digit(), "0"), 50.0);
             canvas.text(line(34.0) + vec2(width + 8.0, 0.0), Align2::LEFT_CENTER, "kbit/s", 17.0, theme::TEXT);
@@ -58,7 +60,10 @@ fn figures(canvas: &Canvas, area: Rect, monitor: &mut Monitor, settings: &Settin
         Some(meter) if meter.lossless => {
             badge(canvas, line(87.0), true, &format!("bit-exact  ·  {} blocks verified", meter.total.verified))
         }
-        _ => average(canvas, line(87.0), monitor, settings),
+        Some(_) if controller.is_frozen => {
+            canvas.label(line(87.0), Align2::LEFT_CENTER, "Frozen: these packets are not heard.", 13.0, canvas.accent);
+        }
+        _ => average(canvas, line(87.0), monitor, &controller.settings),
     }
 }
 
@@ -124,15 +129,15 @@ fn history(canvas: &mut Canvas, area: Rect, monitor: &Monitor) {
     canvas.text(plot.right_bottom() + vec2(0.0, 2.0), Align2::RIGHT_TOP, "now", 11.5, theme::DIM);
 }
 
-fn comparison(canvas: &Canvas, area: Rect, monitor: &Monitor) {
+fn comparison(canvas: &Canvas, area: Rect, monitor: &Monitor, is_frozen: bool) {
     let meter = monitor.shown();
     let (lossless, lossy) = match meter {
         Some(meter) if meter.lossless => (meter.recent, monitor.other()),
         Some(meter) => (monitor.other(), meter.recent),
         None => Default::default(),
     };
-    let playing =
-        |is_lossless| if meter.is_some_and(|meter| meter.lossless == is_lossless) { " (playing)" } else { "" };
+    let is_playing = |is_lossless| !is_frozen && meter.is_some_and(|meter| meter.lossless == is_lossless);
+    let playing = |is_lossless| if is_playing(is_lossless) { " (playing)" } else { "" };
     let pcm = if lossless.packets > 0 { lossless } else { lossy };
     let bars = [
         (if pcm.packets > 0 { pcm_name(&pcm) } else { "PCM".to_owned() }, pcm.pcm_kbps(), theme::INPUT),

@@ -18,6 +18,8 @@ const QUIET: f32 = 1e-4;
 const LOUDNESS_SECONDS: usize = 3;
 /// The views can look back over this many frames, up to 48 kHz.
 const KEPT_FRAMES: usize = 8192;
+/// The fade into the bypass or out of it is over within this time, and so is the report that it is in.
+const SWITCH_SECONDS: f64 = 0.05;
 const SILENCE: Frame = [0.0; _];
 pub const HISTORY_SECONDS: f32 = 12.0;
 pub const MAP_SECONDS: f32 = 4.0;
@@ -51,6 +53,12 @@ pub struct Monitor {
     audition: Option<Audition>,
     audition_state: AuditionState,
     resumes: u32,
+    /// What the engine was last asked to have ready as the other side of A/B.
+    other_side: Option<(Format, Settings)>,
+    /// What that side costs, on average since the test began.
+    pub other_side_kbps: Option<f64>,
+    /// The clock at which the audio has finished its last switch to the bypass or from it.
+    switched_by: Option<f64>,
     pub levels: Levels,
     heard_at: f64,
     latest: Meter,
@@ -74,6 +82,9 @@ impl Monitor {
             audition: None,
             audition_state: AuditionState::Playing,
             resumes: 0,
+            other_side: None,
+            other_side_kbps: None,
+            switched_by: None,
             levels: Levels::default(),
             other: None,
             inputs: VecDeque::new(),
@@ -127,8 +138,17 @@ impl Monitor {
         self.format().is_none_or(|format| self.quiet_input_frames > format.sample_rate() as usize)
     }
 
-    /// Has the engine play a blind test, or none.
-    pub fn set_audition(&mut self, audition: Option<Audition>) {
+    /// Whether the last packet that arrived was played, as it is while Freeze has nothing to hold.
+    pub fn plays_packets(&self) -> bool {
+        let arrived = self.blocks.iter().rfind(|block| block.status != PacketStatus::Lost);
+        arrived.is_some_and(|block| block.status != PacketStatus::Frozen)
+    }
+
+    /// Has the engine play a blind test, or none. A test of A against B needs the settings of the other side.
+    pub fn set_audition(&mut self, audition: Option<Audition>, other_side: Option<(Format, Settings)>) {
+        if std::mem::replace(&mut self.other_side, other_side) != other_side {
+            self.requests.push(Request::SetOtherSide(other_side));
+        }
         if std::mem::replace(&mut self.audition, audition) != audition {
             self.requests.push(Request::SetAudition(audition));
         }
@@ -176,6 +196,7 @@ impl Monitor {
 
     /// Starts a frame, with the reports that have come since the last one.
     pub fn update(&mut self, reports: Vec<Report>, now: f64, settings: &Settings) {
+        self.levels.follow_bypass(settings.is_on(Setting::Bypass));
         for report in reports {
             self.take_report(report, now, settings);
         }
@@ -202,10 +223,14 @@ impl Monitor {
         if report.resumes == self.resumes {
             self.audition_state = report.audition;
         }
+        let was_lossless = self.format().map(|_| self.latest.lossless);
         for event in report.events {
             self.heard_at = now;
             match event {
-                Event::Reading { meter, format, latency_frames, .. } => self.read(meter, format, latency_frames),
+                Event::Reading { meter, format, latency_frames, other_side_kbps } => {
+                    self.other_side_kbps = other_side_kbps;
+                    self.read(meter, format, latency_frames);
+                }
                 Event::Block { map, status, frames } => {
                     let seconds = frames as f32 / self.format().map_or(48_000, Format::sample_rate) as f32;
                     self.blocks.push_back(Block {
@@ -219,12 +244,30 @@ impl Monitor {
         self.skipped_frames = self.skipped_frames.saturating_add(report.skipped_frames);
         self.hear_skipped_silence();
         self.hear(&report.frames, settings);
+        self.forget_peaks_of_switch(was_lossless.is_some_and(|was| was != self.latest.lossless));
         if report.ends_in_gap || self.is_testing() {
             self.levels.cut();
         }
     }
 
-    fn read(&mut self, meter: Meter, format: Format, latency_frames: usize) {
+    /// The audio follows the bypass up to one latency late, and then fades. Its peaks count from the end of that.
+    fn forget_peaks_of_switch(&mut self, has_switched: bool) {
+        if has_switched {
+            self.switched_by = Some(self.clock + SWITCH_SECONDS);
+        }
+        if let Some(end) = self.switched_by {
+            self.levels.forget_peaks();
+            self.switched_by = (self.clock < end).then_some(end);
+        }
+    }
+
+    fn read(&mut self, mut meter: Meter, format: Format, latency_frames: usize) {
+        // Some hosts reset the plugin at a loop's turn. The figures from before stand until there is enough for new ones.
+        let is_fresh = meter.total.frames < u64::from(format.sample_rate()) / 4;
+        let is_same_codec = meter.lossless == self.latest.lossless && self.format() == Some(format);
+        if is_fresh && is_same_codec && meter.recent.frames < self.latest.recent.frames {
+            meter.recent = self.latest.recent;
+        }
         // A mismatch stays on view even if the host makes the plugin start afresh.
         let mismatches = self.latest.mismatches.max(meter.mismatches);
         self.latest = meter;

@@ -16,6 +16,7 @@ pub const LOSSLESS: Color32 = Color32::from_rgb(64, 214, 196);
 pub const INPUT: Color32 = Color32::from_rgb(122, 145, 184);
 pub const REMOVED: Color32 = Color32::from_rgb(240, 108, 180);
 pub const MODULATION: Color32 = Color32::from_rgb(130, 200, 255);
+pub const FROZEN: Color32 = Color32::from_rgb(150, 130, 235);
 pub const ALARM: Color32 = Color32::from_rgb(255, 84, 84);
 
 /// The colour of the codec in use.

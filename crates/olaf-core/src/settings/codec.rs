@@ -32,6 +32,8 @@ impl Codec {
         Self::Standard(Standard::Adpcm),
         Self::Standard(Standard::Opus),
     ];
+    /// The settings that hold the choice.
+    pub const SETTINGS: [Setting; 3] = [Setting::Codec, Setting::Cosine, Setting::Transform];
     /// What [`Self::parse`] takes, in words.
     pub const ACCEPTED: &str = "haar, olaf, cosine, g711, gsm, adpcm or opus";
 

@@ -1,5 +1,7 @@
 //! The score of an ABX test, and what it shows.
 
+use super::setup::Pairing;
+
 /// A score counts if guessing does as well no more often than this.
 const SIGNIFICANCE: f64 = 0.05;
 
@@ -33,17 +35,19 @@ impl Score {
         }
     }
 
-    pub fn meaning(self) -> [&'static str; 2] {
-        if self.passes() {
-            [
+    pub fn meaning(self, pairing: Pairing) -> [&'static str; 2] {
+        const NOR: &str = "Nor does it show that nobody can, or that you cannot on other music.";
+        match (pairing, self.passes()) {
+            (Pairing::InputAndCodec, true) => [
                 "This is good evidence that you hear the codec on this music.",
                 "It does not show that the codec sounds worse.",
-            ]
-        } else {
-            [
-                "This does not show that you hear the codec.",
-                "Nor does it show that nobody can, or that you cannot on other music.",
-            ]
+            ],
+            (Pairing::InputAndCodec, false) => ["This does not show that you hear the codec.", NOR],
+            (Pairing::Sides { .. }, true) => [
+                "This is good evidence that you can tell A from B on this music.",
+                "It does not show which sounds better.",
+            ],
+            (Pairing::Sides { .. }, false) => ["This does not show that you can tell A from B.", NOR],
         }
     }
 }

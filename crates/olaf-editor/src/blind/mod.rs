@@ -2,25 +2,29 @@
 
 mod abx;
 mod report;
+mod setup;
 mod staircase;
 mod trials;
 mod view;
 
 use olaf_core::inspect::Audition;
-use olaf_core::{Setting, Settings};
+use olaf_core::{Format, Settings};
 
+use super::controller::Controller;
 use super::host::Wording;
 use super::monitor::{Activity, Monitor};
-use report::Report;
+use super::state::Sides;
+use report::{Bitrates, Report};
+use setup::{Pairing, Setup};
 use staircase::Finding;
-use trials::{Method, Outcome, Source, Trials, amount_at, in_charge};
+use trials::{Method, Outcome, Trials, amount_at};
 
 const USUAL_TRIALS: u32 = 16;
 /// The music that the bitrate at a limit is measured on.
 const MEASURED_SECONDS: f64 = 4.0;
 
 enum Stage {
-    /// No test is running. This has the reason why the last one ended early, if it did.
+    /// No test is running. This has the reason why the last one or its result has gone, if that needs saying.
     Choosing(Option<&'static str>),
     Listening(Trials),
     /// The codec runs at the limit that was found, unheard, for the meter.
@@ -36,19 +40,8 @@ enum Stage {
 pub struct BlindTest {
     stage: Stage,
     trial_count: u32,
-    /// The settings that the test was started with.
-    settings: Settings,
-}
-
-/// Why no test can run with these settings.
-fn obstacle(settings: &Settings) -> Option<&'static str> {
-    if settings.is_on(Setting::Bypass) {
-        Some("The lossless bypass leaves no difference to hear. Choose Lossy.")
-    } else if settings.is_on(Setting::Freeze) {
-        Some("Freeze holds one sound, so there is nothing to compare. Turn it off.")
-    } else {
-        None
-    }
+    /// While a test runs, this is what it was started with.
+    setup: Setup,
 }
 
 /// Why a test has to wait.
@@ -61,22 +54,36 @@ fn silence(monitor: &Monitor, wording: Wording) -> Option<String> {
 }
 
 impl BlindTest {
-    pub fn new() -> Self {
-        Self { stage: Stage::Choosing(None), trial_count: USUAL_TRIALS, settings: Settings::default() }
+    pub fn new(controller: &Controller) -> Self {
+        let setup = Setup::new(controller, &Sides::default());
+        Self { stage: Stage::Choosing(None), trial_count: USUAL_TRIALS, setup }
+    }
+
+    fn trials(&self) -> Option<&Trials> {
+        match &self.stage {
+            Stage::Listening(trials) | Stage::Measuring { trials, .. } => Some(trials),
+            Stage::Choosing(_) | Stage::Done(_) => None,
+        }
     }
 
     /// While a test is running, nothing that depends on the output may be shown.
     pub fn is_running(&self) -> bool {
-        self.audition().is_some()
+        self.trials().is_some()
     }
 
     /// What the audio thread is to play.
     pub fn audition(&self) -> Option<Audition> {
-        match &self.stage {
-            Stage::Listening(trials) => Some(trials.audition()),
-            Stage::Measuring { trials, amount, .. } => Some(Audition { amount: Some(*amount), ..trials.audition() }),
-            Stage::Choosing(_) | Stage::Done(_) => None,
+        let audition = self.trials()?.audition();
+        match self.stage {
+            Stage::Measuring { amount, .. } => Some(Audition { amount: Some(amount), ..audition }),
+            _ => Some(audition),
         }
+    }
+
+    /// What a second engine is to play, while the two sides of A/B are compared.
+    pub fn other_side(&self) -> Option<(Format, Settings)> {
+        let compares_sides = self.trials()?.pairing() != Pairing::InputAndCodec;
+        self.setup.second_engine().filter(|_| compares_sides)
     }
 
     /// Ends a test that is running. A result stays.
@@ -86,38 +93,48 @@ impl BlindTest {
         }
     }
 
-    /// Call in every frame, with the settings that the audio follows.
-    pub fn update(&mut self, settings: &Settings, monitor: &Monitor) {
-        // Output changes both sources alike.
-        if settings.with(Setting::Output, 0.0) != self.settings.with(Setting::Output, 0.0) {
+    /// Call in every frame.
+    pub fn update(&mut self, controller: &Controller, sides: &Sides, monitor: &Monitor) {
+        let setup = Setup::new(controller, sides);
+        if self.trials().is_some_and(|trials| !setup.is_like(&self.setup, trials.pairing())) {
             self.stop(Some("A control changed, which ended the test. Automation does that too."));
         }
+        if matches!(&self.stage, Stage::Done(report) if !report.holds_for(&setup)) {
+            self.stage = Stage::Choosing(Some("The settings have changed, so the last result no longer holds."));
+        }
+        if !self.is_running() {
+            self.setup = setup;
+        }
+
         let Stage::Measuring { trials, outcome, since, .. } = &self.stage else { return };
         let is_measured = monitor.clock - since >= MEASURED_SECONDS && !monitor.is_audition_paused();
-        let kbps = monitor.average_kbps(MEASURED_SECONDS / 2.0).filter(|_| is_measured);
+        let own = monitor.average_kbps(MEASURED_SECONDS / 2.0).filter(|_| is_measured);
         // After a pause the meter reads the project's own settings, so the limit goes without its bitrate.
-        if kbps.is_some() || monitor.is_audition_paused() {
-            self.stage = Stage::Done(Report::new(outcome, trials.score(), self.settings, kbps));
+        if own.is_some() || monitor.is_audition_paused() {
+            self.stage = Stage::Done(Report::new(outcome, trials, self.setup, Bitrates { own, other_side: None }));
         }
     }
 
-    fn start(&mut self, method: Method, settings: Settings, monitor: &mut Monitor, seed: u64) {
+    fn start(&mut self, method: Method, pairing: Pairing, monitor: &mut Monitor, seed: u64) {
         monitor.resume_audition();
-        self.settings = settings;
-        self.stage = Stage::Listening(Trials::new(method, in_charge(&settings), seed));
+        if pairing != Pairing::InputAndCodec {
+            // The two sides' bitrates are then those of the same music.
+            monitor.restart_average();
+        }
+        self.stage = Stage::Listening(Trials::new(method, pairing, self.setup.in_charge(), seed));
     }
 
-    fn answer(&mut self, source: Source, monitor: &mut Monitor) {
-        let Stage::Listening(mut trials) = std::mem::replace(&mut self.stage, Stage::Choosing(None)) else { return };
-        self.stage = match trials.answer(source) {
-            None => Stage::Listening(trials),
-            Some(outcome @ Outcome::Found(Finding::Limit { level, .. })) => {
+    fn conclude(&mut self, outcome: Outcome, monitor: &mut Monitor) {
+        let Stage::Listening(trials) = std::mem::replace(&mut self.stage, Stage::Choosing(None)) else { return };
+        self.stage = match outcome {
+            Outcome::Found(Finding::Limit { level, .. }) => {
                 monitor.restart_average();
-                let amount = amount_at(level, in_charge(&self.settings));
+                let amount = amount_at(level, self.setup.in_charge());
                 Stage::Measuring { trials, outcome, amount, since: monitor.clock }
             }
-            Some(outcome) => {
-                Stage::Done(Report::new(&outcome, trials.score(), self.settings, monitor.average_kbps(0.0)))
+            _ => {
+                let bitrates = Bitrates { own: monitor.average_kbps(0.0), other_side: monitor.other_side_kbps };
+                Stage::Done(Report::new(&outcome, &trials, self.setup, bitrates))
             }
         };
     }

@@ -1,52 +1,93 @@
 //! The result of a blind test, in words.
 
+use std::ops::RangeInclusive;
+
+use olaf_core::inspect::Codec;
 use olaf_core::{Setting, Settings};
 
-use super::abx::Score;
+use super::setup::{Pairing, Setup, tested};
 use super::staircase::Finding;
-use super::trials::{Outcome, amount_at, in_charge};
+use super::trials::{Outcome, Trials, amount_at};
 
-/// They play no part in a test.
-const NOT_TESTED: [Setting; 4] = [Setting::Bypass, Setting::Listen, Setting::AutoGain, Setting::Mix];
+/// A codec that takes within this share of its Bitrate has met it.
+const MET_SHARE: f64 = 0.1;
+
+/// What the codecs took as they were tested, or at the limit, in kbit/s.
+#[derive(Clone, Copy)]
+pub struct Bitrates {
+    pub own: Option<f64>,
+    pub other_side: Option<f64>,
+}
 
 pub struct Report {
     pub headline: String,
     pub lines: Vec<String>,
     /// The value that the limit is, for one click to apply.
     pub limit: Option<(Setting, f32)>,
-    settings: Settings,
+    setup: Setup,
+    pairing: Pairing,
+}
+
+/// A limit is not known to a tenth of its unit.
+fn amount_text(level: i32, setting: Setting) -> String {
+    let unit = if setting == Setting::Bitrate { "kbit/s" } else { "dB" };
+    format!("{:.0} {unit}", amount_at(level, setting))
+}
+
+fn limit_words(level: i32, range: &RangeInclusive<i32>, setting: Setting, kbps: Option<f64>) -> (String, Vec<String>) {
+    let [limit, clean, rough] = [level, *range.start(), *range.end()].map(|level| amount_text(level, setting));
+    if setting == Setting::Threshold {
+        let lines = [
+            Some("There you hear the codec about half the time, and less often below it.".to_owned()),
+            Some(format!("Nine times in ten, the true limit lies between {clean} and {rough}.")),
+            kbps.map(|kbps| format!("That takes {kbps:.0} kbit/s on this music.")),
+        ];
+        return (format!("Your limit is a Threshold of {limit}"), lines.into_iter().flatten().collect());
+    }
+    let is_missed = |kbps: &f64| (kbps / f64::from(amount_at(level, setting)) - 1.0).abs() > MET_SHARE;
+    let lines = [
+        Some("There you hear the codec about half the time, and less often with more bits.".to_owned()),
+        Some(format!("Nine times in ten, the true limit lies between {rough} and {clean}.")),
+        kbps.filter(is_missed).map(|kbps| format!("With that Bitrate, the codec really takes {kbps:.0} kbit/s here.")),
+    ];
+    (format!("You stop hearing the codec at about {limit}"), lines.into_iter().flatten().collect())
+}
+
+/// Such as "A is Olaf at 31 kbit/s, and B is Opus at 32 kbit/s."
+fn sides_line(setup: &Setup, pairing: Pairing, bitrates: Bitrates) -> Option<String> {
+    let side = |settings: &Settings, kbps: Option<f64>| {
+        let cost = kbps.map(|kbps| format!(" at {kbps:.0} kbit/s"));
+        format!("{}{}", Codec::of(settings).name(), cost.unwrap_or_default())
+    };
+    let [a, b] = pairing.in_order(side(&setup.settings, bitrates.own), side(&setup.other_side?, bitrates.other_side));
+    Some(format!("A is {a}, and B is {b}."))
 }
 
 impl Report {
-    /// `kbps` is what the codec took as it was tested, or at the limit.
-    pub fn new(outcome: &Outcome, score: Score, settings: Settings, kbps: Option<f64>) -> Self {
-        let setting = in_charge(&settings);
-        let name = setting.spec().name;
+    pub fn new(outcome: &Outcome, trials: &Trials, setup: Setup, bitrates: Bitrates) -> Self {
+        let setting = setup.in_charge();
+        let pairing = trials.pairing();
+        let score = trials.score();
         let answers = format!("{} of {} right", score.right, score.trials);
+        let verdict = || [score.chance_text()].into_iter().chain(score.meaning(pairing).map(str::to_owned));
         let mut limit = None;
         let (headline, lines) = match outcome {
-            Outcome::Score => {
-                let headline = kbps.map_or(answers.clone(), |kbps| format!("{answers}, at {kbps:.0} kbit/s"));
-                (headline, [score.chance_text()].into_iter().chain(score.meaning().map(str::to_owned)).collect())
+            Outcome::Score if pairing == Pairing::InputAndCodec => {
+                let cost = bitrates.own.map(|kbps| format!(", at {kbps:.0} kbit/s"));
+                (answers + &cost.unwrap_or_default(), verdict().collect())
             }
+            Outcome::Score => (answers, sides_line(&setup, pairing, bitrates).into_iter().chain(verdict()).collect()),
             Outcome::Found(Finding::Limit { level, range }) => {
-                let value = amount_at(*level, setting);
-                limit = Some((setting, value));
-                let [clean, harsh] = [range.start(), range.end()].map(|&level| setting.text(amount_at(level, setting)));
-                let cost = kbps.map(|kbps| format!("That takes {kbps:.0} kbit/s on this music."));
-                let lines = [
-                    Some(format!("Nine times in ten, it lies between {clean} and {harsh}.")),
-                    cost,
-                    Some(format!("There you hear the codec about half the time; from {clean} on, hardly ever.")),
-                ];
-                (format!("Your limit is {name} {}", setting.text(value)), lines.into_iter().flatten().collect())
+                limit = Some((setting, amount_at(*level, setting).round()));
+                limit_words(*level, range, setting, bitrates.own)
             }
             Outcome::Found(Finding::HeardThroughout) => {
-                let lines = [
-                    format!("{answers}, down to {name} {}.", setting.text(amount_at(0, setting))),
-                    "So it is another control that you hear, such as Bandwidth or Packet Loss.".to_owned(),
-                ];
-                ("You hear it at every setting".to_owned(), lines.to_vec())
+                let cause = match setting {
+                    Setting::Bitrate => "So this codec never gets clean enough, or you hear another control.",
+                    _ => "So it is another control that you hear, such as Bandwidth or Packet Loss.",
+                };
+                let reach = format!("{answers}, even at a {} of {}.", setting.spec().name, amount_text(0, setting));
+                ("You hear it at every setting".to_owned(), vec![reach, cause.to_owned()])
             }
             Outcome::Found(Finding::Guessing) => {
                 let lines = [
@@ -56,21 +97,37 @@ impl Report {
                 ("Your answers could be guesses".to_owned(), lines.to_vec())
             }
         };
-        let settings = limit.map_or(settings, |(setting, value)| settings.with(setting, value));
-        Self { headline, lines, limit, settings }
+        Self { headline, lines, limit, setup, pairing }
+    }
+
+    fn settings_at_limit(&self) -> Settings {
+        self.limit.map_or(self.setup.settings, |(setting, value)| self.setup.settings.with(setting, value))
+    }
+
+    /// Whether it still speaks of these settings. Applying its own limit does not change that.
+    pub fn holds_for(&self, setup: &Setup) -> bool {
+        let applied = Setup { settings: self.settings_at_limit(), ..self.setup };
+        setup.is_like(&self.setup, self.pairing) || setup.is_like(&applied, self.pairing)
     }
 
     /// The report as text for the clipboard.
     pub fn text(&self) -> String {
-        let is_tested = |&&setting: &&Setting| self.settings.uses(setting) && !NOT_TESTED.contains(&setting);
-        let line =
-            |&setting: &Setting| format!("{} = {}\n", setting.spec().id, setting.text(self.settings.get(setting)));
+        let listed = |title: &str, settings: &Settings| {
+            let line = |(setting, value): (Setting, f32)| format!("{} = {}\n", setting.spec().id, setting.text(value));
+            format!("\n{title}, with the loudness matched:\n{}", tested(settings).map(line).collect::<String>())
+        };
+        let settings = match self.setup.other_side.filter(|_| self.pairing != Pairing::InputAndCodec) {
+            Some(other) => {
+                let [a, b] = self.pairing.in_order(self.setup.settings, other);
+                listed("A", &a) + &listed("B", &b)
+            }
+            None => listed("Settings", &self.settings_at_limit()),
+        };
         format!(
-            "Olaf {} blind test: {}\n{}\n\nSettings, with the loudness matched:\n{}",
+            "Olaf {} blind test: {}\n{}\n{settings}",
             env!("CARGO_PKG_VERSION"),
             self.headline,
-            self.lines.join("\n"),
-            Setting::ALL.iter().filter(is_tested).map(line).collect::<String>()
+            self.lines.join("\n")
         )
     }
 }

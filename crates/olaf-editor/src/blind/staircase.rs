@@ -1,32 +1,57 @@
 //! An adaptive staircase that finds where a listener stops hearing the codec.
 //!
-//! It steps up after a wrong answer and down after a right one, by as much as the answers so far warrant. For that it
-//! keeps the likelihood of every possible limit, as the method QUEST does. Levels are in dB of threshold, from 0 at the
-//! cleanest to [`HARSHEST`].
+//! As the method QUEST does, it keeps the chance of every possible limit, given the answers so far. Each trial is at the
+//! level that is expected to leave the least doubt, and the test ends once the limit very likely lies within 3 dB of one
+//! level. Levels are in dB of threshold, from 0 at the cleanest to [`HARSHEST`].
 
 use std::ops::RangeInclusive;
 
 pub const HARSHEST: i32 = 96;
 pub const MOST_TRIALS: u32 = 50;
 /// Plainly audible on most music, so that the listener learns what to listen for.
-const FIRST_LEVEL: i32 = 78;
-const LARGEST_STEP: i32 = 15;
-const FEWEST_TRIALS: u32 = 14;
+const FIRST_LEVEL: i32 = 74;
 /// Limits this far beyond the ends stand for listeners who hear every level, or none.
-const MARGIN: i32 = 6;
-/// Listeners differ in how suddenly they begin to hear. These are the scales of their logistic curves.
-const SPREADS_DB: [f64; 3] = [0.3, 1.0, 2.5];
-/// The chance of a wrong click where the codec is plain to hear.
-const LAPSE: f64 = 0.02;
-/// A wrong answer says more than a right one, so trials tell most where the codec is rather likely to be heard.
-const CHANCE_OF_HEARING_AIMED_AT: f64 = 0.66;
+const MARGIN: i32 = 8;
+/// A limit lies between two levels, and each such gap has a place in a list of chances.
+const GAPS: usize = (HARSHEST + 2 * MARGIN) as usize;
+/// A limit outside these levels is taken to be this many times as likely as one inside.
+const USUAL_LIMITS: RangeInclusive<f64> = 14.0..=86.0;
+const UNUSUAL_WEIGHT: f64 = 0.22;
+/// A result is right if the limit is no further from it than this.
+const TOLERANCE: usize = 3;
+
+/// Listeners differ in how suddenly they begin to hear.
+struct Kind {
+    /// The scale of their logistic curve.
+    spread_db: f64,
+    /// The chance of a wrong click where the codec is plain to hear.
+    lapse: f64,
+    /// How common they are taken to be.
+    weight: f64,
+}
+
+/// The sharpest comes first.
+const KINDS: [Kind; 3] = [
+    Kind { spread_db: 0.35, lapse: 0.002, weight: 0.3 },
+    Kind { spread_db: 1.15, lapse: 0.012, weight: 1.0 },
+    Kind { spread_db: 1.75, lapse: 0.012, weight: 0.35 },
+];
+
+/// The test ends once its result is this likely to be right, and this likely if the listener is of the sharpest kind.
+/// For those, only a run of lucky guesses can mislead it, and a trial or two more rules that out.
+const CONFIDENCE: f64 = 0.93;
+const SHARP_CONFIDENCE: f64 = 0.99;
+/// From this confidence on, the doubt about the sharpest kind also counts in choosing a level.
+const NEARLY_CONFIDENT: f64 = 0.8;
+/// A wrong answer says more than a right one, so the best level is near where the codec is this likely to be heard.
+const CHANCE_OF_HEARING_AIMED_AT: f64 = 0.68;
+const LEVELS_TRIED_BESIDE: i32 = 4;
 /// The chance that the limit lies below its range, and the same for above.
-const OUTSIDE_RANGE: f64 = 0.05;
-const NARROW_RANGE_DB: i32 = 4;
+const OUTSIDE_RANGE: f64 = 0.04;
 /// A limit needs answers that are this many times as likely with one as by guessing. So at most one guesser in this
-/// many gets one.
+/// many gets one, wherever they stop.
 const EVIDENCE_OF_HEARING: f64 = 100.0;
-const EVIDENCE_OF_GUESSING: f64 = 8.0;
+const EVIDENCE_OF_GUESSING: f64 = 50.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Finding {
@@ -39,31 +64,77 @@ pub enum Finding {
     Guessing,
 }
 
-/// A listener that this one may be.
-struct Listener {
-    limit: i32,
-    spread_db: f64,
-    /// The chance that this listener gives the answers so far, as a multiple of the chance by guessing.
-    likelihood: f64,
+/// A weight for each gap between two levels, lowest first.
+type Weights = [f64; GAPS];
+
+fn limit_in(gap: usize) -> f64 {
+    gap as f64 + 0.5 - f64::from(MARGIN)
 }
 
-impl Listener {
-    fn chance_of_hearing(&self, level: i32) -> f64 {
-        1.0 / (1.0 + (f64::from(self.limit - level) / self.spread_db).exp())
-    }
+fn sum(weights: &[f64]) -> f64 {
+    weights.iter().sum()
+}
+
+/// The weight of the limits that are within the tolerance of each level, from the lowest that has them all.
+fn near_each_level(weights: &Weights) -> impl Iterator<Item = f64> {
+    let first = sum(&weights[..2 * TOLERANCE]);
+    let changes = weights[2 * TOLERANCE..].iter().zip(weights).map(|(gained, lost)| gained - lost);
+    let others = changes.scan(first, |near, change| {
+        *near += change;
+        Some(*near)
+    });
+    std::iter::once(first).chain(others)
+}
+
+/// The doubt that is left, times the weights' sum. For each level it adds the standard deviation of whether the limit is
+/// near it. That falls steeply as a chance nears 1, so it rewards becoming sure more than entropy would.
+fn doubt(weights: &Weights) -> f64 {
+    let total = sum(weights);
+    near_each_level(weights).map(|near| (near * (total - near)).max(0.0).sqrt()).sum()
+}
+
+/// The doubt to expect after a trial, where `if_right` is the part of `weights` that a right answer would leave.
+fn expected_doubt(weights: &Weights, if_right: &Weights) -> f64 {
+    let if_wrong = std::array::from_fn(|gap| weights[gap] - if_right[gap]);
+    (doubt(if_right) + doubt(&if_wrong)) / sum(weights)
+}
+
+fn together(kinds: &[Weights; KINDS.len()]) -> Weights {
+    let [sharp, middling, gradual] = kinds;
+    std::array::from_fn(|gap| sharp[gap] + middling[gap] + gradual[gap])
+}
+
+/// The level that is most likely to be right.
+struct Estimate {
+    level: i32,
+    confidence: f64,
+    sharp_confidence: f64,
 }
 
 pub struct Staircase {
-    /// The listeners are sorted by their limits, lowest first.
-    listeners: Vec<Listener>,
+    /// For each kind of listener and each limit: its chance at the start, times how many times as likely the answers so
+    /// far are with it as by guessing. So their sum is the evidence of hearing.
+    weights: Box<[Weights; KINDS.len()]>,
+    /// For each kind, the chance of a right answer at a limit that lies ever further above the level.
+    curves: [Vec<f64>; KINDS.len()],
     level: i32,
     trials: u32,
+    progress: f32,
 }
 
 impl Staircase {
     pub fn new() -> Self {
-        let with_limit = |limit| SPREADS_DB.map(|spread_db| Listener { limit, spread_db, likelihood: 1.0 });
-        Self { listeners: (-MARGIN..=HARSHEST + MARGIN).flat_map(with_limit).collect(), level: FIRST_LEVEL, trials: 0 }
+        let usualness = |gap| if USUAL_LIMITS.contains(&limit_in(gap)) { 1.0 } else { UNUSUAL_WEIGHT };
+        let mut weights = Box::new(KINDS.map(|kind| std::array::from_fn(|gap| kind.weight * usualness(gap))));
+        let total = sum(weights.as_flattened());
+        weights.as_flattened_mut().iter_mut().for_each(|weight| *weight /= total);
+
+        let curve = |kind: Kind| {
+            let chance_of_hearing =
+                |place| 1.0 / (1.0 + ((limit_in(place) - f64::from(HARSHEST)) / kind.spread_db).exp());
+            (0..GAPS + HARSHEST as usize).map(|place| 0.5 + (0.5 - kind.lapse) * chance_of_hearing(place)).collect()
+        };
+        Self { weights, curves: KINDS.map(curve), level: FIRST_LEVEL, trials: 0, progress: 0.0 }
     }
 
     /// The level of the next trial.
@@ -71,60 +142,96 @@ impl Staircase {
         self.level
     }
 
+    /// How much of the test is done, from 0 to 1. It is an estimate, and never falls.
+    pub fn progress(&self) -> f32 {
+        self.progress
+    }
+
     /// Takes an answer, and returns what has been found if that was the last.
     pub fn answer(&mut self, is_right: bool) -> Option<Finding> {
-        for listener in &mut self.listeners {
-            let chance_of_right = 0.5 + (0.5 - LAPSE) * listener.chance_of_hearing(self.level);
-            listener.likelihood *= 2.0 * if is_right { chance_of_right } else { 1.0 - chance_of_right };
+        let if_right = self.if_right(self.level);
+        for (weight, if_right) in self.weights.as_flattened_mut().iter_mut().zip(if_right.as_flattened()) {
+            *weight = 2.0 * if is_right { *if_right } else { *weight - if_right };
         }
         self.trials += 1;
-        self.level = self.next_level();
-        self.finding()
+
+        let estimate = self.estimate();
+        let is_sure = estimate.confidence >= CONFIDENCE && estimate.sharp_confidence >= SHARP_CONFIDENCE;
+        let is_guessing = self.evidence() * EVIDENCE_OF_GUESSING <= 1.0;
+        if is_sure && self.evidence() >= EVIDENCE_OF_HEARING || is_guessing || self.trials == MOST_TRIALS {
+            return Some(self.finding_so_far().unwrap_or(Finding::Guessing));
+        }
+        self.level = self.next_level(estimate.confidence);
+        self.advance_progress(estimate.confidence);
+        None
     }
 
-    fn total(&self) -> f64 {
-        self.listeners.iter().map(|listener| listener.likelihood).sum()
-    }
-
-    fn next_level(&self) -> i32 {
-        let enough = CHANCE_OF_HEARING_AIMED_AT * self.total();
-        let is_too_clean = |&level: &i32| {
-            let hearing = self.listeners.iter().map(|listener| listener.likelihood * listener.chance_of_hearing(level));
-            hearing.sum::<f64>() < enough
+    /// The limit, once the answers show that there is one. The fewer they are, the wider its range.
+    pub fn finding_so_far(&self) -> Option<Finding> {
+        let level = self.estimate().level;
+        let lowest = (self.limit_at(OUTSIDE_RANGE).floor() as i32).min(level - 1);
+        let highest = (self.limit_at(1.0 - OUTSIDE_RANGE).ceil() as i32).max(level + 1);
+        let finding = match level {
+            ..0 => Finding::HeardThroughout,
+            _ => {
+                Finding::Limit { level: level.min(HARSHEST), range: lowest.clamp(0, HARSHEST)..=highest.min(HARSHEST) }
+            }
         };
-        let levels: Vec<_> = ((self.level - LARGEST_STEP).max(0)..=(self.level + LARGEST_STEP).min(HARSHEST)).collect();
-        levels[levels.partition_point(is_too_clean).min(levels.len() - 1)]
+        (self.evidence() >= EVIDENCE_OF_HEARING).then_some(finding)
+    }
+
+    fn evidence(&self) -> f64 {
+        sum(self.weights.as_flattened())
+    }
+
+    /// The part of each weight that a right answer at this level would leave.
+    fn if_right(&self, level: i32) -> [Weights; KINDS.len()] {
+        std::array::from_fn(|kind| {
+            let chances = &self.curves[kind][(HARSHEST - level) as usize..];
+            std::array::from_fn(|gap| self.weights[kind][gap] * chances[gap])
+        })
+    }
+
+    fn estimate(&self) -> Estimate {
+        let all = together(&self.weights);
+        let best = near_each_level(&all).enumerate().max_by(|one, other| one.1.total_cmp(&other.1));
+        let (first_gap, near) = best.unwrap_or_default();
+        let sharp = &self.weights[0];
+        Estimate {
+            level: (first_gap + TOLERANCE) as i32 - MARGIN,
+            confidence: near / sum(&all),
+            sharp_confidence: sum(&sharp[first_gap..][..2 * TOLERANCE]) / sum(sharp),
+        }
+    }
+
+    fn next_level(&self, confidence: f64) -> i32 {
+        let all = together(&self.weights);
+        let cost = |level: i32| {
+            let if_right = self.if_right(level);
+            let sharp_doubt = (confidence > NEARLY_CONFIDENT).then(|| expected_doubt(&self.weights[0], &if_right[0]));
+            expected_doubt(&all, &together(&if_right)) + sharp_doubt.unwrap_or(0.0)
+        };
+        let near = self.limit_at(CHANCE_OF_HEARING_AIMED_AT).round() as i32;
+        let levels = (near - LEVELS_TRIED_BESIDE..=near + LEVELS_TRIED_BESIDE).map(|level| level.clamp(0, HARSHEST));
+        let best = levels.map(|level| (level, cost(level))).min_by(|one, other| one.1.total_cmp(&other.1));
+        best.map_or(self.level, |(level, _)| level)
     }
 
     /// The limit with this chance that the real one is no higher.
-    fn limit_at(&self, chance: f64) -> i32 {
-        let mut left = chance * self.total();
-        let reached = self.listeners.iter().find(|listener| {
-            left -= listener.likelihood;
+    fn limit_at(&self, chance: f64) -> f64 {
+        let mut left = chance * self.evidence();
+        let reached = together(&self.weights).into_iter().position(|weight| {
+            left -= weight;
             left <= 0.0
         });
-        reached.map_or(HARSHEST, |listener| listener.limit)
+        limit_in(reached.unwrap_or(GAPS - 1))
     }
 
-    fn finding(&self) -> Option<Finding> {
-        let evidence = self.total() / self.listeners.len() as f64;
-        let [lowest, level, highest] = [OUTSIDE_RANGE, 0.5, 1.0 - OUTSIDE_RANGE].map(|chance| self.limit_at(chance));
-        let hears = evidence >= EVIDENCE_OF_HEARING;
-        let is_settled = if hears {
-            highest.max(0) - lowest.max(0) <= NARROW_RANGE_DB
-        } else {
-            evidence * EVIDENCE_OF_GUESSING <= 1.0
-        };
-        if self.trials < if is_settled { FEWEST_TRIALS } else { MOST_TRIALS } {
-            return None;
-        }
-        Some(match level {
-            _ if !hears => Finding::Guessing,
-            ..0 => Finding::HeardThroughout,
-            // Limits are only known to the nearest level.
-            _ => {
-                Finding::Limit { level: level.min(HARSHEST), range: (lowest - 1).max(0)..=(highest + 1).min(HARSHEST) }
-            }
-        })
+    /// Confidence rises most in the middle of a test, and the logarithm of the doubt most at its end.
+    fn advance_progress(&mut self, confidence: f64) {
+        const MOST_BEFORE_THE_END: f64 = 0.95;
+        let by_doubt = (1.0 - confidence).ln() / (1.0 - CONFIDENCE).ln();
+        let by_answers = f64::midpoint(confidence / CONFIDENCE, by_doubt).min(MOST_BEFORE_THE_END);
+        self.progress = self.progress.max(by_answers as f32).max(self.trials as f32 / MOST_TRIALS as f32);
     }
 }

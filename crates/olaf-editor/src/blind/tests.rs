@@ -5,12 +5,13 @@ use olaf_core::inspect::Sound;
 use olaf_signals::Rng;
 
 use super::abx::Score;
+use super::setup::{Pairing, Source};
 use super::staircase::{Finding, HARSHEST, Staircase};
-use super::trials::{Method, Outcome, Source, Trials, amount_at};
+use super::trials::{Method, Outcome, Trials, amount_at};
 
 /// Takes a whole test. `chance_of_hearing` gets the threshold; a listener who does not hear guesses.
 fn take(method: Method, rng: &mut Rng, chance_of_hearing: impl Fn(f32) -> f32) -> (Outcome, Score) {
-    let mut trials = Trials::new(method, Setting::Threshold, rng.bits());
+    let mut trials = Trials::new(method, Pairing::InputAndCodec, Setting::Threshold, rng.bits());
     loop {
         trials.play(Source::X);
         let heard = trials.audition();
@@ -53,7 +54,7 @@ fn a_perfect_listener_scores_full_marks_and_guessers_pass_by_the_stated_chance()
 #[test]
 fn x_is_fair_and_new_in_every_test() {
     let tosses = |seed| {
-        let mut trials = Trials::new(Method::Abx { trials: 4000 }, Setting::Threshold, seed);
+        let mut trials = Trials::new(Method::Abx { trials: 4000 }, Pairing::InputAndCodec, Setting::Threshold, seed);
         let toss = |_| {
             trials.play(Source::X);
             let is_codec = trials.audition().sound == Sound::Codec;

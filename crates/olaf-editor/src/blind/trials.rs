@@ -2,20 +2,12 @@
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
-use olaf_core::inspect::{Audition, Sound};
-use olaf_core::{Setting, Settings};
+use olaf_core::Setting;
+use olaf_core::inspect::Audition;
 
 use super::abx::Score;
+use super::setup::{Pairing, Source};
 use super::staircase::{Finding, HARSHEST, Staircase};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Source {
-    /// The input.
-    A,
-    /// The codec.
-    B,
-    X,
-}
 
 pub enum Method {
     Abx { trials: u32 },
@@ -26,11 +18,6 @@ pub enum Method {
 pub enum Outcome {
     Score,
     Found(Finding),
-}
-
-/// The setting that decides how much is thrown away: Threshold or Bitrate.
-pub fn in_charge(settings: &Settings) -> Setting {
-    if settings.with(Setting::Bypass, 0.0).uses(Setting::Bitrate) { Setting::Bitrate } else { Setting::Threshold }
 }
 
 /// A level of the staircase as a value of that setting. Halving a bitrate counts as about 11 dB.
@@ -44,6 +31,7 @@ pub fn amount_at(level: i32, setting: Setting) -> f32 {
 
 pub struct Trials {
     method: Method,
+    pairing: Pairing,
     setting: Setting,
     seed: u64,
     playing: Source,
@@ -54,9 +42,10 @@ pub struct Trials {
 
 impl Trials {
     /// `setting` is the one that a staircase moves.
-    pub fn new(method: Method, setting: Setting, seed: u64) -> Self {
+    pub fn new(method: Method, pairing: Pairing, setting: Setting, seed: u64) -> Self {
         Self {
             method,
+            pairing,
             setting,
             seed,
             playing: Source::A,
@@ -66,12 +55,22 @@ impl Trials {
         }
     }
 
-    fn is_x_codec(&self) -> bool {
+    fn is_x_b(&self) -> bool {
         BuildHasherDefault::<DefaultHasher>::default().hash_one((self.seed, self.score.trials)) & 1 == 1
     }
 
     pub fn method(&self) -> &Method {
         &self.method
+    }
+
+    pub fn pairing(&self) -> Pairing {
+        self.pairing
+    }
+
+    /// What the answers so far show, if this is a staircase that they are enough for.
+    pub fn early_outcome(&self) -> Option<Outcome> {
+        let Method::Staircase(staircase) = &self.method else { return None };
+        staircase.finding_so_far().map(Outcome::Found)
     }
 
     /// The score so far, which must not be shown before the end.
@@ -98,14 +97,13 @@ impl Trials {
             Method::Abx { .. } => None,
             Method::Staircase(staircase) => Some(amount_at(staircase.level(), self.setting)),
         };
-        let plays_codec = if self.playing == Source::X { self.is_x_codec() } else { self.playing == Source::B };
-        let sound = if plays_codec { Sound::Codec } else { Sound::Input };
-        Audition { sound, switch_number: self.switch_number, amount }
+        let plays_b = if self.playing == Source::X { self.is_x_b() } else { self.playing == Source::B };
+        Audition { sound: self.pairing.sound(plays_b), switch_number: self.switch_number, amount }
     }
 
     /// Takes the answer that X is `source`. The next trial starts on A, while the codec settles.
     pub fn answer(&mut self, source: Source) -> Option<Outcome> {
-        let is_right = (source == Source::B) == self.is_x_codec();
+        let is_right = (source == Source::B) == self.is_x_b();
         self.score.right += u32::from(is_right);
         self.score.trials += 1;
         self.has_played_x = false;

@@ -5,37 +5,37 @@ use olaf_core::Setting;
 
 use crate::canvas::Canvas;
 use crate::controller::Controller;
-use crate::layout::{Cut, columns};
-use crate::state::{EditorState, OtherSide};
+use crate::layout::{BUTTON_GAP, Cut, columns};
+use crate::state::{OtherSide, Sides};
 
 pub const WIDTH: f32 = 110.0;
 const COPY_WIDTH: f32 = 48.0;
 
-pub fn show(canvas: &Canvas, mut area: Rect, controller: &mut Controller, state: &mut EditorState) {
+pub fn show(canvas: &Canvas, mut area: Rect, controller: &mut Controller, sides: &mut Sides) {
     let copy_area = area.cut_right(COPY_WIDTH);
-    area.cut_right(super::BUTTON_GAP);
-    for (button, (name, is_b)) in columns(area, 2, super::BUTTON_GAP).zip([("A", false), ("B", true)]) {
-        let is_playing = state.is_on_b == is_b;
+    area.cut_right(BUTTON_GAP);
+    for (button, (name, is_b)) in columns(area, 2, BUTTON_GAP).zip([("A", false), ("B", true)]) {
+        let is_playing = sides.is_on_b == is_b;
         let response = canvas.button(button, name, &format!("Settings {name}"), Some(is_playing));
         if response.on_hover_text("Switches between two sets of settings, to compare them.").clicked() && !is_playing {
-            swap(controller, state);
+            swap(controller, sides);
         }
     }
     let copy = canvas.button(copy_area, "Copy", "Copy to the other settings", None);
-    if copy.on_hover_text(if state.is_on_b { "Copies B to A." } else { "Copies A to B." }).clicked() {
-        state.other_side = Some(playing_side(controller, state));
+    if copy.on_hover_text(if sides.is_on_b { "Copies B to A." } else { "Copies A to B." }).clicked() {
+        sides.other_side = Some(playing_side(controller, sides));
     }
 }
 
-fn playing_side(controller: &Controller, state: &EditorState) -> OtherSide {
-    OtherSide { settings: controller.sound(), preset: state.preset.clone() }
+fn playing_side(controller: &Controller, sides: &Sides) -> OtherSide {
+    OtherSide { settings: controller.sound(), preset: sides.preset.clone() }
 }
 
 /// A side that has never been used starts as a copy.
-fn swap(controller: &mut Controller, state: &mut EditorState) {
-    let playing = playing_side(controller, state);
-    let other = state.other_side.replace(playing.clone()).unwrap_or(playing);
+fn swap(controller: &mut Controller, sides: &mut Sides) {
+    let playing = playing_side(controller, sides);
+    let other = sides.other_side.replace(playing.clone()).unwrap_or(playing);
     controller.set_all(&other.settings.with(Setting::Bypass, controller.settings.get(Setting::Bypass)));
-    state.preset = other.preset;
-    state.is_on_b = !state.is_on_b;
+    sides.preset = other.preset;
+    sides.is_on_b = !sides.is_on_b;
 }

@@ -9,6 +9,7 @@ use super::plot::{Frequencies, Levels, Mark, Plot, legend};
 use crate::canvas::{self, Canvas};
 use crate::controller::Controller;
 use crate::monitor::{Block, Monitor};
+use crate::taper::Taper;
 use crate::theme;
 
 const LEVELS: Levels = Levels(-90.0, 24.0);
@@ -23,7 +24,8 @@ fn colour(row: &Row, status: PacketStatus) -> Color32 {
     let level = LEVELS.place(row.level_db).clamp(0.0, 1.0);
     match status {
         PacketStatus::Lost => theme::WELL,
-        _ if row.kept > 0.0 && status != PacketStatus::Frozen => theme::WELL
+        PacketStatus::Frozen => theme::WELL.lerp_to_gamma(theme::FROZEN, 0.55 * level),
+        _ if row.kept > 0.0 => theme::WELL
             .lerp_to_gamma(theme::LOSSY, 0.3 + 0.7 * row.kept.sqrt())
             .lerp_to_gamma(theme::TEXT, (2.5 * level - 1.9).max(0.0)),
         _ => theme::WELL.lerp_to_gamma(theme::INPUT, 0.55 * level),
@@ -64,30 +66,52 @@ impl Coefficients {
         let plot = Plot::new(canvas, right.with_min_x(right.left() + 6.0));
         plot.x_axis(canvas, frequencies.marks(&MARKED_HZ));
         plot.y_axis(canvas, LEVELS.marks());
-        let is_grabbed = drag_threshold(canvas, plot, controller);
+        let is_frozen = controller.is_frozen;
+        let is_grabbed = !is_frozen && drag_threshold(canvas, plot, controller);
         if let Some(block) = monitor.blocks.back() {
-            canvas.clipped(plot.0, |canvas| draw_block(canvas, plot, frequencies, block, is_grabbed));
+            canvas.clipped(plot.0, |canvas| {
+                draw_bars(canvas, plot, frequencies, block, is_frozen);
+                if !is_frozen {
+                    draw_threshold(canvas, plot, frequencies, block, is_grabbed);
+                }
+            });
         }
-        plot.note(canvas, "This block. Drag the line.");
-        let entries = [
-            (Mark::Solid, theme::LOSSY, "Kept"),
-            (Mark::Faint, theme::INPUT, "Dropped"),
-            (Mark::Striped, theme::ALARM, "Lost"),
-            (Mark::Line, theme::TEXT, "Threshold"),
-        ];
-        legend(canvas, key, &entries);
+        plot.note(canvas, if is_frozen { "Frozen: this block is not heard." } else { "This block. Drag the line." });
+        legend(canvas, key, &legend_entries(monitor, is_frozen));
     }
 }
 
-fn draw_block(canvas: &Canvas, plot: Plot, frequencies: Frequencies, block: &Block, is_grabbed: bool) {
+/// Under Freeze nothing is kept or dropped. There is room for four entries.
+fn legend_entries(monitor: &Monitor, is_frozen: bool) -> Vec<(Mark, Color32, &'static str)> {
+    let shows = |status| monitor.blocks.iter().any(|block| block.status == status);
+    let shows_frozen = is_frozen || shows(PacketStatus::Frozen);
+    let shows_codec = !is_frozen || shows(PacketStatus::Delivered);
+    let entries = [
+        (shows_codec, (Mark::Solid, theme::LOSSY, "Kept")),
+        (shows_codec, (Mark::Faint, theme::INPUT, "Dropped")),
+        (!is_frozen || shows(PacketStatus::Lost), (Mark::Striped, theme::ALARM, "Lost")),
+        (shows_frozen, (Mark::Faint, theme::FROZEN, "Frozen")),
+        (!shows_frozen, (Mark::Line, theme::TEXT, "Threshold")),
+    ];
+    entries.into_iter().filter_map(|(is_shown, entry)| is_shown.then_some(entry)).collect()
+}
+
+fn draw_bars(canvas: &Canvas, plot: Plot, frequencies: Frequencies, block: &Block, is_frozen: bool) {
     for row in &block.rows {
         let bar = Rect::from_two_pos(
             plot.at(frequencies.place(row.hz.0), -0.1),
             plot.at(frequencies.place(row.hz.1), LEVELS.place(row.level_db)),
         );
-        let (mark, colour) = if row.kept > 0.0 { (Mark::Solid, theme::LOSSY) } else { (Mark::Faint, theme::INPUT) };
+        let (mark, colour) = match row.kept > 0.0 {
+            _ if is_frozen => (Mark::Faint, theme::FROZEN),
+            true => (Mark::Solid, theme::LOSSY),
+            false => (Mark::Faint, theme::INPUT),
+        };
         mark.draw(canvas, bar.shrink2(vec2((bar.width() * 0.12).min(0.6), 0.0)), colour);
     }
+}
+
+fn draw_threshold(canvas: &Canvas, plot: Plot, frequencies: Frequencies, block: &Block, is_grabbed: bool) {
     let point = |row: &Row, hz: f32| plot.at(frequencies.place(hz), LEVELS.place(row.threshold_db));
     let ends = |row: Option<&Row>, is_last: bool| row.map(|row| point(row, if is_last { row.hz.1 } else { row.hz.0 }));
     let middles = block.rows.iter().map(|row| point(row, (row.hz.0 + row.hz.1) / 2.0));
@@ -104,7 +128,8 @@ fn drag_threshold(canvas: &mut Canvas, plot: Plot, controller: &mut Controller) 
         let (lowest, highest) = Setting::Threshold.range();
         let (setting, sign) =
             if controller.is_bitrate_in_charge() { (Setting::Bitrate, -1.0) } else { (Setting::Threshold, 1.0) };
-        controller.drag(setting, sign * db / (highest - lowest));
+        // Not the large knob's taper, so that the line stays under the pointer.
+        controller.drag(Taper::AsInHosts(setting), sign * db / (highest - lowest));
     }
     if response.hovered() {
         canvas.hint = Some(

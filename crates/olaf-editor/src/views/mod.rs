@@ -103,6 +103,7 @@ impl Views {
             }
         }
         let test = canvas.button(test_area, "Test", "Test", Some(self.is_test_open));
-        self.is_test_open |= test.on_hover_text("Finds out, blind, whether you hear the codec.").clicked();
+        self.is_test_open |=
+            test.on_hover_text("Finds out, blind, whether you hear the codec, or can tell A from B.").clicked();
     }
 }

@@ -128,7 +128,7 @@ impl Mark {
 /// Draws the entries so that they end at `right`.
 pub fn legend(canvas: &Canvas, mut right: Pos2, entries: &[(Mark, Color32, &str)]) {
     for &(mark, colour, name) in entries.iter().rev() {
-        let text = canvas.text(right, Align2::RIGHT_CENTER, name, 12.5, theme::DIM);
+        let text = canvas.label(right, Align2::RIGHT_CENTER, name, 12.5, theme::DIM);
         let swatch = Rect::from_center_size(pos2(text.left() - 13.0, right.y), vec2(16.0, 10.0));
         mark.draw(canvas, swatch, colour);
         right.x = swatch.left() - 12.0;

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use olaf_core::inspect::{Report, Request};
 use olaf_core::{Engine, Format, Preset, Setting, Settings, Timing};
-use olaf_editor::{Edit, EditorState, Host, Parameters, PresetEntry, PresetStore, Wording};
+use olaf_editor::{Edit, EditorState, Host, Parameters, PresetEntry, PresetStore, StoredPreset, Wording};
 use olaf_taps::{Listener, Taps};
 
 pub const RATE: u32 = 48_000;
@@ -38,7 +38,7 @@ impl Fake {
                 granted_latency,
                 granted_generations: 1.0,
                 is_active: true,
-                sample_rate: RATE,
+                format: Format::new(2, RATE).unwrap(),
             },
             edits: String::new(),
             state: EditorState::default(),
@@ -56,6 +56,7 @@ impl Fake {
     /// Starts the audio anew, with the Latency that is set.
     pub fn restart(&mut self, channels: usize) {
         self.engine = new_engine(channels);
+        self.parameters.format = self.engine.format();
         self.engine.set_latency(&self.parameters.settings);
         self.parameters.granted_latency = self.parameters.settings.get(Setting::Latency);
         self.parameters.granted_generations = self.parameters.settings.get(Setting::Generations);
@@ -141,9 +142,16 @@ pub struct Store {
     pub text_to_pick: &'static str,
 }
 
+impl Store {
+    fn find(&mut self, key: &str) -> &mut Preset {
+        self.presets.iter_mut().find(|preset| preset.name == key).unwrap()
+    }
+}
+
 impl PresetStore for Store {
-    fn list(&self) -> Vec<PresetEntry> {
-        self.presets.iter().cloned().map(Ok).collect()
+    fn list(&self) -> Vec<StoredPreset> {
+        let stored = |preset: &Preset| StoredPreset { key: preset.name.clone(), entry: Ok(preset.clone()) };
+        self.presets.iter().map(stored).collect()
     }
 
     fn place(&self) -> String {
@@ -161,6 +169,26 @@ impl PresetStore for Store {
     fn save(&mut self, name: &str, settings: Settings) -> Result<(Preset, String), String> {
         self.presets.push(Preset::new(name, settings));
         Ok((Preset::new(name, settings), name.to_owned()))
+    }
+
+    fn overwrite(&mut self, key: &str, settings: Settings) -> Result<Preset, String> {
+        let preset = self.find(key);
+        preset.settings = settings;
+        Ok(preset.clone())
+    }
+
+    fn rename(&mut self, key: &str, name: &str) -> Result<Preset, String> {
+        if self.has(name) {
+            return Err("that name is taken".to_owned());
+        }
+        let preset = self.find(key);
+        name.clone_into(&mut preset.name);
+        Ok(preset.clone())
+    }
+
+    fn delete(&mut self, key: &str) -> Result<(), String> {
+        self.presets.retain(|preset| preset.name != key);
+        Ok(())
     }
 
     fn pick(&mut self, load_button: &egui::Response) -> Option<PresetEntry> {

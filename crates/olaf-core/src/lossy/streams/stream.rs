@@ -66,6 +66,11 @@ impl Stream {
         Self { kbps: earlier.kbps, miss: earlier.miss, ..*self } == *earlier
     }
 
+    /// Whether it is ADPCM with a sample rate that no Bitrate can lower.
+    pub fn is_at_lowest_rate(&self) -> bool {
+        self.standard == Standard::Adpcm && self.rate == LOWEST_ADPCM_RATE
+    }
+
     /// Whether it makes the same packets as `other`, as two Bitrates beyond a codec's range do.
     pub fn has_packets_of(&self, other: &Self) -> bool {
         self.continues(other) && (self.standard != Standard::Opus || self.kbps == other.kbps)

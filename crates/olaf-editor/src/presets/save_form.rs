@@ -2,12 +2,12 @@
 
 use egui::{Button, Key, Popup, PopupCloseBehavior, Response, RichText, Role, TextEdit, Ui};
 
+use crate::entry::start_typing;
 use crate::host::PresetStore;
-use crate::knob::start_typing;
 use crate::{canvas, theme};
 
 const WIDTH: f32 = 280.0;
-const LONGEST_NAME: usize = 60;
+pub const LONGEST_NAME: usize = 60;
 
 #[derive(Default)]
 pub struct SaveForm {
