@@ -92,6 +92,10 @@ impl Rig {
         self.harness.run_steps(3);
     }
 
+    fn click_each(&mut self, labels: &[&str]) {
+        labels.iter().for_each(|label| self.click(label));
+    }
+
     fn shows(&self, text: &str) -> bool {
         self.harness.query_all_by_label_contains(text).next().is_some()
     }
@@ -101,10 +105,11 @@ impl Rig {
 fn edits_reach_the_host_as_gestures() {
     let mut rig = Rig::new();
     assert!(rig.shows("Press play in your host."));
-    rig.click("Next preset");
+    rig.click("Presets");
+    rig.click("Published");
     // Published differs from Default in five settings.
     assert_eq!(*rig.host.calls.lock().unwrap(), "bbbbbssssseeeee");
-    assert_eq!(rig.settings(), Preset::factory()[1].settings);
+    assert_eq!(rig.settings(), Preset::named("Published").unwrap().settings);
 }
 
 #[test]
@@ -122,6 +127,7 @@ fn the_editors_state_is_saved_with_the_parameters() {
 #[test]
 fn the_editor_is_told_of_modulation_and_of_a_latency_that_waits() {
     let mut rig = Rig::new();
+    rig.click("All controls");
     // SAFETY: the plugin keeps its parameters alive.
     unsafe {
         rig.parameter(Setting::Mix)._internal_modulate_value(-0.25);
@@ -157,9 +163,67 @@ fn a_preset_is_saved_and_loaded_with_the_mouse_alone_and_a_bad_file_is_explained
 }
 
 #[test]
+fn a_preset_file_is_renamed_with_its_comments_and_overwritten_and_deleted() {
+    let mut rig = Rig::new();
+    let folder = rig.presets.path().to_owned();
+    let text = |name: &str| std::fs::read_to_string(folder.join(name)).unwrap();
+    let utf16 = "# For the chorus\r\nName: Old\r\ndescription = Soft.\r\nmix = 5\r\n".encode_utf16();
+    std::fs::write(folder.join("mine.txt"), utf16.flat_map(u16::to_le_bytes).collect::<Vec<_>>()).unwrap();
+    std::fs::write(folder.join("taken.olafpreset"), "mix = 6").unwrap();
+    std::fs::write(folder.join("typo.olafpreset"), "thresold = 1").unwrap();
+    rig.click("Presets");
+    for (name, outcome) in [("Taken", "you already have a preset called"), (" ", "needs a name"), ("A/B", "Renamed")] {
+        rig.click("Edit mine.txt");
+        rig.click("Rename");
+        rig.harness.event(egui::Event::Text(name.to_owned()));
+        rig.click("Use this name");
+        assert!(rig.shows(outcome), "{name}");
+    }
+    assert_eq!(text("A-B.olafpreset"), "name = A/B\n# For the chorus\ndescription = Soft.\nmix = 5\n");
+
+    rig.click_each(&["Edit A-B.olafpreset", "Overwrite", "Yes, overwrite"]);
+    assert!(text("A-B.olafpreset").starts_with("name = A/B\ndescription = Soft.\nthreshold = -30.0 dB\n"));
+    rig.click_each(&["Edit typo.olafpreset", "Delete", "Yes, delete", "Edit taken.olafpreset", "Delete"]);
+    assert_eq!(text("taken.olafpreset"), "mix = 6");
+    std::fs::remove_file(folder.join("taken.olafpreset")).unwrap();
+    rig.click("Yes, delete");
+    assert!(rig.shows("taken.olafpreset is no longer there") && std::fs::read_dir(&folder).unwrap().count() == 1);
+}
+
+#[test]
+fn escape_closes_the_browser_of_files() {
+    let mut rig = Rig::new();
+    rig.click("Load a preset file");
+    assert!(rig.shows("My presets"));
+    rig.harness.key_press(egui::Key::Escape);
+    rig.harness.run_steps(3);
+    assert!(!rig.shows("My presets"));
+}
+
+#[test]
+fn a_project_of_an_earlier_release_opens_with_all_controls_and_one_of_this_release_as_it_was() {
+    let projects = [
+        (include_str!("golden/state-v1.json"), false),
+        (include_str!("golden/state-v2.json"), false),
+        (include_str!("golden/state-v3-simple.json"), true),
+    ];
+    for (project, is_simple_and_locked) in projects {
+        let mut rig = Rig::new();
+        assert!(rig.shows("All controls"));
+        let state: PluginState = serde_json::from_str(project).unwrap();
+        rig.plugin.parameters().deserialize_fields(&state.fields);
+        rig.click("Presets");
+        assert_eq!(rig.shows("All controls"), is_simple_and_locked);
+        rig.click("Landline");
+        assert_eq!(rig.settings().get(Setting::Output), if is_simple_and_locked { 0.0 } else { -3.0 });
+    }
+}
+
+#[test]
 fn each_instance_rolls_seeds_of_its_own() {
     // Two instances meet on one seed now and then, but not on five in a row.
     let seeds = |mut rig: Rig| {
+        rig.click("All controls");
         [(); 5].map(|()| {
             rig.click("Roll a new seed");
             rig.settings().get(Setting::Seed)

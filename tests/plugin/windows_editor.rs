@@ -25,7 +25,7 @@ const NEXT_PRESET: (i32, i32) = (514, 26);
 const THRESHOLD_KNOB: (i32, i32) = (135, 180);
 const CORNER: (i32, i32) = (1030, 690);
 const TEST_TAB: (i32, i32) = (672, 207);
-const START_ABX: (i32, i32) = (470, 373);
+const START_ABX: (i32, i32) = (410, 373);
 const OUTSIDE: (i32, i32) = (1300, 850);
 
 /// There is one mouse, so these tests take turns.
@@ -173,7 +173,7 @@ fn the_editor_is_opened_clicked_resized_and_closed_while_audio_runs() {
         assert_eq!(track.size(), Some((1040, 700)), "{api:?}");
 
         track.click(NEXT_PRESET);
-        let preset = Preset::factory()[1].settings;
+        let preset = Preset::named("Swirl").unwrap().settings;
         assert_eq!(track.plugin.settings().unwrap(), preset, "{api:?}");
         // SAFETY: this takes nothing.
         assert_eq!(unsafe { GetFocus() }, track.window, "{api:?}: the host keeps the keys");

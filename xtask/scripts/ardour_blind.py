@@ -37,7 +37,7 @@ FORMAT = f"""<ExportFormatSpecification name="No dither" id="{FORMAT_ID}">
 PRESET = f'<ExportPreset name="No dither" id="{PRESET_ID}"><ExportFormat id="{FORMAT_ID}"/></ExportPreset>'
 # Places in the editor, at its usual size.
 TEST_TAB = (672, 207)
-START_ABX = (470, 373)
+START_ABX = (410, 373)
 STOP_TEST = (984, 249)
 PLAY_A = (440, 300)
 # A place on the screen, when Ardour's window fills it.

@@ -34,6 +34,9 @@ pub fn advice(controller: &Controller, meter: Option<Meter>, is_testing: bool) -
         _ if is_muted && has_fill => {
             (plain(["Only Fill's noise is left.", "Turn left to bring the track back."]), false)
         }
+        _ if is_muted && controller.is_bitrate_in_charge() => {
+            (plain(["Nothing survives.", "The target cannot be met. Raise it."]), true)
+        }
         _ if is_muted => (plain(["Nothing survives.", "Turn left to bring the track back."]), true),
         _ if is_freeze_on => (plain(["Freeze waits for a sound.", "It will hold the first that comes."]), true),
         Err(shortfall) => (plain([&format!("{shortfall}."), "The track plays on without it."]), true),

@@ -50,7 +50,7 @@ fn sound(codec: Codec) -> &'static str {
         Codec::Own(Transform::Olaf) => "soft, noisy grit",
         Codec::Own(Transform::Cosine) => "watery, like an MP3",
         Codec::Standard(Standard::G711) => "a landline call",
-        Codec::Standard(Standard::Gsm) => "an early mobile phone",
+        Codec::Standard(Standard::Gsm) => "an early mobile",
         Codec::Standard(Standard::Adpcm) => "an old sampler",
         Codec::Standard(Standard::Opus) => "a voice chat",
     }

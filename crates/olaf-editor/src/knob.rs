@@ -72,10 +72,7 @@ pub fn explain(response: Response, setting: Setting, controller: &Controller) ->
 /// The same, with other words than the setting's own.
 pub fn explain_with(response: Response, help: &str, setting: Setting, controller: &Controller) -> Response {
     let mut lines = vec![help.to_owned()];
-    if let Some(idleness) = controller.idleness(setting) {
-        lines.push(idleness.reason().to_owned());
-        response.ctx.accesskit_node_builder(response.id, |node| node.set_description(idleness.reason()));
-    }
+    lines.extend(controller.idleness(setting).map(|idleness| idleness.reason().to_owned()));
     let cap = controller.block_size_cap().filter(|_| setting == Setting::BlockSize);
     lines.extend(cap.map(|cap| format!("Latency caps it at {cap}.")));
     response.on_hover_text(lines.join("\n"))

@@ -43,7 +43,8 @@ fn a_preset_leaves_bypass_latency_and_the_editor_alone_and_sets_the_rest() {
     let folder = tempfile::tempdir().unwrap();
     let mut plugin = load();
     let params = json!({ "bypass": { "bool": true }, "latency": { "i32": 1 }, "seed": { "i32": 7 } });
-    let editor = json!({ "window-size": "1200x800", "tab": "waveform", "side": "b" });
+    let editor =
+        json!({ "window-size": "1200x800", "tab": "waveform", "side": "b", "view": "simple", "output-lock": "off" });
     plugin
         .load_state(json!({ "version": "1.1.0", "params": params, "fields": editor }).to_string().as_bytes())
         .unwrap();
@@ -57,6 +58,17 @@ fn a_preset_leaves_bypass_latency_and_the_editor_alone_and_sets_the_rest() {
     fields.as_object_mut().unwrap().remove("preset");
     assert_eq!(fields, editor);
     assert!(plugin.latency().unwrap() == 256 && !plugin.heard().wants_restart);
+}
+
+#[test]
+fn the_editors_lock_holds_in_the_hosts_browser_too() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut plugin = load();
+    let state = json!({ "version": "1.1.0", "params": { "mix": { "f32": 30.0 } }, "fields": { "output-lock": "on" } });
+    plugin.load_state(state.to_string().as_bytes()).unwrap();
+    let preset = Preset::named("Landline").unwrap();
+    plugin.load_preset(&listed(&preset, &folder)).unwrap();
+    assert_eq!(plugin.settings().unwrap(), preset.settings.with(Setting::Mix, 30.0).with(Setting::Output, 0.0));
 }
 
 #[test]

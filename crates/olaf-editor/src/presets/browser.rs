@@ -20,6 +20,7 @@ const FOOTER_HEIGHT: f32 = 44.0;
 const TEXT_SIZE: f32 = 14.0;
 const TEXT_MARGIN: f32 = 8.0;
 const OWN_COLUMNS: usize = 2;
+const EDIT_WIDTH: f32 = 40.0;
 const LOCK_WIDTH: f32 = 164.0;
 const CLOSE_WIDTH: f32 = 64.0;
 const ADVICE: &str = "Click a preset to hear it. Undo brings your settings back.";
@@ -109,13 +110,13 @@ impl Browser {
         for (mut column, presets) in columns(area, column_count, GAP).zip(shown) {
             for stored in presets {
                 let mut place = column.cut_top(ROW_HEIGHT);
-                let dots = place.cut_right(ROW_HEIGHT).shrink(2.0);
+                let edit_button = place.cut_right(EDIT_WIDTH).shrink(2.0);
                 let is_current = current.is_some() && stored.entry.as_ref().ok() == current;
                 let response = own_row(canvas, place, stored, is_current);
                 pointing.follow(canvas, &response, || stored.entry.clone());
 
                 let is_managed = self.manager.as_ref().is_some_and(|manager| manager.is_for(stored));
-                let response = canvas.button(dots, "…", &format!("Change {}", stored.key), Some(is_managed));
+                let response = canvas.button(edit_button, "Edit", &format!("Edit {}", stored.key), Some(is_managed));
                 if response.on_hover_text("Overwrite, rename or delete it.").clicked() {
                     self.manager = (!is_managed).then(|| Manager::new(stored.clone()));
                 }

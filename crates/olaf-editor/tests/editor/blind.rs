@@ -1,15 +1,16 @@
-//! The Test tab and the levels, with a listener who knows only the audio.
+//! The Test tab, with a listener who knows only the audio.
 
 use super::*;
 
 /// A tenth of a second.
 const PART: usize = 4800;
 
-impl Rig {
-    fn set(&mut self, setting: Setting, text: &str) {
-        self.host().parameters.settings.set(setting, setting.parse(text).unwrap());
-    }
+/// The first word after `words`.
+fn number_after(text: &str, words: &str) -> f64 {
+    text.split_once(words).unwrap().1.split_whitespace().next().unwrap().parse().unwrap()
+}
 
+impl Rig {
     /// Plays some more noise, and returns the SNR at its end.
     fn listen(&mut self) -> f64 {
         let input = signals::noise(7, 2, 2 * PART, -20.0);
@@ -73,7 +74,7 @@ fn the_limit_of_a_listener_to_the_real_audio_is_found_and_applied() {
     let found_db = rig.settings().get(Setting::Threshold);
     assert!((found_db - LIMIT_DB).abs() <= 3.0 && rig.gestures() == "bse", "{found_db}");
     let text = rig.copied_text();
-    let kbps: f64 = text.split("That takes ").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap();
+    let kbps = number_after(&text, "That takes");
     let expected = signals::render(&input, RATE, &rig.settings()).1.total.kbps();
     assert!((kbps / expected - 1.0).abs() < 0.1, "{kbps} against {expected}");
 }
@@ -168,60 +169,150 @@ fn silence_bypass_and_freeze_each_say_why_no_test_can_run() {
 }
 
 #[test]
-fn an_over_between_the_samples_lights_the_light_until_it_is_clicked() {
-    let mut rig = Rig::new();
-    rig.set(Setting::Bypass, "on");
-    // A quarter of the rate, whose samples are 3 dB under its peaks.
-    let tone = |peak: f32| -> Vec<f32> {
-        let fade = |frame: usize| frame.min(RATE as usize - frame).min(1000) as f32 / 1000.0;
-        (0..RATE as usize).map(|frame| [0.707, 0.707, -0.707, -0.707][frame % 4] * peak * fade(frame)).collect()
-    };
-    rig.play(vec![tone(0.9); 2]);
-    assert!(rig.shows("No overs") && rig.harness.query_all_by_label("-0.9").count() == 2);
-    rig.play(vec![tone(1.2); 2]);
-    rig.play(vec![tone(0.1); 2]);
-    assert!(!rig.shows("No overs") && rig.harness.query_all_by_label("+1.6").count() == 2);
-    rig.click("Over");
-    assert!(rig.shows("No overs"));
-}
-
-#[test]
-fn the_first_hit_lights_over_however_long_the_editor_has_rested_in_silence() {
-    for (rested_seconds, buffer) in [(3, 512), (3, 4096), (1, 64), (10, 1000), (0, 64)] {
-        let mut rig = Rig::new();
-        if rested_seconds > 0 {
-            rig.play(signals::map(&signals::music(RATE, RATE as usize), |sample| 0.1 * sample));
-            rig.play(vec![vec![0.0; 2 * RATE as usize]; 2]);
-        }
-        // No frame is drawn until the hit has passed.
-        let mut audio = vec![vec![0.0; rested_seconds * RATE as usize + 4096]; 2];
-        let hit_at = rested_seconds * RATE as usize;
-        for frame in 0..200 {
-            audio[0][hit_at + frame] = 1.5 * (std::f32::consts::PI * frame as f32 / 200.0).sin();
-        }
-        for start in (0..audio[0].len()).step_by(buffer) {
-            let end = audio[0].len().min(start + buffer);
-            rig.host().process(&mut audio.iter_mut().map(|samples| &mut samples[start..end]).collect::<Vec<_>>());
-            if rested_seconds == 0 {
-                rig.harness.step();
+fn a_limit_shows_its_progress_and_can_be_finished_early_with_a_wider_range() {
+    let range_db = |finishes_early: bool| {
+        let mut rig = Rig::seeded(5);
+        rig.start("Find my limit");
+        rig.click("Finish now");
+        let mut percents = Vec::new();
+        while rig.shows("Trial ") {
+            let bar = rig.harness.get_by_role(Role::ProgressIndicator).accesskit_node().label().unwrap();
+            percents.push(number_after(&bar, ""));
+            rig.take_trial(30.0);
+            if finishes_early && rig.has("Finish now") {
+                rig.click("Finish now");
             }
         }
-        rig.harness.run_steps(3);
-        assert!(rig.shows("+3.5") && rig.shows("Over"), "after {rested_seconds} s, in buffers of {buffer}");
+        assert!(percents[0] == 0.0 && percents.is_sorted() && percents.len() > 6, "{percents:?}");
+        assert!(finishes_early || percents[percents.len() - 1] > 70.0, "{percents:?}");
+        (0..21).for_each(|_| _ = rig.listen());
+        let text = rig.copied_text();
+        let range = text.split_once("between").unwrap().1;
+        (percents.len(), number_after(range, "and") - number_after(range, ""))
+    };
+    let (early_trials, early_range_db) = range_db(true);
+    let (trials, range_db) = range_db(false);
+    assert!(early_trials < trials && early_range_db > range_db, "{early_trials} {early_range_db}, {trials} {range_db}");
+}
+
+#[test]
+fn a_limit_of_bitrate_reads_from_few_bits_to_many_and_goes_when_the_settings_change() {
+    let mut rig = Rig::seeded(3);
+    rig.click("Control: Bitrate");
+    rig.start("Find my limit");
+    while rig.shows("Trial ") {
+        // Rate control takes a moment to find the new target.
+        rig.listen();
+        rig.take_trial(8.0);
+    }
+    (0..21).for_each(|_| _ = rig.listen());
+    rig.click("Apply the limit");
+    rig.type_into(Setting::Output, "-3", Key::Enter);
+    let text = rig.copied_text();
+    let limit_kbps = number_after(&text, "You stop hearing the codec at about");
+    let range = text.split_once("between").unwrap().1;
+    assert_eq!(limit_kbps, rig.settings().get(Setting::Bitrate).into());
+    assert!((number_after(range, "")..number_after(range, "and")).contains(&limit_kbps), "{text}");
+
+    rig.click("Codec: Haar");
+    rig.listen();
+    assert!(!rig.shows("You stop hearing") && rig.shows("the last result no longer holds"));
+}
+
+/// The wavelet on one side of A/B and Opus on the other, both at 64 kbit/s.
+fn wavelet_against_opus(seed: u64, ends_on: &str) -> Rig {
+    let mut rig = Rig::seeded(seed);
+    rig.click("Control: Bitrate");
+    rig.type_into(Setting::Bitrate, "64", Key::Enter);
+    rig.click_each(&["Settings B", "Codec: Opus", ends_on]);
+    rig.gestures();
+    rig
+}
+
+#[test]
+fn abx_compares_the_two_sides_from_either_and_names_their_bitrates() {
+    for side in ["Settings A", "Settings B"] {
+        let mut rig = wavelet_against_opus(1, side);
+        let before = (rig.settings(), rig.host().state.clone());
+        rig.start("Compare A and B");
+        let snr_of = |rig: &mut Rig, source: &str| {
+            rig.click(source);
+            rig.listen()
+        };
+        snr_of(&mut rig, "Play A");
+        let [a_db, b_db] = ["Play A", "Play B"].map(|source| snr_of(&mut rig, source));
+        while rig.shows("Trial ") {
+            let x_db = snr_of(&mut rig, "Play X");
+            rig.click(if (x_db - a_db).abs() < (x_db - b_db).abs() { "X is A" } else { "X is B" });
+        }
+        assert!(rig.shows("16 of 16 right") && rig.shows("you can tell A from B"), "{a_db} and {b_db} dB");
+        let text = rig.copied_text();
+        for side in ["A is Olaf at", "B is Opus at"] {
+            assert!((number_after(&text, side) - 64.0).abs() < 5.0, "{text}");
+        }
+        assert!(text.split_once("B, with the loudness matched").unwrap().1.contains("codec = Opus"), "{text}");
+        assert_eq!((rig.gestures(), (rig.settings(), rig.host().state.clone())), (String::new(), before));
     }
 }
 
 #[test]
-fn the_loudness_after_a_rest_holds_nothing_from_before_it() {
-    let tone = |peak| signals::tone(2, RATE as usize, 997.0 / f64::from(RATE), peak);
-    let mut rig = Rig::new();
-    rig.set(Setting::Bypass, "on");
-    rig.play(tone(1.0));
-    rig.play(vec![vec![0.0; 3 * RATE as usize / 2]; 2]);
-    for _ in 0..400 {
-        rig.host().process(&mut [&mut [0.0; 512], &mut [0.0; 512]]);
+fn each_side_plays_what_it_would_alone_whatever_was_heard_before() {
+    let input = signals::music(RATE, 4 * 2 * PART);
+    for (own_side, order) in [("Settings A", "ABBA"), ("Settings A", "BAAB"), ("Settings B", "AABA")] {
+        let mut rig = wavelet_against_opus(0, own_side);
+        rig.start("Compare A and B");
+        // Both engines start here, as those that they are compared with do.
+        rig.host().restart(2);
+        for (part, side) in order.chars().enumerate() {
+            rig.click(&format!("Play {side}"));
+            let frames = part * 2 * PART..(part + 1) * 2 * PART;
+            let mut audio = signals::cut(&input, frames.clone());
+            rig.host().process(&mut audio.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>());
+
+            let codec = if side == 'A' { "olaf" } else { "opus" };
+            let settings = signals::settings(&format!("codec={codec} bitrate=64 auto-gain=on"));
+            let alone = signals::render(&input, RATE, &settings).0;
+            let expected = signals::cut(&alone, frames.start + PART - 2048..frames.end - 2048);
+            assert!(signals::cut(&audio, PART..2 * PART) == expected, "part {part} of {order}, on {own_side}");
+        }
     }
-    rig.play(tone(0.01));
-    // One second of -40 LUFS in three. The output has had one latency less of it.
-    assert!(rig.shows("-44.8") && rig.shows("-45.0"));
+}
+
+#[test]
+fn the_picture_of_a_against_b_does_not_depend_on_x() {
+    let mut pictures = [None, None];
+    let mut seeds = 0..;
+    while pictures.contains(&None) {
+        let mut rig = Rig::seeded(seeds.next().unwrap());
+        rig.set(Setting::Threshold, "off");
+        rig.harness.step();
+        rig.click("Settings B");
+        rig.set(Setting::Threshold, "12");
+        rig.start("Compare A and B");
+        rig.click("Play X");
+        let is_b = rig.listen() < 30.0;
+        (0..6).for_each(|_| _ = rig.listen());
+        pictures[usize::from(is_b)] = Some(format!("{:?}", rig.harness.output().shapes));
+    }
+    assert!(pictures[0] == pictures[1]);
+}
+
+#[test]
+fn sides_that_cannot_be_compared_say_why() {
+    let cases = [
+        (Setting::Mix, "50", "First give A and B"),
+        (Setting::Freeze, "on", "The other side has Freeze on"),
+        (Setting::Generations, "3", "need the same Generations"),
+        (Setting::Codec, "gsm", "needs a longer Latency"),
+    ];
+    for (setting, value, reason) in cases {
+        let mut rig = Rig::new();
+        rig.set(Setting::Latency, "512");
+        rig.host().restart(2);
+        rig.click("Settings B");
+        rig.set(setting, value);
+        rig.click("Settings A");
+        rig.start("Compare A and B");
+        assert!(rig.shows(reason) && !rig.shows("Trial 1"), "{reason}");
+    }
 }

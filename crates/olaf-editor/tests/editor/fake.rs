@@ -15,6 +15,8 @@ pub struct Fake {
     pub edits: String,
     pub state: EditorState,
     pub store: Store,
+    /// The last size that the editor has wished for.
+    pub wanted_size: Option<egui::Vec2>,
     pub engine: Engine,
     pub taps: Taps,
     listener: Listener,
@@ -43,6 +45,7 @@ impl Fake {
             edits: String::new(),
             state: EditorState::default(),
             store: Store::default(),
+            wanted_size: None,
             engine: new_engine(2),
             listener: Listener::new(taps.outlet()),
             taps,

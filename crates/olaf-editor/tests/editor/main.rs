@@ -2,12 +2,18 @@
 
 mod blind;
 mod fake;
+mod knobs;
+mod levels;
+mod presets;
+mod truth;
+mod undo;
+mod views;
 
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Role, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 use olaf_core::{Format, Meter, Preset, Setting, Settings};
-use olaf_editor::{DESIGN_SIZE, Editor, EditorState, Fields, HeldPeaks};
+use olaf_editor::{DESIGN_SIZE, Editor, EditorState, Fields, Handover};
 use olaf_signals as signals;
 
 use fake::{Fake, RATE};
@@ -18,17 +24,52 @@ struct Rig {
 
 impl Rig {
     fn with(size: egui::Vec2, scale: f32, mut host: Fake) -> Self {
-        let editor = Editor::new(&mut host, HeldPeaks::default());
+        let editor = Editor::new(&mut host, Handover::default());
         let show = |ui: &mut egui::Ui, (editor, host): &mut (Editor, Fake)| {
-            editor.show(ui, 1.0, host);
+            let wishes = editor.show(ui, 1.0, host);
+            host.wanted_size = wishes.window_size.or(host.wanted_size);
             host.deliver_requests();
         };
         let builder = Harness::builder().with_size(size).with_pixels_per_point(scale).with_step_dt(0.02);
         Self { harness: builder.with_max_steps(20).build_ui_state(show, (editor, host)) }
     }
 
+    /// A new instance.
+    fn simple() -> Self {
+        Self::with(DESIGN_SIZE, 1.0, Fake::new(0))
+    }
+
+    /// One that shows all controls, as a project with no saved view does.
     fn seeded(seed: u64) -> Self {
-        Self::with(DESIGN_SIZE, 1.0, Fake::new(seed))
+        let mut host = Fake::new(seed);
+        host.state = EditorState::from_fields(&Fields::new());
+        Self::with(DESIGN_SIZE, 1.0, host)
+    }
+
+    /// Another instance, with this one's saved state.
+    fn reloaded(&mut self) -> Self {
+        let mut fields = Fields::new();
+        self.host().state.write_fields(&mut fields);
+        let mut host = Fake::new(0);
+        host.state = EditorState::from_fields(&fields);
+        host.parameters.settings = self.settings();
+        Self::with(DESIGN_SIZE, 1.0, host)
+    }
+
+    fn close_and_open(&mut self) {
+        let (editor, host) = self.harness.state_mut();
+        let handover = editor.close(host);
+        *editor = Editor::new(host, handover);
+        self.harness.run_steps(2);
+    }
+
+    /// Changes a setting as automation does.
+    fn set(&mut self, setting: Setting, text: &str) {
+        self.host().parameters.settings.set(setting, setting.parse(text).unwrap());
+    }
+
+    fn text_of(&self, setting: Setting) -> String {
+        setting.text(self.settings().get(setting))
     }
 
     fn new() -> Self {
@@ -70,6 +111,52 @@ impl Rig {
         self.harness.run_steps(3);
     }
 
+    /// Opens the browser, clicks a preset, and closes the browser again.
+    fn choose(&mut self, preset: &str) {
+        self.click("Presets");
+        self.click(preset);
+        self.press(Key::Escape);
+    }
+
+    fn press(&mut self, key: Key) {
+        self.harness.key_press(key);
+        self.harness.run_steps(3);
+    }
+
+    fn type_into(&mut self, setting: Setting, text: &str, last_key: Key) {
+        self.harness.get_by_label_contains(&format!("{} value", setting.spec().name)).click();
+        self.harness.run_steps(3);
+        self.harness.event(Event::Text(text.to_owned()));
+        self.harness.key_press(last_key);
+        self.harness.run_steps(30);
+    }
+
+    fn double_click(&mut self, place: Pos2) {
+        self.harness.hover_at(place);
+        [true, false, true, false].into_iter().for_each(|pressed| self.button(place, pressed, Modifiers::NONE));
+        self.harness.run_steps(30);
+    }
+
+    fn scroll(&mut self, place: Pos2, notches: f32) {
+        self.harness.hover_at(place);
+        self.harness.event(Event::MouseWheel {
+            unit: egui::MouseWheelUnit::Line,
+            delta: vec2(0.0, notches),
+            phase: egui::TouchPhase::Move,
+            source: egui::MouseWheelSource::Unknown,
+            modifiers: Modifiers::NONE,
+        });
+        self.harness.run_steps(3);
+    }
+
+    fn has(&self, label: &str) -> bool {
+        self.harness.query_all_by_label(label).next().is_some()
+    }
+
+    fn click_each(&mut self, labels: &[&str]) {
+        labels.iter().for_each(|label| self.click(label));
+    }
+
     fn shows(&self, text: &str) -> bool {
         self.harness.query_all_by_label_contains(text).next().is_some()
     }
@@ -103,10 +190,10 @@ fn dragging_the_knob_is_one_gesture_and_the_figures_are_the_engines() {
     assert!(rig.shows("No audio"));
     let before = rig.play_music();
     rig.drag(rig.knob("Threshold"), 32.0, Modifiers::NONE);
-    assert_eq!((rig.settings().get(Setting::Threshold), rig.gestures().as_str()), (-15.6, "bse"));
+    assert_eq!((rig.settings().get(Setting::Threshold), rig.gestures().as_str()), (-21.7, "bse"));
     let Meter { recent, .. } = rig.play_music();
     assert!(
-        recent.kbps() < before.recent.kbps() / 2.0 && rig.shows("Threshold value: -15.6 dB") && !rig.shows("No audio")
+        recent.kbps() < 0.7 * before.recent.kbps() && rig.shows("Threshold value: -21.7 dB") && !rig.shows("No audio")
     );
     rig.harness.get_by_label(&format!("{:.1}", recent.kbps()));
     assert!(rig.shows(&format!("{:.1} % of 16-bit PCM  ·  {:.1} : 1", recent.percent(), recent.ratio())));
@@ -119,43 +206,6 @@ fn dragging_the_knob_is_one_gesture_and_the_figures_are_the_engines() {
     assert!(rig.shows("No audio") && rig.shows("Press play on the fake."));
     rig.play(vec![vec![0.0; 2 * RATE as usize]; 2]);
     assert!(rig.shows("The input is silent"));
-}
-
-#[test]
-fn shift_the_wheel_keys_typing_and_a_double_click_all_work() {
-    let mut rig = Rig::new();
-    let mix = rig.knob("Mix");
-    rig.drag(mix, -48.0, Modifiers::SHIFT);
-    assert_eq!(rig.settings().get(Setting::Mix), 98.0);
-    rig.harness.hover_at(mix);
-    rig.harness.event(Event::MouseWheel {
-        unit: egui::MouseWheelUnit::Line,
-        delta: vec2(0.0, -3.0),
-        phase: egui::TouchPhase::Move,
-        source: egui::MouseWheelSource::Unknown,
-        modifiers: Modifiers::NONE,
-    });
-    rig.harness.run_steps(30);
-    assert_eq!(rig.settings().get(Setting::Mix), 95.0);
-    [true, false, true, false].into_iter().for_each(|pressed| rig.button(mix, pressed, Modifiers::NONE));
-    rig.harness.run_steps(2);
-    assert_eq!(rig.settings().get(Setting::Mix), 100.0);
-
-    rig.harness.get_by_role_and_label(Role::Slider, "Block Size").focus();
-    rig.harness.run_steps(2);
-    rig.harness.key_press(Key::ArrowDown);
-    rig.harness.run_steps(2);
-    assert!(rig.shows("Block Size value: 512"));
-
-    for (typed, key) in [("3.4k", Key::Enter), ("loud", Key::Enter), ("900", Key::Escape)] {
-        rig.harness.get_by_label_contains("Bandwidth value").click();
-        rig.harness.run_steps(3);
-        rig.harness.event(Event::Text(typed.to_owned()));
-        rig.harness.key_press(key);
-        rig.harness.run_steps(30);
-        assert_eq!(rig.settings().get(Setting::Bandwidth), 3400.0, "{typed}");
-    }
-    assert_eq!(rig.gestures(), "bse".repeat(5));
 }
 
 #[test]
@@ -180,70 +230,10 @@ fn in_bitrate_mode_the_knob_changes_and_a_missed_target_is_told() {
     rig.click("Control: Bitrate");
     let meter = rig.play_music();
     assert!(rig.shows(&format!("It is now {:.1} dB", meter.threshold_db.unwrap())));
-    rig.drag(rig.knob("Bitrate"), -200.0, Modifiers::NONE);
+    rig.drag(rig.knob("Bitrate"), 200.0, Modifiers::NONE);
     rig.drag(rig.knob("Block Size"), -300.0, Modifiers::NONE);
     rig.play_music();
     assert!(rig.settings().get(Setting::Bitrate) == 2.0 && rig.shows("The target cannot be met"));
-}
-
-#[test]
-fn presets_load_step_compare_and_keep_the_seed() {
-    let mut rig = Rig::new();
-    rig.click("Roll a new seed");
-    let seed = rig.settings().get(Setting::Seed);
-    let preset = |name: &str| Preset::named(name).unwrap().settings.with(Setting::Seed, seed);
-    rig.click("Presets");
-    rig.click("Bad Call");
-    assert_eq!(rig.settings(), preset("Bad Call"));
-    rig.click("Settings B");
-    rig.click("Next preset");
-    assert_eq!(rig.settings(), preset("Underwater"));
-    rig.click("Settings A");
-    assert_eq!(rig.settings(), preset("Bad Call"));
-    rig.click("Previous preset");
-    assert_eq!(rig.settings(), preset("Dial-Up"));
-}
-
-#[test]
-fn a_preset_is_one_overlapping_gesture() {
-    let mut rig = Rig::new();
-    rig.click("Next preset");
-    // Published differs from Default in five settings.
-    assert_eq!(rig.host().edits, "bbbbbssssseeeee");
-}
-
-#[test]
-fn only_a_preset_file_that_names_bypass_changes_it() {
-    let mut rig = Rig::new();
-    rig.host().store.text_to_pick = "output = -6";
-    rig.click("Settings B");
-    rig.click("Bypass: Lossless bypass");
-    for label in ["Next preset", "Settings A", "Load a preset file", "Save a preset", "Save preset"] {
-        rig.click(label);
-        assert!(rig.settings().is_on(Setting::Bypass), "{label}");
-    }
-    let saved = rig.host().store.presets[0].to_string();
-    assert!(saved.contains("output = -6.0 dB") && !saved.contains("bypass"));
-    rig.host().store.text_to_pick = "bypass = off";
-    rig.click("Load a preset file");
-    rig.click("Settings B");
-    assert_eq!(rig.settings(), Preset::factory()[1].settings);
-}
-
-#[test]
-fn the_preset_the_other_side_and_the_tab_are_saved() {
-    let mut rig = Rig::new();
-    for label in ["Presets", "Robot", "Settings B", "Presets", "Dropouts", "Waveform"] {
-        rig.click(label);
-    }
-    let mut reopened = Rig::new();
-    let mut fields = Fields::new();
-    rig.host().state.write_fields(&mut fields);
-    reopened.host().state = EditorState::from_fields(&fields);
-    reopened.play_music();
-    assert!(reopened.shows("Dropouts: ") && reopened.shows("Hold the waveform"));
-    reopened.click("Settings A");
-    assert!(reopened.shows("Robot: ") && reopened.settings() == Preset::named("Robot").unwrap().settings);
 }
 
 #[test]
@@ -266,16 +256,6 @@ fn the_average_outlasts_silence_and_starts_again_on_a_click() {
     rig.click("Start the average again");
     assert!(!rig.shows("on average"));
     assert_eq!(rig.play(vec![vec![0.0; 4800]; 2]).average.packets, 0);
-}
-
-#[test]
-fn typing_after_save_names_the_preset() {
-    let mut rig = Rig::new();
-    rig.click("Save a preset");
-    rig.harness.event(Event::Text("Typed".to_owned()));
-    rig.harness.key_press(Key::Enter);
-    rig.harness.run_steps(3);
-    assert_eq!(rig.host().store.presets, [Preset::new("Typed", Settings::default())]);
 }
 
 #[test]
@@ -312,9 +292,8 @@ fn a_standard_codec_shows_its_stream_and_no_threshold() {
     assert!(rig.shows("there is no limit to find"));
 
     rig.click("Codec: ADPCM");
-    rig.drag(rig.knob("Bitrate"), 24.0, Modifiers::NONE);
-    let rate_khz = rig.settings().get(Setting::Bitrate) / 4.0;
-    assert!(rate_khz > 10.0 && rig.shows(&format!("{rate_khz:.1} kHz")));
+    rig.type_into(Setting::Bitrate, "50", Key::Enter);
+    assert!(rig.shows("12.5 kHz"));
 }
 
 #[test]
@@ -337,26 +316,18 @@ fn a_codec_says_what_latency_it_needs_and_generations_wait_for_the_host() {
 }
 
 #[test]
-fn the_threshold_curve_can_be_dragged() {
-    let mut rig = Rig::new();
-    rig.click("Coefficients");
-    rig.play_music();
-    let plot = rig.harness.get_by_label("Threshold curve").rect();
-    rig.drag(plot.center(), plot.height() / 6.0, Modifiers::NONE);
-    // The axis spans 114 dB.
-    assert_eq!((rig.settings().get(Setting::Threshold), rig.gestures().as_str()), (-11.0, "bse"));
-}
-
-#[test]
 fn every_tab_draws_any_audio_at_every_size_and_scale_with_every_control_named_and_in_view() {
     let mut rng = olaf_signals::Rng::new(50);
     for (size, scale) in
         [(vec2(884.0, 595.0), 2.0), (vec2(2080.0, 1400.0), 1.0), (vec2(900.0, 1400.0), 1.5), (vec2(2080.0, 600.0), 1.0)]
     {
         let mut rig = Rig::with(size, scale, Fake::new(0));
-        for tab in ["Spectrum", "Coefficients", "Waveform", "Bit planes", "Test"] {
-            rig.click(tab);
+        rig.click("All controls");
+        for tab in ["Spectrum", "Coefficients", "Waveform", "Bit planes", "Test", "Olaf menu", "Presets"] {
             rig.click("Next preset");
+            rig.set(Setting::Codec, "own");
+            rig.harness.step();
+            rig.click(tab);
             rig.play(signals::joined(&signals::awkward(&mut rng, 2, 9600), &signals::awkward(&mut rng, 2, 9600)));
             // Transform is among the buttons of Codec.
             assert!(
@@ -413,7 +384,8 @@ fn in_surround_every_tab_draws_and_the_waveform_finds_the_channel_with_the_sound
 #[test]
 fn closing_the_editor_ends_a_drag_and_hands_on_the_peaks() {
     let mut rig = Rig::new();
-    rig.play_music();
+    let tone = signals::tone(2, RATE as usize, 997.0 / f64::from(RATE), 0.25);
+    rig.play(tone);
     let mix = rig.knob("Mix");
     rig.harness.hover_at(mix);
     rig.button(mix, true, Modifiers::NONE);
@@ -421,11 +393,8 @@ fn closing_the_editor_ends_a_drag_and_hands_on_the_peaks() {
     rig.harness.run_steps(3);
     assert_eq!(rig.gestures(), "bs");
 
-    let (editor, host) = rig.harness.state_mut();
-    let peaks = editor.close(host);
-    *editor = Editor::new(host, peaks);
-    rig.harness.step();
-    assert!(rig.gestures().starts_with('e') && rig.shows(&format!("{:+.1}", peaks[1].unwrap())));
+    rig.close_and_open();
+    assert!(rig.gestures().starts_with('e') && rig.has("-12.0"));
 }
 
 #[test]

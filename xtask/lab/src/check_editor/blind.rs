@@ -10,12 +10,12 @@ use crate::checks::Checks;
 
 // Places in a window of the usual size.
 const TEST_TAB: &str = "mousemove 672 207 sleep 0.2 click 1";
-const EIGHT_TRIALS: &str = "mousemove 372 335 sleep 0.2 click 1";
-const START_ABX: &str = "mousemove 470 373 sleep 0.2 click 1";
+const EIGHT_TRIALS: &str = "mousemove 421 335 sleep 0.2 click 1";
+const START_ABX: &str = "mousemove 410 373 sleep 0.2 click 1";
 const PLAY_A: &str = "mousemove 490 310 sleep 0.2 click 1";
 const PLAY_X: &str = "mousemove 650 310 sleep 0.2 click 1";
-const X_IS_B: &str = "mousemove 730 403 sleep 0.2 click 1";
-const COPY: &str = "mousemove 570 431 sleep 0.2 click 1";
+const X_IS_B: &str = "mousemove 730 397 sleep 0.2 click 1";
+const COPY: &str = "mousemove 570 425 sleep 0.2 click 1";
 
 pub fn whole_test(desk: &Desk, checks: &mut Checks) -> Result<()> {
     let mut track = desk.add_track()?;

@@ -1,14 +1,20 @@
 //! Real clicks and keys: who gets them, and what the host hears of them.
 
-use anyhow::Result;
-use olaf_core::{Preset, Setting};
+use anyhow::{Context, Result};
+use olaf_core::{Preset, Setting, Settings};
 use olaf_host::{Edit, Key};
 
 use super::desk::{Desk, Track};
 use crate::checks::Checks;
 
 // Places in a window of the usual size.
-const CLICK_LOGO: &str = "mousemove 200 25 sleep 0.2 click 1";
+const CLICK_BACKGROUND: &str = "mousemove 770 25 sleep 0.2 click 1";
+const CLICK_UNDO: &str = "mousemove 172 26 sleep 0.2 click 1";
+const CLICK_PRESETS: &str = "mousemove 400 26 sleep 0.2 click 1";
+const CLICK_LANDLINE: &str = "mousemove 25 110 sleep 0.2 click 1";
+/// With the browser closed, there is nothing to click there.
+const CLICK_MOBILE_PHONE: &str = "mousemove 25 128 sleep 0.2 click 1";
+const DOUBLE_CLICK_THRESHOLD_VALUE: &str = "mousemove 135 225 sleep 0.2 click --repeat 2 --delay 60 1";
 const CLICK_NEXT_PRESET: &str = "mousemove 514 26 sleep 0.2 click 1";
 const CLICK_THRESHOLD_VALUE: &str = "mousemove 135 225 sleep 0.2 click 1";
 const DRAG_THRESHOLD: &[&str] =
@@ -30,7 +36,7 @@ pub fn keys(desk: &Desk, checks: &mut Checks) -> Result<()> {
         Ok(())
     };
     // Ctrl+Z is two presses.
-    expect_keys(&mut track, &[CLICK_LOGO, "key space ctrl+z"], 3, "after a click")?;
+    expect_keys(&mut track, &[CLICK_BACKGROUND, "key space ctrl+z"], 3, "after a click")?;
     track.act(DRAG_THRESHOLD)?;
     expect_keys(&mut track, &["key space"], 1, "after a drag")?;
     expect_keys(&mut track, &[CLICK_THRESHOLD_VALUE, "key minus 1 2 space", "key Return"], 0, "while typing")?;
@@ -42,7 +48,28 @@ pub fn keys(desk: &Desk, checks: &mut Checks) -> Result<()> {
     let steered = threshold(&mut track)?;
     expect_keys(&mut track, &["key Escape", "key space"], 1, "after steering")?;
     let values = [typed, stepped, steered];
-    checks.expect(values == [-12.0, -9.8, -10.9], format!("typing, stepping and steering give {values:?} dB"));
+    checks.expect(values == [-12.0, -10.8, -11.4], format!("typing, stepping and steering give {values:?} dB"));
+    track.act(&[DOUBLE_CLICK_THRESHOLD_VALUE])?;
+    let reset = threshold(&mut track)?;
+    checks.expect(reset == -30.0, format!("a double-click on the large knob's value gives {reset} dB"));
+    track.plugin.close_editor()?;
+    desk.remove_track(track).map(drop)
+}
+
+pub fn browsing(desk: &Desk, checks: &mut Checks) -> Result<()> {
+    let mut track = desk.add_track()?;
+    track.open(None)?;
+    desk.wait_for_drawing(&mut track)?;
+    desk.focus_on(&track)?;
+    track.act(&[CLICK_PRESETS, CLICK_LANDLINE, "key space"])?;
+    let received = desk.keys_received()?;
+    checks.expect(received == 1, format!("with the browser open, the host gets {received} of 1 presses of Space"));
+
+    track.act(&["key Escape", CLICK_MOBILE_PHONE])?;
+    let has_closed = Some(track.plugin.settings()?) == Preset::named("Landline").map(|preset| preset.settings);
+    checks.expect(has_closed && desk.keys_received()? == 0, "Escape closes it, and the host gets no key".to_owned());
+    track.act(&[CLICK_UNDO])?;
+    checks.expect(track.plugin.settings()? == Settings::default(), "Undo takes the preset back".to_owned());
     track.plugin.close_editor()?;
     desk.remove_track(track).map(drop)
 }
@@ -85,7 +112,7 @@ pub fn edits_without_audio(desk: &Desk, checks: &mut Checks) -> Result<()> {
     let mut reopened = desk.add_track()?;
     reopened.plugin.load_state(&track.plugin.save_state()?)?;
     let saved = reopened.plugin.settings()?;
-    let preset = Preset::factory()[1].settings;
+    let preset = Preset::named("Swirl").context("the preset after Default is missing")?.settings;
     let is_saved = saved.get(Setting::Threshold) > preset.get(Setting::Threshold)
         && saved.with(Setting::Threshold, preset.get(Setting::Threshold)) == preset;
     checks.expect(is_saved, "edits are saved while the host sends no audio".to_owned());

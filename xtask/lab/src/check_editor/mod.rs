@@ -24,6 +24,7 @@ pub fn run(rounds: usize) -> Result<()> {
         sizes::resizing(&desk, &mut checks)?;
         sizes::orders(&desk, &mut checks)?;
         input::keys(&desk, &mut checks)?;
+        input::browsing(&desk, &mut checks)?;
         if api == Api::Vst3 {
             input::offered_keys(&desk, &mut checks)?;
         }

@@ -9,6 +9,7 @@ use crate::checks::Checks;
 const USUAL: (u32, u32) = (1040, 700);
 const DRAG_CORNER: &[&str] =
     &["mousemove 1030 690", "mousedown 1", "mousemove 1100 730", "mousemove 1190 790", "mouseup 1"];
+const CHOOSE_USUAL_SIZE: &[&str] = &["mousemove 70 26 sleep 0.2 click 1", "mousemove 256 374 sleep 0.2 click 1"];
 
 pub fn scales(desk: &Desk, checks: &mut Checks) -> Result<()> {
     // The desktop's dots per inch, the host's scale, and the scale that is right.
@@ -51,6 +52,12 @@ pub fn resizing(desk: &Desk, checks: &mut Checks) -> Result<()> {
     let wanted = track.plugin.heard().wanted_size;
     let has_grown = sizes[0].0.abs_diff(1200) <= 2 && sizes[0].1.abs_diff(800) <= 2;
     checks.expect(has_grown && sizes.map(Some) == [wanted; 2], format!("the corner drags the window to {sizes:?}"));
+
+    // The editor is drawn at its usual scale in a window that is only wider.
+    track.plugin.resize_editor(1300, USUAL.1)?;
+    track.act(CHOOSE_USUAL_SIZE)?;
+    let sizes = desk.sizes(&mut track)?;
+    checks.expect(sizes == [USUAL; 2], format!("the logo's menu brings it back to {sizes:?}"));
 
     track.plugin.resize_editor(900, 620)?;
     let state = track.plugin.save_state()?;
