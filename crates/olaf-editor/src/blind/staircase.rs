@@ -9,14 +9,14 @@ use std::ops::RangeInclusive;
 pub const HARSHEST: i32 = 96;
 pub const MOST_TRIALS: u32 = 50;
 /// Plainly audible on most music, so that the listener learns what to listen for.
-const FIRST_LEVEL: i32 = 74;
+const FIRST_LEVEL: i32 = 70;
 /// Limits this far beyond the ends stand for listeners who hear every level, or none.
 const MARGIN: i32 = 8;
 /// A limit lies between two levels, and each such gap has a place in a list of chances.
 const GAPS: usize = (HARSHEST + 2 * MARGIN) as usize;
 /// A limit outside these levels is taken to be this many times as likely as one inside.
 const USUAL_LIMITS: RangeInclusive<f64> = 14.0..=86.0;
-const UNUSUAL_WEIGHT: f64 = 0.22;
+const UNUSUAL_WEIGHT: f64 = 0.1;
 /// A result is right if the limit is no further from it than this.
 const TOLERANCE: usize = 3;
 
@@ -39,7 +39,7 @@ const KINDS: [Kind; 3] = [
 
 /// The test ends once its result is this likely to be right, and this likely if the listener is of the sharpest kind.
 /// For those, only a run of lucky guesses can mislead it, and a trial or two more rules that out.
-const CONFIDENCE: f64 = 0.93;
+const CONFIDENCE: f64 = 0.92;
 const SHARP_CONFIDENCE: f64 = 0.99;
 /// From this confidence on, the doubt about the sharpest kind also counts in choosing a level.
 const NEARLY_CONFIDENT: f64 = 0.8;

@@ -71,28 +71,75 @@ fn x_is_fair_and_new_in_every_test() {
     assert!(tosses(dice.roll()) != tosses(dice.roll()));
 }
 
-#[test]
-fn a_known_limit_is_found_within_3_db_in_nine_runs_of_ten() {
-    const RUNS: usize = 1000;
-    let mut rng = Rng::new(91);
-    // From a sudden limit to one that takes 9 dB to go from hearing one time in ten to nine in ten.
-    for (spread_db, lapse) in [(0.01, 0.0), (1.0, 0.02), (2.0, 0.0)] {
+/// Of those who take the test, as percentages and as a mean.
+#[derive(Debug)]
+struct Figures {
+    within_3_db: f64,
+    within_range: f64,
+    trials: f64,
+}
+
+/// For three kinds of listener, from a sudden limit to one that takes 9 dB to go from hearing one time in ten to nine in
+/// ten. Each has a limit of its own, between `lowest_db` and `highest_db`.
+fn figures(seed: u64, listeners: u32, (lowest_db, highest_db): (f32, f32)) -> [Figures; 3] {
+    let mut rng = Rng::new(seed);
+    [(0.01, 0.0), (1.0, 0.02), (2.0, 0.0)].map(|(spread_db, lapse)| {
         let mut close = 0;
         let mut in_range = 0;
         let mut all_trials = 0;
-        for _ in 0..RUNS {
-            let limit_db = rng.between(-80.0, -12.0);
+        for _ in 0..listeners {
+            let limit_db = rng.between(lowest_db, highest_db);
             let (finding, trials) =
                 find_limit(&mut rng, |db| (1.0 - 2.0 * lapse) / (1.0 + ((limit_db - db) / spread_db).exp()));
             all_trials += trials;
             let Finding::Limit { level, range } = finding else { continue };
-            close += usize::from((amount_at(level, Setting::Threshold) - limit_db).abs() <= 3.0);
-            in_range += usize::from(range.contains(&(limit_db.round() as i32 + HARSHEST)));
+            close += u32::from((amount_at(level, Setting::Threshold) - limit_db).abs() <= 3.0);
+            in_range += u32::from(range.contains(&(limit_db.round() as i32 + HARSHEST)));
         }
-        let figures = format!("{spread_db} dB: {close} close, {in_range} in range, {all_trials} trials in {RUNS} runs");
-        println!("{figures}");
-        assert!(10 * close >= 9 * RUNS && 100 * in_range >= 85 * RUNS, "{figures}");
-    }
+        let mean = |sum: u32| f64::from(sum) / f64::from(listeners);
+        Figures { within_3_db: mean(100 * close), within_range: mean(100 * in_range), trials: mean(all_trials) }
+    })
+}
+
+const USUAL_LIMITS_DB: (f32, f32) = (-80.0, -12.0);
+
+#[test]
+fn a_known_limit_is_found_within_3_db_in_nine_runs_of_ten_and_by_sharp_listeners_in_under_30_trials() {
+    let kinds = figures(91, 1000, USUAL_LIMITS_DB);
+    println!("{kinds:.1?}");
+    assert!(kinds.iter().all(|kind| kind.within_3_db >= 90.0 && kind.within_range >= 85.0), "{kinds:?}");
+    assert!(kinds[..2].iter().all(|kind| kind.trials < 30.0), "{kinds:?}");
+}
+
+#[test]
+#[ignore = "it takes a minute, and gives the figures of the manual"]
+fn many_sharp_listeners_need_under_30_trials() {
+    let kinds = figures(93, 40_000, USUAL_LIMITS_DB);
+    println!("{kinds:.2?}\nbelow: {:.1?}", figures(94, 4000, (-95.0, -80.0)));
+    println!("above: {:.1?}", figures(95, 4000, (-12.0, -2.0)));
+    assert!(kinds[..2].iter().all(|kind| kind.trials < 30.0), "{kinds:?}");
+}
+
+#[test]
+fn a_test_that_is_finished_as_early_as_it_can_be_keeps_its_word_on_the_range() {
+    const LISTENERS: usize = 400;
+    let mut rng = Rng::new(96);
+    let mut is_in_range = |_: &usize| {
+        let limit = rng.between(16.0, 84.0);
+        let mut staircase = Staircase::new();
+        loop {
+            let chance_of_hearing = 0.96 / (1.0 + (limit - staircase.level() as f32).exp());
+            let is_right = rng.unit() < chance_of_hearing || rng.below(2) == 1;
+            match staircase.answer(is_right).or_else(|| staircase.finding_so_far()) {
+                Some(Finding::Limit { range, .. }) => return range.contains(&(limit.round() as i32)),
+                Some(_) => return false,
+                None => {}
+            }
+        }
+    };
+    let in_range = (0..LISTENERS).filter(&mut is_in_range).count();
+    println!("{in_range} of {LISTENERS} early ranges hold the limit");
+    assert!(100 * in_range >= 85 * LISTENERS, "{in_range}");
 }
 
 #[test]
