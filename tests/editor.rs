@@ -171,10 +171,8 @@ fn a_preset_file_is_renamed_with_its_comments_and_overwritten_and_deleted() {
     std::fs::write(folder.join("mine.txt"), utf16.flat_map(u16::to_le_bytes).collect::<Vec<_>>()).unwrap();
     std::fs::write(folder.join("taken.olafpreset"), "mix = 6").unwrap();
     std::fs::write(folder.join("typo.olafpreset"), "thresold = 1").unwrap();
-    rig.click("Presets");
+    rig.click_each(&["Presets", "Edit mine.txt", "Rename"]);
     for (name, outcome) in [("Taken", "you already have a preset called"), (" ", "needs a name"), ("A/B", "Renamed")] {
-        rig.click("Edit mine.txt");
-        rig.click("Rename");
         rig.harness.event(egui::Event::Text(name.to_owned()));
         rig.click("Use this name");
         assert!(rig.shows(outcome), "{name}");

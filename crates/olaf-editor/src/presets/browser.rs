@@ -85,6 +85,10 @@ impl Browser {
         errand.map(Wish::Run)
     }
 
+    pub fn note_failure(&mut self, errand: Errand) {
+        self.manager = Manager::after_failure(errand);
+    }
+
     fn own_presets(
         &mut self,
         canvas: &mut Canvas,

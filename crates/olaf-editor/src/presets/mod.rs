@@ -127,6 +127,11 @@ impl Presets {
         let places: Vec<_> = columns(area, 2, BUTTON_GAP).collect();
         let save = canvas.button(places[0], "Save", "Save a preset", None);
         let save = save.on_hover_text("Saves these settings as a preset of your own.");
+        if save.clicked() {
+            let is_own = |preset: &&Preset| store.has(&preset.name) && !Preset::factory().contains(preset);
+            let own_name = state.sides.preset.as_ref().filter(is_own).map(|preset| preset.name.clone());
+            self.save_form.offer(own_name.unwrap_or_else(|| store.free_name()));
+        }
         if let Some(name) = self.save_form.show(&save, store) {
             match store.save(&name, sound) {
                 Ok((preset, place)) => {
@@ -151,7 +156,10 @@ impl Presets {
     ) {
         match errand.run(sound, store, &mut state.sides.preset) {
             Ok(outcome) => canvas.report_success(outcome),
-            Err(cause) => canvas.report_failure(cause),
+            Err(cause) => {
+                canvas.report_failure(cause);
+                self.browser.note_failure(errand);
+            }
         }
         self.catalogue = Catalogue::new(store);
     }

@@ -38,6 +38,8 @@ pub enum Progress {
 pub struct Manager {
     stored: StoredPreset,
     action: Option<Action>,
+    /// The field for a new name is still to get the keyboard.
+    is_fresh: bool,
 }
 
 /// Takes a button off the right of `area`, and returns whether it was clicked.
@@ -54,7 +56,13 @@ fn sentence(canvas: &Canvas, area: Rect, text: &str) {
 
 impl Manager {
     pub fn new(stored: StoredPreset) -> Self {
-        Self { stored, action: None }
+        Self { stored, action: None, is_fresh: true }
+    }
+
+    /// Asks again after a name has been refused, so that what the user types next does not go to the host.
+    pub fn after_failure(errand: Errand) -> Option<Self> {
+        matches!(errand.action, Action::Rename(_))
+            .then(|| Self { action: Some(errand.action), ..Self::new(errand.stored) })
     }
 
     pub fn is_for(&self, stored: &StoredPreset) -> bool {
@@ -75,7 +83,7 @@ impl Manager {
                 confirm(canvas, area, "Yes, overwrite", &format!("Put the settings that you hear now in “{name}”?"))
             }
             Some(Action::Delete) => confirm(canvas, area, "Yes, delete", &format!("Delete “{name}” for good?")),
-            Some(Action::Rename(new_name)) => ask_for_name(canvas, area, new_name),
+            Some(Action::Rename(new_name)) => ask_for_name(canvas, area, new_name, std::mem::take(&mut self.is_fresh)),
         };
         match self.action.clone().filter(|_| is_confirmed) {
             Some(action) => Progress::Done(Some(Errand { stored: self.stored.clone(), action })),
@@ -90,7 +98,6 @@ impl Manager {
         if self.stored.entry.is_ok() {
             if button(canvas, &mut area, "Rename") {
                 action = Some(Action::Rename(name.to_owned()));
-                start_typing(canvas.ui, name_field_id(canvas), name);
             }
             if button(canvas, &mut area, "Overwrite") {
                 action = Some(Action::Overwrite);
@@ -109,13 +116,13 @@ fn confirm(canvas: &Canvas, mut area: Rect, yes: &str, question: &str) -> bool {
     is_confirmed
 }
 
-fn name_field_id(canvas: &Canvas) -> egui::Id {
-    canvas.ui.scope_id().with("new name")
-}
-
-fn ask_for_name(canvas: &mut Canvas, mut area: Rect, name: &mut String) -> bool {
+fn ask_for_name(canvas: &mut Canvas, mut area: Rect, name: &mut String, is_fresh: bool) -> bool {
     let is_clicked = button(canvas, &mut area, "Use this name");
-    let field = TextEdit::singleline(name).id(name_field_id(canvas)).char_limit(LONGEST_NAME);
+    let id = canvas.ui.scope_id().with("new name");
+    if is_fresh {
+        start_typing(canvas.ui, id, name);
+    }
+    let field = TextEdit::singleline(name).id(id).char_limit(LONGEST_NAME);
     let response = text_field(canvas, area.cut_right(FIELD_WIDTH), TEXT_SIZE, field);
     canvas::name(&response, Role::TextInput, "New name");
     sentence(canvas, area, "Rename it to");
@@ -126,7 +133,7 @@ fn ask_for_name(canvas: &mut Canvas, mut area: Rect, name: &mut String) -> bool 
 impl Errand {
     /// Returns what to tell the user. `current` is the preset that the header names, and it follows the change.
     pub fn run(
-        self,
+        &self,
         sound: Settings,
         store: &mut dyn PresetStore,
         current: &mut Option<Preset>,

@@ -17,12 +17,12 @@ pub struct SaveForm {
 }
 
 impl SaveForm {
+    pub fn offer(&mut self, name: String) {
+        *self = Self { name, is_fresh: true };
+    }
+
     /// Opens under `button`. Returns the name once the user has confirmed it.
     pub fn show(&mut self, button: &Response, store: &dyn PresetStore) -> Option<String> {
-        if button.clicked() {
-            self.name = store.free_name();
-            self.is_fresh = true;
-        }
         let popup = Popup::from_toggle_button_response(button).close_behavior(PopupCloseBehavior::CloseOnClickOutside);
         let is_confirmed = popup.show(|ui| self.contents(ui, store))?.inner;
         is_confirmed.then(|| self.name.clone())
@@ -47,6 +47,9 @@ impl SaveForm {
         let is_confirmed = is_clicked || (is_entered && is_named && !exists);
         if is_confirmed {
             ui.close();
+        } else if is_entered {
+            // What the user types next must not go to the host.
+            self.is_fresh = true;
         }
         is_confirmed
     }

@@ -178,9 +178,8 @@ fn an_own_preset_is_overwritten_renamed_and_deleted_and_each_asks_first() {
     let gsm = signals::settings("codec=gsm");
     assert_eq!(stored(&mut rig), [Preset::new("Mine", gsm), before[1].clone()]);
 
-    for (old, new, outcome) in [("Mine", "Other", "Cannot rename “Mine”"), ("Mine", "My Phone", "Renamed")] {
-        rig.click(&format!("Edit {old}"));
-        rig.click("Rename");
+    rig.click_each(&["Edit Mine", "Rename"]);
+    for (new, outcome) in [("Other", "Cannot rename “Mine”"), ("My Phone", "Renamed")] {
         rig.harness.event(Event::Text(new.to_owned()));
         rig.press(Key::Enter);
         assert!(rig.shows(outcome), "{outcome}");
@@ -189,6 +188,18 @@ fn an_own_preset_is_overwritten_renamed_and_deleted_and_each_asks_first() {
 
     rig.click_each(&["Edit My Phone", "Delete", "Yes, delete"]);
     assert!(stored(&mut rig) == before[1..] && !rig.has("My Phone") && rig.settings() == gsm);
+}
+
+#[test]
+fn save_offers_the_name_of_the_own_preset_in_use_and_enter_alone_does_not_replace_it() {
+    let mut rig = with_own(&["Mine"]);
+    rig.choose("Mine");
+    rig.click_each(&["Freeze", "Save a preset"]);
+    rig.press(Key::Enter);
+    assert!(rig.has("Replace the preset of this name") && rig.host().store.presets.len() == 1);
+    rig.harness.event(Event::Text("Another".to_owned()));
+    rig.press(Key::Enter);
+    assert_eq!(rig.host().store.presets[1], Preset::new("Another", rig.settings()));
 }
 
 #[test]
