@@ -66,9 +66,19 @@ pub fn list(folder: &Path) -> Listing {
     };
     let paths = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
     let mut paths: Vec<_> = paths.filter(|path| !is_hidden(path) && (path.is_dir() || is_preset(path))).collect();
-    paths.sort_by_cached_key(|path| file_name(path).to_lowercase());
+    paths.sort_by_cached_key(|path| sort_key(&file_name(path)));
     let (folders, files) = paths.into_iter().partition(|path| path.is_dir());
     Listing { folders, files }
+}
+
+/// Ignores case, and pads each number so that Take 2 comes before Take 10.
+fn sort_key(name: &str) -> String {
+    let letters: Vec<_> = name.to_lowercase().chars().collect();
+    let padded = |run: &[char]| {
+        let text: String = run.iter().collect();
+        if run[0].is_ascii_digit() { format!("{text:0>20}") } else { text }
+    };
+    letters.chunk_by(|one, next| one.is_ascii_digit() == next.is_ascii_digit()).map(padded).collect()
 }
 
 /// Where a preset of this name goes. What some file system would refuse becomes a hyphen.
@@ -119,4 +129,14 @@ pub fn find(folder: &Path, name: &str) -> Option<Result<Preset, String>> {
         let by_file_name = Preset::new(&path.file_stem()?.to_string_lossy(), Settings::default());
         (has_name || by_file_name.is_named(name)).then_some(loaded)
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_are_sorted_as_people_count() {
+        assert!(["a", "B", "take 2", "Take 10", "take 10 b", "Take b"].is_sorted_by_key(|name| sort_key(name)));
+    }
 }

@@ -20,10 +20,11 @@ const FOOTER_HEIGHT: f32 = 44.0;
 const TEXT_SIZE: f32 = 14.0;
 const TEXT_MARGIN: f32 = 8.0;
 const OWN_COLUMNS: usize = 2;
+const OWN_WIDTH: f32 = 346.0;
 const EDIT_WIDTH: f32 = 40.0;
 const LOCK_WIDTH: f32 = 164.0;
 const CLOSE_WIDTH: f32 = 64.0;
-const ADVICE: &str = "Click a preset to hear it. Undo brings your settings back.";
+const ADVICE: &str = "Click a preset to hear it. Undo goes back, one preset at a time.";
 
 pub enum Wish {
     Choose(PresetEntry),
@@ -58,8 +59,10 @@ impl Browser {
 
         let mut pointing = Pointing::default();
         let current = state.sides.preset.as_ref();
-        let places: Vec<_> = columns(area, catalogue.built_in.len() + OWN_COLUMNS, GAP).collect();
-        for (mut column, (kind, presets)) in places.iter().copied().zip(&catalogue.built_in) {
+        let own_area = area.cut_right(OWN_WIDTH);
+        for (mut column, (kind, presets)) in
+            columns(area, catalogue.built_in.len(), BUTTON_GAP).zip(&catalogue.built_in)
+        {
             heading(canvas, column.cut_top(HEADING_HEIGHT), kind);
             for preset in presets {
                 let place = column.cut_top(ROW_HEIGHT);
@@ -68,7 +71,6 @@ impl Browser {
                 pointing.follow(canvas, &response, || Ok(preset.clone()));
             }
         }
-        let own_area = area.with_min_x(places[catalogue.built_in.len()].left());
         self.own_presets(canvas, own_area, &catalogue.own, current, &mut pointing);
 
         if let Some(entry) = pointing.chosen {
@@ -134,7 +136,7 @@ impl Browser {
             return;
         }
         let button = band(area, 20.0).cut_right(110.0);
-        let text = format!("Page {} of {page_count}", self.page + 1);
+        let text = format!("More ({} of {page_count})", self.page + 1);
         if canvas.button(button, &text, "Next page", None).on_hover_text("Shows more of your presets.").clicked() {
             self.page = (self.page + 1) % page_count;
         }
