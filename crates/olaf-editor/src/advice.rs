@@ -29,7 +29,7 @@ pub fn advice(controller: &Controller, meter: Option<Meter>, is_testing: bool) -
 
     let (lines, is_urgent) = match controller.stream {
         _ if is_bypassed => (plain(["Nothing is thrown away.", "Choose Lossy to use this knob."]), false),
-        _ if is_testing => (plain(["A blind test is running.", "Turning this knob ends it."]), false),
+        _ if is_testing => (plain(["A blind test is running.", "Any control or other tab ends it."]), false),
         _ if controller.is_frozen => (plain(["Freeze holds one sound.", "Turn it off to use this knob."]), true),
         _ if is_muted && has_fill => {
             (plain(["Only Fill's noise is left.", "Turn left to bring the track back."]), false)

@@ -191,7 +191,7 @@ impl Editor {
         }
         match self.views.show(canvas, page.views, &mut state.tab, &self.monitor, controller) {
             Some(area) => self.test.show(canvas, area, &mut self.monitor, controller, &mut self.dice),
-            None => self.test.stop(None),
+            None => self.test.stop(Some("Leaving this tab ended the test.")),
         }
         panels::show(canvas, &page, &self.groups, state, controller, &mut self.dice);
         self.status.show(canvas, page.status, controller, presets::note(&controller.settings, state));

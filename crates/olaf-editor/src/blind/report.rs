@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use olaf_core::inspect::Codec;
 use olaf_core::{Setting, Settings};
 
-use super::setup::{Pairing, Setup, tested};
+use super::setup::{Pairing, Setup};
 use super::staircase::Finding;
 use super::trials::{Outcome, Trials, amount_at};
 
@@ -100,29 +100,25 @@ impl Report {
         Self { headline, lines, limit, setup, pairing }
     }
 
-    fn settings_at_limit(&self) -> Settings {
-        self.limit.map_or(self.setup.settings, |(setting, value)| self.setup.settings.with(setting, value))
+    fn setup_at_limit(&self) -> Setup {
+        let settings = self.setup.settings;
+        Setup { settings: self.limit.map_or(settings, |(setting, value)| settings.with(setting, value)), ..self.setup }
     }
 
-    /// Whether it still speaks of these settings. Applying its own limit does not change that.
+    /// Whether it still speaks of these settings. It does after its own limit is applied, and on either side of A/B if
+    /// it compared the two.
     pub fn holds_for(&self, setup: &Setup) -> bool {
-        let applied = Setup { settings: self.settings_at_limit(), ..self.setup };
-        setup.is_like(&self.setup, self.pairing) || setup.is_like(&applied, self.pairing)
+        [self.setup, self.setup_at_limit()].iter().any(|own| own.codecs(self.pairing) == setup.codecs(self.pairing))
     }
 
     /// The report as text for the clipboard.
     pub fn text(&self) -> String {
-        let listed = |title: &str, settings: &Settings| {
-            let line = |(setting, value): (Setting, f32)| format!("{} = {}\n", setting.spec().id, setting.text(value));
-            format!("\n{title}, with the loudness matched:\n{}", tested(settings).map(line).collect::<String>())
+        let line = |&(setting, value): &(Setting, f32)| format!("{} = {}\n", setting.spec().id, setting.text(value));
+        let listed = |(title, codec): (&&str, Vec<_>)| {
+            format!("\n{title}, with the loudness matched:\n{}", codec.iter().map(line).collect::<String>())
         };
-        let settings = match self.setup.other_side.filter(|_| self.pairing != Pairing::InputAndCodec) {
-            Some(other) => {
-                let [a, b] = self.pairing.in_order(self.setup.settings, other);
-                listed("A", &a) + &listed("B", &b)
-            }
-            None => listed("Settings", &self.settings_at_limit()),
-        };
+        let titles: &[_] = if self.pairing == Pairing::InputAndCodec { &["Settings"] } else { &["A", "B"] };
+        let settings: String = titles.iter().zip(self.setup_at_limit().codecs(self.pairing)).map(listed).collect();
         format!(
             "Olaf {} blind test: {}\n{}\n{settings}",
             env!("CARGO_PKG_VERSION"),

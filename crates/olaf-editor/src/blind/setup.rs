@@ -55,9 +55,10 @@ pub struct Setup {
 }
 
 /// The settings that shape what a test plays.
-pub fn tested(settings: &Settings) -> impl Iterator<Item = (Setting, f32)> {
-    let is_tested = |setting: &Setting| settings.uses(*setting) && !NOT_TESTED.contains(setting);
-    Setting::ALL.iter().copied().filter(is_tested).map(|setting| (setting, settings.get(setting)))
+fn tested(settings: &Settings) -> impl Iterator<Item = (Setting, f32)> {
+    let settings = settings.with(Setting::Bypass, 0.0);
+    let is_tested = move |setting: &Setting| settings.uses(*setting) && !NOT_TESTED.contains(setting);
+    Setting::ALL.iter().copied().filter(is_tested).map(move |setting| (setting, settings.get(setting)))
 }
 
 impl Setup {
@@ -79,13 +80,22 @@ impl Setup {
         self.other_side.map(|other| (self.format, Audition::whole_codec(&other)))
     }
 
-    /// Whether a test of `pairing` would play the same with `other`. Output changes both of its sources alike.
+    /// Whether a test of `pairing` can go on with `other`. Output changes both of its sources alike.
     pub fn is_like(&self, other: &Self, pairing: Pairing) -> bool {
         let essence = |setup: &Self| {
             let sides = (pairing != Pairing::InputAndCodec).then_some((setup.other_side, setup.is_on_b));
             (setup.settings.with(Setting::Output, 0.0), setup.format, sides)
         };
         essence(self) == essence(other)
+    }
+
+    /// The tested settings of each codec that `pairing` plays, with A's first, whichever side the track is on.
+    pub fn codecs(&self, pairing: Pairing) -> Vec<Vec<(Setting, f32)>> {
+        let sides = match self.other_side.filter(|_| pairing != Pairing::InputAndCodec) {
+            Some(other) => Pairing::Sides { is_on_b: self.is_on_b }.in_order(self.settings, other).to_vec(),
+            None => vec![self.settings],
+        };
+        sides.iter().map(|settings| tested(settings).collect()).collect()
     }
 
     /// Why no test can run.
@@ -101,9 +111,7 @@ impl Setup {
 
     /// Why the two sides cannot be compared, in two short lines.
     pub fn obstacle_to_sides(&self, controller: &Controller) -> Option<[&'static str; 2]> {
-        let Some(other) =
-            self.other_side.filter(|other| !tested(other).eq(tested(&self.settings.with(Setting::Bypass, 0.0))))
-        else {
+        let Some(other) = self.other_side.filter(|other| !tested(other).eq(tested(&self.settings))) else {
             return Some(["First give A and B, at the top,", "different codecs or settings."]);
         };
         if other.is_on(Setting::Freeze) {

@@ -99,7 +99,7 @@ impl BlindTest {
         let lines = ["X is either the input or the codec.", "Say which, trial after trial."];
         let (left_length, input_start) = offer(canvas, places[0], "Can you hear it?", lines);
         let sides_obstacle = setup.obstacle_to_sides(controller);
-        let lines = sides_obstacle.unwrap_or(["The same, but X is the settings", "of either A or B."]);
+        let lines = sides_obstacle.unwrap_or(["X is one of your two settings.", "Say which, trial after trial."]);
         let (right_length, sides_start) = offer(canvas, places[1], "Do A and B differ?", lines);
         self.trial_counts(canvas, centred(left_length.union(right_length), 280.0));
 
@@ -193,7 +193,7 @@ fn finish_button(canvas: &mut Canvas, mut area: Rect, trials: &Trials) -> Option
     if response.hovered() {
         canvas.hint = Some(match outcome {
             Some(_) => "Ends the test here, and gives your limit with a wider range.",
-            None => "So far your answers could be guesses. It takes about a dozen to show a limit.",
+            None => "So far your answers could be guesses, so there is no limit to give yet.",
         });
     }
     outcome.filter(|_| response.clicked())

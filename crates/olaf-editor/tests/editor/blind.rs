@@ -102,7 +102,10 @@ fn the_picture_does_not_depend_on_x() {
 #[test]
 fn leaving_the_tab_a_change_and_closing_the_editor_each_bring_the_sound_back() {
     let endings: [fn(&mut Rig); 4] = [
-        |rig| rig.click("Spectrum"),
+        |rig| {
+            rig.click_each(&["Spectrum", "Test"]);
+            assert!(rig.shows("Leaving this tab ended the test."));
+        },
         |rig| rig.click("Stop the test"),
         |rig| {
             rig.set(Setting::Masking, "60");
@@ -252,6 +255,11 @@ fn abx_compares_the_two_sides_from_either_and_names_their_bitrates() {
         }
         assert!(text.split_once("B, with the loudness matched").unwrap().1.contains("codec = Opus"), "{text}");
         assert_eq!((rig.gestures(), (rig.settings(), rig.host().state.clone())), (String::new(), before));
+
+        rig.click_each(&["Settings A", "Settings B", "Bypass: Lossless bypass"]);
+        assert!(rig.shows("16 of 16 right"), "listening to either side leaves the result");
+        rig.click("Copy to the other settings");
+        assert!(!rig.shows("16 of 16 right"));
     }
 }
 
