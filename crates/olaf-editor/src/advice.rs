@@ -22,7 +22,9 @@ pub fn advice(controller: &Controller, meter: Option<Meter>, is_testing: bool) -
     let settings = &controller.modulated;
     let is_bypassed = settings.is_on(Setting::Bypass);
     let meter = meter.filter(|meter| !meter.lossless && !is_bypassed && !controller.is_frozen && !is_testing);
-    let is_muted = controller.stream == Ok(None) && meter.is_some_and(|meter| keeps_nothing(&meter.recent));
+    // On Difference, all that the threshold takes is heard.
+    let can_mute = controller.stream == Ok(None) && !settings.is_on(Setting::Listen);
+    let is_muted = can_mute && meter.is_some_and(|meter| keeps_nothing(&meter.recent));
     let has_fill = settings.is_on(Setting::Fill) && settings.uses(Setting::Fill);
     let is_freeze_on = settings.is_on(Setting::Freeze);
     let plain = |lines: [&str; 2]| lines.map(str::to_owned);
@@ -40,6 +42,9 @@ pub fn advice(controller: &Controller, meter: Option<Meter>, is_testing: bool) -
         _ if is_muted => (plain(["Nothing survives.", "Turn left to bring the track back."]), true),
         _ if is_freeze_on => (plain(["Freeze waits for a sound.", "It will hold the first that comes."]), true),
         Err(shortfall) => (plain([&format!("{shortfall}."), "The track plays on without it."]), true),
+        _ if settings.is_on(Setting::Listen) => {
+            (plain(["You hear what is thrown away.", "Listen is on Difference."]), true)
+        }
         Ok(Some(stream)) => (stream_lines(stream), false),
         Ok(None) => (threshold_lines(controller, meter), false),
     };
@@ -94,7 +99,7 @@ fn stream_lines(stream: Stream) -> [String; 2] {
         (_, Some(_)) => (format!("{name} is at its highest rate."), ROUGHER),
         _ if stream.is_at_lowest_rate() => (format!("{name} is at its lowest rate."), "Turn left for a cleaner sound."),
         (Standard::Adpcm, None) => ("The sample rate follows this.".to_owned(), ROUGHER),
-        (Standard::Opus, None) => ("Opus narrows as this falls.".to_owned(), ROUGHER),
+        (Standard::Opus, None) => ("Fewer bits make Opus narrower.".to_owned(), ROUGHER),
     };
     [first, second.to_owned()]
 }

@@ -1,6 +1,6 @@
 //! The widgets' way to the settings. It turns what they do into gestures, for the host and for the history.
 
-use olaf_core::inspect::{Shortfall, Standard, Stream};
+use olaf_core::inspect::{Shortfall, Stream};
 use olaf_core::{Format, Setting, Settings};
 
 use crate::host::{Edit, Parameters, Wording};
@@ -118,11 +118,9 @@ impl Controller {
     pub fn caption(&self, setting: Setting) -> String {
         let value = self.settings.get(setting);
         let text = setting.text(value);
-        let has_one_rate = matches!(Standard::of(&self.settings), Some(Standard::G711 | Standard::Gsm));
         match setting {
             Setting::Latency => format!("{text} · {:.1} ms", self.millis(self.settings.latency(self.format()))),
             Setting::BlockSize => self.block_size_cap().map_or(text, |cap| format!("{cap} (capped)")),
-            Setting::Bitrate if has_one_rate => "Fixed".to_owned(),
             Setting::Burst if self.settings.is_on(Setting::Sync) => text.replace("packets", "steps"),
             _ => text,
         }

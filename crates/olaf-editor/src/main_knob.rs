@@ -51,6 +51,11 @@ fn dial(canvas: &mut Canvas, mut area: Rect, face: &Face, controller: &mut Contr
     // The knob's arc is open at the bottom, where the words for its ends go.
     let centre = area.center();
     let radius = RADIUS.min(area.height() / 2.0 - MARKS_WIDTH);
+    if Standard::of(&controller.settings).is_some_and(|standard| !standard.follows_bitrate()) {
+        canvas.circle(centre, radius - MARKS_WIDTH / 2.0, theme::RAISED);
+        canvas.label(centre, Align2::CENTER_CENTER, "Fixed", THRESHOLD.value_size, theme::TEXT);
+        return;
+    }
     let mark = |&value: &f32| {
         let text = face.setting.text(value);
         let number = text.split(' ').next().unwrap_or_default().trim_end_matches(".0");

@@ -37,6 +37,11 @@ pub struct Block {
     pub seconds: f32,
 }
 
+/// A wavelet may send a little from above Bandwidth, which its decoder then cuts.
+fn as_heard(row: Row) -> Row {
+    if row.threshold_db == f32::INFINITY { Row { kept: 0.0, ..row } } else { row }
+}
+
 pub struct Monitor {
     /// What the engine has yet to be told.
     pub requests: Vec<Request>,
@@ -89,7 +94,7 @@ impl Monitor {
             other: None,
             inputs: VecDeque::new(),
             outputs: VecDeque::new(),
-            silent_frames: 0,
+            silent_frames: usize::MAX,
             heard_at: f64::MIN,
             latest: Meter::default(),
             shown: Default::default(),
@@ -234,7 +239,7 @@ impl Monitor {
                 Event::Block { map, status, frames } => {
                     let seconds = frames as f32 / self.format().map_or(48_000, Format::sample_rate) as f32;
                     self.blocks.push_back(Block {
-                        rows: map.iter().flat_map(BlockMap::rows).collect(),
+                        rows: map.iter().flat_map(BlockMap::rows).map(as_heard).collect(),
                         status,
                         seconds,
                     });

@@ -11,7 +11,7 @@ use crate::state::{OtherSide, Sides};
 pub const WIDTH: f32 = 110.0;
 const COPY_WIDTH: f32 = 48.0;
 
-pub fn show(canvas: &Canvas, mut area: Rect, controller: &mut Controller, sides: &mut Sides) {
+pub fn show(canvas: &mut Canvas, mut area: Rect, controller: &mut Controller, sides: &mut Sides) {
     let copy_area = area.cut_right(COPY_WIDTH);
     area.cut_right(BUTTON_GAP);
     for (button, (name, is_b)) in columns(area, 2, BUTTON_GAP).zip([("A", false), ("B", true)]) {
@@ -24,6 +24,7 @@ pub fn show(canvas: &Canvas, mut area: Rect, controller: &mut Controller, sides:
     let copy = canvas.button(copy_area, "Copy", "Copy to the other settings", None);
     if copy.on_hover_text(if sides.is_on_b { "Copies B to A." } else { "Copies A to B." }).clicked() {
         sides.other_side = Some(playing_side(controller, sides));
+        canvas.report_success(if sides.is_on_b { "Copied B to A." } else { "Copied A to B." }.to_owned());
     }
 }
 

@@ -286,7 +286,7 @@ fn a_standard_codec_shows_its_stream_and_no_threshold() {
             .iter()
             .all(|text| rig.shows(text))
     );
-    assert!(!rig.shows("Threshold") && !rig.shows("Coefficients") && rig.shows("Bitrate value: Fixed"));
+    assert!(!rig.shows("Threshold") && !rig.shows("Coefficients") && rig.has("Fixed") && !rig.has("Bitrate"));
     rig.click("Test");
     rig.click("Find my limit");
     assert!(rig.shows("there is no limit to find"));

@@ -34,6 +34,7 @@ fn nothing_survives_is_said_just_when_the_threshold_mutes_the_track() {
         ("threshold=12 codec=cosine", true),
         ("threshold=12 freeze=on", true),
         ("threshold=-24", false),
+        ("threshold=12 listen=difference", false),
         ("threshold=12 codec=gsm", false),
         ("threshold=12 bypass=on", false),
         ("threshold=12 codec=cosine fill=100", false),
@@ -46,7 +47,9 @@ fn nothing_survives_is_said_just_when_the_threshold_mutes_the_track() {
     }
     let mut rig = Rig::simple();
     rig.play(vec![vec![0.0; RATE as usize / 2]; 2]);
-    assert!(!rig.has("Nothing survives."));
+    assert!(!rig.has("Nothing survives.") && rig.has("No audio"), "silence from the start has no figures");
+    rig.choose("Artifacts Only");
+    assert!(rig.has("You hear what is thrown away."));
 }
 
 #[test]
