@@ -234,7 +234,7 @@ impl<'a> Canvas<'a> {
             None => name(&response, Role::Button, accessible),
         }
         let is_large = area.height() >= LARGE_BUTTON_HEIGHT;
-        let size = self.size_to_fit(text, if is_large { 14.0 } else { 13.0 }, area.width() - 4.0);
+        let size = self.size_to_fit(text, if is_large { 14.0 } else { 13.0 }, area.width() - 8.0);
         if selected == Some(true) && is_large {
             self.fill(area, 5.0, self.accent);
             self.strong(area.center(), Align2::CENTER_CENTER, text, size, theme::BACKGROUND);

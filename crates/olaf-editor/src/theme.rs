@@ -1,6 +1,6 @@
 //! Colours, and the style of the few stock widgets: menus, tooltips and text fields.
 
-use egui::{Color32, Context, CornerRadius, FontId, Stroke, TextStyle, Theme, vec2};
+use egui::{Color32, Context, CornerRadius, FontId, Margin, Stroke, TextStyle, Theme, vec2};
 use olaf_core::{Setting, Settings};
 
 pub const BACKGROUND: Color32 = Color32::from_rgb(13, 15, 20);
@@ -32,18 +32,20 @@ pub fn install(context: &Context, zoom: f32) {
             style.text_styles.insert(kind, FontId::proportional(14.0 * zoom));
         }
         style.spacing.button_padding = vec2(8.0, 3.0) * zoom;
+        style.spacing.item_spacing = vec2(8.0, 6.0) * zoom;
+        style.spacing.menu_margin = Margin::same((10.0 * zoom) as i8);
         style.interaction.selectable_labels = false;
         let visuals = &mut style.visuals;
-        visuals.window_fill = PANEL;
+        visuals.window_fill = GRID;
         visuals.panel_fill = BACKGROUND;
         visuals.extreme_bg_color = WELL;
-        visuals.window_stroke = Stroke::new(1.0, HOVERED);
+        visuals.window_stroke = Stroke::new(1.0, DIM.gamma_multiply(0.6));
         visuals.selection.bg_fill = LOSSY.gamma_multiply(0.3);
         visuals.selection.stroke = Stroke::new(1.0, LOSSY);
         let widgets = &mut visuals.widgets;
         for (widget, fill) in [
             (&mut widgets.noninteractive, PANEL),
-            (&mut widgets.inactive, RAISED),
+            (&mut widgets.inactive, HOVERED),
             (&mut widgets.hovered, HOVERED),
             (&mut widgets.active, HOVERED),
         ] {

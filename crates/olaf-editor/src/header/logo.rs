@@ -8,8 +8,8 @@ use crate::canvas::{self, Canvas};
 use crate::layout::{BUTTON_GAP, Cut, DESIGN_SIZE, GAP, columns};
 use crate::theme;
 
-const MENU_SIZE: Vec2 = vec2(600.0, 352.0);
-const LINE_HEIGHT: f32 = 25.0;
+const MENU_SIZE: Vec2 = vec2(600.0, 406.0);
+const LINE_HEIGHT: f32 = 32.0;
 const TOPIC_WIDTH: f32 = 86.0;
 const HELP: [(&str, &str); 8] = [
     ("Start", "Play your track, and turn the large knob right until you hear the codec."),

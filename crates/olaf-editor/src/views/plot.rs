@@ -49,7 +49,7 @@ impl Plot {
             self.0.right_top() + vec2(-canvas.width_of(text, 12.0) - 16.0, 4.0),
             self.0.right_top() + vec2(-4.0, 23.0),
         );
-        canvas.fill(area, 4.0, theme::PANEL.gamma_multiply(0.9));
+        canvas.fill(area, 4.0, theme::PANEL);
         canvas.label(area.center(), Align2::CENTER_CENTER, text, 12.0, theme::DIM);
     }
 }

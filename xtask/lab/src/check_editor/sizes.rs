@@ -9,7 +9,7 @@ use crate::checks::Checks;
 const USUAL: (u32, u32) = (1040, 700);
 const DRAG_CORNER: &[&str] =
     &["mousemove 1030 690", "mousedown 1", "mousemove 1100 730", "mousemove 1190 790", "mouseup 1"];
-const CHOOSE_USUAL_SIZE: &[&str] = &["mousemove 70 26 sleep 0.2 click 1", "mousemove 256 374 sleep 0.2 click 1"];
+const CHOOSE_USUAL_SIZE: &[&str] = &["mousemove 70 26 sleep 0.2 click 1", "mousemove 256 428 sleep 0.2 click 1"];
 
 pub fn scales(desk: &Desk, checks: &mut Checks) -> Result<()> {
     // The desktop's dots per inch, the host's scale, and the scale that is right.
