@@ -34,6 +34,20 @@ impl HostCallbacks for Callbacks {
     }
 }
 
+/// The same as baseview has them. On X11 it takes a late notice of the window's old size for a wish to have that size, and
+/// so would undo a resize now and then. The editor's own wishes do not come this way.
+struct WindowCallbacks(Callbacks);
+
+impl HostCallbacks for WindowCallbacks {
+    fn request_resize(&mut self, size: Size, scale: f64) -> Result<(), Box<dyn Error>> {
+        if cfg!(target_os = "linux") { Ok(()) } else { self.0.request_resize(size, scale) }
+    }
+
+    fn destroyed(&mut self) {
+        self.0.destroyed();
+    }
+}
+
 /// Carries a wish for a size from the editor's frame to the main thread's next turn.
 #[derive(Clone)]
 pub struct Resizer {
@@ -71,7 +85,8 @@ impl HostLink {
     }
 
     pub fn methods(&self) -> HostMethods {
-        HostMethods { callbacks: Box::new(self.callbacks.clone()), main_thread_caller: Box::new(self.resizer.clone()) }
+        let callbacks = Box::new(WindowCallbacks(self.callbacks.clone()));
+        HostMethods { callbacks, main_thread_caller: Box::new(self.resizer.clone()) }
     }
 }
 

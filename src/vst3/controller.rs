@@ -109,7 +109,7 @@ impl IEditControllerTrait for Instance {
         if !is_for_editor || !Window::can_open() {
             return std::ptr::null_mut();
         }
-        view::create(self.window.clone(), self.edits.clone())
+        view::create(self.window.clone(), self.edits.clone(), self.shared.is_like_ardour())
     }
 }
 

@@ -23,6 +23,7 @@ use super::sdk::{
 use super::timer::Timer;
 use super::{answer, give, keys};
 use crate::editor::Window;
+use crate::window_size::WindowSize;
 
 const PLATFORM: &CStr = if cfg!(target_os = "windows") {
     c"HWND"
@@ -35,6 +36,16 @@ const TIMER_PERIOD: Duration = Duration::from_millis(15);
 
 type OpenWindow = SpawnedEditor<<Window as Editor>::Handle>;
 
+/// On X11, Ardour takes the size that an editor opens with for its smallest, so that one saved large could never shrink.
+/// But it takes a new smallest size from an editor that asks for one while it says that it cannot be resized.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Minimum {
+    Right,
+    TooLarge,
+    /// The host is being told. The size that it gives back meanwhile is not the window's.
+    BeingLowered,
+}
+
 struct View(Rc<Inner>);
 
 /// Its cells are never borrowed during a call to the host or the window, as either may call back.
@@ -46,11 +57,13 @@ struct Inner {
     frame: RefCell<Option<ComPtr<IPlugFrame>>>,
     /// The size that the host's own window is taken to have: the last that it gave, or was told before it attached.
     hosts_size: Cell<Option<NativeSize<u32>>>,
+    is_like_ardour: bool,
+    hosts_minimum: Cell<Minimum>,
     open: RefCell<Option<Rc<OpenWindow>>>,
     timer: RefCell<Option<Timer>>,
 }
 
-pub fn create(window: Window, edits: Arc<Edits>) -> *mut IPlugView {
+pub fn create(window: Window, edits: Arc<Edits>, is_like_ardour: bool) -> *mut IPlugView {
     let pointer = Cell::new(std::ptr::null_mut());
     let inner = Rc::new(Inner {
         window,
@@ -58,6 +71,8 @@ pub fn create(window: Window, edits: Arc<Edits>) -> *mut IPlugView {
         pointer,
         frame: None.into(),
         hosts_size: None.into(),
+        is_like_ardour,
+        hosts_minimum: Minimum::Right.into(),
         open: None.into(),
         timer: None.into(),
     });
@@ -85,6 +100,9 @@ impl Inner {
         self.open.replace(Some(Rc::new(opened)));
         // A state or the window's own scale may have changed it since the host asked.
         self.agree_on_size();
+        if self.is_like_ardour && cfg!(target_os = "linux") {
+            self.hosts_minimum.set(Minimum::TooLarge);
+        }
         Ok(())
     }
 
@@ -101,7 +119,16 @@ impl Inner {
     fn tick(&self) {
         self.edits.deliver();
         if let Some(open) = self.open_window() {
+            self.lower_hosts_minimum();
             open.handle.host_main_thread_callback(&open.window);
+        }
+    }
+
+    fn lower_hosts_minimum(&self) {
+        if self.hosts_minimum.get() == Minimum::TooLarge {
+            self.hosts_minimum.set(Minimum::BeingLowered);
+            self.ask_host_for(self.window.sizing.native(WindowSize::SMALLEST));
+            self.hosts_minimum.set(Minimum::Right);
         }
     }
 
@@ -218,6 +245,9 @@ impl IPlugViewTrait for View {
     unsafe fn onSize(&self, rect: *mut ViewRect) -> tresult {
         // SAFETY: the host's pointer.
         let Some(size) = unsafe { rect.as_ref() }.map(size_of) else { return kInvalidArgument };
+        if self.0.hosts_minimum.get() == Minimum::BeingLowered {
+            return kResultOk;
+        }
         self.0.hosts_size.set(Some(size));
         if let Some(open) = self.0.open_window() {
             return answer(open.handle.set_size(size, &open.window).is_ok());
@@ -232,7 +262,7 @@ impl IPlugViewTrait for View {
     }
 
     unsafe fn canResize(&self) -> tresult {
-        kResultOk
+        answer(self.0.hosts_minimum.get() != Minimum::BeingLowered)
     }
 
     unsafe fn checkSizeConstraint(&self, rect: *mut ViewRect) -> tresult {
