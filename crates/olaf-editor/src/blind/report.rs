@@ -28,10 +28,14 @@ pub struct Report {
     pairing: Pairing,
 }
 
-/// A limit is not known to a tenth of its unit.
+/// A limit is not known to a tenth of a kbit/s.
+fn rounded_amount(level: i32, setting: Setting) -> f32 {
+    let amount = amount_at(level, setting);
+    if setting == Setting::Bitrate { amount.round() } else { amount }
+}
+
 fn amount_text(level: i32, setting: Setting) -> String {
-    let unit = if setting == Setting::Bitrate { "kbit/s" } else { "dB" };
-    format!("{:.0} {unit}", amount_at(level, setting))
+    setting.text(rounded_amount(level, setting)).replace(".0 ", " ")
 }
 
 fn limit_words(level: i32, range: &RangeInclusive<i32>, setting: Setting, kbps: Option<f64>) -> (String, Vec<String>) {
@@ -78,7 +82,7 @@ impl Report {
             }
             Outcome::Score => (answers, sides_line(&setup, pairing, bitrates).into_iter().chain(verdict()).collect()),
             Outcome::Found(Finding::Limit { level, range }) => {
-                limit = Some((setting, amount_at(*level, setting).round()));
+                limit = Some((setting, rounded_amount(*level, setting)));
                 limit_words(*level, range, setting, bitrates.own)
             }
             Outcome::Found(Finding::HeardThroughout) => {

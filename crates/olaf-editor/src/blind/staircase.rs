@@ -2,9 +2,9 @@
 //!
 //! As the method QUEST does, it keeps the chance of every possible limit, given the answers so far. Each trial is at the
 //! level that is expected to leave the least doubt, and the test ends once the limit very likely lies within 3 dB of one
-//! level. Levels are in dB of threshold, from 0 at the cleanest to [`HARSHEST`].
+//! level, and more trials would hardly help. Levels are in dB of threshold, from 0 at the cleanest to [`HARSHEST`].
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 pub const HARSHEST: i32 = 96;
 pub const MOST_TRIALS: u32 = 50;
@@ -16,7 +16,7 @@ const MARGIN: i32 = 8;
 const GAPS: usize = (HARSHEST + 2 * MARGIN) as usize;
 /// A limit outside these levels is taken to be this many times as likely as one inside.
 const USUAL_LIMITS: RangeInclusive<f64> = 14.0..=86.0;
-const UNUSUAL_WEIGHT: f64 = 0.1;
+const UNUSUAL_WEIGHT: f64 = 0.15;
 /// A result is right if the limit is no further from it than this.
 const TOLERANCE: usize = 3;
 
@@ -32,26 +32,28 @@ struct Kind {
 
 /// The sharpest comes first.
 const KINDS: [Kind; 3] = [
-    Kind { spread_db: 0.35, lapse: 0.002, weight: 0.3 },
-    Kind { spread_db: 1.15, lapse: 0.012, weight: 1.0 },
-    Kind { spread_db: 1.75, lapse: 0.012, weight: 0.35 },
+    Kind { spread_db: 0.05, lapse: 0.002, weight: 1.0 },
+    Kind { spread_db: 1.0, lapse: 0.02, weight: 1.0 },
+    Kind { spread_db: 2.0, lapse: 0.002, weight: 0.4 },
 ];
 
-/// The test ends once its result is this likely to be right, and this likely if the listener is of the sharpest kind.
-/// For those, only a run of lucky guesses can mislead it, and a trial or two more rules that out.
-const CONFIDENCE: f64 = 0.92;
-const SHARP_CONFIDENCE: f64 = 0.99;
+/// The test ends once its result is this likely to be right, and a trial would add less than this to that chance. So it
+/// goes on to rule out a run of lucky guesses, which is quick, and does not chase a gradual listener's last decibel.
+const LEAST_CONFIDENCE: f64 = 0.85;
+const LEAST_GAIN: f64 = 0.00105;
+/// The levels at which such a trial might be, from the result.
+const LEVELS_TRIED_AROUND: RangeInclusive<i32> = -8..=6;
 /// From this confidence on, the doubt about the sharpest kind also counts in choosing a level.
 const NEARLY_CONFIDENT: f64 = 0.8;
 /// A wrong answer says more than a right one, so the best level is near where the codec is this likely to be heard.
 const CHANCE_OF_HEARING_AIMED_AT: f64 = 0.68;
 const LEVELS_TRIED_BESIDE: i32 = 4;
 /// The chance that the limit lies below its range, and the same for above.
-const OUTSIDE_RANGE: f64 = 0.04;
+const OUTSIDE_RANGE: f64 = 0.03;
 /// A limit needs answers that are this many times as likely with one as by guessing. So at most one guesser in this
 /// many gets one, wherever they stop.
 const EVIDENCE_OF_HEARING: f64 = 100.0;
-const EVIDENCE_OF_GUESSING: f64 = 50.0;
+const EVIDENCE_OF_GUESSING: f64 = 60.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Finding {
@@ -86,17 +88,25 @@ fn near_each_level(weights: &Weights) -> impl Iterator<Item = f64> {
     std::iter::once(first).chain(others)
 }
 
-/// The doubt that is left, times the weights' sum. For each level it adds the standard deviation of whether the limit is
-/// near it. That falls steeply as a chance nears 1, so it rewards becoming sure more than entropy would.
+/// The standard deviation of whether the limit is in a `part` of the weights, times their `total`. As a measure of doubt
+/// it falls steeply when a chance nears 1, so it rewards becoming sure more than entropy would.
+fn deviation(part: f64, total: f64) -> f64 {
+    (part * (total - part)).max(0.0).sqrt()
+}
+
+/// The doubt whether the limit is near a level, summed over all levels.
 fn doubt(weights: &Weights) -> f64 {
     let total = sum(weights);
-    near_each_level(weights).map(|near| (near * (total - near)).max(0.0).sqrt()).sum()
+    near_each_level(weights).map(|near| deviation(near, total)).sum()
 }
 
 /// The doubt to expect after a trial, where `if_right` is the part of `weights` that a right answer would leave.
 fn expected_doubt(weights: &Weights, if_right: &Weights) -> f64 {
-    let if_wrong = std::array::from_fn(|gap| weights[gap] - if_right[gap]);
-    (doubt(if_right) + doubt(&if_wrong)) / sum(weights)
+    (doubt(if_right) + doubt(&without(weights, if_right))) / sum(weights)
+}
+
+fn without(weights: &Weights, part: &Weights) -> Weights {
+    std::array::from_fn(|gap| weights[gap] - part[gap])
 }
 
 fn together(kinds: &[Weights; KINDS.len()]) -> Weights {
@@ -108,7 +118,8 @@ fn together(kinds: &[Weights; KINDS.len()]) -> Weights {
 struct Estimate {
     level: i32,
     confidence: f64,
-    sharp_confidence: f64,
+    /// The gaps that are within the tolerance of it.
+    near: Range<usize>,
 }
 
 pub struct Staircase {
@@ -156,7 +167,7 @@ impl Staircase {
         self.trials += 1;
 
         let estimate = self.estimate();
-        let is_sure = estimate.confidence >= CONFIDENCE && estimate.sharp_confidence >= SHARP_CONFIDENCE;
+        let is_sure = estimate.confidence >= LEAST_CONFIDENCE && self.gain_of_a_trial(&estimate) < LEAST_GAIN;
         let is_guessing = self.evidence() * EVIDENCE_OF_GUESSING <= 1.0;
         if is_sure && self.evidence() >= EVIDENCE_OF_HEARING || is_guessing || self.trials == MOST_TRIALS {
             return Some(self.finding_so_far().unwrap_or(Finding::Guessing));
@@ -196,12 +207,23 @@ impl Staircase {
         let all = together(&self.weights);
         let best = near_each_level(&all).enumerate().max_by(|one, other| one.1.total_cmp(&other.1));
         let (first_gap, near) = best.unwrap_or_default();
-        let sharp = &self.weights[0];
         Estimate {
             level: (first_gap + TOLERANCE) as i32 - MARGIN,
             confidence: near / sum(&all),
-            sharp_confidence: sum(&sharp[first_gap..][..2 * TOLERANCE]) / sum(sharp),
+            near: first_gap..first_gap + 2 * TOLERANCE,
         }
+    }
+
+    /// The chance that the estimate is wrong, times the share of that doubt which the best trial would remove.
+    fn gain_of_a_trial(&self, estimate: &Estimate) -> f64 {
+        let doubt_in = |weights: &Weights| deviation(sum(&weights[estimate.near.clone()]), sum(weights));
+        let all = together(&self.weights);
+        let doubt_after = |beside: i32| {
+            let if_right = together(&self.if_right((estimate.level + beside).clamp(0, HARSHEST)));
+            doubt_in(&if_right) + doubt_in(&without(&all, &if_right))
+        };
+        let least_doubt = LEVELS_TRIED_AROUND.map(doubt_after).fold(f64::MAX, f64::min);
+        (1.0 - estimate.confidence) * (1.0 - least_doubt / doubt_in(&all).max(f64::MIN_POSITIVE))
     }
 
     fn next_level(&self, confidence: f64) -> i32 {
@@ -229,9 +251,10 @@ impl Staircase {
 
     /// Confidence rises most in the middle of a test, and the logarithm of the doubt most at its end.
     fn advance_progress(&mut self, confidence: f64) {
+        const USUAL_CONFIDENCE: f64 = 0.95;
         const MOST_BEFORE_THE_END: f64 = 0.95;
-        let by_doubt = (1.0 - confidence).ln() / (1.0 - CONFIDENCE).ln();
-        let by_answers = f64::midpoint(confidence / CONFIDENCE, by_doubt).min(MOST_BEFORE_THE_END);
+        let by_doubt = (1.0 - confidence).ln() / (1.0 - USUAL_CONFIDENCE).ln();
+        let by_answers = f64::midpoint(confidence / USUAL_CONFIDENCE, by_doubt).min(MOST_BEFORE_THE_END);
         self.progress = self.progress.max(by_answers as f32).max(self.trials as f32 / MOST_TRIALS as f32);
     }
 }

@@ -1,5 +1,7 @@
 //! Simulated listeners, who know of a test only what it plays.
 
+use std::ops::RangeInclusive;
+
 use olaf_core::Setting;
 use olaf_core::inspect::Sound;
 use olaf_signals::Rng;
@@ -71,6 +73,11 @@ fn x_is_fair_and_new_in_every_test() {
     assert!(tosses(dice.roll()) != tosses(dice.roll()));
 }
 
+fn holds(range: &RangeInclusive<i32>, limit_db: f32) -> bool {
+    let [lowest_db, highest_db] = [range.start(), range.end()].map(|&level| amount_at(level, Setting::Threshold));
+    (lowest_db..=highest_db).contains(&limit_db)
+}
+
 /// Of those who take the test, as percentages and as a mean.
 #[derive(Debug)]
 struct Figures {
@@ -94,7 +101,7 @@ fn figures(seed: u64, listeners: u32, (lowest_db, highest_db): (f32, f32)) -> [F
             all_trials += trials;
             let Finding::Limit { level, range } = finding else { continue };
             close += u32::from((amount_at(level, Setting::Threshold) - limit_db).abs() <= 3.0);
-            in_range += u32::from(range.contains(&(limit_db.round() as i32 + HARSHEST)));
+            in_range += u32::from(holds(&range, limit_db));
         }
         let mean = |sum: u32| f64::from(sum) / f64::from(listeners);
         Figures { within_3_db: mean(100 * close), within_range: mean(100 * in_range), trials: mean(all_trials) }
@@ -105,14 +112,14 @@ const USUAL_LIMITS_DB: (f32, f32) = (-80.0, -12.0);
 
 #[test]
 fn a_known_limit_is_found_within_3_db_in_nine_runs_of_ten_and_by_sharp_listeners_in_under_30_trials() {
-    let kinds = figures(91, 1000, USUAL_LIMITS_DB);
+    let kinds = figures(91, 4000, USUAL_LIMITS_DB);
     println!("{kinds:.1?}");
     assert!(kinds.iter().all(|kind| kind.within_3_db >= 90.0 && kind.within_range >= 85.0), "{kinds:?}");
     assert!(kinds[..2].iter().all(|kind| kind.trials < 30.0), "{kinds:?}");
 }
 
 #[test]
-#[ignore = "it takes a minute, and gives the figures of the manual"]
+#[ignore = "it takes minutes, and gives the figures of the manual"]
 fn many_sharp_listeners_need_under_30_trials() {
     let kinds = figures(93, 40_000, USUAL_LIMITS_DB);
     println!("{kinds:.2?}\nbelow: {:.1?}", figures(94, 4000, (-95.0, -80.0)));
@@ -125,13 +132,13 @@ fn a_test_that_is_finished_as_early_as_it_can_be_keeps_its_word_on_the_range() {
     const LISTENERS: usize = 400;
     let mut rng = Rng::new(96);
     let mut is_in_range = |_: &usize| {
-        let limit = rng.between(16.0, 84.0);
+        let limit_db = rng.between(USUAL_LIMITS_DB.0, USUAL_LIMITS_DB.1);
         let mut staircase = Staircase::new();
         loop {
-            let chance_of_hearing = 0.96 / (1.0 + (limit - staircase.level() as f32).exp());
+            let chance_of_hearing = 0.96 / (1.0 + (limit_db - amount_at(staircase.level(), Setting::Threshold)).exp());
             let is_right = rng.unit() < chance_of_hearing || rng.below(2) == 1;
             match staircase.answer(is_right).or_else(|| staircase.finding_so_far()) {
-                Some(Finding::Limit { range, .. }) => return range.contains(&(limit.round() as i32)),
+                Some(Finding::Limit { range, .. }) => return holds(&range, limit_db),
                 Some(_) => return false,
                 None => {}
             }
