@@ -43,8 +43,8 @@ fn limit_words(level: i32, range: &RangeInclusive<i32>, setting: Setting, kbps: 
     if setting == Setting::Threshold {
         let lines = [
             Some("There you hear the codec about half the time, and less often below it.".to_owned()),
-            Some(format!("Nine times in ten, the true limit lies between {clean} and {rough}.")),
             kbps.map(|kbps| format!("That takes {kbps:.0} kbit/s on this music.")),
+            Some(format!("Nine times in ten, the true limit lies between {clean} and {rough}.")),
         ];
         return (format!("Your limit is a Threshold of {limit}"), lines.into_iter().flatten().collect());
     }

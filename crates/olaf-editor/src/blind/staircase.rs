@@ -51,8 +51,9 @@ const LEVELS_TRIED_BESIDE: i32 = 4;
 /// The chance that the limit lies below its range, and the same for above.
 const OUTSIDE_RANGE: f64 = 0.03;
 /// A limit needs answers that are this many times as likely with one as by guessing. So at most one guesser in this
-/// many gets one, wherever they stop.
+/// many gets one. To finish early takes less: the 5 % that an ABX test allows.
 const EVIDENCE_OF_HEARING: f64 = 100.0;
+const EVIDENCE_TO_FINISH_EARLY: f64 = 20.0;
 const EVIDENCE_OF_GUESSING: f64 = 60.0;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -169,8 +170,9 @@ impl Staircase {
         let estimate = self.estimate();
         let is_sure = estimate.confidence >= LEAST_CONFIDENCE && self.gain_of_a_trial(&estimate) < LEAST_GAIN;
         let is_guessing = self.evidence() * EVIDENCE_OF_GUESSING <= 1.0;
-        if is_sure && self.evidence() >= EVIDENCE_OF_HEARING || is_guessing || self.trials == MOST_TRIALS {
-            return Some(self.finding_so_far().unwrap_or(Finding::Guessing));
+        let hears = self.evidence() >= EVIDENCE_OF_HEARING;
+        if is_sure && hears || is_guessing || self.trials == MOST_TRIALS {
+            return Some(self.finding_so_far().filter(|_| hears).unwrap_or(Finding::Guessing));
         }
         self.level = self.next_level(estimate.confidence);
         self.advance_progress(estimate.confidence);
@@ -188,7 +190,7 @@ impl Staircase {
                 Finding::Limit { level: level.min(HARSHEST), range: lowest.clamp(0, HARSHEST)..=highest.min(HARSHEST) }
             }
         };
-        (self.evidence() >= EVIDENCE_OF_HEARING).then_some(finding)
+        (self.evidence() >= EVIDENCE_TO_FINISH_EARLY).then_some(finding)
     }
 
     fn evidence(&self) -> f64 {

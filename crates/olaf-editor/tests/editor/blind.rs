@@ -186,7 +186,7 @@ fn a_limit_shows_its_progress_and_can_be_finished_early_with_a_wider_range() {
                 rig.click("Finish now");
             }
         }
-        assert!(percents[0] == 0.0 && percents.is_sorted() && percents.len() > 6, "{percents:?}");
+        assert!(percents[0] == 0.0 && percents.is_sorted() && percents.len() > 4, "{percents:?}");
         assert!(finishes_early || percents[percents.len() - 1] > 70.0, "{percents:?}");
         (0..21).for_each(|_| _ = rig.listen());
         let text = rig.copied_text();
