@@ -241,6 +241,38 @@ fn closing_the_window_ends_a_blind_test() {
     assert!(rig.play() < 30.0);
 }
 
+/// In a debug build, an allocation within `assert_no_alloc` aborts.
+#[test]
+fn a_test_of_a_against_b_plays_the_other_side_on_any_track_without_allocating() {
+    for (channels, rate, latency, buffer_frames) in
+        [(1, 44_100, 0.25, 37), (2, 48_000, 1.0, 5000), (6, 96_000, 0.5, 512)]
+    {
+        let mut rig = Rig::new();
+        // SAFETY: the plugin keeps its parameters alive.
+        unsafe { rig.parameter(Setting::Latency)._internal_set_normalized_value(latency) };
+        rig.plugin.start(channels, rate as f32).unwrap();
+        let treble_db = |rig: &mut Rig| {
+            let mut audio = signals::tone(channels, rate / 2, 6000.0 / rate as f64, 0.25);
+            for start in (0..rate / 2).step_by(buffer_frames) {
+                let end = (rate / 2).min(start + buffer_frames);
+                let mut buffer: Vec<_> = audio.iter_mut().map(|samples| &mut samples[start..end]).collect();
+                nice_assert_no_alloc::assert_no_alloc(|| rig.plugin.run(&mut buffer));
+            }
+            rig.harness.step();
+            signals::level_db(&signals::cut(&audio, rate / 4..rate / 2))
+        };
+        treble_db(&mut rig);
+        rig.click_each(&["Settings B", "Codec: G.711", "Test", "Compare A and B"]);
+        // The track is on B, whose telephone band leaves nothing of the tone.
+        let levels_db = ["Play A", "Play B", "Play A", "Stop the test"].map(|label| {
+            rig.click(label);
+            treble_db(&mut rig)
+        });
+        let is_heard = levels_db.map(|db| db > -20.0);
+        assert_eq!(is_heard, [true, false, true, false], "{channels} channels: {levels_db:?}");
+    }
+}
+
 #[test]
 fn an_open_a_stalled_and_a_closed_editor_change_no_sample() {
     let input = signals::music(RATE, 4 * RATE as usize);

@@ -3,7 +3,8 @@
 xvfb-run -a -s "-screen 0 1600x1000x24" python3 -B ardour_blind.py FOLDER VST3 IN.wav
 
 A test starts on A, which is the input. With the editor closed, and with the editor open and the transport stopped,
-the export must still equal one made with no test. IN.wav must be stereo music of 16 bits at 48 kHz, about 30 s long.
+the export must still equal one made with no test. Then the logo's menu must resize the editor, also to less than
+it opened with. IN.wav must be stereo music of 16 bits at 48 kHz, about 30 s long.
 """
 
 import math
@@ -40,6 +41,10 @@ TEST_TAB = (672, 207)
 START_ABX = (410, 373)
 STOP_TEST = (984, 249)
 PLAY_A = (440, 300)
+LOGO = (70, 26)
+# In the logo's menu, each with the width that it gives.
+SIZES = [((160, 428), 884), ((256, 428), 1040), ((352, 428), 1300), ((256, 428), 1040)]
+USUAL_WIDTH = 1040
 # A place on the screen, when Ardour's window fills it.
 PLAY_BUTTON = (164, 68)
 
@@ -55,6 +60,13 @@ def editor_window() -> str:
     """Olaf's part of the window that Ardour opens for it, or nothing while that is not shown."""
     command = ["xdotool", "search", "--onlyvisible", "--name", "^Olaf$"]
     return subprocess.run(command, capture_output=True, text=True, check=False).stdout.strip()
+
+
+def width_of(window: str) -> int:
+    lines = subprocess.run(
+        ["xdotool", "getwindowgeometry", "--shell", window], capture_output=True, text=True, check=True
+    )
+    return int(dict(line.split("=") for line in lines.stdout.split())["WIDTH"])
 
 
 def click(window: str, place: tuple[int, int]) -> None:
@@ -114,6 +126,13 @@ class Ardour(ardour_rounds.Ardour):
 
         self.wait_for("starting a test", has_started)
 
+    def resize_editor(self, button: tuple[int, int], width: int) -> None:
+        editor = editor_window()
+        scale = width_of(editor) / USUAL_WIDTH
+        for x, y in (LOGO, button):
+            click(editor, (round(scale * x), round(scale * y)))
+        self.wait_for(f"making the editor {width} wide", lambda: width_of(editor) == width)
+
     def export(self, kept: Path) -> "array[int]":
         self.press("ctrl+e")
         self.wait_for("offering an export", lambda: has_window(EXPORT_TITLE))
@@ -163,6 +182,10 @@ def main(home: Path, bundle: Path, recording: Path) -> None:
         ardour.start_test()
         ardour.set_playing(False)
         stopped = ardour.export(home / "stopped.wav")
+
+        # Ardour would keep the editor from getting smaller than it opened, and baseview would undo one resize in four.
+        for button, width in 3 * SIZES:
+            ardour.resize_editor(button, width)
     finally:
         process.kill()
         window_manager.kill()

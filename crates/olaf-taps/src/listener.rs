@@ -48,11 +48,15 @@ impl Listener {
         std::mem::swap(&mut *self.outlet.other_side.lock().unwrap_or_else(PoisonError::into_inner), &mut side);
     }
 
-    /// Takes all that has arrived.
-    pub fn take_report(&mut self) -> Report {
+    fn free_stale_side(&mut self) {
         if self.has_stale_side && !self.outlet.plays_other_side.load(Relaxed) {
             self.put_other_side(None);
         }
+    }
+
+    /// Takes all that has arrived.
+    pub fn take_report(&mut self) -> Report {
+        self.free_stale_side();
         let outlet = &self.outlet;
         let ends_in_gap = outlet.has_gap.load(Acquire);
         let mut queues = outlet.queues.lock().unwrap_or_else(PoisonError::into_inner);
@@ -77,6 +81,9 @@ impl Listener {
 impl Drop for Listener {
     fn drop(&mut self) {
         self.outlet.end_audition();
+        // One that is still heard stays for the next listener to free.
+        self.has_stale_side = true;
+        self.free_stale_side();
         self.outlet.listeners.fetch_sub(1, Relaxed);
     }
 }

@@ -34,7 +34,7 @@ enum Stage {
         amount: f32,
         since: f64,
     },
-    Done(Report),
+    Done(Box<Report>),
 }
 
 pub struct BlindTest {
@@ -111,7 +111,8 @@ impl BlindTest {
         let own = monitor.average_kbps(MEASURED_SECONDS / 2.0).filter(|_| is_measured);
         // After a pause the meter reads the project's own settings, so the limit goes without its bitrate.
         if own.is_some() || monitor.is_audition_paused() {
-            self.stage = Stage::Done(Report::new(outcome, trials, self.setup, Bitrates { own, other_side: None }));
+            let bitrates = Bitrates { own, other_side: None };
+            self.stage = Stage::Done(Box::new(Report::new(outcome, trials, self.setup, bitrates)));
         }
     }
 
@@ -134,7 +135,7 @@ impl BlindTest {
             }
             _ => {
                 let bitrates = Bitrates { own: monitor.average_kbps(0.0), other_side: monitor.other_side_kbps };
-                Stage::Done(Report::new(&outcome, &trials, self.setup, bitrates))
+                Stage::Done(Box::new(Report::new(&outcome, &trials, self.setup, bitrates)))
             }
         };
     }

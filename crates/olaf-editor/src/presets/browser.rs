@@ -7,7 +7,7 @@ use olaf_core::inspect::Codec;
 use olaf_core::{Preset, Setting};
 
 use super::catalogue::Catalogue;
-use super::own_preset::{Errand, Manager, Progress};
+use super::own_preset::{Errand, Manager};
 use crate::canvas::Canvas;
 use crate::host::{PresetEntry, StoredPreset};
 use crate::layout::{BUTTON_GAP, Cut, GAP, band, columns};
@@ -82,7 +82,7 @@ impl Browser {
             plain_footer(canvas, footer, pointing.hovered, &mut state.is_output_locked);
             return None;
         };
-        let Progress::Done(errand) = manager.show(canvas, footer) else { return None };
+        let errand = manager.show(canvas, footer).break_value()?;
         self.manager = None;
         errand.map(Wish::Run)
     }

@@ -1,5 +1,7 @@
 //! Overwriting, renaming and deleting one of the user's presets. Undo does not reach their files, so each asks first.
 
+use std::ops::ControlFlow;
+
 use egui::{Align2, Key, Rect, Role, TextEdit};
 use olaf_core::{Preset, Settings};
 
@@ -26,12 +28,6 @@ enum Action {
 pub struct Errand {
     stored: StoredPreset,
     action: Action,
-}
-
-pub enum Progress {
-    Asking,
-    /// Without an errand, it was cancelled.
-    Done(Option<Errand>),
 }
 
 /// Asks what is to be done with a preset, and then whether that is meant.
@@ -69,9 +65,10 @@ impl Manager {
         self.stored.key == stored.key
     }
 
-    pub fn show(&mut self, canvas: &mut Canvas, mut area: Rect) -> Progress {
+    /// Breaks with the errand once it is confirmed, or with none if it is cancelled.
+    pub fn show(&mut self, canvas: &mut Canvas, mut area: Rect) -> ControlFlow<Option<Errand>> {
         if button(canvas, &mut area, "Cancel") {
-            return Progress::Done(None);
+            return ControlFlow::Break(None);
         }
         let name = self.stored.name().to_owned();
         let is_confirmed = match &mut self.action {
@@ -86,8 +83,8 @@ impl Manager {
             Some(Action::Rename(new_name)) => ask_for_name(canvas, area, new_name, std::mem::take(&mut self.is_fresh)),
         };
         match self.action.clone().filter(|_| is_confirmed) {
-            Some(action) => Progress::Done(Some(Errand { stored: self.stored.clone(), action })),
-            None => Progress::Asking,
+            Some(action) => ControlFlow::Break(Some(Errand { stored: self.stored.clone(), action })),
+            None => ControlFlow::Continue(()),
         }
     }
 

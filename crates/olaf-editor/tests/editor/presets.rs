@@ -199,7 +199,8 @@ fn save_offers_the_name_of_the_own_preset_in_use_and_enter_alone_does_not_replac
     assert!(rig.has("Replace the preset of this name") && rig.host().store.presets.len() == 1);
     rig.harness.event(Event::Text("Another".to_owned()));
     rig.press(Key::Enter);
-    assert_eq!(rig.host().store.presets[1], Preset::new("Another", rig.settings()));
+    let saved = Preset::new("Another", rig.settings());
+    assert_eq!(rig.host().store.presets[1], saved);
 }
 
 #[test]
