@@ -249,7 +249,10 @@ fn a_test_of_a_against_b_plays_the_other_side_on_any_track_without_allocating() 
     {
         let mut rig = Rig::new();
         // SAFETY: the plugin keeps its parameters alive.
-        unsafe { rig.parameter(Setting::Latency)._internal_set_normalized_value(latency) };
+        unsafe {
+            rig.parameter(Setting::Latency)._internal_set_normalized_value(latency);
+            rig.parameter(Setting::Threshold)._internal_set_normalized_value(0.0);
+        }
         rig.plugin.start(channels, rate as f32).unwrap();
         let treble_db = |rig: &mut Rig| {
             let mut audio = signals::tone(channels, rate / 2, 6000.0 / rate as f64, 0.25);
