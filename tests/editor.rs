@@ -181,6 +181,8 @@ fn a_preset_file_is_renamed_with_its_comments_and_overwritten_and_deleted() {
 
     rig.click_each(&["Edit A-B.olafpreset", "Overwrite", "Yes, overwrite"]);
     assert!(text("A-B.olafpreset").starts_with("name = A/B\ndescription = Soft.\nthreshold = -30.0 dB\n"));
+    rig.click_each(&["Freeze", "Save a preset", "Replace the preset of this name", "Presets"]);
+    assert!(["description = Soft.", "freeze = On"].iter().all(|line| text("A-B.olafpreset").contains(line)));
     rig.click_each(&["Edit typo.olafpreset", "Delete", "Yes, delete", "Edit taken.olafpreset", "Delete"]);
     assert_eq!(text("taken.olafpreset"), "mix = 6");
     std::fs::remove_file(folder.join("taken.olafpreset")).unwrap();

@@ -44,8 +44,14 @@ impl PresetStore for PresetFolder {
     }
 
     fn save(&mut self, name: &str, settings: Settings) -> Result<(Preset, String), String> {
-        let preset = olaf_presets::save(&self.folder, name, settings).map_err(|error| error.to_string())?;
-        Ok((preset, olaf_presets::path_for(&self.folder, name).display().to_string()))
+        let path = olaf_presets::path_for(&self.folder, name);
+        // A preset that is saved again keeps its description.
+        let preset = if olaf_presets::load(&path).is_ok_and(|old| old.name == name.trim()) {
+            olaf_presets::overwrite(&path, settings)?
+        } else {
+            olaf_presets::save(&self.folder, name, settings).map_err(|error| error.to_string())?
+        };
+        Ok((preset, path.display().to_string()))
     }
 
     fn overwrite(&mut self, key: &str, settings: Settings) -> Result<Preset, String> {
