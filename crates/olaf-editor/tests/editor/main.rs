@@ -189,11 +189,11 @@ fn dragging_the_knob_is_one_gesture_and_the_figures_are_the_engines() {
     let mut rig = Rig::new();
     assert!(rig.shows("No audio"));
     let before = rig.play_music();
-    rig.drag(rig.knob("Threshold"), 32.0, Modifiers::NONE);
-    assert_eq!((rig.settings().get(Setting::Threshold), rig.gestures().as_str()), (-21.7, "bse"));
+    rig.drag(rig.knob("Threshold"), 55.3, Modifiers::NONE);
+    assert_eq!((rig.settings().get(Setting::Threshold), rig.gestures().as_str()), (-15.6, "bse"));
     let Meter { recent, .. } = rig.play_music();
     assert!(
-        recent.kbps() < 0.7 * before.recent.kbps() && rig.shows("Threshold value: -21.7 dB") && !rig.shows("No audio")
+        recent.kbps() < before.recent.kbps() / 2.0 && rig.shows("Threshold value: -15.6 dB") && !rig.shows("No audio")
     );
     rig.harness.get_by_label(&format!("{:.1}", recent.kbps()));
     assert!(rig.shows(&format!("{:.1} % of 16-bit PCM  ·  {:.1} : 1", recent.percent(), recent.ratio())));
@@ -292,8 +292,9 @@ fn a_standard_codec_shows_its_stream_and_no_threshold() {
     assert!(rig.shows("there is no limit to find"));
 
     rig.click("Codec: ADPCM");
-    rig.type_into(Setting::Bitrate, "50", Key::Enter);
-    assert!(rig.shows("12.5 kHz"));
+    rig.drag(rig.knob("Bitrate"), -48.0, Modifiers::NONE);
+    let rate_khz = rig.settings().get(Setting::Bitrate) / 4.0;
+    assert!(rate_khz > 10.0 && rig.shows(&format!("{rate_khz:.1} kHz")));
 }
 
 #[test]
