@@ -68,6 +68,21 @@ fn freeze_says_that_it_waits_and_then_that_it_holds_and_nothing_is_kept_or_dropp
     assert!(rig.has("Kept") && rig.has("Dropped") && !rig.shows("Frozen"));
 }
 
+#[test]
+fn muting_and_freezing_are_told_on_a_mono_track_at_the_shortest_latency() {
+    for (settings, words) in [
+        ("threshold=12", "Nothing survives."),
+        ("freeze=on", "Freeze holds one sound."),
+        ("freeze=on codec=g711 packet-loss=50 sync=1/16", "Freeze holds one sound."),
+    ] {
+        let mut rig = Rig::simple();
+        rig.host().parameters.settings = signals::settings(settings).with(Setting::Latency, 0.0);
+        rig.host().restart(1);
+        rig.play(signals::music(RATE, RATE as usize)[..1].to_vec());
+        assert!(rig.has(words), "{settings}");
+    }
+}
+
 /// How far the held sound moves when `setting` is changed, in dB against its own level.
 fn effect_on_frozen_sound_db(settings: Settings, setting: Setting) -> f64 {
     let (lowest, highest) = setting.range();
