@@ -21,7 +21,8 @@ pub struct Advice {
 pub fn advice(controller: &Controller, meter: Option<Meter>, is_testing: bool) -> Advice {
     let settings = &controller.modulated;
     let is_bypassed = settings.is_on(Setting::Bypass);
-    let meter = meter.filter(|meter| !meter.lossless && !is_bypassed && !controller.is_frozen && !is_testing);
+    let has_figures = !is_bypassed && !controller.is_frozen && !is_testing;
+    let meter = meter.filter(|meter| has_figures && !meter.lossless);
     // On Difference, all that the threshold takes is heard.
     let can_mute = controller.stream == Ok(None) && !settings.is_on(Setting::Listen);
     let is_muted = can_mute && meter.is_some_and(|meter| keeps_nothing(&meter.recent));
@@ -31,7 +32,7 @@ pub fn advice(controller: &Controller, meter: Option<Meter>, is_testing: bool) -
 
     let (lines, is_urgent) = match controller.stream {
         _ if is_bypassed => (plain(["Nothing is thrown away.", "Choose Lossy to use this knob."]), false),
-        _ if is_testing => (plain(["A blind test is running.", "Any control or other tab ends it."]), false),
+        _ if is_testing => (plain(["A blind test is running.", "Only Output may change meanwhile."]), false),
         _ if controller.is_frozen => (plain(["Freeze holds one sound.", "Turn it off to use this knob."]), true),
         _ if is_muted && has_fill => {
             (plain(["Only Fill's noise is left.", "Turn left to bring the track back."]), false)
@@ -51,7 +52,7 @@ pub fn advice(controller: &Controller, meter: Option<Meter>, is_testing: bool) -
     let first_figure = match controller.stream {
         Ok(None) => ("coefficients kept", meter.map(|meter| kept_text(&meter.recent))),
         stream => {
-            let heard = stream.ok().flatten().filter(|_| !is_bypassed && !controller.is_frozen && !is_testing);
+            let heard = stream.ok().flatten().filter(|_| has_figures);
             ("sample rate", heard.map(|stream| khz_text(stream.rate as f32)))
         }
     };
