@@ -83,6 +83,10 @@ impl StoredPreset {
     pub fn name(&self) -> &str {
         self.entry.as_ref().map_or(&self.key, |preset| &preset.name)
     }
+
+    pub(crate) fn is(&self, preset: Option<&Preset>) -> bool {
+        self.entry.as_ref().is_ok_and(|own| Some(own) == preset)
+    }
 }
 
 /// Where the user's own presets are kept. Each error gives the cause, and means that nothing was changed.

@@ -117,8 +117,7 @@ impl Browser {
             for stored in presets {
                 let mut place = column.cut_top(ROW_HEIGHT);
                 let edit_button = place.cut_right(EDIT_WIDTH).shrink(2.0);
-                let is_current = current.is_some() && stored.entry.as_ref().ok() == current;
-                let response = own_row(canvas, place, stored, is_current);
+                let response = own_row(canvas, place, stored, stored.is(current));
                 pointing.follow(canvas, &response, || stored.entry.clone());
 
                 let is_managed = self.manager.as_ref().is_some_and(|manager| manager.is_for(stored));

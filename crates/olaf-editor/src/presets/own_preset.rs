@@ -137,7 +137,7 @@ impl Errand {
     ) -> Result<String, String> {
         let key = &self.stored.key;
         let name = self.stored.name();
-        let is_current = current.is_some() && self.stored.entry.as_ref().ok() == current.as_ref();
+        let is_current = self.stored.is(current.as_ref());
         let failure = |verb: &'static str| move |cause: String| format!("Cannot {verb} “{name}”: {cause}");
         match &self.action {
             Action::Overwrite => {
