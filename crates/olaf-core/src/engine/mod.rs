@@ -9,6 +9,7 @@
 mod audition;
 mod auto_gain;
 mod bypass;
+mod comeback;
 mod dc_blocker;
 mod delay;
 mod depth_vote;
@@ -280,7 +281,18 @@ impl Engine {
         is_restored
     }
 
-    /// Does that conversion ahead of time, so that an audio thread need not. `None` if there is none to do.
+    /// The same for an engine that may be playing, where it adds no click: what is heard fades out first. Not part of
+    /// the stable API.
+    #[doc(hidden)]
+    pub fn fade_to_frozen_sound(&mut self, bytes: &[u8]) -> bool {
+        let is_fading = self.effect.fade_to_frozen_sound(bytes);
+        if is_fading {
+            self.schedule.hurry();
+        }
+        is_fading || self.restore_frozen_sound(bytes)
+    }
+
+    /// Does the conversion to another sample rate ahead of time, so that an audio thread need not. `None` if there is none to do.
     /// Not part of the stable API.
     #[doc(hidden)]
     pub fn convert_frozen_sound(bytes: &[u8], format: Format) -> Option<Vec<u8>> {

@@ -46,6 +46,14 @@ impl Hold {
         auto_gain
     }
 
+    /// Has a sound that was just resumed go on as it was left, without the loop and the recording that lead into its wash.
+    pub fn skip_to_wash(&mut self) {
+        self.smear.hurry();
+        if let Some(recording) = &mut self.freeze.recording {
+            recording.cursor = recording.frames.end + self.memory.fade_frames();
+        }
+    }
+
     pub(super) fn hold_sound(&mut self, sound: FrozenSound<'_>, decode: impl FnOnce(&[u8], &mut DecodedBlock)) {
         self.held.note_new_block(sound.levels.input_peak);
         match sound.caught {

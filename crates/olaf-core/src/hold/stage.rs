@@ -78,7 +78,7 @@ pub(crate) struct Hold {
     pub(super) held: Held,
     pub(super) freeze: Freeze,
     pub(super) memory: Memory,
-    smear: Smear,
+    pub(super) smear: Smear,
     /// Every block but the held one is made here.
     spare: DecodedBlock,
     overlap: Overlap,

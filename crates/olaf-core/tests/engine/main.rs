@@ -4,6 +4,7 @@ mod audition;
 mod bandwidth;
 mod bitrate;
 mod codec;
+mod comeback;
 mod cosine;
 mod files;
 mod follow;

@@ -46,6 +46,7 @@ pub const SCENES: &[Scene] = &[
     Scene { law: Law::NoClicks, name: "a loop", suits: is_tonal, play: transport::seamless_loop },
     Scene { law: Law::NoClicks, name: "changes of preset", suits: is_chord, play: changes::of_preset },
     Scene { law: Law::NoClicks, name: "changes of a control", suits: is_chord, play: changes::of_each_control },
+    Scene { law: Law::NoClicks, name: "back to a frozen sound", suits: is_chord, play: changes::to_a_frozen_sound },
     Scene { law: Law::NoClicks, name: "a held bass", suits: is_bass, play: passages::held_bass },
     Scene { law: Law::NoPumping, name: "a build-up and drop", suits: is_wide, play: passages::build_up_and_drop },
     Scene { law: Law::NoPumping, name: "verse and chorus", suits: is_wide, play: passages::verse_and_chorus },

@@ -53,6 +53,8 @@ pub(super) struct Smear {
     /// The frame of the memory at which the wash's source ends.
     made_at: Option<usize>,
     gains: Gains,
+    /// Whether the next hop starts with the gains that it would otherwise fade to.
+    is_hurried: bool,
     /// The wash, with the recording laid over it.
     smeared: Vec<Aligned<f32>>,
 }
@@ -64,6 +66,7 @@ impl Smear {
             wash: Wash::new(format, memory::source_frames(format)),
             made_at: None,
             gains: Gains::PLAIN,
+            is_hurried: false,
             smeared: format.aligned_blocks(),
         }
     }
@@ -71,6 +74,10 @@ impl Smear {
     pub fn restart(&mut self) {
         self.made_at = None;
         self.gains = Gains::PLAIN;
+    }
+
+    pub fn hurry(&mut self) {
+        self.is_hurried = true;
     }
 
     pub fn is_heard(&self) -> bool {
@@ -97,6 +104,9 @@ impl Smear {
             }
             Some(loop_power) => self.prepare_wash(loop_power, memory, recording, config),
         };
+        if std::mem::take(&mut self.is_hurried) {
+            self.gains = target;
+        }
         if self.is_heard() || target.smeared > 0.0 {
             self.play_wash(frames_before_wash..frames, target, config.seed);
             if let Some(recording) = recording {
