@@ -80,14 +80,16 @@ impl FrozenSlot {
         if self.is_pending.load(Relaxed)
             && let Ok(sound) = self.sound.try_lock()
         {
-            self.is_refused.store(!engine.restore_frozen_sound(sound.playable()), Relaxed);
+            self.is_refused.store(!engine.fade_to_frozen_sound(sound.playable()), Relaxed);
             self.is_pending.store(false, Relaxed);
         }
     }
 
-    /// For the audio thread, after each buffer.
-    pub fn take_from(&self, engine: &Engine, is_freeze_on: bool) {
+    /// For the audio thread, after each buffer. `is_freeze_on` is called under the lock, so that it is never older
+    /// than a sound that has just been loaded.
+    pub fn take_from(&self, engine: &Engine, is_freeze_on: impl FnOnce() -> bool) {
         let Ok(mut sound) = self.sound.try_lock() else { return };
+        let is_freeze_on = is_freeze_on();
         let caught = engine.frozen_sound();
         // What has been loaded waits for the next buffer, unless Freeze has been turned off since.
         if self.is_pending.load(Relaxed) && is_freeze_on {

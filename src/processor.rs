@@ -121,7 +121,7 @@ impl Processor {
         if let ([mono], [right]) = (coded, others) {
             right.copy_from_slice(mono);
         }
-        // The parameter may be newer than `settings`, if a state has been loaded meanwhile.
-        params.frozen.take_from(engine, is_freeze_on || params.value(Setting::Freeze) != 0.0);
+        // The parameter may be newer than `settings`, if a state or a sound has been loaded meanwhile.
+        params.frozen.take_from(engine, || is_freeze_on || params.value(Setting::Freeze) != 0.0);
     }
 }
