@@ -133,6 +133,11 @@ impl OlafParams {
         Setting::ALL.iter().fold(Settings::default(), |settings, &setting| settings.with(setting, self.value(setting)))
     }
 
+    /// The sound that Freeze holds, as the state has it.
+    pub(crate) fn frozen_text(&self) -> Option<String> {
+        if self.value(Setting::Freeze) == 0.0 { None } else { self.frozen.text() }
+    }
+
     /// The Latency and the Generations that the parameters ask for.
     pub(crate) fn wanted_latency(&self) -> Grant {
         Grant::of(|setting| self.value(setting))
@@ -218,7 +223,7 @@ unsafe impl Params for OlafParams {
         let mut fields = Fields::new();
         self.window_size.write_fields(&mut fields);
         locked(&self.editor_state).write_fields(&mut fields);
-        if let Some(text) = self.frozen.text().filter(|_| self.value(Setting::Freeze) != 0.0) {
+        if let Some(text) = self.frozen_text() {
             fields.insert(FROZEN_FIELD.to_owned(), text);
         }
         fields

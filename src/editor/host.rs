@@ -4,9 +4,9 @@ use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 
 use nice_plug::context::gui::GuiContext;
-use olaf_core::Setting;
 use olaf_core::inspect::{Report, Request};
-use olaf_editor::{Edit, EditorState, Host, Parameters, PresetStore, Wording};
+use olaf_core::{Setting, Settings};
+use olaf_editor::{Edit, EditorState, FrozenSound, Host, Parameters, PresetStore, Wording};
 use olaf_taps::Listener;
 
 use super::preset_folder::PresetFolder;
@@ -49,6 +49,22 @@ impl Host for PluginHost {
             Edit::Set(setting, value) => self.params.set(setting, value, &setter),
             Edit::End(setting) => self.params.end(setting, &setter),
         }
+    }
+
+    fn frozen_sound(&self) -> Option<FrozenSound> {
+        self.params.frozen_text().map(FrozenSound::from)
+    }
+
+    /// A CLAP's edits take effect only after the next buffer, which would find Freeze off and drop the sound. So the
+    /// settings go ahead of them here, as those of a loaded state do.
+    fn restore_frozen_sound(&mut self, sound: &FrozenSound, settings: &Settings) {
+        let in_force = self.params.settings();
+        for &setting in Setting::ALL {
+            if settings.get(setting) != in_force.get(setting) && !setting.changes_latency() {
+                self.params.store_value(setting, settings.get(setting));
+            }
+        }
+        self.params.frozen.load(Some(sound));
     }
 
     /// The lock is not kept, because a host may save its project from within an edit.

@@ -5,6 +5,7 @@ use olaf_core::{Format, Setting, Settings};
 
 use crate::host::{Edit, Parameters, Wording};
 use crate::idle::{Idleness, Situation};
+use crate::state::FrozenSound;
 use crate::taper::Taper;
 
 /// What the user has done to one setting.
@@ -44,6 +45,8 @@ pub struct Controller {
     pub is_frozen: bool,
     /// What the host has yet to be told.
     pub edits: Vec<Edit>,
+    /// What Freeze is to hold again, after those edits.
+    pub returning_sound: Option<FrozenSound>,
 }
 
 impl Controller {
@@ -58,6 +61,7 @@ impl Controller {
             stream: Ok(None),
             is_frozen: false,
             edits: Vec::new(),
+            returning_sound: None,
         }
     }
 
@@ -183,6 +187,11 @@ impl Controller {
     pub fn restore(&mut self, values: &[(Setting, f32)]) {
         self.end_drag();
         self.tell_host(values);
+    }
+
+    /// Has Freeze, if it is on, hold `sound` in place of `held`. A sound that it holds already plays on undisturbed.
+    pub fn bring_back(&mut self, sound: Option<FrozenSound>, held: Option<&FrozenSound>) {
+        self.returning_sound = sound.filter(|sound| self.settings.is_on(Setting::Freeze) && Some(sound) != held);
     }
 
     /// All gestures begin before any ends, so that a host can undo them in one step.

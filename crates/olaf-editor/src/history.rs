@@ -9,7 +9,8 @@ use olaf_core::Setting;
 use olaf_core::inspect::Codec;
 
 use crate::controller::{Change, Controller, Gesture};
-use crate::state::Sides;
+use crate::host::Host;
+use crate::state::{FrozenSound, Sides};
 
 const MOST_STEPS: usize = 500;
 /// Turns of the wheel and presses of an arrow key are one step, until they pause for this long.
@@ -25,6 +26,8 @@ struct Step {
     changes: Vec<Change>,
     /// The preset and A/B before it and after it, if it changed them.
     sides: Option<Box<(Sides, Sides)>>,
+    /// What Freeze held when the step was last made, undone or redone. Going the other way brings it back.
+    left_sound: Option<FrozenSound>,
 }
 
 #[derive(Default)]
@@ -40,6 +43,13 @@ pub struct History {
 }
 
 impl Step {
+    /// The frozen sound that is lost by going through this step now, either way.
+    fn sound_to_leave(&self, host: &dyn Host) -> Option<FrozenSound> {
+        let turns_freeze = self.changes.iter().any(|change| change.setting == Setting::Freeze);
+        let switches_side = self.sides.as_deref().is_some_and(|(before, after)| before.is_on_b != after.is_on_b);
+        if turns_freeze || switches_side { host.frozen_sound() } else { None }
+    }
+
     /// It completes "Undo" and "Redo".
     fn name(&self) -> String {
         let chooses_codec = |change: &Change| Codec::SETTINGS.contains(&change.setting);
@@ -62,8 +72,8 @@ impl History {
         }
     }
 
-    /// Ends a frame, with what the user has finished in it and the sides as they now are.
-    pub fn record(&mut self, gesture: Gesture, sides: &Sides, now: f64) {
+    /// Ends a frame, with what the user has finished in it and the sides as they now are. The host has yet to be told.
+    pub fn record(&mut self, gesture: Gesture, sides: &Sides, now: f64, host: &dyn Host) {
         let before = std::mem::replace(&mut self.sides, sides.clone());
         // Bypass is for listening, and saving a preset only gives the same sound a name.
         let changes_sound = gesture.changes.iter().any(|change| change.setting != Setting::Bypass);
@@ -87,7 +97,9 @@ impl History {
             self.done.pop_front();
         }
         let sides = (before != *sides).then(|| Box::new((before, sides.clone())));
-        self.done.push_back(Step { changes: gesture.changes, sides });
+        let mut step = Step { changes: gesture.changes, sides, left_sound: None };
+        step.left_sound = step.sound_to_leave(host);
+        self.done.push_back(step);
     }
 
     /// The name of the step that lies in this direction, if there is one.
@@ -98,11 +110,14 @@ impl History {
         }
     }
 
-    pub fn go(&mut self, direction: Direction, controller: &mut Controller, sides: &mut Sides) {
+    pub fn go(&mut self, direction: Direction, controller: &mut Controller, sides: &mut Sides, host: &dyn Host) {
         let is_undo = direction == Direction::Undo;
-        let Some(step) = (if is_undo { self.done.pop_back() } else { self.undone.pop() }) else { return };
+        let Some(mut step) = (if is_undo { self.done.pop_back() } else { self.undone.pop() }) else { return };
         let value = |change: &Change| (change.setting, if is_undo { change.before } else { change.after });
         controller.restore(&step.changes.iter().map(value).collect::<Vec<_>>());
+        let returning_sound = step.left_sound.take();
+        step.left_sound = step.sound_to_leave(host);
+        controller.bring_back(returning_sound, step.left_sound.as_ref());
         if let Some((before, after)) = step.sides.as_deref() {
             sides.clone_from(if is_undo { before } else { after });
             self.sides.clone_from(sides);

@@ -3,7 +3,7 @@
 use olaf_core::inspect::{Report, Request};
 use olaf_core::{Format, Preset, Setting, Settings};
 
-use crate::state::EditorState;
+use crate::state::{EditorState, FrozenSound};
 
 /// The editor calls its host only from within its own methods, and never waits for an answer from the engine.
 pub trait Host {
@@ -12,6 +12,13 @@ pub trait Host {
 
     /// Changes a setting.
     fn edit(&mut self, edit: Edit);
+
+    /// The sound that Freeze holds, if it is on and has caught one. It is asked for only when the user leaves it.
+    fn frozen_sound(&self) -> Option<FrozenSound>;
+
+    /// Has Freeze hold an earlier sound again. It follows the edits that lead to `settings`, which have Freeze on, and
+    /// it is to be heard together with them.
+    fn restore_frozen_sound(&mut self, sound: &FrozenSound, settings: &Settings);
 
     /// What the editor last gave to [`Self::save_state`], or what a project has brought since.
     fn state(&self) -> EditorState;

@@ -51,7 +51,7 @@ use levels::HeldPeaks;
 use monitor::{Activity, Monitor};
 use panels::Groups;
 use presets::Presets;
-pub use state::{EditorState, Fields};
+pub use state::{EditorState, Fields, FrozenSound};
 use status::StatusLine;
 pub use theme::DIM as DIM_TEXT;
 use views::Views;
@@ -122,9 +122,9 @@ impl Editor {
         self.take_in(ui, &state, host);
 
         let clicks = self.draw(ui, zoom, &mut state, host);
-        self.history.record(self.controller.take_gesture(), &state.sides, now);
+        self.history.record(self.controller.take_gesture(), &state.sides, now, host);
         if let Some(direction) = clicks.history {
-            self.history.go(direction, &mut self.controller, &mut state.sides);
+            self.history.go(direction, &mut self.controller, &mut state.sides, host);
         }
         self.tell(host);
         if state != saved_state {
@@ -148,7 +148,7 @@ impl Editor {
     pub fn close(&mut self, host: &mut dyn Host) -> Handover {
         self.controller.end_drag();
         self.history.follow_host(&host.state().sides);
-        self.history.record(self.controller.take_gesture(), &host.state().sides, 0.0);
+        self.history.record(self.controller.take_gesture(), &host.state().sides, 0.0, host);
         self.hide(host);
         Handover { peaks: self.monitor.levels.peaks, history: std::mem::take(&mut self.history) }
     }
@@ -170,6 +170,9 @@ impl Editor {
     fn tell(&mut self, host: &mut dyn Host) {
         self.monitor.set_audition(self.test.audition(), self.test.other_side());
         self.controller.edits.drain(..).for_each(|edit| host.edit(edit));
+        if let Some(sound) = self.controller.returning_sound.take() {
+            host.restore_frozen_sound(&sound, &self.controller.settings);
+        }
         self.monitor.requests.drain(..).for_each(|request| host.send(request));
     }
 
@@ -178,7 +181,7 @@ impl Editor {
         let page = Page::new(*size, &self.groups.sizes());
         let controller = &mut self.controller;
         canvas.fill(Rect::from_min_size(Default::default(), *size), 0.0, theme::BACKGROUND);
-        let clicks = header::show(canvas, &page, &self.history, &mut self.presets, host.presets(), controller, state);
+        let clicks = header::show(canvas, &page, &self.history, &mut self.presets, host, controller, state);
 
         let is_blind = self.test.is_running();
         let advice = advice::advice(controller, self.monitor.shown(), is_blind);

@@ -2,10 +2,14 @@
 //! field that is missing or damaged has its default.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use olaf_core::{Preset, Setting, Settings};
 
 pub type Fields = BTreeMap<String, String>;
+
+/// A sound that Freeze has held, as the text that its host saves. The editor only keeps it, and hands it back.
+pub type FrozenSound = Arc<str>;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Tab {
@@ -42,6 +46,7 @@ pub enum View {
 pub struct OtherSide {
     pub settings: Settings,
     pub preset: Option<Preset>,
+    pub frozen_sound: Option<FrozenSound>,
 }
 
 /// What belongs to the sound beside its settings, and so is undone with them.
@@ -76,6 +81,7 @@ impl EditorState {
     const SIDE: &str = "side";
     const OTHER_SETTINGS: &str = "other-settings";
     const OTHER_PRESET: &str = "other-preset";
+    const OTHER_FROZEN: &str = "other-frozen";
 
     /// Whether the lock keeps this setting as it is when a preset is chosen.
     pub fn locks(&self, setting: Setting) -> bool {
@@ -92,6 +98,7 @@ impl EditorState {
             (Self::SIDE, Some(if self.sides.is_on_b { "b" } else { "a" }.to_owned())),
             (Self::OTHER_SETTINGS, other.map(|other| Preset::new("", other.settings).to_string())),
             (Self::OTHER_PRESET, other.and_then(|other| other.preset.as_ref()).map(Preset::to_string)),
+            (Self::OTHER_FROZEN, other.and_then(|other| other.frozen_sound.as_deref()).map(str::to_owned)),
         ];
         fields.extend(texts.into_iter().filter_map(|(name, text)| Some((name.to_owned(), text?))));
     }
@@ -100,7 +107,11 @@ impl EditorState {
     pub fn from_fields(fields: &Fields) -> Self {
         let text = |name: &str| fields.get(name).map(String::as_str);
         let preset = |name: &str| Preset::parse(text(name)?.as_bytes()).ok();
-        let other_side = |other: Preset| OtherSide { settings: other.settings, preset: preset(Self::OTHER_PRESET) };
+        let other_side = |other: Preset| OtherSide {
+            settings: other.settings,
+            preset: preset(Self::OTHER_PRESET),
+            frozen_sound: text(Self::OTHER_FROZEN).map(FrozenSound::from),
+        };
         Self {
             tab: Tab::ALL.into_iter().find(|tab| text(Self::TAB) == Some(tab.id())).unwrap_or_default(),
             view: if text(Self::VIEW) == Some("simple") { View::Simple } else { View::All },

@@ -10,7 +10,7 @@ use super::buttons;
 use super::canvas::Canvas;
 use super::controller::Controller;
 use super::history::{Direction, History};
-use super::host::PresetStore;
+use super::host::Host;
 use super::layout::{BUTTON_GAP, Cut, Page, band, columns};
 use super::presets::{self, Presets};
 use super::state::EditorState;
@@ -32,7 +32,7 @@ pub fn show(
     page: &Page,
     history: &History,
     presets: &mut Presets,
-    store: &mut dyn PresetStore,
+    host: &mut dyn Host,
     controller: &mut Controller,
     state: &mut EditorState,
 ) -> Clicks {
@@ -40,9 +40,10 @@ pub fn show(
     let window_size = logo::show(canvas, area.cut_left(LOGO_WIDTH));
     let history = history_buttons(canvas, band(area.cut_left(HISTORY_WIDTH), BUTTON_HEIGHT), history);
     area.cut_left(PART_GAP);
-    presets.show(canvas, band(area.cut_left(presets::WIDTH), BUTTON_HEIGHT), page.browser, store, controller, state);
+    let presets_area = band(area.cut_left(presets::WIDTH), BUTTON_HEIGHT);
+    presets.show(canvas, presets_area, page.browser, host.presets(), controller, state);
     area.cut_left(PART_GAP);
-    compare::show(canvas, band(area.cut_left(compare::WIDTH), BUTTON_HEIGHT), controller, &mut state.sides);
+    compare::show(canvas, band(area.cut_left(compare::WIDTH), BUTTON_HEIGHT), controller, &mut state.sides, host);
     bypass_switch(canvas, band(area, BUTTON_HEIGHT + 4.0), controller);
     Clicks { history, window_size }
 }

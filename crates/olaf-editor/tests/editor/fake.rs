@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use olaf_core::inspect::{Report, Request};
 use olaf_core::{Engine, Format, Preset, Setting, Settings, Timing};
-use olaf_editor::{Edit, EditorState, Host, Parameters, PresetEntry, PresetStore, StoredPreset, Wording};
+use olaf_editor::{Edit, EditorState, FrozenSound, Host, Parameters, PresetEntry, PresetStore, StoredPreset, Wording};
 use olaf_taps::{Listener, Taps};
 
 pub const RATE: u32 = 48_000;
@@ -101,6 +101,18 @@ impl Host for Fake {
             }
             Edit::End(_) => 'e',
         });
+    }
+
+    /// The text has a character for each byte.
+    fn frozen_sound(&self) -> Option<FrozenSound> {
+        let bytes = self.engine.frozen_sound().filter(|_| self.parameters.settings.is_on(Setting::Freeze))?;
+        Some(bytes.iter().copied().map(char::from).collect::<String>().into())
+    }
+
+    fn restore_frozen_sound(&mut self, sound: &FrozenSound, settings: &Settings) {
+        assert!(*settings == self.parameters.settings && settings.is_on(Setting::Freeze));
+        let bytes: Vec<_> = sound.chars().map(|character| character as u8).collect();
+        assert!(self.engine.fade_to_frozen_sound(&bytes));
     }
 
     fn state(&self) -> EditorState {

@@ -3,8 +3,9 @@
 use anyhow::{Context, Result};
 use olaf_core::{Preset, Setting, Settings};
 use olaf_host::{Edit, Key};
+use olaf_signals as signals;
 
-use super::desk::{Desk, Track};
+use super::desk::{Desk, RATE, Track};
 use crate::checks::Checks;
 
 // Places in a window of the usual size.
@@ -70,6 +71,32 @@ pub fn browsing(desk: &Desk, checks: &mut Checks) -> Result<()> {
     checks.expect(has_closed && desk.keys_received()? == 0, "Escape closes it, and the host gets no key".to_owned());
     track.act(&[CLICK_UNDO])?;
     checks.expect(track.plugin.settings()? == Settings::default(), "Undo takes the preset back".to_owned());
+    track.plugin.close_editor()?;
+    desk.remove_track(track).map(drop)
+}
+
+/// The sound that Freeze holds, as it is in the saved state.
+fn frozen_sound(track: &mut Track) -> Result<Option<String>> {
+    let state: serde_json::Value = serde_json::from_slice(&track.plugin.save_state()?)?;
+    Ok(state["fields"]["frozen"].as_str().map(str::to_owned))
+}
+
+pub fn undoing_a_frozen_sound(desk: &Desk, checks: &mut Checks) -> Result<()> {
+    let mut track = desk.add_track()?;
+    track.plugin.set(Setting::Freeze, 1.0)?;
+    track.plugin.process(&signals::tone(2, RATE as usize, 0.01, 0.3), || 512)?;
+    let caught = frozen_sound(&mut track)?.context("Freeze has caught nothing")?;
+    desk.play(&mut track, Vec::new());
+    track.open(None)?;
+    desk.wait_for_drawing(&mut track)?;
+    track.act(&[CLICK_NEXT_PRESET])?;
+    let was_let_go = track.wait_until(|track| Ok(frozen_sound(track)?.is_none()))?;
+    track.act(&[CLICK_UNDO])?;
+    track.stop()?;
+    // The state then has what the engine holds.
+    track.plugin.process(&signals::music(RATE, RATE as usize), || 512)?;
+    let is_back = frozen_sound(&mut track)? == Some(caught);
+    checks.expect(was_let_go && is_back, "Undo brings back the frozen sound that a preset ended".to_owned());
     track.plugin.close_editor()?;
     desk.remove_track(track).map(drop)
 }

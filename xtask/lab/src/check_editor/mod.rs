@@ -25,6 +25,7 @@ pub fn run(rounds: usize) -> Result<()> {
         sizes::orders(&desk, &mut checks)?;
         input::keys(&desk, &mut checks)?;
         input::browsing(&desk, &mut checks)?;
+        input::undoing_a_frozen_sound(&desk, &mut checks)?;
         if api == Api::Vst3 {
             input::offered_keys(&desk, &mut checks)?;
         }

@@ -1,5 +1,7 @@
 //! The plugin as its editor's host: parameters, state, preset files and audio. The editor's own tests are in its crate.
 
+mod frozen;
+
 use std::sync::{Arc, Mutex};
 
 use egui_kittest::Harness;
@@ -13,10 +15,21 @@ use tempfile::TempDir;
 
 const RATE: u32 = 48_000;
 
-/// Applies changes at once, and notes each call as a letter: begin, set, end.
+/// Applies changes, and notes each call as a letter: begin, set, end.
 #[derive(Default)]
 struct Host {
     calls: Mutex<String>,
+    /// While there is a list, changes wait in it until a buffer has been played, as a CLAP's do.
+    waiting: Mutex<Option<Vec<(ParamPtr, f32)>>>,
+}
+
+impl Host {
+    fn apply_waiting_changes(&self) {
+        for (param, normalized) in self.waiting.lock().unwrap().iter_mut().flat_map(std::mem::take) {
+            // SAFETY: the editor passes pointers into parameters that it keeps alive.
+            unsafe { param._internal_set_normalized_value(normalized) };
+        }
+    }
 }
 
 impl GuiContextInner for Host {
@@ -30,6 +43,9 @@ impl GuiContextInner for Host {
 
     unsafe fn raw_set_parameter_normalized(&self, param: ParamPtr, normalized: f32) {
         self.calls.lock().unwrap().push('s');
+        if let Some(waiting) = &mut *self.waiting.lock().unwrap() {
+            return waiting.push((param, normalized));
+        }
         // SAFETY: the editor passes pointers into parameters that it keeps alive.
         unsafe { param._internal_set_normalized_value(normalized) };
     }
@@ -203,9 +219,9 @@ fn escape_closes_the_browser_of_files() {
 #[test]
 fn a_project_of_an_earlier_release_opens_with_all_controls_and_one_of_this_release_as_it_was() {
     let projects = [
-        (include_str!("golden/state-v1.json"), false),
-        (include_str!("golden/state-v2.json"), false),
-        (include_str!("golden/state-v3-simple.json"), true),
+        (include_str!("../golden/state-v1.json"), false),
+        (include_str!("../golden/state-v2.json"), false),
+        (include_str!("../golden/state-v3-simple.json"), true),
     ];
     for (project, is_simple_and_locked) in projects {
         let mut rig = Rig::new();
