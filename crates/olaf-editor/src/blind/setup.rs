@@ -103,7 +103,7 @@ impl Setup {
         if self.settings.is_on(Setting::Bypass) {
             Some("The lossless bypass leaves no difference to hear. Choose Lossy.".to_owned())
         } else if self.settings.is_on(Setting::Freeze) {
-            Some("Freeze holds one sound, so there is nothing to compare. Turn it off.".to_owned())
+            Some("Freeze is on, so there is nothing to compare. Turn it off.".to_owned())
         } else {
             controller.stream.err().map(|shortfall| format!("{shortfall}, so there is no codec to test."))
         }
