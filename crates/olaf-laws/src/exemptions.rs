@@ -87,6 +87,13 @@ pub const EXEMPTIONS: &[Exemption] = &[
         scenes: &["short Latency", "a mono track", "hard left"],
         codecs: Codecs::All,
     },
+    // With Freeze it plays the track less the held sound. Those two beat, and their sum can touch the limit on peaks.
+    Exemption {
+        preset: "Artifacts Only",
+        purpose: "what the codec throws away",
+        scenes: &["back to a frozen sound"],
+        codecs: Codecs::All,
+    },
     // GSM's noise does not fall with the level, so the quieter side has more than its share.
     Exemption {
         preset: "Artifacts Only",

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use super::auto_gain::{AutoGain, Hop};
-use super::comeback::Comeback;
 use super::dc_blocker::{self, DcBlocker};
 use super::delay::Delay;
 use super::dry::Dry;
@@ -37,7 +36,6 @@ pub(super) struct Effect {
     lines: Lines,
     link: Link,
     hold: Hold,
-    comeback: Comeback,
     post_filter: PostFilter,
     dc_blocker: DcBlocker,
     input_peaks: PeakHold,
@@ -65,7 +63,6 @@ impl Effect {
             link: Link::new(format, lines.max_payload_bytes()),
             lines,
             hold: Hold::new(format),
-            comeback: Comeback::new(format),
             post_filter: PostFilter::new(format, FilterEntry::Smooth),
             dc_blocker: DcBlocker::new(format),
             input_peaks: PeakHold::new(format.scaled(RECENT_FRAMES)),
@@ -102,8 +99,6 @@ impl Effect {
         self.stutter.restart();
         self.dry.restart();
         self.idle.wake();
-        self.comeback.skip_fade();
-        self.load_waiting_sound();
         self.resume_frozen();
     }
 
@@ -116,12 +111,11 @@ impl Effect {
     }
 
     pub fn frozen_sound(&self) -> Option<&[u8]> {
-        self.comeback.waiting_sound().or(self.hold.frozen_sound())
+        self.hold.frozen_sound()
     }
 
     /// Returns whether the bytes are a sound that can be held. If not, none is.
     pub fn restore_frozen_sound(&mut self, bytes: &[u8]) -> bool {
-        self.comeback.stop_waiting();
         match FrozenSound::read(bytes, self.format) {
             Some(sound) if sound.format == self.format => self.hold.load_frozen_sound(bytes),
             Some(sound) => self.hold.load_frozen_sound(&hold::fitted(sound, self.format).unwrap_or_default()),
@@ -131,28 +125,17 @@ impl Effect {
         self.frozen_sound().is_some()
     }
 
-    /// Returns false, and does nothing, if there is nothing to fade out or the bytes are no sound of this format.
-    pub fn fade_to_frozen_sound(&mut self, bytes: &[u8]) -> bool {
-        let is_playing = self.ready.end > 0 && !self.is_silent();
-        let can_fade =
-            is_playing && FrozenSound::read(bytes, self.format).is_some_and(|sound| sound.format == self.format);
-        if can_fade {
-            self.comeback.start(bytes);
-        }
-        can_fade
+    /// Starts anew at `position`, with a frozen sound that goes on as it was left.
+    pub fn go_on_with(&mut self, bytes: &[u8], position: u64) {
+        self.hold.load_frozen_sound(bytes);
+        self.restart();
+        self.hold.skip_to_wash();
+        self.ready = position..position;
+        self.heard_until = position;
     }
 
     pub fn unfreeze(&mut self) {
-        self.comeback.stop_waiting();
         self.hold.unfreeze();
-    }
-
-    /// Returns whether a sound was waiting for its fade.
-    fn load_waiting_sound(&mut self) -> bool {
-        let Some(bytes) = self.comeback.waiting_sound() else { return false };
-        self.hold.load_frozen_sound(bytes);
-        self.comeback.stop_waiting();
-        true
     }
 
     fn resume_frozen(&mut self) {
@@ -182,10 +165,6 @@ impl Effect {
         }
         let steady_for = self.stutter.prepare(song, position, delay, config);
         if position >= self.ready.end {
-            if self.comeback.has_faded_out() && self.load_waiting_sound() {
-                self.resume_frozen();
-                self.hold.skip_to_wash();
-            }
             let song_frame = song.frame_at(position);
             let is_idle = self.is_idle(delay, config);
             let counted = is_idle.then(|| self.count_idle_block(position, song_frame, config, metering, observe));
@@ -221,7 +200,7 @@ impl Effect {
         let frames = (self.ready.end - self.ready.start) as usize;
         self.idle.is_idle_after(&self.wet, frames, config, || {
             let are_filters_idle = self.post_filter.is_idle() && self.dc_blocker.is_idle();
-            are_filters_idle && self.hold.is_idle() && self.comeback.is_idle() && self.auto_gain.is_idle()
+            are_filters_idle && self.hold.is_idle() && self.auto_gain.is_idle()
         })
     }
 
@@ -275,8 +254,7 @@ impl Effect {
             self.dc_blocker.expect_cut();
         }
         let arrival = self.link.transmit(sent.line, sent.plan, &config.link);
-        let hold_config = self.comeback.config_for_hop(&config.hold);
-        let played = self.hold.play(&mut sent.delivery(arrival, config), &hold_config, &mut self.wet);
+        let played = self.hold.play(&mut sent.delivery(arrival, config), &config.hold, &mut self.wet);
         self.post_filter.filter(&mut self.wet[..], played.limit, |wet, channel, frame| &mut wet[channel][frame]);
         self.dc_blocker.choose_corner(config.codec.standard.is_some());
         self.dc_blocker.process(&mut self.wet, frames, played.cuts_sound, sent.input.peak == 0.0);
@@ -304,7 +282,6 @@ impl Effect {
         let is_typical = has_arrived && sent.input.peak <= LOSSY_CEILING;
         let hop = Hop { dry, wet: &mut self.wet, frames, is_typical, is_transition: sent.plan.tapered_frames > 0 };
         self.auto_gain.apply(hop, self.peak_limit, config);
-        self.comeback.fade(&mut self.wet, frames);
         self.hold.save_frozen_sound(self.auto_gain.target());
         frames
     }

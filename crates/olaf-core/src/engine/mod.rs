@@ -15,6 +15,7 @@ mod delay;
 mod depth_vote;
 mod dry;
 mod effect;
+mod frozen;
 mod generations;
 mod idle;
 mod leveller;
@@ -38,12 +39,12 @@ pub use tally::{Meter, Tally};
 
 use std::ops::Range;
 
-use crate::hold::{self, FrozenSound};
 use crate::line::LineKind;
 use crate::lossy::LINES;
 use crate::{Format, Setting, Settings};
 use audition::Switch;
 use bypass::Bypass;
+use comeback::Comeback;
 use delay::Delay;
 use effect::Effect;
 use generations::Timeline;
@@ -79,6 +80,7 @@ pub struct Engine {
     mixer: Mixer,
     audition: Option<Audition>,
     switch: Switch,
+    comeback: Comeback,
     metering: Metering,
 }
 
@@ -109,6 +111,7 @@ impl Engine {
             mixer: Mixer::new(format),
             audition: None,
             switch: Switch::new(format),
+            comeback: Comeback::new(format),
             metering: Metering::new(format),
         }
     }
@@ -242,6 +245,7 @@ impl Engine {
 
     /// Forgets the stream so far. Only the count of mismatches stays, so that none goes unseen.
     pub fn reset(&mut self) {
+        self.comeback.take_sound();
         self.effect.unfreeze();
         self.reset_but_stay_frozen();
     }
@@ -253,51 +257,13 @@ impl Engine {
         self.effect.earlier_passes.iter_mut().for_each(|passes| passes.reset(granted.pass_latency(self.format)));
         self.song.reset();
         self.metering.reset();
+        if let Some(bytes) = self.comeback.take_sound() {
+            self.effect.restore_frozen_sound(bytes);
+        }
+        self.comeback.skip_fade();
         self.effect.reset();
         self.bypass.reset();
         self.switch.end_at_once();
-    }
-
-    /// The sound that Freeze holds, to save with a project. It has at most [`Self::max_frozen_bytes`].
-    pub fn frozen_sound(&self) -> Option<&[u8]> {
-        self.effect.frozen_sound()
-    }
-
-    /// Room enough for any [`Self::frozen_sound`].
-    pub fn max_frozen_bytes(&self) -> usize {
-        hold::max_frozen_bytes(self.format)
-    }
-
-    /// Holds a saved sound again, for as long as the settings have Freeze on. Returns false if the bytes are damaged,
-    /// or are for other channels; Freeze then catches a new sound.
-    ///
-    /// A sound that was saved at another sample rate is converted, so that it stays in tune. That allocates.
-    pub fn restore_frozen_sound(&mut self, bytes: &[u8]) -> bool {
-        let is_restored = self.effect.restore_frozen_sound(bytes);
-        if is_restored {
-            // Settings from before it, with Freeze off, would drop it again.
-            self.schedule.hurry();
-        }
-        is_restored
-    }
-
-    /// The same for an engine that may be playing, where it adds no click: what is heard fades out first. Not part of
-    /// the stable API.
-    #[doc(hidden)]
-    pub fn fade_to_frozen_sound(&mut self, bytes: &[u8]) -> bool {
-        let is_fading = self.effect.fade_to_frozen_sound(bytes);
-        if is_fading {
-            self.schedule.hurry();
-        }
-        is_fading || self.restore_frozen_sound(bytes)
-    }
-
-    /// Does the conversion to another sample rate ahead of time, so that an audio thread need not. `None` if there is none to do.
-    /// Not part of the stable API.
-    #[doc(hidden)]
-    pub fn convert_frozen_sound(bytes: &[u8], format: Format) -> Option<Vec<u8>> {
-        let sound = FrozenSound::read(bytes, format).filter(|sound| sound.format != format)?;
-        Some(hold::fitted(sound, format).unwrap_or_default())
     }
 
     /// Replaces each channel's samples with the output, as far as the shortest channel goes.
@@ -362,9 +328,11 @@ impl Engine {
         let mut next_line_in = usize::MAX;
         if let Some(position) = position {
             self.song.advance_to(position);
+            self.take_up_waiting_sound(position);
             next_line_in = self.bring_changes_to_their_line(position);
         }
         let (mut config, unchanged_for) = self.schedule.in_force(self.delay.taken());
+        let unchanged_for = unchanged_for.min(self.comeback.prepare(&mut config));
         let unchanged_for = unchanged_for.min(next_line_in).min(self.switch.prepare(&mut config));
         let config = &config;
         let is_unheard = position.is_none_or(|position| position == 0);
@@ -414,9 +382,11 @@ impl Engine {
                     out.copy_from_slice(&other[stretch.clone()]);
                 }
                 self.switch.fade(out);
+                self.comeback.fade(out);
             }
         }
         self.switch.advance(count);
+        self.comeback.advance(count);
         self.mixer.advance(count);
         count
     }

@@ -73,6 +73,11 @@ impl Schedule {
         line::configure(&self.lines, settings, self.format, self.channel_mask)
     }
 
+    /// What [`Self::in_force`] last returned.
+    pub fn last_config(&self) -> Config {
+        self.config
+    }
+
     pub fn lines(&self) -> &[LineKind] {
         &self.lines
     }

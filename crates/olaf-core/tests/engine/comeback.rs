@@ -28,7 +28,7 @@ fn silence() -> Audio {
 }
 
 #[test]
-fn it_takes_over_within_a_tenth_of_a_second_with_no_gap_and_the_same_in_any_buffers() {
+fn it_takes_over_within_a_fiftieth_of_a_second_with_no_gap_and_the_same_in_any_buffers() {
     for before in ["", FROZEN, "block-size=2048 overlap=0", "latency=128 freeze=on", "codec=gsm", "bypass=on"] {
         let input = signals::tone(1, SECOND, 0.05, 0.3);
         let [whole, in_pieces] = [1, 1000].map(|buffers| {
@@ -38,8 +38,26 @@ fn it_takes_over_within_a_tenth_of_a_second_with_no_gap_and_the_same_in_any_buff
             output
         });
         assert!(whole == in_pieces && muted_share(&whole) == 0.0, "{before}");
-        let soon = signals::cut(&whole, SECOND / 10..SECOND / 5);
+        let soon = signals::cut(&whole, SECOND / 50..SECOND / 5);
         assert!(band_db(&soon, RATE, 480.0) > band_db(&soon, RATE, 2400.0) + 30.0, "{before}");
+    }
+}
+
+#[test]
+fn neither_sound_is_heard_with_the_others_output_or_listen() {
+    // Both catches play at about -30 dBFS, and the difference at far less.
+    let loud_catch = (0.3, "threshold=off freeze=on output=-20");
+    let quiet_catch = (0.03, "threshold=off freeze=on");
+    let difference = (0.3, "threshold=off listen=difference");
+    for (from, to) in [(loud_catch, quiet_catch), (quiet_catch, loud_catch), (difference, quiet_catch)] {
+        let [mut engine, other] = [from, to].map(|(amplitude, settings)| {
+            let mut engine = mono(RATE);
+            play(&mut engine, &signals::tone(1, SECOND / 2, 0.01, amplitude), &[settings]);
+            engine
+        });
+        assert!(engine.fade_to_frozen_sound(other.frozen_sound().unwrap()));
+        let peak = signals::peak(&play(&mut engine, &signals::tone(1, SECOND / 2, 0.01, from.0), &[to.1]));
+        assert!((0.027..0.033).contains(&peak), "{peak} from {from:?} to {to:?}");
     }
 }
 
@@ -52,7 +70,7 @@ fn after_a_reset_and_on_a_new_engine_it_plays_as_in_a_reopened_project() {
     let mut new = mono(RATE);
     assert!(new.fade_to_frozen_sound(&saved_tone()));
     assert!(play(&mut new, &silence(), &[FROZEN]) == expected);
-    for played_frames in [0, 500, 1000, 1500, 2000] {
+    for played_frames in [0, 100, 240, 300, 2000] {
         let mut engine = about_to_fade("");
         play(&mut engine, &[vec![0.1; played_frames]], &[FROZEN]);
         engine.reset_but_stay_frozen();
