@@ -6,7 +6,7 @@ use super::looper::{Looper, MATCHED_FRAMES};
 use super::memory::Memory;
 use crate::Format;
 use crate::band_limit::BandLimit;
-use crate::fixed_point::{to_fixed, to_float};
+use crate::fixed_point::{Ceiling, to_fixed, to_float};
 use crate::level::{ENDED_SHARE, gain_of_db, integer_peak, sanitized};
 use crate::line::{DecodedBlock, InputBlock, Span};
 use crate::simd::lane_sum;
@@ -62,6 +62,17 @@ impl Held {
         self.music_peak *= gain_of_db(-forgetting_db_per_frame * input.span.hop() as f32);
         self.follow_music(input);
         self.note_new_block(input.peak);
+    }
+
+    /// To be called when Freeze has recorded the packet of `input`. That is played under the held block's limits, so
+    /// they make room for it.
+    pub fn note_recorded(&mut self, input: InputBlock<'_>) {
+        self.input_peak = self.input_peak.max(input.peak);
+        if let Some(limit) = &mut self.block.band_limit
+            && input.peak > to_float(limit.ceiling.magnitude())
+        {
+            limit.ceiling = Ceiling::above(input.peak);
+        }
     }
 
     /// Lets go of the block if the music is over. However many packets are lost, a track that has stopped falls silent.

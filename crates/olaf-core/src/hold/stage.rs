@@ -180,7 +180,7 @@ impl Hold {
         let Some(recording) = &mut self.freeze.recording else { return Intake::Ignored };
         let has_sound_ended = delivery.input.peak < ENDED_SHARE * self.held.input_peak;
         recording.add(&self.spare, has_sound_ended, &mut self.memory);
-        self.held.input_peak = self.held.input_peak.max(delivery.input.peak);
+        self.held.note_recorded(delivery.input);
 
         let hop = delivery.input.span.hop();
         if let Some(span) = recording.take_ready_loop(hop, &self.memory) {

@@ -129,3 +129,19 @@ fn a_pad_has_the_level_of_its_chord_wherever_in_a_block_that_starts() {
         assert!(change_db.abs() < 5.0, "{change_db} dB after {wait} frames");
     }
 }
+
+#[test]
+fn bandwidth_does_not_clip_a_note_that_swells_after_freeze_has_caught_it() {
+    let swell = |(frame, sample): (usize, f32)| sample * (0.3 + frame as f32 / 6000.0).min(1.0);
+    for transform in CODECS {
+        for amplitude in [0.1, 0.12, 0.15, 0.18] {
+            let note = signals::tone(1, SECOND, 300.0 / f64::from(RATE), amplitude).remove(0);
+            let note = [note.into_iter().enumerate().map(swell).collect()];
+            let [open, limited] = ["24000", "8000"].map(|bandwidth| {
+                render(&note, &format!("threshold=off {transform} freeze=on smear=100 bandwidth={bandwidth}")).0
+            });
+            let share = signals::peak(&limited) / signals::peak(&open);
+            assert!(share > 0.99, "{share} of the peak with {transform} at {amplitude}");
+        }
+    }
+}
