@@ -44,8 +44,8 @@ impl Engine {
         true
     }
 
-    /// Does the conversion to another sample rate ahead of time, so that an audio thread need not. `None` if there is none to do.
-    /// Not part of the stable API.
+    /// Does the conversion to another sample rate ahead of time, so that an audio thread need not. `None` if there is
+    /// none to do. Not part of the stable API.
     #[doc(hidden)]
     pub fn convert_frozen_sound(bytes: &[u8], format: Format) -> Option<Vec<u8>> {
         let sound = FrozenSound::read(bytes, format).filter(|sound| sound.format != format)?;
