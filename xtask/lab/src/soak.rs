@@ -40,7 +40,7 @@ pub fn run(minutes: u64) -> Result<()> {
                 settings = slot.1;
                 loads += 1;
                 if settings.is_on(Setting::Freeze) {
-                    twin.restore_frozen_sound(&slot.2);
+                    twin.fade_to_frozen_sound(&slot.2);
                 }
             }
             2..=40 => {
