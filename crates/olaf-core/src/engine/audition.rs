@@ -4,8 +4,8 @@
 //! Every switch fades to silence, rests, and fades in again, whether or not the source changes. The source changes only
 //! during the rest.
 
+use super::fader::Fader;
 use crate::config::{Config, Listen};
-use crate::level::smoothstep;
 use crate::{Format, Setting, Settings};
 
 const FADE_SECONDS: f32 = 0.01;
@@ -53,21 +53,18 @@ impl Audition {
 }
 
 pub(super) struct Switch {
-    fade_frames: usize,
+    fader: Fader,
     rest_frames: usize,
     wanted: Option<Audition>,
     heard: Option<Audition>,
-    /// From 0 in silence to `fade_frames` at full level.
-    level: usize,
     rest_frames_left: usize,
 }
 
 impl Switch {
     pub fn new(format: Format) -> Self {
-        let frames = |seconds: f32| (seconds * format.sample_rate() as f32) as usize;
-        let fade_frames = frames(FADE_SECONDS);
-        let rest_frames = frames(REST_SECONDS);
-        Self { fade_frames, rest_frames, wanted: None, heard: None, level: fade_frames, rest_frames_left: 0 }
+        let fader = Fader::new(format, FADE_SECONDS);
+        let rest_frames = (REST_SECONDS * format.sample_rate() as f32) as usize;
+        Self { fader, rest_frames, wanted: None, heard: None, rest_frames_left: 0 }
     }
 
     /// Returns the settings to run with. A bypass ends any test at once.
@@ -81,14 +78,17 @@ impl Switch {
 
     /// Ends any test without a fade. Returns whether there was one, or a fade from one.
     pub fn end_at_once(&mut self) -> bool {
-        let was_heard = self.wanted.is_some() || self.heard.is_some() || self.level < self.fade_frames;
-        *self = Self { wanted: None, heard: None, level: self.fade_frames, rest_frames_left: 0, ..*self };
+        let was_heard = self.wanted.is_some() || self.heard.is_some() || !self.fader.is_open();
+        self.wanted = None;
+        self.heard = None;
+        self.rest_frames_left = 0;
+        self.fader.open_at_once();
         was_heard
     }
 
     /// Changes `config` to the source that is heard, and returns the frames for which that holds.
     pub fn prepare(&mut self, config: &mut Config) -> usize {
-        if self.wanted != self.heard && self.level == 0 {
+        if self.wanted != self.heard && self.fader.frames_to_silence() == 0 {
             self.heard = self.wanted;
             self.rest_frames_left = self.rest_frames;
         }
@@ -97,7 +97,7 @@ impl Switch {
             config.mixer.wet_share = (audition.sound == Sound::Codec).into();
         }
         match self.wanted == self.heard {
-            false => self.level,
+            false => self.fader.frames_to_silence(),
             true if self.rest_frames_left > 0 => self.rest_frames_left,
             true => usize::MAX,
         }
@@ -109,23 +109,15 @@ impl Switch {
 
     /// Fades one channel of the frames that [`Self::advance`] then passes.
     pub fn fade(&self, samples: &mut [f32]) {
-        if self.wanted != self.heard || self.level < self.fade_frames {
-            for (frame, sample) in samples.iter_mut().enumerate() {
-                *sample *= smoothstep(self.level_after(frame + 1) as f32 / self.fade_frames as f32);
-            }
-        }
+        self.fader.fade(samples, self.wants_silence());
     }
 
     pub fn advance(&mut self, frames: usize) {
-        self.level = self.level_after(frames);
+        self.fader.advance(frames, self.wants_silence());
         self.rest_frames_left = self.rest_frames_left.saturating_sub(frames);
     }
 
-    fn level_after(&self, frames: usize) -> usize {
-        if self.wanted != self.heard || self.rest_frames_left > 0 {
-            self.level.saturating_sub(frames)
-        } else {
-            self.fade_frames.min(self.level + frames)
-        }
+    fn wants_silence(&self) -> bool {
+        self.wanted != self.heard || self.rest_frames_left > 0
     }
 }

@@ -4,10 +4,10 @@
 //! with the saved sound, and the output fades in. The settings change at the same moment, so that neither sound is
 //! heard at the other's level.
 
+use super::fader::Fader;
 use crate::Format;
 use crate::config::Config;
 use crate::hold;
-use crate::level::smoothstep;
 
 const FADE_SECONDS: f32 = 0.005;
 
@@ -15,16 +15,13 @@ pub(super) struct Comeback {
     sound: Vec<u8>,
     /// What the old sound is played with. There is one only while that fades out, and `sound` waits.
     old_config: Option<Config>,
-    fade_frames: usize,
-    /// From 0 in silence to `fade_frames` at full level.
-    level: usize,
+    fader: Fader,
 }
 
 impl Comeback {
     pub fn new(format: Format) -> Self {
-        let fade_frames = (FADE_SECONDS * format.sample_rate() as f32) as usize;
         let sound = Vec::with_capacity(hold::max_frozen_bytes(format));
-        Self { sound, old_config: None, fade_frames, level: fade_frames }
+        Self { sound, old_config: None, fader: Fader::new(format, FADE_SECONDS) }
     }
 
     /// `bytes` are a sound of this format, and `config` is what is being heard.
@@ -45,7 +42,7 @@ impl Comeback {
 
     /// For a stream that starts anew.
     pub fn skip_fade(&mut self) {
-        self.level = self.fade_frames;
+        self.fader.open_at_once();
     }
 
     fn is_fading_out(&self) -> bool {
@@ -53,30 +50,22 @@ impl Comeback {
     }
 
     pub fn has_faded_out(&self) -> bool {
-        self.level == 0
+        self.fader.frames_to_silence() == 0
     }
 
     /// Changes `config` to that of the sound which is heard, and returns the frames for which that holds.
     pub fn prepare(&self, config: &mut Config) -> usize {
         let Some(old_config) = self.old_config else { return usize::MAX };
         *config = old_config;
-        self.level
+        self.fader.frames_to_silence()
     }
 
     /// Fades one channel of the frames that [`Self::advance`] then passes.
     pub fn fade(&self, samples: &mut [f32]) {
-        if self.is_fading_out() || self.level < self.fade_frames {
-            for (frame, sample) in samples.iter_mut().enumerate() {
-                *sample *= smoothstep(self.level_after(frame + 1) as f32 / self.fade_frames as f32);
-            }
-        }
+        self.fader.fade(samples, self.is_fading_out());
     }
 
     pub fn advance(&mut self, frames: usize) {
-        self.level = self.level_after(frames);
-    }
-
-    fn level_after(&self, frames: usize) -> usize {
-        if self.is_fading_out() { self.level.saturating_sub(frames) } else { self.fade_frames.min(self.level + frames) }
+        self.fader.advance(frames, self.is_fading_out());
     }
 }

@@ -15,6 +15,7 @@ mod delay;
 mod depth_vote;
 mod dry;
 mod effect;
+mod fader;
 mod frozen;
 mod generations;
 mod idle;
