@@ -32,12 +32,7 @@ impl Rig {
         let rate = f64::from(format.sample_rate());
         let frames = rate as usize / 2;
         let mut audio = signals::tone(format.channels(), frames, input_hz / rate, 0.3);
-        for start in (0..frames).step_by(BUFFER_FRAMES) {
-            let end = frames.min(start + BUFFER_FRAMES);
-            let mut buffer: Vec<_> = audio.iter_mut().map(|samples| &mut samples[start..end]).collect();
-            nice_assert_no_alloc::assert_no_alloc(|| self.plugin.run(&mut buffer));
-            self.host.apply_waiting_changes();
-        }
+        self.play_in_buffers(&mut audio, BUFFER_FRAMES);
         self.harness.run_steps(2);
         let end = &audio[0][frames / 2..];
         let cycles = end.windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();

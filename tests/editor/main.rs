@@ -103,6 +103,17 @@ impl Rig {
         signals::snr_db(&signals::cut(&input, 4800..9600 - 2048), &signals::cut(&audio, 4800 + 2048..9600))
     }
 
+    /// In a debug build, an allocation by the plugin aborts.
+    fn play_in_buffers(&mut self, audio: &mut [Vec<f32>], buffer_frames: usize) {
+        let frames = audio[0].len();
+        for start in (0..frames).step_by(buffer_frames) {
+            let end = frames.min(start + buffer_frames);
+            let mut buffer: Vec<_> = audio.iter_mut().map(|samples| &mut samples[start..end]).collect();
+            nice_assert_no_alloc::assert_no_alloc(|| self.plugin.run(&mut buffer));
+            self.host.apply_waiting_changes();
+        }
+    }
+
     fn click(&mut self, label: &str) {
         self.harness.get_by_label(label).click();
         self.harness.run_steps(3);
@@ -259,7 +270,6 @@ fn closing_the_window_ends_a_blind_test() {
     assert!(rig.play() < 30.0);
 }
 
-/// In a debug build, an allocation within `assert_no_alloc` aborts.
 #[test]
 fn a_test_of_a_against_b_plays_the_other_side_on_any_track_without_allocating() {
     for (channels, rate, latency, buffer_frames) in
@@ -274,11 +284,7 @@ fn a_test_of_a_against_b_plays_the_other_side_on_any_track_without_allocating() 
         rig.plugin.start(channels, rate as f32).unwrap();
         let treble_db = |rig: &mut Rig| {
             let mut audio = signals::tone(channels, rate / 2, 6000.0 / rate as f64, 0.25);
-            for start in (0..rate / 2).step_by(buffer_frames) {
-                let end = (rate / 2).min(start + buffer_frames);
-                let mut buffer: Vec<_> = audio.iter_mut().map(|samples| &mut samples[start..end]).collect();
-                nice_assert_no_alloc::assert_no_alloc(|| rig.plugin.run(&mut buffer));
-            }
+            rig.play_in_buffers(&mut audio, buffer_frames);
             rig.harness.step();
             signals::level_db(&signals::cut(&audio, rate / 4..rate / 2))
         };
