@@ -79,6 +79,17 @@ fn after_a_reset_and_on_a_new_engine_it_plays_as_in_a_reopened_project() {
 }
 
 #[test]
+fn a_reset_forgets_a_return_that_the_bypass_kept_from_being_heard() {
+    let [returned, reopened] = [about_to_fade(""), mono(RATE)].map(|mut engine| {
+        assert!(engine.fade_to_frozen_sound(&saved_tone()));
+        play(&mut engine, &silence(), &[&format!("{FROZEN} bypass=on")]);
+        engine.reset_but_stay_frozen();
+        play(&mut engine, &silence(), &[FROZEN])
+    });
+    assert!(returned == reopened);
+}
+
+#[test]
 fn it_is_dropped_if_freeze_is_off_or_its_bytes_are_damaged() {
     let mut engine = about_to_fade("");
     let output = play(&mut engine, &silence(), &["freeze=off"]);

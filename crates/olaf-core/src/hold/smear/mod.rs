@@ -74,6 +74,7 @@ impl Smear {
     pub fn restart(&mut self) {
         self.made_at = None;
         self.gains = Gains::PLAIN;
+        self.is_hurried = false;
     }
 
     pub fn hurry(&mut self) {
