@@ -13,7 +13,7 @@ pub trait Host {
     /// Changes a setting.
     fn edit(&mut self, edit: Edit);
 
-    /// The sound that Freeze holds, if it is on and has caught one. It is asked for only when the user leaves it.
+    /// The sound that Freeze holds, if it is on and has caught one. It is asked for after a click, not in each frame.
     fn frozen_sound(&self) -> Option<FrozenSound>;
 
     /// Has Freeze hold an earlier sound again. It follows the edits that lead to `settings`, which have Freeze on, and

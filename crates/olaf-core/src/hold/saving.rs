@@ -46,7 +46,8 @@ impl Hold {
         auto_gain
     }
 
-    /// Has a sound that was just resumed go on as it was left, without the loop and the recording that lead into its wash.
+    /// Has a sound that was just resumed go on as it was left. It skips the loop and the recording that lead into
+    /// its wash.
     pub fn skip_to_wash(&mut self) {
         self.smear.hurry();
         if let Some(recording) = &mut self.freeze.recording {
