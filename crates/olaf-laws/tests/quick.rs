@@ -1,6 +1,7 @@
 //! A seeded part of the suite. `cargo xtask check-data --all-laws` runs all of it, and on recordings too.
 
 use olaf_core::Preset;
+use olaf_core::inspect::Codec;
 use olaf_laws::{EXEMPTIONS, Law, SCENES, Sound, Subject};
 use olaf_signals::Rng;
 
@@ -26,6 +27,20 @@ fn every_preset_keeps_the_laws_in_a_seeded_part_of_the_scenes() {
         );
     }
     let faults: Vec<_> = findings.iter().filter(|finding| finding.is_fault()).map(ToString::to_string).collect();
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+/// Listen's fade swings furthest where the next preset's sound is least like the input.
+#[test]
+fn leaving_the_difference_for_any_preset_adds_no_click_with_any_codec() {
+    let mut subjects = Subject::all();
+    subjects.retain(|subject| subject.preset == "Artifacts Only");
+    let sounds = Sound::generated(1);
+    let mut trials = olaf_laws::trials(&subjects, &sounds);
+    trials.retain(|trial| trial.scene.name == "changes of preset");
+    assert_eq!(trials.len(), Codec::ALL.len());
+    let findings = olaf_laws::run(&trials);
+    let faults: Vec<_> = findings.iter().filter(|finding| !finding.holds()).map(ToString::to_string).collect();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 

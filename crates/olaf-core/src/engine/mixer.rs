@@ -1,8 +1,11 @@
-//! Listen, Mix, Output and the switch to bypass, each faded linearly.
+//! Listen, Mix, Output and the switch to bypass, and their fades.
+//!
+//! The fades are straight, but for Listen's. It turns the decoded signal over, and so swings up to twice as far as the
+//! others. The corners of a straight fade would then click.
 
 use crate::Format;
 use crate::config::{Config, Listen};
-use crate::level::{limited, sanitized};
+use crate::level::{limited, sanitized, smoothstep};
 use crate::simd::vectorized;
 
 /// A lone change is a step, and must land on time: half of it is done within 3 ms.
@@ -130,7 +133,8 @@ impl Mixer {
             });
         } else {
             for (frame, (out, (&dry, &wet))) in samples.enumerate() {
-                *out = blend(dry, wet, limit, self.gains.map(|ramp| ramp.after(frame)));
+                let [difference, mix, output] = self.gains.map(|ramp| ramp.after(frame));
+                *out = blend(dry, wet, limit, [smoothstep(difference), mix, output]);
             }
         }
         if self.hears_bypass() {

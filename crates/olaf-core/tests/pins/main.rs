@@ -8,13 +8,13 @@ use olaf_core::Preset;
 type Pin = (u64, [u64; 3]);
 
 const WITH_RANDOM_SETTINGS: &[Pin] = &[
-    (0, [0x7f24fa4d471f23e6, 0x2ca931105faa270a, 0xc70ea536a3b5f548]),
+    (0, [0xdb9120fbf83fadc1, 0x2ca931105faa270a, 0xc70ea536a3b5f548]),
     (1, [0xac3f3e8d1ceb9d02, 0xe9c3be57083aa43f, 0x4368b093d4aee637]),
     (2, [0x16631c95313fecc8, 0x93e07cdede3d53b2, 0xa0f7ee2bc3274d1c]),
     (3, [0xeca797cbda8d2631, 0xda56f7ab50cac955, 0xbfe6b6c1a03fd366]),
     (4, [0x82b6222311076125, 0xdf06f306f4c96826, 0xed91009406607ac0]),
     (5, [0x91ec29c4ad5a1046, 0xce010e73944fc098, 0x5f1a617802775961]),
-    (6, [0x521ce80022f4efb2, 0x24974340cfcab899, 0x4bef9e77b9b93326]),
+    (6, [0x042db9e45a7b7de3, 0x24974340cfcab899, 0x4bef9e77b9b93326]),
     (7, [0xdf48e4a373800b1e, 0x87e2c4fa9014e4f3, 0xd8a0b2966c946175]),
     (8, [0x7ff88b72c7517ce1, 0x3d252f1c893fb8d0, 0x1f2e0cb3bc187f0e]),
     (9, [0x70c840ae37983234, 0xf18d3b4c28602c8b, 0xfc61b0f775ada088]),
@@ -27,11 +27,11 @@ const WITH_RANDOM_SETTINGS: &[Pin] = &[
 ];
 
 const WITH_PRESETS: &[(&str, Pin)] = &[
-    ("Default", (0, [0xb0f641ceaddd4d76, 0x4108a8cc0c58c985, 0x9bd6fb3d74884b8e])),
+    ("Default", (0, [0xd089067ef8c957aa, 0x4108a8cc0c58c985, 0x9bd6fb3d74884b8e])),
     ("Published", (1, [0x4feeb624ecfc4cfb, 0x0c2da628a6bd8216, 0x9f1e5dd82ea6b284])),
     ("Bad Call", (2, [0x23e4669a2ca6d859, 0x48cee6b84d197e61, 0xf9f4d51d231dbf86])),
     ("Swirl", (3, [0xc0a10c47857f5275, 0x0c6c0a97fedd1057, 0xf33f2fc4cc012168])),
-    ("Beat Stutter", (0, [0x4c7df55f232696d4, 0x11afa90864c9e18d, 0xa2874bc5ec19d874])),
+    ("Beat Stutter", (0, [0x65c9bbea173a2258, 0x11afa90864c9e18d, 0xa2874bc5ec19d874])),
     ("Frozen Pad", (1, [0x1ade2af0e61c6488, 0x566bd02167a0c04c, 0xb413ea625786f30a])),
 ];
 
