@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::looper::{Looper, MATCHED_FRAMES};
-use super::memory::Memory;
+use super::memory::{Memory, length_of};
 use crate::Format;
 use crate::band_limit::BandLimit;
 use crate::fixed_point::{Ceiling, to_fixed, to_float};
@@ -117,7 +117,7 @@ impl Held {
 
     /// Replaces the block with a longer one from the start of `recorded`. Its loop takes over from the last `hop`
     /// frames of that, which would otherwise be played now.
-    pub fn lengthen(&mut self, span: Span, memory: &Memory, recorded: Range<usize>, hop: usize) {
+    pub fn lengthen(&mut self, span: Span, memory: &Memory, recorded: Range<u64>, hop: usize) {
         if span.size <= self.block.span.size {
             return;
         }
@@ -134,7 +134,7 @@ impl Held {
 
         let mut live = [[0.0; MATCHED_FRAMES]; *Format::CHANNELS.end()];
         for (channel, live) in live.iter_mut().enumerate().take(self.format.channels()) {
-            let last_hop = memory.samples(channel, recorded.clone()).skip(recorded.len().saturating_sub(hop));
+            let last_hop = memory.samples(channel, recorded.clone()).skip(length_of(&recorded).saturating_sub(hop));
             live.iter_mut().zip(last_hop).for_each(|(out, sample)| *out = sample);
         }
         self.looper.take_over_from(|channel, frame| live[channel][frame]);

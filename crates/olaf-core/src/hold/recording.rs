@@ -10,14 +10,14 @@
 
 use std::ops::Range;
 
-use super::memory::Memory;
+use super::memory::{Memory, length_of};
 use crate::line::{DecodedBlock, Span};
 
 pub(super) struct Recording {
     /// The memory's frames from the catch to the end. The memory goes on for one fade after them.
-    pub frames: Range<usize>,
+    pub frames: Range<u64>,
     /// The next of the memory's frames to play. Beyond the end, the wash plays.
-    pub cursor: usize,
+    pub cursor: u64,
     /// A short Latency has blocks that are too short for a bass note. Freeze then plays on until it has recorded a
     /// block of this span, and loops that.
     awaited_loop: Option<Span>,
@@ -33,7 +33,7 @@ impl Recording {
     }
 
     /// A recording of these frames of the memory, which plays from its start.
-    pub fn of(frames: Range<usize>) -> Self {
+    pub fn of(frames: Range<u64>) -> Self {
         Self { cursor: frames.start, frames, awaited_loop: None }
     }
 
@@ -50,13 +50,13 @@ impl Recording {
     }
 
     /// The part of [`Self::frames`] that has been recorded so far.
-    pub fn recorded(&self, memory: &Memory) -> Range<usize> {
+    pub fn recorded(&self, memory: &Memory) -> Range<u64> {
         self.frames.start..self.frames.end.min(memory.frames().end)
     }
 
     /// The frames that have yet to play before the wash does.
     pub fn frames_to_play(&self) -> usize {
-        self.frames.end.saturating_sub(self.cursor)
+        length_of(&(self.cursor..self.frames.end))
     }
 
     pub fn awaits_loop(&self) -> bool {
@@ -70,7 +70,7 @@ impl Recording {
     /// The span of the awaited loop, once that much was recorded before the last `hop` frames, or no more will be.
     /// It is shorter than was awaited if the sound has ended first.
     pub fn take_ready_loop(&mut self, hop: usize, memory: &Memory) -> Option<Span> {
-        let recorded_frames = self.recorded(memory).len();
+        let recorded_frames = length_of(&self.recorded(memory));
         let is_complete = self.is_complete(memory);
         let awaited = self.awaited_loop.take_if(|awaited| is_complete || recorded_frames >= awaited.size + hop)?;
         let size = awaited.size.min(recorded_frames);

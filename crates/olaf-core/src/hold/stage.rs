@@ -233,7 +233,7 @@ impl Hold {
         let is_fading_out = self.smear.is_heard() && !is_repeat;
         self.freeze.recording.take_if(|_| !config.is_frozen && !is_fading_out);
         if let Some(recording) = &mut self.freeze.recording {
-            recording.cursor += frames;
+            recording.cursor += frames as u64;
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Resampler;
 use crate::Format;
-use crate::hold::memory::{Memory, capacity_frames, fade_frames, source_frames};
+use crate::hold::memory::{Memory, capacity_frames, fade_frames, length_of, source_frames};
 use crate::hold::recording::Recording;
 
 const COUNT_BYTES: usize = size_of::<u16>();
@@ -40,7 +40,7 @@ pub(in crate::hold) fn write_memory(memory: &Memory, recording: Option<&Recordin
     }
     let end = memory.frames().end;
     let frames = recording.map_or(end..end, |recording| recording.frames.clone());
-    Bounds { before_start: end - frames.start, before_end: end - frames.end }.write(bytes);
+    Bounds { before_start: length_of(&(frames.start..end)), before_end: length_of(&(frames.end..end)) }.write(bytes);
     memory.save(bytes);
 }
 
@@ -49,7 +49,9 @@ pub(in crate::hold) fn read_memory(bytes: &[u8], memory: &mut Memory) -> Option<
     let (Bounds { before_start, before_end }, samples) = Bounds::read(bytes)?;
     memory.restore(samples);
     let frames = memory.frames();
-    let is_complete = before_end == memory.fade_frames() && (before_end..=frames.len()).contains(&before_start);
+    let [before_start, before_end] = [before_start, before_end].map(|count| count as u64);
+    let is_held = (before_end..=frames.end - frames.start).contains(&before_start);
+    let is_complete = before_end == memory.fade_frames() && is_held;
     is_complete.then(|| Recording::of(frames.end - before_start..frames.end - before_end))
 }
 

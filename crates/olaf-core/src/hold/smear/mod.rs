@@ -8,7 +8,7 @@ mod wash;
 
 use std::ops::Range;
 
-use super::memory::{self, Memory};
+use super::memory::{self, Memory, length_of};
 use super::recording::Recording;
 use crate::Format;
 use crate::config::HoldConfig;
@@ -51,7 +51,7 @@ pub(super) struct Smear {
     fade_frames: usize,
     wash: Wash,
     /// The frame of the memory at which the wash's source ends.
-    made_at: Option<usize>,
+    made_at: Option<u64>,
     gains: Gains,
     /// Whether the next hop starts with the gains that it would otherwise fade to.
     is_hurried: bool,
@@ -130,7 +130,7 @@ impl Smear {
         // Short losses come too often for each to have a wash of its own.
         let least_new_frames = if config.is_frozen { 1 } else { self.wash.points() / partials::OVERLAP };
         let was_silent = self.made_at.is_none() || !self.is_heard();
-        if self.made_at.is_none_or(|made_at| end.abs_diff(made_at) >= least_new_frames) {
+        if self.made_at.is_none_or(|made_at| end.abs_diff(made_at) >= least_new_frames as u64) {
             self.made_at = source_before(end, memory).map(|source| {
                 self.wash.analyse(memory, source);
                 end
@@ -166,7 +166,7 @@ impl Smear {
     /// Lays the recording over the wash, and fades from the one to the other at its end.
     fn play_recording(&mut self, recording: &Recording, memory: &Memory, frames: usize) {
         let end = recording.frames.end;
-        let heard = recording.cursor..(recording.cursor + frames).min(end + self.fade_frames);
+        let heard = recording.cursor..(recording.cursor + frames as u64).min(end + memory.fade_frames());
         for (channel, samples) in self.smeared.iter_mut().enumerate() {
             let recorded = memory.samples(channel, heard.clone()).chain(std::iter::repeat(0.0));
             for ((sample, old), frame) in samples.iter_mut().zip(recorded).zip(heard.clone()) {
@@ -174,7 +174,7 @@ impl Smear {
                     *sample = old;
                     continue;
                 };
-                *sample = old + smoothstep(progress(beyond, self.fade_frames)) * (*sample - old);
+                *sample = old + smoothstep(progress(beyond as usize, self.fade_frames)) * (*sample - old);
             }
         }
     }
@@ -190,14 +190,14 @@ impl Smear {
 }
 
 /// The memory's last frames with sound in them before `end`, in a number that an FFT takes.
-fn source_before(end: usize, memory: &Memory) -> Option<Range<usize>> {
+fn source_before(end: u64, memory: &Memory) -> Option<Range<u64>> {
     let start = memory.frames().start.max(end.saturating_sub(memory.source_frames()));
     let sounding = memory.sounding(start..end);
     // A little silence at the ends lies under the window's own.
-    let most_points = (sounding.len() * 4 / 3).min(end.saturating_sub(start));
+    let most_points = (length_of(&sounding) as u64 * 4 / 3).min(end.saturating_sub(start));
     let points = 1 << most_points.checked_ilog2()?;
     let source_end = sounding.end.max(start + points);
-    (points >= FEWEST_POINTS).then(|| source_end - points..source_end)
+    (points >= FEWEST_POINTS as u64).then(|| source_end - points..source_end)
 }
 
 /// How far a fade has come at one of its frames, from 0 to 1.

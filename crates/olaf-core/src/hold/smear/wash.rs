@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 use super::partials::{self, OVERLAP, Partial, angle};
 use crate::Format;
 use crate::fft::{Complexes, Fft, MOST_POINTS};
-use crate::hold::memory::Memory;
+use crate::hold::memory::{Memory, length_of};
 use crate::rng::Rng;
 use crate::simd::{Aligned, vectorized};
 
@@ -86,8 +86,8 @@ impl Wash {
     }
 
     /// Takes up the sound of `frames`, whose number is a power of two. What is playing fades into it.
-    pub fn analyse(&mut self, memory: &Memory, frames: Range<usize>) {
-        let points = frames.len();
+    pub fn analyse(&mut self, memory: &Memory, frames: Range<u64>) {
+        let points = length_of(&frames);
         self.points = points;
         self.frames_made = 0;
         self.magnitudes.clear();
