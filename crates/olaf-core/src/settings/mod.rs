@@ -1,6 +1,7 @@
 //! The settings of the codecs and the effect.
 
 mod codec;
+mod encoding;
 mod factory;
 mod preset;
 mod standard;

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Write};
 
+use super::encoding::decode_text;
 use super::factory::{FACTORY, KINDS};
 use super::text::same_words;
 use super::{Codec, Setting, Settings, Transform};
@@ -210,17 +211,6 @@ fn unquoted(text: &str) -> &str {
     let text = text.trim_matches(is_blank);
     let quotes = [('"', '"'), ('\'', '\''), ('\u{201C}', '\u{201D}'), ('\u{2018}', '\u{2019}')];
     quotes.into_iter().find_map(|(open, close)| text.strip_prefix(open)?.strip_suffix(close)).unwrap_or(text)
-}
-
-fn decode_text(bytes: &[u8]) -> String {
-    let encoding = match bytes {
-        // Without a byte order mark, UTF-16 shows in the zero beside its first letter.
-        [1..=0x7F, 0, ..] => encoding_rs::UTF_16LE,
-        [0, 1..=0x7F, ..] => encoding_rs::UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
-        _ => encoding_rs::WINDOWS_1252,
-    };
-    encoding.decode(bytes).0.into_owned()
 }
 
 /// A file that is not a preset.
