@@ -96,7 +96,7 @@ impl Bytes {
 
     /// Returns the file's length too.
     fn copy_to_file(&mut self, count: u64) -> Result<(Box<dyn Medium>, u64)> {
-        let mut file = tempfile::tempfile().context("cannot make a temporary file")?;
+        let mut file = temporary_file().context("cannot make a temporary file")?;
         let length = io::copy(&mut self.take(count), &mut file).context("cannot fill a temporary file")?;
         file.rewind()?;
         Ok((Box::new(file), length))
@@ -132,6 +132,17 @@ impl Read for Bytes {
         self.position += count as u64;
         Ok(count)
     }
+}
+
+#[cfg(not(target_family = "wasm"))]
+fn temporary_file() -> io::Result<std::fs::File> {
+    tempfile::tempfile()
+}
+
+/// A browser has no files.
+#[cfg(target_family = "wasm")]
+fn temporary_file() -> io::Result<io::Cursor<Vec<u8>>> {
+    Ok(io::Cursor::default())
 }
 
 /// An unsigned number of up to eight bytes.

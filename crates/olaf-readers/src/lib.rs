@@ -1,6 +1,7 @@
 //! Audio in, known by its content. The containers are read here, and their codecs come from other crates.
 //!
-//! This crate is a part of the `olaf` command, which asks for exactly one version of it. Its API may change in any.
+//! This crate is a part of the `olaf` command, which asks for exactly one version of it, and of the web page. Its API
+//! may change in any version.
 #![forbid(unsafe_code)]
 
 mod aiff;
@@ -23,6 +24,7 @@ mod tags;
 mod text;
 mod unsupported;
 mod wav;
+pub mod wav_out;
 
 use anyhow::{Context, Result, bail, ensure};
 use olaf_core::Engine;
@@ -32,7 +34,7 @@ use bytes::Bytes;
 pub use bytes::{Medium, Pipe, little_endian};
 pub use flac::usual_channel_mask;
 pub use notes::{Notes, chunk_name};
-pub use speakers::{B_FORMAT_GUID_TAIL, B_FORMAT_MARK};
+pub use speakers::B_FORMAT_MARK;
 use tags::loose;
 pub use tags::tags_in;
 pub use text::text_of;

@@ -10,9 +10,9 @@ use anyhow::{Context, Result};
 use flac_codec::encode::{FlacSampleWriter, Options};
 use olaf_core::file::{Chunk, Source};
 use olaf_readers::info::{self, framed};
+use olaf_readers::wav_out::{format_chunk, sample_bytes};
 use olaf_readers::{tags_in, usual_channel_mask};
 
-use super::wav::{format_chunk, sample_bytes};
 use crate::metadata::is_b_format_mark;
 use crate::output::Output;
 

@@ -1,19 +1,18 @@
 //! Audio out: FLAC if the output is named so, and else WAV.
 
 mod flac;
-mod rounding;
 mod wav;
 
 use std::path::Path;
 
 use anyhow::{Result, ensure};
 use olaf_core::file::{Chunk, SampleType, Samples, Source};
+use olaf_readers::wav_out::{round, sample_bytes};
 
 use crate::flags::Usage;
 use crate::output::Output;
 use flac::FlacWriter;
-use rounding::round;
-use wav::{WavWriter, sample_bytes};
+use wav::WavWriter;
 
 /// The extensions that an audio output may have. The first is the usual one.
 pub const EXTENSIONS: &[&str] = &["wav", "flac"];
