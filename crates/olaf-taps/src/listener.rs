@@ -56,25 +56,34 @@ impl Listener {
 
     /// Takes all that has arrived.
     pub fn take_report(&mut self) -> Report {
+        let mut report = Report::default();
+        self.fill_report(&mut report, usize::MAX, usize::MAX);
+        report
+    }
+
+    /// Replaces `report` with the oldest of what has arrived. It does not allocate if `report` has room for that much.
+    pub fn fill_report(&mut self, report: &mut Report, most_events: usize, most_frames: usize) {
         self.free_stale_side();
         let outlet = &self.outlet;
-        let ends_in_gap = outlet.has_gap.load(Acquire);
+        let has_gap = outlet.has_gap.load(Acquire);
         let mut queues = outlet.queues.lock().unwrap_or_else(PoisonError::into_inner);
         let Queues { inputs, outputs, events } = &mut *queues;
-        let frame_count = inputs.slots().min(outputs.slots());
-        let events = (0..events.slots()).map_while(|_| events.pop().ok()).collect();
-        let frames = (0..frame_count).map_while(|_| inputs.pop().ok().zip(outputs.pop().ok())).collect();
-        if ends_in_gap {
+        let waiting_frames = inputs.slots().min(outputs.slots());
+        let event_count = events.slots().min(most_events);
+        let frame_count = waiting_frames.min(most_frames);
+        report.events.clear();
+        report.events.extend((0..event_count).map_while(|_| events.pop().ok()));
+        report.frames.clear();
+        report.frames.extend((0..frame_count).map_while(|_| inputs.pop().ok().zip(outputs.pop().ok())));
+
+        // The gap lies after the last frame that is waiting.
+        report.ends_in_gap = has_gap && frame_count == waiting_frames;
+        if report.ends_in_gap {
             outlet.has_gap.store(false, Release);
         }
-        Report {
-            events,
-            skipped_frames: outlet.skipped_frames.swap(0, Relaxed),
-            frames,
-            ends_in_gap,
-            audition: outlet.audition_state(),
-            resumes: self.resumes,
-        }
+        report.skipped_frames = outlet.skipped_frames.swap(0, Relaxed);
+        report.audition = outlet.audition_state();
+        report.resumes = self.resumes;
     }
 }
 
