@@ -6,7 +6,7 @@ use std::sync::Arc;
 use nice_plug::context::gui::GuiContext;
 use olaf_core::inspect::{Report, Request};
 use olaf_core::{Setting, Settings};
-use olaf_editor::{Edit, EditorState, FrozenSound, Host, Parameters, PresetStore, Wording};
+use olaf_editor::{Edit, EditorState, FrozenSound, Host, Parameters, PresetStore, Surface, Wording};
 use olaf_taps::Listener;
 
 use super::preset_folder::PresetFolder;
@@ -95,5 +95,9 @@ impl Host for PluginHost {
 
     fn wording(&self) -> Wording {
         WORDING
+    }
+
+    fn surface(&self) -> Surface {
+        Surface::Window
     }
 }

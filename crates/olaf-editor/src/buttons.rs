@@ -30,6 +30,11 @@ pub fn choice(
     }
 }
 
+/// The switch between the two codecs.
+pub fn bypass(canvas: &Canvas, areas: impl IntoIterator<Item = Rect>, controller: &mut Controller) {
+    choice(canvas, areas, &["Lossy", "Lossless bypass"], Setting::Bypass, controller);
+}
+
 /// What a codec is like, in a sentence.
 fn description(codec: Codec) -> &'static str {
     match codec {

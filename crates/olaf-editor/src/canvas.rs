@@ -7,7 +7,6 @@ use egui::{
 };
 
 use super::host::Wording;
-use super::layout::DESIGN_SIZE;
 use super::theme;
 
 /// A button this high is filled when it is selected, and a lower one is outlined.
@@ -36,16 +35,16 @@ pub fn name(response: &Response, kind: Role, name: &str) {
 }
 
 impl<'a> Canvas<'a> {
-    /// Covers the window, and returns its size in units: at least [`DESIGN_SIZE`] both ways.
-    pub fn new(ui: &'a mut Ui, zoom: f32, accent: Color32, wording: Wording) -> (Self, Vec2) {
+    /// Covers the window, and returns its size in units: at least `design_size` both ways.
+    pub fn new(ui: &'a mut Ui, design_size: Vec2, zoom: f32, accent: Color32, wording: Wording) -> (Self, Vec2) {
         let window = ui.ctx().content_rect();
-        let scale = (window.size() / DESIGN_SIZE).min_elem().max(0.25);
+        let scale = (window.size() / design_size).min_elem().max(0.25);
         ui.set_clip_rect(window);
         let painter = ui.painter().clone();
         let logical_size = window.size() / zoom;
         (
             Self { ui, painter, origin: window.min, scale, logical_size, accent, wording, hint: None, outcome: None },
-            (window.size() / scale).max(DESIGN_SIZE),
+            (window.size() / scale).max(design_size),
         )
     }
 

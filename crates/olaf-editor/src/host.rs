@@ -37,6 +37,19 @@ pub trait Host {
     fn random_seed(&mut self) -> u64;
 
     fn wording(&self) -> Wording;
+
+    fn surface(&self) -> Surface;
+}
+
+/// What the editor is drawn on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Surface {
+    /// A window of its own, which the user can resize.
+    Window,
+    /// A part of a page, which gives it its size.
+    Page,
+    /// The same on a phone. There is room for the large knob, the meter and the bypass.
+    Phone,
 }
 
 #[derive(Clone, Debug)]

@@ -28,6 +28,7 @@ mod main_knob;
 mod meter;
 mod monitor;
 mod panels;
+mod phone;
 mod presets;
 mod state;
 mod status;
@@ -36,7 +37,7 @@ mod theme;
 mod views;
 
 use egui::{CursorIcon, Rect, Sense, Ui, Vec2, vec2};
-use olaf_core::Setting;
+use olaf_core::{Preset, Setting, Settings};
 
 use blind::BlindTest;
 use canvas::Canvas;
@@ -44,14 +45,14 @@ use controller::Controller;
 use dice::Dice;
 use header::Clicks;
 use history::History;
-pub use host::{Edit, Host, Parameters, PresetEntry, PresetStore, StoredPreset, Wording};
+pub use host::{Edit, Host, Parameters, PresetEntry, PresetStore, StoredPreset, Surface, Wording};
 pub use layout::DESIGN_SIZE;
 use layout::Page;
 use levels::HeldPeaks;
 use monitor::{Activity, Monitor};
 use panels::Groups;
 use presets::Presets;
-pub use state::{EditorState, Fields, FrozenSound};
+pub use state::{EditorState, Fields, FrozenSound, Tab, View};
 use status::StatusLine;
 pub use theme::DIM as DIM_TEXT;
 use views::Views;
@@ -121,7 +122,10 @@ impl Editor {
         let mut state = saved_state.clone();
         self.take_in(ui, &state, host);
 
-        let clicks = self.draw(ui, zoom, &mut state, host);
+        let clicks = match host.surface() {
+            Surface::Window | Surface::Page => self.draw(ui, zoom, &mut state, host),
+            Surface::Phone => self.draw_for_phone(ui, zoom, host),
+        };
         self.history.record(self.controller.take_gesture(), &state.sides, now, host);
         if let Some(direction) = clicks.history {
             self.history.go(direction, &mut self.controller, &mut state.sides, host);
@@ -135,6 +139,31 @@ impl Editor {
         let is_automated = self.controller.modulated != earlier_settings;
         let is_busy = is_playing || is_automated || self.test.is_running();
         Wishes { is_lively: self.is_lively(ui.ctx(), is_busy), window_size: clicks.window_size }
+    }
+
+    /// Goes to `settings` under the name of `preset`, as one step that can be undone. It is for a host that has its own
+    /// ways to choose a sound, and needs no frame. Latency stays as it is.
+    pub fn choose(&mut self, preset: Option<Preset>, settings: &Settings, host: &mut dyn Host) {
+        let mut state = host.state();
+        self.history.follow_host(&state.sides);
+        self.controller.refresh(host.parameters(), false);
+        self.controller.set_all(settings);
+        state.sides.preset = preset;
+        self.history.record(self.controller.take_gesture(), &state.sides, 0.0, host);
+        self.tell(host);
+        host.save_state(state);
+    }
+
+    /// For a host that has gone over to another sound and another engine. It ends a blind test, and forgets the meters.
+    pub fn start_afresh(&mut self, host: &mut dyn Host) {
+        self.test.stop(Some("The sound changed, which ended the test."));
+        self.tell(host);
+        self.monitor.forget_audio();
+    }
+
+    /// Opens the tab of the blind test, or goes back to the tab that the state names.
+    pub fn set_test_open(&mut self, is_open: bool) {
+        self.views.is_test_open = is_open;
     }
 
     /// Takes the place of [`Self::show`] while the window is out of sight.
@@ -177,7 +206,8 @@ impl Editor {
     }
 
     fn draw(&mut self, ui: &mut Ui, zoom: f32, state: &mut EditorState, host: &mut dyn Host) -> Clicks {
-        let (canvas, size) = &mut Canvas::new(ui, zoom, theme::accent(&self.controller.settings), host.wording());
+        let accent = theme::accent(&self.controller.settings);
+        let (canvas, size) = &mut Canvas::new(ui, DESIGN_SIZE, zoom, accent, host.wording());
         let page = Page::new(*size, &self.groups.sizes());
         let controller = &mut self.controller;
         canvas.fill(Rect::from_min_size(Default::default(), *size), 0.0, theme::BACKGROUND);
@@ -199,8 +229,21 @@ impl Editor {
         panels::show(canvas, &page, &self.groups, state, controller, &mut self.dice);
         self.status.show(canvas, page.status, controller, presets::note(&controller.settings, state));
 
+        if host.surface() != Surface::Window {
+            return clicks;
+        }
         let dragged_size = resize_corner(canvas, page.corner).map(|corner| corner / zoom);
         Clicks { window_size: dragged_size.or(clicks.window_size), ..clicks }
+    }
+
+    fn draw_for_phone(&mut self, ui: &mut Ui, zoom: f32, host: &dyn Host) -> Clicks {
+        self.test.stop(Some("The window became too small, which ended the test."));
+        let accent = theme::accent(&self.controller.settings);
+        let design_size = phone::design_size(ui.ctx().content_rect().size());
+        let (canvas, size) = &mut Canvas::new(ui, design_size, zoom, accent, host.wording());
+        canvas.fill(Rect::from_min_size(Default::default(), *size), 0.0, theme::BACKGROUND);
+        phone::show(canvas, *size, &mut self.monitor, &mut self.controller);
+        Clicks::default()
     }
 
     /// `is_busy` is whatever moves without the user.

@@ -1,6 +1,6 @@
 //! The meter: the bitrate of the real packets, its history, and the three sizes side by side.
 
-use egui::{Align2, Color32, CursorIcon, Rect, Role, Sense, pos2, vec2};
+use egui::{Align2, Color32, CursorIcon, Rect, Role, Sense, Vec2, pos2, vec2};
 use olaf_core::{Meter, Setting, Settings, Tally};
 
 use super::canvas::{self, Canvas};
@@ -8,14 +8,22 @@ use super::controller::Controller;
 use super::monitor::{Activity, HISTORY_SECONDS, Monitor};
 use super::theme;
 
+const MARGIN: Vec2 = vec2(16.0, 12.0);
+
 pub fn show(canvas: &mut Canvas, area: Rect, monitor: &mut Monitor, controller: &Controller) {
     canvas.panel(area);
-    let inner = area.shrink2(vec2(16.0, 12.0));
+    let inner = area.shrink2(MARGIN);
     let (figure, rest) = inner.split_left_right_at_x(inner.left() + 228.0);
     let (graph, bars) = rest.split_left_right_at_x(rest.right() - 184.0);
     figures(canvas, figure, monitor, controller);
     history(canvas, graph.with_max_x(graph.right() - 14.0), monitor);
     comparison(canvas, bars, monitor, controller.is_frozen);
+}
+
+/// The figures alone, for a phone.
+pub fn show_figures(canvas: &mut Canvas, area: Rect, monitor: &mut Monitor, controller: &Controller) {
+    canvas.panel(area);
+    figures(canvas, area.shrink2(MARGIN), monitor, controller);
 }
 
 /// Draws a cover in place of the meter and the levels, during a blind test.

@@ -106,6 +106,11 @@ impl Monitor {
         }
     }
 
+    /// For a new engine. The clock runs on, as the views count from it.
+    pub fn forget_audio(&mut self) {
+        *self = Self { clock: self.clock, ..Self::new() };
+    }
+
     pub fn format(&self) -> Option<Format> {
         self.other.as_ref().map(Engine::format)
     }

@@ -88,6 +88,24 @@ impl EditorState {
         self.is_output_locked && matches!(setting, Setting::Mix | Setting::Output)
     }
 
+    /// The settings that choosing `preset` leads to. It leaves Latency alone, what is locked, and Bypass unless it names
+    /// it. It leaves the seed alone unless it has its own, so that two tracks keep their own dropouts.
+    pub fn settings_with(&self, preset: &Preset, now: &Settings) -> Settings {
+        let stays = |&&setting: &&Setting| match setting {
+            Setting::Latency => true,
+            Setting::Bypass => !preset.sets_bypass(),
+            Setting::Seed => preset.settings.get(Setting::Seed) == 0.0,
+            _ => self.locks(setting),
+        };
+        let staying = Setting::ALL.iter().filter(stays);
+        staying.fold(preset.settings, |settings, &setting| settings.with(setting, now.get(setting)))
+    }
+
+    /// Whether choosing `preset` would leave the sound as it is.
+    pub fn is_in_force(&self, preset: &Preset, now: &Settings) -> bool {
+        self.settings_with(preset, now).with(Setting::Bypass, now.get(Setting::Bypass)) == *now
+    }
+
     pub fn write_fields(&self, fields: &mut Fields) {
         let other = self.sides.other_side.as_ref();
         let texts = [

@@ -8,7 +8,8 @@ use crate::canvas::{self, Canvas};
 use crate::layout::{BUTTON_GAP, Cut, DESIGN_SIZE, GAP, columns};
 use crate::theme;
 
-const MENU_SIZE: Vec2 = vec2(600.0, 406.0);
+const HELP_SIZE: Vec2 = vec2(600.0, 348.0);
+const RULE_HEIGHT: f32 = 26.0;
 const LINE_HEIGHT: f32 = 32.0;
 const TOPIC_WIDTH: f32 = 86.0;
 const HELP: [(&str, &str); 8] = [
@@ -25,13 +26,16 @@ const HELP: [(&str, &str); 8] = [
 const SIZES: [(f32, &str); 5] = [(0.85, "85 %"), (1.0, "Default"), (1.25, "125 %"), (1.5, "150 %"), (2.0, "200 %")];
 
 /// Returns the size that the user has chosen for the window, in logical pixels.
-pub fn show(canvas: &mut Canvas, area: Rect) -> Option<Vec2> {
+pub fn show(canvas: &mut Canvas, area: Rect, has_window: bool) -> Option<Vec2> {
     let button = area.shrink2(vec2(0.0, 7.0)).with_max_x(area.right() - GAP);
     let response = canvas.interact(button, "Logo", Sense::click()).on_hover_cursor(CursorIcon::PointingHand);
     canvas::name(&response, Role::Button, "Olaf menu");
     if response.hovered() {
         canvas.fill(button, 6.0, theme::PANEL);
-        canvas.hint = Some("Click for a short help, the version, and sizes for the window.");
+        canvas.hint = Some(match has_window {
+            true => "Click for a short help, the version, and sizes for the window.",
+            false => "Click for a short help, and the version.",
+        });
     }
     canvas.focus_ring(&response, button);
     let origin = area.left_center() + vec2(8.0, 0.0);
@@ -40,8 +44,13 @@ pub fn show(canvas: &mut Canvas, area: Rect) -> Option<Vec2> {
     canvas.chevron(pos2(name.right() + 11.0, origin.y + 2.0), Vec2::Y, theme::DIM);
 
     let popup = Popup::from_toggle_button_response(&response).close_behavior(PopupCloseBehavior::CloseOnClickOutside);
-    let menu_area = Rect::from_min_size(area.left_bottom(), MENU_SIZE);
-    canvas.popup(popup, menu_area, |canvas| menu(canvas, menu_area.shrink2(vec2(18.0, 14.0))))?
+    let size = HELP_SIZE + vec2(0.0, if has_window { RULE_HEIGHT + LINE_HEIGHT } else { 0.0 });
+    let menu_area = Rect::from_min_size(area.left_bottom(), size);
+    canvas.popup(popup, menu_area, |canvas| {
+        let mut rest = menu_area.shrink2(vec2(18.0, 14.0));
+        help(canvas, &mut rest);
+        has_window.then(|| window_sizes(canvas, rest))?
+    })?
 }
 
 /// A wave that turns into steps.
@@ -52,25 +61,28 @@ fn wave(canvas: &Canvas, origin: Pos2) {
     canvas.line((0..=18u8).map(|x| wave(x.into())).chain(steps.into_iter().flatten()), 2.2, canvas.accent);
 }
 
-fn menu(canvas: &mut Canvas, mut area: Rect) -> Option<Vec2> {
+fn help(canvas: &mut Canvas, area: &mut Rect) {
     let title = area.cut_top(36.0);
     let version = format!("Olaf {}", env!("CARGO_PKG_VERSION"));
     let version = canvas.label(title.left_center(), Align2::LEFT_CENTER, &version, 21.0, theme::TEXT);
     let motto = version.right_center() + vec2(12.0, 2.0);
     canvas.text(motto, Align2::LEFT_CENTER, "Hear what a codec does.", 14.0, theme::DIM);
-    rule(canvas, &mut area);
+    rule(canvas, area);
     for (name, sentence) in HELP {
         let line = topic(canvas, area.cut_top(LINE_HEIGHT), name);
         let size = canvas.size_to_fit(sentence, 14.0, line.width());
         canvas.label(line.left_center(), Align2::LEFT_CENTER, sentence, size, theme::TEXT);
     }
+}
+
+fn window_sizes(canvas: &Canvas, mut area: Rect) -> Option<Vec2> {
     rule(canvas, &mut area);
-    let sizes = topic(canvas, area.cut_bottom(32.0), "Window");
+    let sizes = topic(canvas, area.cut_bottom(LINE_HEIGHT), "Window");
     size_buttons(canvas, sizes)
 }
 
 fn rule(canvas: &Canvas, area: &mut Rect) {
-    let strip = area.cut_top(26.0);
+    let strip = area.cut_top(RULE_HEIGHT);
     canvas.line([strip.left_center(), strip.right_center()], 1.0, theme::RAISED);
 }
 

@@ -4,13 +4,12 @@ mod compare;
 mod logo;
 
 use egui::{Rect, Vec2};
-use olaf_core::Setting;
 
 use super::buttons;
 use super::canvas::Canvas;
 use super::controller::Controller;
 use super::history::{Direction, History};
-use super::host::Host;
+use super::host::{Host, Surface};
 use super::layout::{BUTTON_GAP, Cut, Page, band, columns};
 use super::presets::{self, Presets};
 use super::state::EditorState;
@@ -22,6 +21,7 @@ const BUTTON_HEIGHT: f32 = 28.0;
 const PART_GAP: f32 = 16.0;
 
 /// What the user has asked for, that is done at the end of the frame.
+#[derive(Default)]
 pub struct Clicks {
     pub history: Option<Direction>,
     pub window_size: Option<Vec2>,
@@ -37,7 +37,7 @@ pub fn show(
     state: &mut EditorState,
 ) -> Clicks {
     let mut area = page.header;
-    let window_size = logo::show(canvas, area.cut_left(LOGO_WIDTH));
+    let window_size = logo::show(canvas, area.cut_left(LOGO_WIDTH), host.surface() == Surface::Window);
     let history = history_buttons(canvas, band(area.cut_left(HISTORY_WIDTH), BUTTON_HEIGHT), history);
     area.cut_left(PART_GAP);
     let presets_area = band(area.cut_left(presets::WIDTH), BUTTON_HEIGHT);
@@ -66,5 +66,5 @@ fn bypass_switch(canvas: &Canvas, mut area: Rect, controller: &mut Controller) {
     let lossless = area.cut_right(140.0);
     area.cut_right(BUTTON_GAP);
     let lossy = area.cut_right(95.0);
-    buttons::choice(canvas, [lossy, lossless], &["Lossy", "Lossless bypass"], Setting::Bypass, controller);
+    buttons::bypass(canvas, [lossy, lossless], controller);
 }

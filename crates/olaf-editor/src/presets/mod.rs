@@ -6,7 +6,7 @@ mod own_preset;
 mod save_form;
 
 use egui::{Popup, PopupCloseBehavior, Rect, Response, Vec2, vec2};
-use olaf_core::{Preset, Setting, Settings};
+use olaf_core::{Preset, Settings};
 
 use crate::canvas::Canvas;
 use crate::controller::Controller;
@@ -31,29 +31,10 @@ pub struct Presets {
     save_form: SaveForm,
 }
 
-/// A preset leaves Latency alone, what is locked, and Bypass unless it names it. It leaves the seed alone unless it has
-/// its own, so that two tracks keep their own dropouts.
-fn settings_of(preset: &Preset, now: &Settings, state: &EditorState) -> Settings {
-    let stays = |&&setting: &&Setting| match setting {
-        Setting::Latency => true,
-        Setting::Bypass => !preset.sets_bypass(),
-        Setting::Seed => preset.settings.get(Setting::Seed) == 0.0,
-        _ => state.locks(setting),
-    };
-    Setting::ALL
-        .iter()
-        .filter(stays)
-        .fold(preset.settings, |settings, &setting| settings.with(setting, now.get(setting)))
-}
-
-fn is_in_force(preset: &Preset, now: &Settings, state: &EditorState) -> bool {
-    settings_of(preset, now, state).with(Setting::Bypass, now.get(Setting::Bypass)) == *now
-}
-
 /// For the status line. The description of a preset that has been edited may no longer be true.
 pub fn note(now: &Settings, state: &EditorState) -> Option<String> {
     let preset = state.sides.preset.as_ref().filter(|preset| !preset.description.is_empty())?;
-    is_in_force(preset, now, state).then(|| format!("{}: {}", preset.name, preset.description))
+    state.is_in_force(preset, now).then(|| format!("{}: {}", preset.name, preset.description))
 }
 
 impl Presets {
@@ -72,7 +53,7 @@ impl Presets {
         state: &mut EditorState,
     ) {
         if state.sides.preset.is_none() {
-            let found = self.catalogue.all().find(|preset| is_in_force(preset, &controller.settings, state));
+            let found = self.catalogue.all().find(|preset| state.is_in_force(preset, &controller.settings));
             state.sides.preset = found.cloned();
         }
         let file_buttons = area.cut_right(FILE_BUTTONS_WIDTH);
@@ -107,7 +88,7 @@ impl Presets {
 
         match stepped.or(browsed).or(loaded) {
             Some(Ok(preset)) => {
-                controller.set_all(&settings_of(&preset, &controller.settings, state));
+                controller.set_all(&state.settings_with(&preset, &controller.settings));
                 state.sides.preset = Some(preset);
             }
             Some(Err(cause)) => canvas.report_failure(format!("Cannot load {cause}")),
@@ -175,7 +156,7 @@ fn step_button(canvas: &Canvas, area: Rect, step: isize) -> Option<isize> {
 
 fn title_button(canvas: &Canvas, area: Rect, now: &Settings, state: &EditorState) -> Response {
     let title = state.sides.preset.as_ref().map_or("Presets".to_owned(), |preset| {
-        let mark = if is_in_force(preset, now, state) { "" } else { EDITED_MARK };
+        let mark = if state.is_in_force(preset, now) { "" } else { EDITED_MARK };
         let room = area.width() - 2.0 * TITLE_MARGIN - canvas.width_of(mark, 14.0);
         canvas.shortened(&preset.name, 14.0, room) + mark
     });

@@ -43,7 +43,7 @@ pub struct Views {
     waveform: waveform::Waveform,
     planes: planes::Planes,
     /// Not a [`Tab`], as a test leaves nothing in the saved state.
-    is_test_open: bool,
+    pub is_test_open: bool,
 }
 
 impl Views {

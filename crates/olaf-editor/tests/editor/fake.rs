@@ -4,7 +4,9 @@ use std::collections::VecDeque;
 
 use olaf_core::inspect::{Report, Request};
 use olaf_core::{Engine, Format, Preset, Setting, Settings, Timing};
-use olaf_editor::{Edit, EditorState, FrozenSound, Host, Parameters, PresetEntry, PresetStore, StoredPreset, Wording};
+use olaf_editor::{
+    Edit, EditorState, FrozenSound, Host, Parameters, PresetEntry, PresetStore, StoredPreset, Surface, Wording,
+};
 use olaf_taps::{Listener, Taps};
 
 pub const RATE: u32 = 48_000;
@@ -15,6 +17,7 @@ pub struct Fake {
     pub edits: String,
     pub state: EditorState,
     pub store: Store,
+    pub surface: Surface,
     /// The last size that the editor has wished for.
     pub wanted_size: Option<egui::Vec2>,
     pub engine: Engine,
@@ -45,6 +48,7 @@ impl Fake {
             edits: String::new(),
             state: EditorState::default(),
             store: Store::default(),
+            surface: Surface::Window,
             wanted_size: None,
             engine: new_engine(2),
             listener: Listener::new(taps.outlet()),
@@ -147,6 +151,10 @@ impl Host for Fake {
             latency_wait: "until the fake restarts.",
             test_advice: "Listen.",
         }
+    }
+
+    fn surface(&self) -> Surface {
+        self.surface
     }
 }
 

@@ -4,6 +4,7 @@ mod blind;
 mod fake;
 mod knobs;
 mod levels;
+mod page;
 mod presets;
 mod truth;
 mod undo;
