@@ -10,7 +10,7 @@ use anyhow::Result;
 use clap::Parser;
 use xtask::lab::LabTask;
 use xtask::tools::{Run, command, exit_code};
-use xtask::{build, package, workspace};
+use xtask::{build, package, web, workspace};
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask", about)]
@@ -44,11 +44,33 @@ enum Task {
         #[arg(last = true)]
         more: Vec<String>,
     },
-    /// Make an archive of the plugin, its presets, the command, the manual and the licences
+    /// Build the web page, and serve it on this machine; needs Rust's wasm32-unknown-unknown target
+    Web {
+        /// Only build it, and leave it in target/web
+        #[arg(long)]
+        build: bool,
+        /// 0 is any free one
+        #[arg(long, default_value_t = 8080, conflicts_with = "build")]
+        port: u16,
+    },
+    /// Lint the web page, check its JavaScript's types, and run its tests; needs that target and npm
+    TestWeb,
+    /// Try the web page in Chromium; needs that target, Python, chromium and ffmpeg
+    CheckWeb,
+    /// Time the web page's worklet in Chromium, and watch its memory
+    BenchWeb {
+        /// For how long the memory is watched; 0 leaves that out
+        #[arg(long, default_value_t = 10)]
+        minutes: u32,
+    },
+    /// Make an archive of the plugin, its presets, the command, the web page, the manual and the licences
     Package {
         /// On macOS, for both Intel and Apple silicon
         #[arg(long)]
         universal: bool,
+        /// Leave out the web page, which needs Rust's wasm32-unknown-unknown target
+        #[arg(long)]
+        without_web: bool,
     },
     #[command(flatten)]
     Lab(LabTask),
@@ -72,7 +94,12 @@ fn run(task: Task) -> Result<()> {
             Ok(())
         }
         Task::Standalone { file, backend, more } => standalone::run(file, backend, &more),
-        Task::Package { universal } => package::run(universal),
+        Task::Web { build: true, .. } => web::build().map(|folder| println!("Wrote {}", folder.display())),
+        Task::Web { build: false, port } => web::serve(&web::build()?, port),
+        Task::TestWeb => web::test(),
+        Task::CheckWeb => web::check(),
+        Task::BenchWeb { minutes } => web::bench(minutes),
+        Task::Package { universal, without_web } => package::run(universal, !without_web),
         Task::Lab(task) => task.hand_over(),
         Task::Screenshot => standalone::screenshot(),
         Task::Train => {

@@ -1,7 +1,6 @@
 //! The release archive.
 
 mod imports;
-mod licences;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -12,22 +11,23 @@ use crate::build;
 use crate::bundle::{self, Platform};
 use crate::host_presets;
 use crate::tools::{Run, command, copy_all, remove};
-use crate::workspace;
+use crate::{licences, web, workspace};
 
 const APPLE_TARGETS: [&str; 2] = ["x86_64-apple-darwin", "aarch64-apple-darwin"];
 
-pub fn run(universal: bool) -> Result<()> {
+pub fn run(universal: bool, has_web_page: bool) -> Result<()> {
+    let web_page = has_web_page.then(web::build).transpose()?;
     if universal {
         let platform = Platform { system: "macos", architecture: "universal" };
-        return archive(&build_universal(platform)?, platform, None).map(drop);
+        return archive(&build_universal(platform)?, platform, None, web_page.as_deref()).map(drop);
     }
     build::bundles()?;
     build::olaf()?;
-    archive(&workspace::target()?.join("release"), Platform::OWN, None).map(drop)
+    archive(&workspace::target()?.join("release"), Platform::OWN, None, web_page.as_deref()).map(drop)
 }
 
 /// Packs the library and the command that are in the folder `built`. `triple` is that of a cross build.
-pub fn archive(built: &Path, platform: Platform, triple: Option<&str>) -> Result<PathBuf> {
+pub fn archive(built: &Path, platform: Platform, triple: Option<&str>, web_page: Option<&Path>) -> Result<PathBuf> {
     let is_windows = platform.system == "windows";
     let library = built.join(platform.library_name());
     let olaf = built.join(if is_windows { "olaf.exe" } else { "olaf" });
@@ -41,7 +41,11 @@ pub fn archive(built: &Path, platform: Platform, triple: Option<&str>) -> Result
     for path in own.iter().chain([&olaf]) {
         copy_all(path, &folder.join(path.file_name().context("no name")?))?;
     }
-    fs::write(folder.join("THIRD-PARTY-LICENSES.txt"), licences::text(triple)?)?;
+    if let Some(web_page) = web_page {
+        copy_all(web_page, &folder.join("web"))?;
+    }
+    let licences = licences::text(workspace::cargo, &["olaf-plugin", "olaf-cli"], triple)?;
+    fs::write(folder.join("THIRD-PARTY-LICENSES.txt"), licences)?;
     if is_windows {
         imports::check(&library)?;
         imports::check(&olaf)?;

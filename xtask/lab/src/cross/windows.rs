@@ -25,7 +25,7 @@ pub fn run() -> Result<()> {
     let toolchain = Toolchain::new(TRIPLE, COMPILER, "wine")?;
     toolchain.build("olaf-cli")?;
     let built = toolchain.build("olaf-plugin")?;
-    let archive = package::archive(&built, Platform::of_triple(TRIPLE), Some(TRIPLE))?;
+    let archive = package::archive(&built, Platform::of_triple(TRIPLE), Some(TRIPLE), None)?;
 
     let scratch = tempfile::tempdir()?;
     command!("unzip", "-q", archive, "-d", scratch.path()).run()?;

@@ -4,21 +4,26 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use anyhow::{Context, Result};
 
 use crate::tools::Run;
-use crate::workspace;
 
-/// Every crate that is linked in on a target, and each different licence text once.
-pub fn text(triple: Option<&str>) -> Result<String> {
-    let tree = workspace::cargo()
-        .args(["tree", "-p", "olaf-plugin", "-p", "olaf-cli", "-e", "normal", "--prefix", "none", "--format", "{p}"])
+/// Every crate that is linked into `packages` on a target, and each different licence text once. `cargo` is that of
+/// their workspace.
+pub fn text(cargo: fn() -> Command, packages: &[&str], triple: Option<&str>) -> Result<String> {
+    let tree = cargo()
+        .args(["tree", "-e", "normal", "--prefix", "none", "--format", "{p}"])
+        .args(packages.iter().flat_map(|&package| ["-p", package]))
         .args(triple.map(|triple| format!("--target={triple}")))
         .bytes()?;
     let linked: BTreeSet<_> =
         str::from_utf8(&tree)?.lines().map(|line| line.split(' ').take(2).collect::<Vec<_>>().join(" ")).collect();
-    let metadata = workspace::cargo().args(["metadata", "--format-version=1"]).json()?;
+    let metadata = cargo()
+        .args(["metadata", "--format-version=1"])
+        .args(triple.map(|triple| format!("--filter-platform={triple}")))
+        .json()?;
     let mut list =
         "Olaf contains these crates. The source of each is at https://crates.io/crates/NAME/VERSION.\n\n".to_owned();
     let mut texts: BTreeMap<String, Vec<String>> = BTreeMap::new();
