@@ -58,7 +58,8 @@ pub const STEPS: [Step; 6] = [
         listen: "This is GSM, the codec of early mobile phones, on a line that loses packets and garbles others. \
             Listen for the missing treble, and for sounds that stick and repeat. It is made for speech, so try it with \
             the microphone.",
-        look: "Red marks the packets that were lost. Turn Packet Loss down to mend the line.",
+        look: "Red marks the packets that were lost or damaged. \
+            Turn Packet Loss down, and only the damaged ones are left.",
         link: "preset=bad-reception",
         display: Display::Coefficients,
     },
