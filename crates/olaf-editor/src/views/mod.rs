@@ -76,7 +76,7 @@ impl Views {
                     Tab::Coefficients if let Ok(Some(stream)) = controller.stream => {
                         self.packets.show(canvas, body, legend, monitor, format, stream)
                     }
-                    Tab::Spectrum => self.spectrum.show(canvas, body, legend, monitor, format),
+                    Tab::Spectrum => self.spectrum.show(canvas, body, legend, monitor, format, &controller.modulated),
                     Tab::Coefficients => self.coefficients.show(canvas, body, legend, monitor, format, controller),
                     Tab::Waveform => self.waveform.show(canvas, body, legend, monitor, format),
                     Tab::Planes => self.planes.show(canvas, body, legend, monitor, format, &controller.settings),

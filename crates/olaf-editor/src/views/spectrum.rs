@@ -1,7 +1,7 @@
 //! The spectra of the input, the output and their difference, over the same stretch of time.
 
 use egui::{Pos2, Rect};
-use olaf_core::Format;
+use olaf_core::{Format, Setting, Settings};
 
 use super::plot::{Frequencies, Levels, Mark, Plot, legend};
 use super::power::PowerMeter;
@@ -39,7 +39,15 @@ impl Spectrum {
         self.clock = monitor.clock;
     }
 
-    pub fn show(&mut self, canvas: &mut Canvas, area: Rect, key: Pos2, monitor: &Monitor, format: Format) {
+    pub fn show(
+        &mut self,
+        canvas: &mut Canvas,
+        area: Rect,
+        key: Pos2,
+        monitor: &Monitor,
+        format: Format,
+        settings: &Settings,
+    ) {
         if monitor.clock != self.clock {
             self.measure(monitor, format);
         }
@@ -57,13 +65,15 @@ impl Spectrum {
             canvas.dashes(&difference, 1.2, theme::REMOVED);
             canvas.line(output, 1.6, canvas.accent);
         });
+        // The difference that Listen plays is the output, and so the dashes are not that one.
+        let dashes_name = if settings.is_on(Setting::Listen) { "Input minus output" } else { "Difference" };
         legend(
             canvas,
             key,
             &[
                 (Mark::Faint, theme::INPUT, "Input"),
                 (Mark::Line, canvas.accent, "Output"),
-                (Mark::Dashes, theme::REMOVED, "Difference"),
+                (Mark::Dashes, theme::REMOVED, dashes_name),
             ],
         );
     }

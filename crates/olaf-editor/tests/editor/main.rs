@@ -260,6 +260,16 @@ fn the_average_outlasts_silence_and_starts_again_on_a_click() {
 }
 
 #[test]
+fn the_spectrum_does_not_call_its_dashes_the_difference_while_that_is_the_output() {
+    for (listen, name) in [("output", "Difference"), ("difference", "Input minus output")] {
+        let mut rig = Rig::simple();
+        rig.set(Setting::Listen, listen);
+        rig.play_music();
+        assert!(rig.has(name) && rig.has("Difference") == (listen == "output"), "{listen}");
+    }
+}
+
+#[test]
 fn the_seven_codecs_are_one_choice() {
     let mut rig = Rig::new();
     rig.click("Coefficients");
