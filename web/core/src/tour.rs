@@ -1,4 +1,4 @@
-//! The guided tour. It is written for the demo loop, and holds for most music.
+//! The guided tour. Its words hold for the demo loop, and for whatever else the visitor has put on.
 
 /// Which of the editor's tabs a step opens.
 #[derive(Clone, Copy)]
@@ -24,7 +24,7 @@ pub const STEPS: [Step; 6] = [
     Step {
         title: "Nothing lost",
         listen: "This is the original. It is packed and unpacked by a lossless codec, so every bit comes back. \
-            Listen to the cymbals and the start of each drum, and remember the bitrate on the meter.",
+            Listen to the treble and the start of each sound, and remember the bitrate on the meter.",
         look: "Bit planes shows why it gets no smaller: the lowest bits are noise, and noise cannot be packed.",
         link: "preset=default&bypass=on",
         display: Display::BitPlanes,
@@ -41,15 +41,15 @@ pub const STEPS: [Step; 6] = [
         title: "Hear what was lost",
         listen: "This is the original minus what the codec kept, so you hear only what it threw away. \
             Turn the large knob up, and more and more of the music moves in here.",
-        look: "The pink curve is this difference, at each frequency.",
+        look: "The orange curve is what you hear. Where it lies far below the grey input, the codec kept the most.",
         link: "preset=artifacts-only&threshold=-24",
         display: Display::Spectrum,
     },
     Step {
         title: "A bad MP3",
         listen: "MP3 uses a cosine transform, which drops single frequencies cleanly. \
-            Listen to the cymbals and the chords: holes open and close in them, with a watery swirl.",
-        look: "The dark patches are the holes. Choose Olaf as the codec, and they fill with noise instead.",
+            Listen to the treble and to held notes: holes open and close in them, with a watery swirl.",
+        look: "The dark patches are the holes. Choose Olaf as the codec, and compare its grit with this swirl.",
         link: "preset=swirl",
         display: Display::Coefficients,
     },
