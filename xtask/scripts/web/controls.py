@@ -51,6 +51,18 @@ def a_finger_turns_the_knob_on_a_tablet_and_a_phone(site: Site) -> None:
             assert page.tab.evaluate("document.documentElement.scrollWidth <= innerWidth && scrollY == 0")
 
 
+def an_on_screen_keyboard_types_in_order(site: Site) -> None:
+    """It sends text without keys, as a dead key does too."""
+    with visit(site, screen=TABLET) as page:
+        page.click_widget("Mix value: .*")
+        page.until("the value can be typed", lambda: page.tab.evaluate("document.activeElement.tagName") == "INPUT")
+        for letter in "25.7":
+            page.tab.keyboard.insert_text(letter)
+            page.wait_for_frames()
+        page.tab.keyboard.press("Enter")
+        page.expect_widget(r"Mix value: 25\.7 %")
+
+
 def a_link_restores_the_settings(site: Site) -> str:
     screen = LAPTOP | {"permissions": ["clipboard-read", "clipboard-write"]}
     with visit(site, "#latency=512", screen) as page:
@@ -171,6 +183,7 @@ CHECKS = [
     it_is_small,
     one_press_plays_the_knob_lowers_the_meter_and_the_bypass_is_exact,
     a_finger_turns_the_knob_on_a_tablet_and_a_phone,
+    an_on_screen_keyboard_types_in_order,
     a_link_restores_the_settings,
     the_editor_saves_and_loads_the_plugins_files,
     the_tour_plays_sets_the_controls_and_ends_in_the_blind_test,
