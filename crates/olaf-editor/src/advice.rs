@@ -9,12 +9,31 @@ use crate::views::khz_text;
 const ROUGHER: &str = "Turn right for a rougher sound.";
 const FOLLOWS: &str = "The threshold follows the target.";
 
+// These point to other controls.
+const THAW: &str = "Turn it off to use this knob.";
+const HELP_TARGET: &str = "Raise it, Block Size or Latency.";
+const HELP_STREAM: &str = "Raise it or Latency, or try Mono.";
+const DAMAGE_LINE: &str = "Try Low Cut or Packet Loss.";
+
 pub struct Advice {
     pub lines: [String; 2],
     /// Whether the track does something that the user may not expect.
     pub is_urgent: bool,
     /// Each has a name, and a value if it is known.
     pub figures: [(&'static str, Option<String>); 2],
+}
+
+impl Advice {
+    /// For where the large knob and the presets are all that there is.
+    pub fn without_other_controls(mut self) -> Self {
+        let remedy = match self.lines[1].as_str() {
+            THAW | DAMAGE_LINE => "Other presets use this knob.",
+            HELP_TARGET | HELP_STREAM => "Turn left to raise it.",
+            other => other,
+        };
+        self.lines[1] = remedy.to_owned();
+        self
+    }
 }
 
 /// `meter` is what may be shown of the engine's.
@@ -33,7 +52,7 @@ pub fn advice(controller: &Controller, meter: Option<Meter>, is_testing: bool) -
     let (lines, is_urgent) = match controller.stream {
         _ if is_bypassed => (plain(["Nothing is thrown away.", "Choose Lossy to use this knob."]), false),
         _ if is_testing => (plain(["A blind test is running.", "Only Output may change meanwhile."]), false),
-        _ if controller.is_frozen => (plain(["Freeze holds one sound.", "Turn it off to use this knob."]), true),
+        _ if controller.is_frozen => (plain(["Freeze holds one sound.", THAW]), true),
         _ if is_muted && has_fill => {
             (plain(["Only Fill's noise is left.", "Turn left to bring the track back."]), false)
         }
@@ -83,9 +102,7 @@ fn threshold_lines(controller: &Controller, meter: Option<Meter>) -> [String; 2]
         _ if !settings.uses(Setting::Quantize) => ["No detail is thrown away.", "Turn right to hear the codec."],
         _ if !controller.is_bitrate_in_charge() => ["Detail below this is thrown away.", ROUGHER],
         None => [FOLLOWS, ROUGHER],
-        Some(Meter { miss: Some(Miss::Above), .. }) => {
-            ["The target cannot be met.", "Raise it, Block Size or Latency."]
-        }
+        Some(Meter { miss: Some(Miss::Above), .. }) => ["The target cannot be met.", HELP_TARGET],
         Some(Meter { miss: Some(_), .. }) => ["The target is not reached:", "this audio needs fewer bits."],
         Some(meter) => [FOLLOWS, &format!("It is now {:.1} dB.", meter.threshold_db.unwrap_or_default())],
     };
@@ -95,8 +112,8 @@ fn threshold_lines(controller: &Controller, meter: Option<Meter>) -> [String; 2]
 fn stream_lines(stream: Stream) -> [String; 2] {
     let name = Codec::Standard(stream.standard).name();
     let (first, second) = match (stream.standard, stream.miss) {
-        (Standard::G711 | Standard::Gsm, _) => (format!("{name} has only one bitrate."), "Try Low Cut or Packet Loss."),
-        (_, Some(Miss::Above)) => (format!("{name} cannot go that low."), "Raise it or Latency, or try Mono."),
+        (Standard::G711 | Standard::Gsm, _) => (format!("{name} has only one bitrate."), DAMAGE_LINE),
+        (_, Some(Miss::Above)) => (format!("{name} cannot go that low."), HELP_STREAM),
         (_, Some(_)) => (format!("{name} is at its highest rate."), ROUGHER),
         _ if stream.is_at_lowest_rate() => (format!("{name} is at its lowest rate."), "Turn left for a cleaner sound."),
         (Standard::Adpcm, None) => ("The sample rate follows this.".to_owned(), ROUGHER),

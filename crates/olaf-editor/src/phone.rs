@@ -32,7 +32,7 @@ pub fn show(canvas: &mut Canvas, size: Vec2, monitor: &mut Monitor, controller: 
         knob_area = rest.cut_left((size.x - GAP) / 2.0);
         rest.cut_left(GAP);
     }
-    let advice = advice::advice(controller, monitor.shown(), false);
+    let advice = advice::advice(controller, monitor.shown(), false).without_other_controls();
     main_knob::show(canvas, knob_area, controller, &advice);
     meter::show_figures(canvas, rest.cut_top(METER_HEIGHT), monitor, controller);
     rest.cut_top(GAP);

@@ -86,3 +86,14 @@ fn another_sound_ends_a_blind_test_and_so_does_a_phone() {
         assert!(!rig.has("Play X") && rig.shows("which ended the test"));
     }
 }
+
+#[test]
+fn a_phone_gives_no_advice_about_controls_that_it_lacks() {
+    for (setting, text) in [(Setting::Codec, "gsm"), (Setting::Freeze, "on")] {
+        let mut rig = rig_on(Surface::Phone, vec2(340.0, 570.0));
+        rig.set(setting, text);
+        rig.play_music();
+        rig.play_music();
+        assert!(rig.shows("Other presets use this knob."), "{setting:?}");
+    }
+}
