@@ -156,7 +156,7 @@ impl Editor {
 
     /// For a host that has gone over to another sound and another engine. It ends a blind test, and forgets the meters.
     pub fn start_afresh(&mut self, host: &mut dyn Host) {
-        self.test.stop(Some("The sound changed, which ended the test."));
+        self.test.change_sound();
         self.tell(host);
         self.monitor.forget_audio();
     }
@@ -193,7 +193,7 @@ impl Editor {
         if self.monitor.has_lost_audition() {
             self.test.stop(None);
         }
-        self.test.update(&self.controller, &state.sides, &self.monitor);
+        self.test.update(&self.controller, &state.sides, &self.monitor, host.surface());
     }
 
     fn tell(&mut self, host: &mut dyn Host) {

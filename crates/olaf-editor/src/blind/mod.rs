@@ -11,7 +11,7 @@ use olaf_core::inspect::Audition;
 use olaf_core::{Format, Settings};
 
 use super::controller::Controller;
-use super::host::Wording;
+use super::host::{Surface, Wording};
 use super::monitor::{Activity, Monitor};
 use super::state::Sides;
 use report::{Bitrates, Report};
@@ -93,11 +93,22 @@ impl BlindTest {
         }
     }
 
+    /// Neither a test nor its result holds for another sound.
+    pub fn change_sound(&mut self) {
+        self.stop(Some("The sound changed, which ended the test."));
+        if matches!(self.stage, Stage::Done(_)) {
+            self.stage = Stage::Choosing(Some("The sound has changed, so the last result no longer holds."));
+        }
+    }
+
     /// Call in every frame.
-    pub fn update(&mut self, controller: &Controller, sides: &Sides, monitor: &Monitor) {
+    pub fn update(&mut self, controller: &Controller, sides: &Sides, monitor: &Monitor, surface: Surface) {
         let setup = Setup::new(controller, sides);
         if self.trials().is_some_and(|trials| !setup.is_like(&self.setup, trials.pairing())) {
-            self.stop(Some("A control changed, which ended the test. Automation does that too."));
+            self.stop(Some(match surface {
+                Surface::Window => "A control changed, which ended the test. Automation does that too.",
+                Surface::Page | Surface::Phone => "A control changed, which ended the test.",
+            }));
         }
         if matches!(&self.stage, Stage::Done(report) if !report.holds_for(&setup)) {
             self.stage = Stage::Choosing(Some("The settings have changed, so the last result no longer holds."));

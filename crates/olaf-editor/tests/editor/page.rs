@@ -97,3 +97,23 @@ fn a_phone_gives_no_advice_about_controls_that_it_lacks() {
         assert!(rig.shows("Other presets use this knob."), "{setting:?}");
     }
 }
+
+#[test]
+fn a_result_goes_with_the_sound_that_it_was_found_on() {
+    let mut rig = rig_on(Surface::Page, DESIGN_SIZE);
+    rig.play_music();
+    rig.harness.state_mut().0.set_test_open(true);
+    rig.harness.run_steps(2);
+    rig.click_each(&["8 trials", "Start ABX"]);
+    for _ in 0..8 {
+        rig.click("Play X");
+        rig.play_music();
+        rig.click("X is A");
+    }
+    assert!(rig.shows(" of 8") && !rig.has("Play X"));
+
+    let (editor, host) = rig.harness.state_mut();
+    editor.start_afresh(host);
+    rig.play_music();
+    assert!(!rig.shows(" of 8") && rig.shows("the last result no longer holds"));
+}
