@@ -52,7 +52,8 @@ function followSettings() {
 
 // Space plays and pauses, wherever it has no other use.
 addEventListener("keydown", (event) => {
-  if (event.key === " " && event.target === document.body) {
+  const isFree = event.target === document.body || event.target === element("position", HTMLInputElement);
+  if (event.key === " " && isFree) {
     event.preventDefault();
     if (!event.repeat) {
       transport.toggle();

@@ -5,6 +5,7 @@
 
 use std::collections::VecDeque;
 
+use egui::{Key, Modifiers};
 use olaf_core::Setting;
 use olaf_core::inspect::Codec;
 
@@ -20,6 +21,20 @@ const NUDGING_SECONDS: f64 = 1.0;
 pub enum Direction {
     Undo,
     Redo,
+}
+
+/// The usual keys, unless text is being typed, which has its own undo.
+pub fn shortcut(context: &egui::Context) -> Option<Direction> {
+    if context.text_edit_focused() {
+        return None;
+    }
+    let shortcuts = [
+        (Modifiers::COMMAND | Modifiers::SHIFT, Key::Z, Direction::Redo),
+        (Modifiers::COMMAND, Key::Y, Direction::Redo),
+        (Modifiers::COMMAND, Key::Z, Direction::Undo),
+    ];
+    let is_pressed = |modifiers, key| context.input_mut(|input| input.consume_key(modifiers, key));
+    shortcuts.into_iter().find_map(|(modifiers, key, direction)| is_pressed(modifiers, key).then_some(direction))
 }
 
 struct Step {

@@ -127,7 +127,9 @@ impl Editor {
             Surface::Phone => self.draw_for_phone(ui, zoom, host),
         };
         self.history.record(self.controller.take_gesture(), &state.sides, now, host);
-        if let Some(direction) = clicks.history {
+        // In a window, the shortcuts are the host's.
+        let shortcut = if host.surface() == Surface::Page { history::shortcut(ui.ctx()) } else { None };
+        if let Some(direction) = clicks.history.or(shortcut) {
             self.history.go(direction, &mut self.controller, &mut state.sides, host);
         }
         self.tell(host);

@@ -1,6 +1,6 @@
 //! The editor in a web page: without a window, on a phone, and with sounds that the page chooses.
 
-use egui::{Modifiers, Rect, Role, vec2};
+use egui::{Key, Modifiers, Rect, Role, vec2};
 use egui_kittest::kittest::Queryable;
 use olaf_core::{Preset, Setting, Settings};
 use olaf_editor::{DESIGN_SIZE, Surface};
@@ -116,4 +116,25 @@ fn a_result_goes_with_the_sound_that_it_was_found_on() {
     editor.start_afresh(host);
     rig.play_music();
     assert!(!rig.shows(" of 8") && rig.shows("the last result no longer holds"));
+}
+
+#[test]
+fn a_page_has_the_usual_keys_for_undo_and_redo_and_a_window_leaves_them_to_its_host() {
+    for (surface, has_keys) in [(Surface::Page, true), (Surface::Window, false)] {
+        let mut rig = rig_on(surface, DESIGN_SIZE);
+        rig.drag(rig.knob("Threshold"), 50.0, Modifiers::NONE);
+        let turned = rig.settings();
+        let undone = if has_keys { Settings::default() } else { turned };
+        let presses = [
+            (Modifiers::COMMAND, Key::Z, undone),
+            (Modifiers::COMMAND | Modifiers::SHIFT, Key::Z, turned),
+            (Modifiers::COMMAND, Key::Z, undone),
+            (Modifiers::COMMAND, Key::Y, turned),
+        ];
+        for (modifiers, key, expected) in presses {
+            rig.harness.key_press_modifiers(modifiers, key);
+            rig.harness.run_steps(3);
+            assert_eq!(rig.settings(), expected, "{surface:?}");
+        }
+    }
 }
