@@ -61,8 +61,10 @@ impl Session {
         self.host.set_tempo(link.tempo_bpm);
     }
 
+    /// The bypass ends, since its switch may be out of sight, or not drawn at all.
     pub fn choose_preset(&mut self, preset: Preset) {
-        let settings = self.host.state.settings_with(&preset, &self.host.settings());
+        let without_bypass = self.host.settings().with(Setting::Bypass, 0.0);
+        let settings = self.host.state.settings_with(&preset, &without_bypass);
         self.editor.choose(Some(preset), &settings, &mut self.host);
     }
 

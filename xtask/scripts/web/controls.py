@@ -177,6 +177,9 @@ def without_webgl_it_says_so_and_plays(site: Site) -> None:
         assert page.tab.get_by_text("has no WebGL").is_visible()
         page.press("Start the tour")
         page.expect_playing()
+        page.until("the first step is in the bypass", lambda: "bypass=on" in page.tab.url)
+        page.choose_preset("Swirl")
+        page.until("a preset ends the bypass", lambda: page.tab.url.endswith("#preset=swirl"))
 
 
 CHECKS = [
