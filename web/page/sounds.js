@@ -17,6 +17,8 @@ const picker = element("sound-file", HTMLInputElement);
 /** The browser's own treatments would be heard as a part of the codec. */
 const PLAIN_VOICE = { echoCancellation: false, noiseSuppression: false, autoGainControl: false };
 
+const FREEZE_NOTE = " Freeze is on, so you hear only its first sound, which may be faint.";
+
 /** @param {unknown} error */
 function microphoneCause(error) {
   switch (error instanceof DOMException && error.name) {
@@ -79,7 +81,7 @@ export class Sounds {
       if (sound.warnings.length > 0) {
         showFailure(`${file.name} is open, but ${sound.warnings.join("; ")}.`);
       } else {
-        showSuccess(`${file.name} is open.`);
+        showSuccess(`${file.name} is open.${this.transport.olaf.isFreezeOn() ? FREEZE_NOTE : ""}`);
       }
     } catch (error) {
       if (!signal.aborted) {

@@ -14,7 +14,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use eframe::egui;
-use olaf_core::{Format, Preset};
+use olaf_core::{Format, Preset, Setting};
 use olaf_editor::Surface;
 use olaf_web_core::{LONGEST_MINUTES, link, tour};
 use serde_json::json;
@@ -90,6 +90,11 @@ impl Olaf {
     #[wasm_bindgen(js_name = isFrozen)]
     pub fn is_frozen(&self) -> bool {
         self.session.borrow().host.held_sound().is_some()
+    }
+
+    #[wasm_bindgen(js_name = isFreezeOn)]
+    pub fn is_freeze_on(&self) -> bool {
+        self.session.borrow().host.settings().is_on(Setting::Freeze)
     }
 
     /// What an export needs to know.
