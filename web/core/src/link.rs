@@ -86,7 +86,8 @@ impl Link {
 /// # Errors
 /// With the tempos that there are, if `text` is not one.
 pub fn parse_tempo(text: &str) -> Result<f64, String> {
-    let tempo_bpm = text.trim().replace(',', ".").parse().ok().filter(|bpm| TEMPOS_BPM.contains(bpm));
+    let figure = text.trim().to_lowercase().trim_end_matches("bpm").trim_end().replace(',', ".");
+    let tempo_bpm = figure.parse().ok().filter(|bpm| TEMPOS_BPM.contains(bpm));
     let (slowest, fastest) = TEMPOS_BPM.into_inner();
     tempo_bpm.ok_or_else(|| format!("Tempo takes {slowest} to {fastest} beats a minute, not {}", quoted(text)))
 }

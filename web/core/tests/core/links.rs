@@ -69,3 +69,11 @@ fn each_step_of_the_tour_is_another_sound() {
     let sounds: Vec<_> = STEPS.iter().map(|step| Link::parse(step.link).unwrap().settings).collect();
     assert!((1..sounds.len()).all(|index| !sounds[..index].contains(&sounds[index])));
 }
+
+#[test]
+fn a_tempo_may_be_typed_with_its_unit_or_a_comma() {
+    for text in ["128.5", " 128,5 ", "128.5bpm", "128,5 BPM"] {
+        assert_eq!(olaf_web_core::link::parse_tempo(text), Ok(128.5), "{text}");
+    }
+    assert!(olaf_web_core::link::parse_tempo("bpm").is_err());
+}
