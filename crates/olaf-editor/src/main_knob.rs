@@ -7,7 +7,7 @@ use olaf_core::inspect::Standard;
 use super::advice::Advice;
 use super::canvas::Canvas;
 use super::controller::Controller;
-use super::layout::{Cut, GAP, columns, rows};
+use super::layout::{Cut, GAP, band, columns, rows};
 use super::taper::Taper;
 use super::{buttons, entry, knob, theme};
 
@@ -35,9 +35,21 @@ pub fn show(canvas: &mut Canvas, area: Rect, controller: &mut Controller, advice
     canvas.panel(area);
     let mut rest = area.shrink(GAP);
     note(canvas, rest.cut_bottom(NOTE_HEIGHT), advice);
+    show_dial(canvas, rest, controller);
+}
+
+/// For a surface that is too low to have the note under the knob.
+pub fn show_apart(canvas: &mut Canvas, knob_area: Rect, note_area: Rect, controller: &mut Controller, advice: &Advice) {
+    canvas.panel(note_area);
+    note(canvas, band(note_area.shrink(GAP), NOTE_HEIGHT), advice);
+    canvas.panel(knob_area);
+    show_dial(canvas, knob_area.shrink(GAP), controller);
+}
+
+fn show_dial(canvas: &mut Canvas, area: Rect, controller: &mut Controller) {
     let is_standard = Standard::of(&controller.settings).is_some();
     let face = if is_standard || controller.is_bitrate_in_charge() { BITRATE } else { THRESHOLD };
-    canvas.dimmed(controller.matters(face.setting), |canvas| dial(canvas, rest.shrink(MARGIN), &face, controller));
+    canvas.dimmed(controller.matters(face.setting), |canvas| dial(canvas, area.shrink(MARGIN), &face, controller));
 }
 
 fn dial(canvas: &mut Canvas, mut area: Rect, face: &Face, controller: &mut Controller) {

@@ -9,9 +9,10 @@ use crate::monitor::Monitor;
 use crate::{advice, buttons, main_knob, meter};
 
 const UPRIGHT_SIZE: Vec2 = vec2(300.0, 584.0);
-const SIDEWAYS_SIZE: Vec2 = vec2(560.0, 398.0);
+const SIDEWAYS_SIZE: Vec2 = vec2(560.0, 310.0);
 /// Enough for a finger.
 const SWITCH_HEIGHT: f32 = 44.0;
+const METER_AND_SWITCH_HEIGHT: f32 = METER_HEIGHT + GAP + SWITCH_HEIGHT;
 
 fn is_upright(size: Vec2) -> bool {
     size.y > size.x
@@ -24,17 +25,23 @@ pub fn design_size(surface_size: Vec2) -> Vec2 {
 
 pub fn show(canvas: &mut Canvas, size: Vec2, monitor: &mut Monitor, controller: &mut Controller) {
     let mut rest = Rect::from_min_size(Default::default(), size);
-    let knob_area;
-    if is_upright(size) {
-        knob_area = rest.cut_top(size.y - METER_HEIGHT - SWITCH_HEIGHT - 2.0 * GAP);
-        rest.cut_top(GAP);
-    } else {
-        knob_area = rest.cut_left((size.x - GAP) / 2.0);
-        rest.cut_left(GAP);
-    }
     let advice = advice::advice(controller, monitor.shown(), false).without_other_controls();
-    main_knob::show(canvas, knob_area, controller, &advice);
-    meter::show_figures(canvas, rest.cut_top(METER_HEIGHT), monitor, controller);
-    rest.cut_top(GAP);
-    buttons::bypass(canvas, columns(rest.cut_top(SWITCH_HEIGHT), 2, BUTTON_GAP), controller);
+    if is_upright(size) {
+        let meter_area = rest.cut_bottom(METER_AND_SWITCH_HEIGHT);
+        rest.cut_bottom(GAP);
+        main_knob::show(canvas, rest, controller, &advice);
+        meter_and_switch(canvas, meter_area, monitor, controller);
+    } else {
+        let knob_area = rest.cut_left((size.x - GAP) / 2.0);
+        rest.cut_left(GAP);
+        let meter_area = rest.cut_top(METER_AND_SWITCH_HEIGHT);
+        rest.cut_top(GAP);
+        main_knob::show_apart(canvas, knob_area, rest, controller, &advice);
+        meter_and_switch(canvas, meter_area, monitor, controller);
+    }
+}
+
+fn meter_and_switch(canvas: &mut Canvas, mut area: Rect, monitor: &mut Monitor, controller: &mut Controller) {
+    meter::show_figures(canvas, area.cut_top(METER_HEIGHT), monitor, controller);
+    buttons::bypass(canvas, columns(area.cut_bottom(SWITCH_HEIGHT), 2, BUTTON_GAP), controller);
 }

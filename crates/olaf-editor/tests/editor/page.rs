@@ -42,7 +42,7 @@ fn a_phone_has_the_large_knob_the_meter_and_the_bypass_either_way_up() {
         let switch = rig.harness.get_by_label("Bypass: Lossy").rect();
         let badge = rig.harness.get_by_label_contains("bit-exact").rect();
         assert!([knob, switch, badge].iter().all(|&area| screen.contains_rect(area)), "{size:?}");
-        assert!(knob.width() > 150.0 && switch.height() > 36.0, "{size:?}");
+        assert!(knob.width() > 150.0 && switch.height() > 36.0, "{size:?}: {knob:?}, {switch:?}");
     }
 }
 
