@@ -1,4 +1,4 @@
-// The canvas that the editor draws on: its layout, the keyboard's way past it, and life without WebGL.
+// The canvas that the editor draws on: its layout, the way past it for keys and fingers, and life without WebGL.
 
 import { element } from "./dom.js";
 
@@ -64,6 +64,23 @@ function shareKeyboard(olaf, onSpace) {
   stage.addEventListener("focusout", () => offerKeys(false));
 }
 
+/**
+ * The editor gets every touch, so the browser cannot scroll for one that begins beside a control.
+ * @param {import("./editor.js").Olaf} olaf
+ */
+function scrollOnSwipes(olaf) {
+  let lastY = 0;
+  /** @param {TouchEvent} event */
+  const follow = ({ type, touches }) => {
+    if (type === "touchmove" && olaf.isSwiped()) {
+      scrollBy(0, lastY - touches[0].clientY);
+    }
+    lastY = touches[0].clientY;
+  };
+  stage.addEventListener("touchstart", follow, { capture: true, passive: true });
+  stage.addEventListener("touchmove", follow, { capture: true, passive: true });
+}
+
 /** @param {boolean} isOffered */
 function offerKeys(isOffered) {
   stage.classList.toggle("is-offering-keys", isOffered);
@@ -78,5 +95,6 @@ export async function showEditor(olaf, onSpace) {
   addEventListener("resize", followLayout);
   followLayout();
   shareKeyboard(olaf, onSpace);
+  scrollOnSwipes(olaf);
   await draw(olaf);
 }

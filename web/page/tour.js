@@ -26,6 +26,7 @@ export function setUpTour(olaf, transport) {
     const step = steps[wanted];
     index = step ? wanted : -1;
     title.hidden = look.hidden = !step;
+    document.body.classList.toggle("is-touring", Boolean(step));
     backButton.hidden = index < 1;
     if (backButton.hidden) {
       nextButton.focus();
@@ -41,6 +42,7 @@ export function setUpTour(olaf, transport) {
     nextButton.textContent = index + 1 < steps.length ? "Next" : "Finish";
     olaf.goToStep(index);
     transport.play();
+    element("tour", HTMLElement).scrollIntoView({ block: "end" });
   }
 
   onClick("tour-next", () => goTo(index + 1));
@@ -48,8 +50,5 @@ export function setUpTour(olaf, transport) {
 
   // It is shown where the tour lies below the editor, and so may be out of sight.
   element("tour-shortcut", HTMLButtonElement).hidden = false;
-  onClick("tour-shortcut", () => {
-    goTo(0);
-    element("tour", HTMLElement).scrollIntoView({ block: "end" });
-  });
+  onClick("tour-shortcut", () => goTo(0));
 }

@@ -64,6 +64,8 @@ impl eframe::App for App {
         let zoom = (4.0 * scale).floor().max(4.0) / 4.0;
         session.is_lively = session.editor.show(ui, zoom, &mut session.host).is_lively;
         session.host.flush();
+        let is_dragging = ui.input(|input| input.pointer.any_down() && input.pointer.is_decidedly_dragging());
+        session.is_swiped = is_dragging && ui.ctx().dragged_id().is_none();
         if session.is_lively {
             // egui takes the time of one frame off any delay.
             let frame_time = Duration::from_secs_f32(ui.input(|input| input.predicted_dt));

@@ -63,6 +63,12 @@ impl Olaf {
         self.session.borrow().context.as_ref().is_some_and(egui::Context::egui_wants_keyboard_input)
     }
 
+    /// Whether a finger that moves on the editor is turning nothing, and so may scroll the page.
+    #[wasm_bindgen(js_name = isSwiped)]
+    pub fn is_swiped(&self) -> bool {
+        self.session.borrow().is_swiped
+    }
+
     /// For the checks: JSON of each widget's name and place, as they were last drawn. The first call turns that on.
     pub fn labels(&self) -> String {
         self.session.borrow().context.as_ref().map_or_else(|| "[]".to_owned(), labels::json)

@@ -16,12 +16,14 @@ pub struct Session {
     pub context: Option<egui::Context>,
     /// Whether the next frame has been asked for already.
     pub is_lively: bool,
+    /// Whether the pointer is being dragged, and no control has taken that up.
+    pub is_swiped: bool,
 }
 
 impl Session {
     pub fn new(shell: Shell) -> Self {
         let mut host = PageHost::new(shell);
-        Self { editor: Editor::new(&mut host, Handover::default()), host, context: None, is_lively: false }
+        Self { editor: Editor::new(&mut host, Handover::default()), host, context: None, is_lively: false, is_swiped: false }
     }
 
     pub fn ask_for_frame(&self) {

@@ -44,11 +44,25 @@ def a_finger_turns_the_knob_on_a_tablet_and_a_phone(site: Site) -> None:
     for screen in [TABLET, PHONE]:
         with visit(site, screen=screen) as page:
             page.button("Play").tap()
-            expect_meter_falls(page, page.turn_knob_by_touch)
+            expect_meter_falls(page, page.swipe)
             assert (page.widget("All controls") is None) == (screen is PHONE)
             page.choose_preset("Landline")
             page.until("the meter reads G.711", lambda: page.kbps() == 64.0)
             assert page.tab.evaluate("document.documentElement.scrollWidth <= innerWidth && scrollY == 0")
+
+
+def a_phone_shows_the_tour_with_the_editor_and_scrolls_by_a_swipe_on_that(site: Site) -> None:
+    for width, height in [(375, 667), (667, 375)]:
+        with visit(site, screen=PHONE | {"viewport": {"width": width, "height": height}}) as page:
+            page.button("Take the tour").tap()
+            page.button("Next").tap()
+            page.expect_widget(r"Threshold value: -24\.0 dB")
+            for part in ["#editor", "#tour"]:
+                box = page.tab.locator(part).bounding_box()
+                assert box and box["y"] > -1 and box["y"] + box["height"] < height + 1, (part, box)
+            before = page.tab.evaluate("scrollY")
+            page.swipe("Turn right for a rougher sound.", 100)
+            assert page.tab.evaluate("scrollY") > before + 10
 
 
 def an_on_screen_keyboard_types_in_order(site: Site) -> None:
@@ -179,13 +193,14 @@ def without_webgl_it_says_so_and_plays(site: Site) -> None:
         page.expect_playing()
         page.until("the first step is in the bypass", lambda: "bypass=on" in page.tab.url)
         page.choose_preset("Swirl")
-        page.until("a preset ends the bypass", lambda: page.tab.url.endswith("#preset=swirl"))
+        page.until("a preset ends the bypass", lambda: "swirl" in page.tab.url and "bypass" not in page.tab.url)
 
 
 CHECKS = [
     it_is_small,
     one_press_plays_the_knob_lowers_the_meter_and_the_bypass_is_exact,
     a_finger_turns_the_knob_on_a_tablet_and_a_phone,
+    a_phone_shows_the_tour_with_the_editor_and_scrolls_by_a_swipe_on_that,
     an_on_screen_keyboard_types_in_order,
     a_link_restores_the_settings,
     the_editor_saves_and_loads_the_plugins_files,

@@ -190,7 +190,7 @@ class Visit:
         self.wait_for_frames()
         self.tab.mouse.up()
 
-    def turn_knob_by_touch(self, name: str, up: float) -> None:
+    def swipe(self, name: str, up: float) -> None:
         """The finger rests first, for as long as a long press takes."""
         x, y = self.place_of(name, down=0.25)
         session = self.context.new_cdp_session(self.tab)
@@ -201,7 +201,7 @@ class Visit:
 
         touch("touchStart", [y])
         self.tab.wait_for_timeout(1000)
-        for share in [0.4, 0.7, 1.0]:
+        for share in [0.4, 0.6, 0.8, 1.0]:
             touch("touchMove", [y - share * up])
         touch("touchEnd", [])
 
