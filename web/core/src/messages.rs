@@ -3,7 +3,7 @@
 
 use std::borrow::Cow;
 
-use olaf_core::inspect::{Report, Request};
+use olaf_core::inspect::{Frame, Report, Request};
 use olaf_core::{Setting, Settings};
 use serde::{Deserialize, Serialize};
 
@@ -35,9 +35,41 @@ impl Command<'_> {
 /// From the player to the editor.
 #[derive(Serialize, Deserialize)]
 pub struct News<'a> {
-    pub report: Cow<'a, Report>,
+    /// Its frames are in `samples`. A frame has room for eight channels, and all of a message is copied twice.
+    pub(crate) report: Cow<'a, Report>,
+    pub(crate) channels: usize,
+    /// As [`pack_frames`] leaves them.
+    pub(crate) samples: &'a [u8],
     #[serde(borrow)]
     pub frozen: FrozenNews<'a>,
+}
+
+const SAMPLE_BYTES: usize = size_of::<f32>();
+
+/// Each channel of each frame becomes its input's bytes, and then its output's.
+pub(crate) fn pack_frames(frames: &[(Frame, Frame)], channels: usize, samples: &mut Vec<u8>) {
+    samples.clear();
+    for (inputs, outputs) in frames {
+        for (input, output) in inputs.iter().zip(outputs).take(channels) {
+            samples.extend_from_slice([input.to_le_bytes(), output.to_le_bytes()].as_flattened());
+        }
+    }
+}
+
+impl News<'_> {
+    pub fn into_report(self) -> Report {
+        let (samples, _) = self.samples.as_chunks::<SAMPLE_BYTES>();
+        let (pairs, _) = samples.as_chunks::<2>();
+        let unpack = |pairs: &[[[u8; SAMPLE_BYTES]; 2]]| {
+            let (mut inputs, mut outputs) = (Frame::default(), Frame::default());
+            for (channel, &[input, output]) in pairs.iter().enumerate() {
+                inputs[channel] = f32::from_le_bytes(input);
+                outputs[channel] = f32::from_le_bytes(output);
+            }
+            (inputs, outputs)
+        };
+        Report { frames: pairs.chunks_exact(self.channels).map(unpack).collect(), ..self.report.into_owned() }
+    }
 }
 
 /// What has become of the sound that Freeze holds.

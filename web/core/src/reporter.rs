@@ -7,7 +7,8 @@ use olaf_core::inspect::{Event, Frame, Report, Request};
 use olaf_taps::{Listener, Taps};
 
 use crate::QUANTUM_FRAMES;
-use crate::messages::{FrozenNews, News};
+use crate::messages::{FrozenNews, News, pack_frames};
+use crate::player::MOST_CHANNELS;
 
 /// A message is due after this much audio, up to 48 kHz.
 const INTERVAL_FRAMES: usize = 1024;
@@ -27,6 +28,7 @@ pub struct Reporter {
     was_costly: bool,
     /// The checksum at the end of the frozen sound that the editor has.
     told_checksum: Option<[u8; 4]>,
+    samples: Vec<u8>,
     bytes: Vec<u8>,
 }
 
@@ -50,6 +52,7 @@ impl Reporter {
             packets: 0,
             was_costly: false,
             told_checksum: None,
+            samples: Vec::with_capacity(frame_bytes),
             bytes: vec![0; event_bytes + frame_bytes + engine.max_frozen_bytes() + SPARE_BYTES],
         }
     }
@@ -82,6 +85,10 @@ impl Reporter {
         }
         self.untold_frames = 0;
         self.listener.fill_report(&mut self.report, MOST_EVENTS, MOST_INTERVALS * self.interval_frames);
+        let channels = engine.format().channels().min(MOST_CHANNELS);
+        pack_frames(&self.report.frames, channels, &mut self.samples);
+        self.report.frames.clear();
+
         let sound = engine.frozen_sound();
         let checksum = sound.and_then(<[u8]>::last_chunk).copied();
         let frozen = match sound {
@@ -89,7 +96,7 @@ impl Reporter {
             Some(sound) => FrozenNews::Caught(sound),
             None => FrozenNews::Dropped,
         };
-        let news = News { report: Cow::Borrowed(&self.report), frozen };
+        let news = News { report: Cow::Borrowed(&self.report), channels, samples: &self.samples, frozen };
         postcard::to_slice(&news, &mut self.bytes).ok().map(|bytes| &*bytes)
     }
 }

@@ -98,7 +98,7 @@ impl PageHost {
             self.frozen_sound = if let FrozenNews::Caught(sound) = news.frozen { Some(sound.to_vec()) } else { None };
             self.shell.note_change();
         }
-        self.reports.push_back(news.report.into_owned());
+        self.reports.push_back(news.into_report());
         if self.reports.len() > MOST_REPORTS {
             self.reports.pop_front();
             self.reports[0].ends_in_gap = true;

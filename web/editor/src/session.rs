@@ -23,7 +23,13 @@ pub struct Session {
 impl Session {
     pub fn new(shell: Shell) -> Self {
         let mut host = PageHost::new(shell);
-        Self { editor: Editor::new(&mut host, Handover::default()), host, context: None, is_lively: false, is_swiped: false }
+        Self {
+            editor: Editor::new(&mut host, Handover::default()),
+            host,
+            context: None,
+            is_lively: false,
+            is_swiped: false,
+        }
     }
 
     pub fn ask_for_frame(&self) {

@@ -190,7 +190,7 @@ fn an_editor_that_falls_behind_gets_what_was_kept_and_is_told_of_the_gap() {
     let mut frames: Vec<(Frame, Frame)> = Vec::new();
     let mut gaps = Vec::new();
     for _ in 0..60 {
-        let report = postcard::from_bytes::<News>(player.news().unwrap()).unwrap().report;
+        let report = postcard::from_bytes::<News>(player.news().unwrap()).unwrap().into_report();
         frames.extend(&report.frames);
         gaps.extend(report.ends_in_gap.then_some(frames.len()));
         listen(&mut player, 1280);
@@ -198,4 +198,25 @@ fn an_editor_that_falls_behind_gets_what_was_kept_and_is_told_of_the_gap() {
     let is_skip = |&at: &usize| frames[at].0[0] - frames[at - 1].0[0] != 1.0 / 262_144.0;
     assert_eq!(gaps.len(), 1);
     assert_eq!((1..frames.len()).filter(is_skip).collect::<Vec<_>>(), gaps);
+}
+
+#[test]
+fn the_editor_gets_each_channels_input_and_output() {
+    let audio = signals::noise(5, 3, 8 * LATENCY, -20.0);
+    let mut player = player_of(&audio, &settings("mix=0 output=-6"));
+    let mut frames: Vec<(Frame, Frame)> = Vec::new();
+    for _ in 0..6 {
+        listen(&mut player, LATENCY);
+        frames.extend(postcard::from_bytes::<News>(player.news().unwrap()).unwrap().into_report().frames);
+    }
+    let start = frames.iter().position(|(inputs, _)| inputs[0] == audio[0][0]).unwrap();
+    let settled = start + LATENCY;
+    assert!(frames.len() > settled + 2 * LATENCY);
+    for index in settled..frames.len() - LATENCY {
+        let sample_of = |channel: usize| audio.get(channel).map_or(0.0, |samples| samples[index - start]);
+        let (inputs, _) = frames[index];
+        let (_, outputs) = frames[index + LATENCY];
+        assert_eq!(inputs, std::array::from_fn(sample_of));
+        assert!(inputs.iter().zip(outputs).all(|(input, output)| (output - 0.501 * input).abs() < 1e-3), "{index}");
+    }
 }
