@@ -69,9 +69,9 @@ export class Engine {
     new Float32Array(this.calls.memory.buffer, address, samples.length).set(samples);
   }
 
-  /** It is good until the next call into the module. */
-  outbox() {
-    return new Uint8Array(this.calls.memory.buffer, unsigned(this.calls.outbox_address()), this.calls.outbox_length());
+  /** It is good until the next call into the module. A player's outbox stays where it is, with room for any news. */
+  outbox(bytes = this.calls.outbox_length()) {
+    return new Uint8Array(this.calls.memory.buffer, unsigned(this.calls.outbox_address()), bytes);
   }
 
   /**

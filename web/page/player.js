@@ -1,9 +1,10 @@
 // One audio context with the engine's worklet in it. It runs at its sound's own rate, so each sound has a new one.
 
+import { MESSAGES_TO_A_RECEIPT } from "./courier.js";
 import { engineBytes } from "./jobs.js";
 
 /** @typedef {import("./worker.js").Decoded} Decoded */
-/** @typedef {import("./worklet.js").Status} Status */
+/** @typedef {import("./courier.js").Status} Status */
 
 /**
  * @typedef {object} Listener
@@ -21,6 +22,7 @@ export class Player {
   /** A browser may drop a node that nothing refers to. @type {MediaStreamAudioSourceNode | null} */
   #microphone = null;
   #isClosed = false;
+  #messagesTaken = 0;
 
   /**
    * Call it while a click is handled, or the browser may hold the sound back.
@@ -73,15 +75,19 @@ export class Player {
     onReady();
   }
 
-  /** @param {import("./worklet.js").FromWorklet | { failure: string }} message */
+  /** @param {import("./courier.js").News | { failure: string }} message */
   #take(message) {
     if ("failure" in message) {
       this.listener.onFailure(message.failure);
       return;
     }
-    const { envelope, newsBytes } = message;
-    this.listener.onNews(new Uint8Array(envelope, 0, newsBytes), message);
-    this.post({ envelope }, [envelope]);
+    this.listener.onNews(message.bytes.subarray(0, message.newsBytes), message);
+    // This frees the copy at once, in a browser that can.
+    message.bytes.buffer.transfer?.(0);
+    this.#messagesTaken += 1;
+    if (this.#messagesTaken % MESSAGES_TO_A_RECEIPT === 0) {
+      this.post({ isReceipt: true });
+    }
   }
 
   /**

@@ -159,7 +159,7 @@ export class Transport {
 
   /**
    * @param {Uint8Array} news
-   * @param {import("./worklet.js").Status} status
+   * @param {import("./courier.js").Status} status
    */
   #hear(news, status) {
     this.olaf.takeNews(news);

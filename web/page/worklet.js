@@ -1,27 +1,24 @@
 // The audio thread. It copies audio and messages to and from the engine's module, and does nothing else.
 
+import { Courier } from "./courier.js";
 import { Engine } from "./engine.js";
 
 /**
  * `turn` counts the page's changes to the transport, so that it can tell a status that is older than the last one.
  * @typedef {{ turn: number, isPlaying: boolean, isLooping: boolean, jump: number | null }} Wish
  * @typedef {{ module: ArrayBuffer, source: import("./engine.js").Source, samples: Float32Array }} Load
- * @typedef {{ load: Load } | { commands: Uint8Array } | { wish: Wish } | { envelope: ArrayBuffer }} ToWorklet
- * @typedef {{ turn: number, isPlaying: boolean, position: number, memoryBytes: number }} Status
- * @typedef {Status & { envelope: ArrayBuffer, newsBytes: number }} FromWorklet
+ * @typedef {{ load: Load } | { commands: Uint8Array } | { wish: Wish } | { isReceipt: true }} ToWorklet
  */
 
 const QUANTUM_FRAMES = 128;
-/** News goes out in these buffers, which the page sends back. While it has them all, the engine's queues fill up. */
-const ENVELOPES = 16;
 
 class Processor extends AudioWorkletProcessor {
   /** @type {Engine | null} */
   engine = null;
   /** @type {Float32Array[]} */
   audio = [];
-  /** @type {ArrayBuffer[]} */
-  envelopes = [];
+  /** @type {Courier | null} */
+  courier = null;
   turn = 0;
 
   constructor() {
@@ -33,8 +30,8 @@ class Processor extends AudioWorkletProcessor {
   take(message) {
     if ("load" in message) {
       this.load(message.load);
-    } else if ("envelope" in message) {
-      this.envelopes.push(message.envelope);
+    } else if ("isReceipt" in message) {
+      this.courier?.takeReceipt();
     } else if ("commands" in message) {
       this.engine?.put(message.commands);
       this.engine?.calls.obey();
@@ -50,9 +47,9 @@ class Processor extends AudioWorkletProcessor {
       engine.setSource(source);
       engine.putSamples(samples);
       const mostBytes = engine.calls.make_player();
-      this.envelopes = Array.from({ length: ENVELOPES }, () => new ArrayBuffer(mostBytes));
+      this.courier = new Courier(this.port, engine, mostBytes);
       this.engine = engine;
-      this.rehearse(engine);
+      this.rehearse();
     } catch (error) {
       this.port.postMessage({ failure: String(error) });
     }
@@ -61,11 +58,10 @@ class Processor extends AudioWorkletProcessor {
   /**
    * A browser compiles a function, and the way into a module's, at its first call. The player is stopped, so this only
    * has that done ahead of the sound.
-   * @param {Engine} engine
    */
-  rehearse(engine) {
+  rehearse() {
     this.process([], [[new Float32Array(QUANTUM_FRAMES)]]);
-    this.postNews(engine);
+    this.courier?.post(this.turn);
   }
 
   /** @param {Wish} wish */
@@ -98,8 +94,8 @@ class Processor extends AudioWorkletProcessor {
     for (let channel = 0; channel < output.length; channel++) {
       output[channel].set(this.channel(engine, channel));
     }
-    if (this.envelopes.length > 0 && engine.calls.take_news()) {
-      this.postNews(engine);
+    if (this.courier?.mayPost && engine.calls.take_news()) {
+      this.courier.post(this.turn);
     }
     return true;
   }
@@ -113,23 +109,6 @@ class Processor extends AudioWorkletProcessor {
       this.audio[channel] = engine.audio(channel, QUANTUM_FRAMES);
     }
     return this.audio[channel];
-  }
-
-  /** @param {Engine} engine */
-  postNews(engine) {
-    const envelope = /** @type {ArrayBuffer} */ (this.envelopes.pop());
-    const news = engine.outbox();
-    new Uint8Array(envelope).set(news);
-    /** @type {FromWorklet} */
-    const message = {
-      envelope,
-      newsBytes: news.length,
-      turn: this.turn,
-      isPlaying: engine.calls.is_playing() !== 0,
-      position: engine.calls.position(),
-      memoryBytes: engine.calls.memory.buffer.byteLength,
-    };
-    this.port.postMessage(message, [envelope]);
   }
 }
 
