@@ -26,7 +26,7 @@ pub enum LabTask {
     /// Check the codecs and the command on a folder that holds audio/, field/, formats/ and klystrack/
     CheckData {
         data: PathBuf,
-        /// Try the laws of a song on every preset with every standard codec, and not on a seeded part of those
+        /// Try the laws of a song on every preset with every codec and recording, and not on a seeded part
         #[arg(long)]
         all_laws: bool,
     },

@@ -69,7 +69,7 @@ impl Sound {
         &self.takes[0].1
     }
 
-    pub(crate) fn is_generated(&self) -> bool {
+    pub fn is_generated(&self) -> bool {
         self.takes.len() > 1
     }
 

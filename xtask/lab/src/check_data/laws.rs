@@ -1,8 +1,6 @@
 //! The suite of the laws of a song: every preset in every scene, on generated sounds and on the corpus.
 
-use olaf_core::Setting;
-use olaf_core::inspect::Codec;
-use olaf_laws::{EXEMPTIONS, Law, Sound, Subject};
+use olaf_laws::{EXEMPTIONS, Law, Sound, Subject, Trial};
 use olaf_signals::Rng;
 
 use crate::audio::Recording;
@@ -10,13 +8,14 @@ use crate::checks::Checks;
 
 /// The tests have another, and so other notes.
 const SEED: u64 = 3;
-/// Unless all are asked for, one in this many trials of a costly subject is run. They take most of the suite's time.
-const THINNING: usize = 8;
 
-/// A preset with another codec than its own, where that is a standard one or runs more than once.
-fn is_costly(subject: &Subject) -> bool {
-    let has_generations = subject.settings.get(Setting::Generations) > 1.0;
-    !subject.has_own_codec && (matches!(subject.codec, Codec::Standard(_)) || has_generations)
+/// Unless all are asked for, one in this many trials like this one is run. That keeps `.ci/run` within its time.
+fn thinning(trial: &Trial) -> usize {
+    match (trial.subject.has_own_codec, trial.sound.is_generated()) {
+        (true, true) => 1,
+        (true, false) => 3,
+        (false, _) => 8,
+    }
 }
 
 pub fn run(recordings: &[Recording], has_all_trials: bool, checks: &mut Checks) {
@@ -27,7 +26,7 @@ pub fn run(recordings: &[Recording], has_all_trials: bool, checks: &mut Checks) 
     }
     let mut trials = olaf_laws::trials(&subjects, &sounds);
     let mut rng = Rng::new(SEED);
-    trials.retain(|trial| has_all_trials || !is_costly(trial.subject) || rng.below(THINNING) == 0);
+    trials.retain(|trial| has_all_trials || rng.below(thinning(trial)) == 0);
     let findings = olaf_laws::run(&trials);
     for fault in findings.iter().filter(|finding| finding.is_fault()) {
         checks.expect(false, fault.to_string());
