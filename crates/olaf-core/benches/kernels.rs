@@ -53,9 +53,9 @@ mod transform {
         let mut block = block(size);
         let mut coefficients = vec![0; size];
         transform.forward(&mut block, size.ilog2(), false, &mut coefficients);
-        bencher
-            .counter(ItemsCount::new(size))
-            .bench_local(|| transform.inverse(&coefficients, size.ilog2(), false, black_box(&mut block)));
+        bencher.counter(ItemsCount::new(size)).with_inputs(|| coefficients.clone()).bench_local_refs(|coefficients| {
+            transform.inverse(coefficients, size.ilog2(), false, black_box(&mut block))
+        });
     }
 
     #[divan::bench(args = SIZES)]

@@ -4,7 +4,7 @@
 //! [`vectorized`]. They use integers, or floats in a fixed number of lanes without fused
 //! multiply-add, so every instruction set gives the same bits.
 
-use fearless_simd::{Level, i64x2, i64x8, prelude::*};
+use fearless_simd::{Level, i32x8, i64x2, i64x4, i64x8, prelude::*};
 
 /// Evaluates an expression with the best instruction set that this CPU has.
 macro_rules! vectorized {
@@ -110,22 +110,54 @@ pub(crate) fn products_x2<S: Simd>(a: i64x2<S>, b: i64x2<S>) -> i64x2<S> {
 
 /// As [`products_x2`].
 #[inline(always)]
-pub(crate) fn products_x8<S: Simd>(a: i64x8<S>, b: i64x8<S>) -> i64x8<S> {
+pub(crate) fn products_x4<S: Simd>(a: i64x4<S>, b: i64x4<S>) -> i64x4<S> {
     #[cfg(target_arch = "x86_64")]
-    if let Level::Avx2(avx2) = a.simd.level() {
+    if let Some(avx2) = a.simd.level().as_avx2() {
         fearless_simd::kernel!(
             #[inline(always)]
-            fn multiply(avx2: Avx2, a: [i64; 8], b: [i64; 8]) -> [i64; 8] {
-                let a = i64x8::load_array(avx2, a).split();
-                let b = i64x8::load_array(avx2, b).split();
-                let low = std::arch::x86_64::_mm256_mul_epi32(a.0.into(), b.0.into());
-                let high = std::arch::x86_64::_mm256_mul_epi32(a.1.into(), b.1.into());
-                fearless_simd::i64x4::simd_from(avx2, low).combine(high).to_array()
+            fn multiply(avx2: Avx2, a: [i64; 4], b: [i64; 4]) -> [i64; 4] {
+                let a = i64x4::load_array(avx2, a).into();
+                let b = i64x4::load_array(avx2, b).into();
+                i64x4::simd_from(avx2, std::arch::x86_64::_mm256_mul_epi32(a, b)).to_array()
             }
         );
-        return i64x8::load_array(a.simd, multiply(avx2, a.to_array(), b.to_array()));
+        return i64x4::load_array(a.simd, multiply(avx2, a.to_array(), b.to_array()));
+    }
+    products_x2(a.split().0, b.split().0).combine(products_x2(a.split().1, b.split().1))
+}
+
+/// As [`products_x2`].
+#[inline(always)]
+pub(crate) fn products_x8<S: Simd>(a: i64x8<S>, b: i64x8<S>) -> i64x8<S> {
+    #[cfg(target_arch = "x86_64")]
+    if let Level::Avx2(_) = a.simd.level() {
+        return products_x4(a.split().0, b.split().0).combine(products_x4(a.split().1, b.split().1));
     }
     ((a << 32) >> 32) * ((b << 32) >> 32)
+}
+
+/// Interleaves each half of `a` with that half of `b`: `a0 b0 a1 b1 | a4 b4 a5 b5` and `a2 b2 a3 b3 | a6 b6 a7 b7`.
+/// x86 has an instruction for each, which the compiler does not find.
+#[inline(always)]
+pub(crate) fn interleaved_halves<S: Simd>(a: i32x8<S>, b: i32x8<S>) -> (i32x8<S>, i32x8<S>) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = a.simd.level().as_avx2() {
+        fearless_simd::kernel!(
+            #[inline(always)]
+            fn unpack(avx2: Avx2, a: [i32; 8], b: [i32; 8]) -> ([i32; 8], [i32; 8]) {
+                let a = i32x8::load_array(avx2, a).into();
+                let b = i32x8::load_array(avx2, b).into();
+                let low = i32x8::simd_from(avx2, std::arch::x86_64::_mm256_unpacklo_epi32(a, b));
+                let high = i32x8::simd_from(avx2, std::arch::x86_64::_mm256_unpackhi_epi32(a, b));
+                (low.to_array(), high.to_array())
+            }
+        );
+        let (low, high) = unpack(avx2, a.to_array(), b.to_array());
+        return (i32x8::load_array(a.simd, low), i32x8::load_array(a.simd, high));
+    }
+    let (first_low, first_high) = a.split().0.interleave(b.split().0);
+    let (second_low, second_high) = a.split().1.interleave(b.split().1);
+    (first_low.combine(second_low), first_high.combine(second_high))
 }
 
 /// The sum of `term(a[i], b[i])`, added in 16 lanes so that it vectorizes in one fixed order.

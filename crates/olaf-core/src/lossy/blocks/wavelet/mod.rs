@@ -15,9 +15,15 @@ mod quantize;
 #[deny(clippy::float_arithmetic, clippy::disallowed_types)]
 mod contents;
 #[deny(clippy::float_arithmetic, clippy::disallowed_types)]
+mod lifting;
+#[deny(clippy::float_arithmetic, clippy::disallowed_types)]
 mod order;
 #[deny(clippy::float_arithmetic, clippy::disallowed_types)]
 mod packet;
+#[deny(clippy::float_arithmetic, clippy::disallowed_types)]
+mod segments;
+#[deny(clippy::float_arithmetic, clippy::disallowed_types)]
+mod square;
 #[deny(clippy::float_arithmetic, clippy::disallowed_types)]
 mod synthesis;
 #[deny(clippy::float_arithmetic, clippy::disallowed_types)]

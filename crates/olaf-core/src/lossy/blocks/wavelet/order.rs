@@ -10,119 +10,118 @@
 //! its column             0  4  6  2  3  7  5  1
 //! ```
 //!
-//! At full depth that moves squares of four by four as wholes. Four neighbours in frequency stand at the same place in
-//! each quarter of the block. The places next to them hold three more such fours, from the other quarters of the
-//! spectrum, of which two run backwards.
+//! At full depth that moves squares of `N` by `N` as wholes. A group of `N` neighbours in frequency stands at one place in
+//! each of the block's `N` parts, and takes those in the order above, or backwards if it is an odd group. The places next
+//! to it hold other such groups.
 
-use fearless_simd::{i32x4, prelude::*};
+use fearless_simd::prelude::*;
 
-use crate::simd::vectorized;
-
-/// The side of a square.
-const SIDE: usize = 4;
-
-type Four = [i32; SIDE];
+use super::square::Row;
+use crate::Format;
 
 pub(super) struct FrequencyOrder {
-    /// Where each coefficient stands in the block, or at full depth the first of each square.
-    places: Vec<u16>,
-    /// The size and the levels that `places` is for.
+    /// The coefficient at each place of a block that is not split to its full depth.
+    indices: Vec<u16>,
+    /// The size and the levels that `indices` is for.
     layout: (usize, u32),
 }
 
+const fn column_of(band: usize, levels: u32) -> usize {
+    (band ^ (band >> 1)).reverse_bits() >> (usize::BITS - levels)
+}
+
+const MOST_GROUPS: usize = Format::LONGEST_BLOCK_AT_ANY_RATE / 8;
+
+/// The group at each place of a block's first part. The list for each number of groups starts at that number.
+static GROUPS: [u16; 2 * MOST_GROUPS] = {
+    let mut groups = [0; _];
+    let mut index = 2;
+    while index < groups.len() {
+        let levels = index.ilog2();
+        let group = index - (1 << levels);
+        groups[(1 << levels) + column_of(group, levels)] = group as u16;
+        index += 1;
+    }
+    groups
+};
+
 impl FrequencyOrder {
     pub fn new(max_size: usize) -> Self {
-        Self { places: vec![0; max_size], layout: (0, 0) }
+        Self { indices: vec![0; max_size], layout: (0, 0) }
     }
 
-    fn places(&mut self, size: usize, levels: u32) -> &[u16] {
-        let (count, stride) = if is_full_depth(size, levels) { (size / SIDE / SIDE, SIDE) } else { (size, 1) };
+    fn indices(&mut self, size: usize, levels: u32) -> &[u16] {
         if self.layout != (size, levels) {
             self.layout = (size, levels);
             let row_bits = size.ilog2() - levels;
-            for (place, index) in self.places[..count].iter_mut().zip((0..size as u16).step_by(stride)) {
-                let band = index >> row_bits;
+            for index in 0..size {
                 let row = index & ((1 << row_bits) - 1);
-                *place = row << levels | (band ^ (band >> 1)).reverse_bits() >> (16 - levels);
+                self.indices[row << levels | column_of(index >> row_bits, levels)] = index as u16;
             }
         }
-        &self.places[..count]
+        &self.indices[..size]
     }
 
-    pub fn gather(&mut self, block: &[i32], levels: u32, coefficients: &mut [i32]) {
-        let places = self.places(block.len(), levels);
-        if !is_full_depth(block.len(), levels) {
-            return coefficients.iter_mut().zip(places).for_each(|(out, &place)| *out = block[usize::from(place)]);
+    #[inline(always)]
+    pub fn gather<S: Simd, V: Row<S, N>, const N: usize>(
+        &mut self,
+        simd: S,
+        block: &[i32],
+        levels: u32,
+        coefficients: &mut [i32],
+    ) {
+        if block.len() > 1 << levels {
+            let indices = self.indices(block.len(), levels);
+            return block.iter().zip(indices).for_each(|(&value, &index)| coefficients[usize::from(index)] = value);
         }
-        vectorized!(simd => {
-            let count = places.len();
-            let [a, b, c, d] = quarters(block, count);
-            let [first, second, third, fourth] = quarters_mut(coefficients, count);
-            for index in 0..count {
-                let column = (usize::from(places[index]) / SIDE) & (count - 1);
-                let load = |quarter: &[Four]| i32x4::load_array_ref(simd, &quarter[column]);
-                let fours = with_two_reversed(transposed([load(a), load(c), load(d), load(b)]), index);
-                fours[0].store_array(&mut first[index]);
-                fours[1].store_array(&mut fourth[count - 1 - index]);
-                fours[2].store_array(&mut second[count - 1 - index]);
-                fours[3].store_array(&mut third[index]);
+        let squares = GROUPS[block.len() / N..][..block.len() / N].as_chunks::<N>().0;
+        let block = block.as_chunks().0;
+        let coefficients = coefficients.as_chunks_mut().0;
+        for (place, groups) in squares.iter().enumerate() {
+            let mut rows = [V::splat(simd, 0); N];
+            for (band, row) in rows.iter_mut().enumerate() {
+                *row = V::load_array_ref(simd, &block[column_of(band, N.ilog2()) * squares.len() + place]);
             }
-        });
-    }
-
-    pub fn scatter(&mut self, coefficients: &[i32], levels: u32, block: &mut [i32]) {
-        let places = self.places(block.len(), levels);
-        if !is_full_depth(block.len(), levels) {
-            return coefficients.iter().zip(places).for_each(|(&value, &place)| block[usize::from(place)] = value);
+            for (row, &group) in V::transposed(with_odd_groups_reversed(rows, groups)).into_iter().zip(groups) {
+                row.store_array(&mut coefficients[usize::from(group)]);
+            }
         }
-        vectorized!(simd => {
-            let count = places.len();
-            let [first, second, third, fourth] = quarters(coefficients, count);
-            let [a, b, c, d] = quarters_mut(block, count);
-            for index in 0..count {
-                let column = (usize::from(places[index]) / SIDE) & (count - 1);
-                let load = |four| i32x4::load_array_ref(simd, four);
-                let back = count - 1 - index;
-                let fours = [load(&first[index]), load(&fourth[back]), load(&second[back]), load(&third[index])];
-                let rows = transposed(with_two_reversed(fours, index));
-                rows[0].store_array(&mut a[column]);
-                rows[1].store_array(&mut c[column]);
-                rows[2].store_array(&mut d[column]);
-                rows[3].store_array(&mut b[column]);
+    }
+
+    #[inline(always)]
+    pub fn scatter<S: Simd, V: Row<S, N>, const N: usize>(
+        &mut self,
+        simd: S,
+        coefficients: &[i32],
+        levels: u32,
+        block: &mut [i32],
+    ) {
+        if block.len() > 1 << levels {
+            let indices = self.indices(block.len(), levels);
+            return block.iter_mut().zip(indices).for_each(|(out, &index)| *out = coefficients[usize::from(index)]);
+        }
+        let squares = GROUPS[block.len() / N..][..block.len() / N].as_chunks::<N>().0;
+        let block = block.as_chunks_mut().0;
+        let coefficients = coefficients.as_chunks().0;
+        for (place, groups) in squares.iter().enumerate() {
+            let mut rows = [V::splat(simd, 0); N];
+            for (row, &group) in rows.iter_mut().zip(groups) {
+                *row = V::load_array_ref(simd, &coefficients[usize::from(group)]);
             }
-        });
+            for (band, row) in with_odd_groups_reversed(V::transposed(rows), groups).into_iter().enumerate() {
+                row.store_array(&mut block[column_of(band, N.ilog2()) * squares.len() + place]);
+            }
+        }
     }
 }
 
-fn is_full_depth(size: usize, levels: u32) -> bool {
-    size == 1 << levels
-}
-
-/// Each has `count` fours.
+/// Each lane of `rows` holds one of `groups`.
 #[inline(always)]
-fn quarters(numbers: &[i32], count: usize) -> [&[Four]; 4] {
-    [0, 1, 2, 3].map(|quarter| &numbers.as_chunks().0[quarter * count..][..count])
-}
-
-#[inline(always)]
-fn quarters_mut(numbers: &mut [i32], count: usize) -> [&mut [Four]; 4] {
-    let (first, rest) = numbers.as_chunks_mut().0.split_at_mut(count);
-    let (second, rest) = rest.split_at_mut(count);
-    let (third, rest) = rest.split_at_mut(count);
-    [first, second, third, &mut rest[..count]]
-}
-
-#[inline(always)]
-fn transposed<S: Simd>([a, b, c, d]: [i32x4<S>; SIDE]) -> [i32x4<S>; SIDE] {
-    let (ac_low, ac_high) = a.interleave(c);
-    let (bd_low, bd_high) = b.interleave(d);
-    let (first, second) = ac_low.interleave(bd_low);
-    let (third, fourth) = ac_high.interleave(bd_high);
-    [first, second, third, fourth]
-}
-
-/// Every other four of the spectrum is mirrored.
-#[inline(always)]
-fn with_two_reversed<S: Simd>([a, b, c, d]: [i32x4<S>; SIDE], index: usize) -> [i32x4<S>; SIDE] {
-    if index.is_multiple_of(2) { [a, b.reverse(), c.reverse(), d] } else { [a.reverse(), b, c, d.reverse()] }
+fn with_odd_groups_reversed<S: Simd, V: Row<S, N>, const N: usize>(rows: [V; N], groups: &[u16; N]) -> [V; N] {
+    let is_odd = (V::load_array(rows[0].token(), groups.map(i32::from)) & 1).simd_eq(1);
+    let mut turned = rows;
+    for (band, row) in turned.iter_mut().enumerate() {
+        *row = is_odd.select(rows[N - 1 - band], rows[band]);
+    }
+    turned
 }

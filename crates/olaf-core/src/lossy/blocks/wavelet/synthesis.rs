@@ -4,6 +4,7 @@ use super::contents::Channel;
 use super::{Contents, Transform};
 use crate::Format;
 use crate::fixed_point::SATURATION;
+use crate::format::MIN_BLOCK_FRAMES;
 use crate::line::{DecodedBlock, Span};
 use crate::lossy::blocks::pair::finish_pair;
 use crate::prediction::restore_pair;
@@ -51,7 +52,10 @@ impl Synthesis {
         if channel.values.is_empty() {
             return block.fill(0);
         }
-        let coefficients = &mut self.coefficients[..shape.size];
+        let is_full_depth = shape.size == 1 << shape.levels;
+        let count =
+            if is_full_depth { channel.values.end.next_power_of_two().max(MIN_BLOCK_FRAMES) } else { shape.size };
+        let coefficients = &mut self.coefficients[..count];
         for (run, octaves) in
             shape.runs(self.format, contents.tilt != 0).take_while(|(run, _)| run.start < channel.values.end)
         {
@@ -59,7 +63,11 @@ impl Synthesis {
             vectorized!(_ => dequantize(&channel.values.numbers[run.clone()], step, &mut coefficients[run.start..]));
         }
         coefficients[channel.values.end..].fill(0);
-        self.transform.inverse(coefficients, shape.levels, shape.haar, block);
+        if is_full_depth {
+            self.transform.inverse_of_lowest(coefficients, shape.haar, block);
+        } else {
+            self.transform.inverse(coefficients, shape.levels, shape.haar, block);
+        }
         for (place, step) in channel.warmup_steps().enumerate() {
             dequantize(&channel.warmup[place..=place], step, &mut block[place..]);
         }

@@ -80,11 +80,32 @@ fn every_size_depth_and_instruction_set_agrees_with_the_plain_twin() {
                 let mut coefficients = vec![0; x.len()];
                 transform.forward(&mut block, levels, haar, &mut coefficients);
                 assert!(coefficients == expected, "forward: 2^{size_bits}, {levels} levels");
-                transform.inverse(&coefficients, levels, haar, &mut block);
+                transform.inverse(&mut coefficients, levels, haar, &mut block);
                 assert!(block == restored, "inverse: 2^{size_bits}, {levels} levels");
             });
             let worst = x.iter().zip(&restored).map(|(x, y)| (x - y).abs()).max().unwrap();
             assert!(worst < 16 << levels.div_ceil(2), "a peak error of {worst} grows faster than chance would");
+        }
+    }
+}
+
+#[test]
+fn the_lowest_coefficients_alone_give_what_they_do_with_zeros_above_them() {
+    let mut rng = Rng::new(34);
+    let mut transform = Transform::new(1 << MAX_LEVELS);
+    for levels in 5..=MAX_LEVELS {
+        for (count, haar) in (5..=levels).flat_map(|bits| [(1 << bits, false), (1 << bits, true)]) {
+            // A damaged packet may hold any numbers, which wrap.
+            let lowest: Vec<_> = (0..count).map(|_| rng.bits() as i32).collect();
+            let mut all = lowest.clone();
+            all.resize(1 << levels, 0);
+            let mut expected = vec![0; all.len()];
+            transform.inverse(&mut all, levels, haar, &mut expected);
+            on_every_level(|| {
+                let mut block = vec![1; expected.len()];
+                transform.inverse_of_lowest(&mut lowest.clone(), haar, &mut block);
+                assert!(block == expected, "{count} of 2^{levels}");
+            });
         }
     }
 }
