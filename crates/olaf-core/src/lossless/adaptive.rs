@@ -19,6 +19,7 @@ const ORDER_BITS: u32 = 6;
 /// weighted difference then fits in 32.
 const WEIGHT_SHIFT: u32 = 5;
 const WEIGHT_BITS: u32 = 7;
+const LOW_BITS: i32 = (1 << WEIGHT_SHIFT) - 1;
 
 #[inline(always)]
 fn difference(sample: i32, weighted_partner: i32) -> i32 {
@@ -36,13 +37,13 @@ fn offset(residual: i32, weighted_partner: i32) -> i32 {
     difference(residual.wrapping_add(predicted_sample(0, weighted_partner)), weighted_partner)
 }
 
-/// `difference(residual + predicted_sample(predicted_difference, weighted_partner), weighted_partner)` in fewer steps,
-/// from the [`offset`]. Its low bits are all that the rounding needs of the partner.
+/// `difference(residual + predicted_sample(predicted_difference, weighted_partner), weighted_partner)` has the low bits of
+/// the [`offset`], and above them those of `predicted_difference` plus this. The offset's low bits are all that the
+/// rounding needs of the partner.
 #[inline(always)]
-fn difference_from(offset: i32, predicted_difference: i32) -> i32 {
-    const LOW_BITS: i32 = (1 << WEIGHT_SHIFT) - 1;
+fn addend(offset: i32) -> i32 {
     let rounding = (1i32 << (WEIGHT_SHIFT - 1)).wrapping_sub(offset) & LOW_BITS;
-    (predicted_difference.wrapping_add(rounding) & !LOW_BITS).wrapping_add(offset)
+    offset & !LOW_BITS | rounding
 }
 
 pub(super) struct Encoder {
@@ -105,7 +106,7 @@ impl Encoder {
         let length = samples.len();
         let own = &mut self.differences[..length];
         let predictions = &mut self.predictions[..length];
-        own.iter_mut().zip(samples).for_each(|(own, &sample)| *own = difference(sample, 0));
+        vectorized!(_ => own.iter_mut().zip(samples).for_each(|(own, &sample)| *own = difference(sample, 0)));
         self.filter.predict(own, predictions);
         let steady = self.filter.order().min(length / 2)..length;
         let (cross, power) = vectorized!(_ => {
@@ -186,12 +187,12 @@ pub(super) fn read(
         }),
         None => vectorized!(_ => samples.iter_mut().for_each(|residual| *residual = offset(*residual, 0))),
     }
-    filter.restore(samples, difference_from);
+    filter.restore::<LOW_BITS>(samples, addend);
     match partner {
         Some(partner) => vectorized!(_ => for (sample, other) in samples.iter_mut().zip(partner) {
             *sample = sample.wrapping_add(other.wrapping_mul(weight)) >> WEIGHT_SHIFT;
         }),
-        None => samples.iter_mut().for_each(|sample| *sample >>= WEIGHT_SHIFT),
+        None => vectorized!(_ => samples.iter_mut().for_each(|sample| *sample >>= WEIGHT_SHIFT)),
     }
     Ok(())
 }
@@ -206,7 +207,8 @@ mod tests {
         for _ in 0..10_000 {
             let [residual, prediction, partner] = [(); 3].map(|()| rng.bits() as i32 >> rng.below(32));
             let plain = difference(residual.wrapping_add(predicted_sample(prediction, partner)), partner);
-            assert_eq!(difference_from(offset(residual, partner), prediction), plain);
+            let offset = offset(residual, partner);
+            assert_eq!(addend(offset).wrapping_add(prediction) & !LOW_BITS | offset & LOW_BITS, plain);
         }
     }
 }

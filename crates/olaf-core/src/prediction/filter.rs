@@ -4,17 +4,15 @@
 //! Sample `n` of a block is predicted with order `min(n, order)`, so no earlier block is needed.
 #![deny(clippy::float_arithmetic)]
 
-use fearless_simd::{i32x16, i64x2, i64x8, prelude::*, u64x2};
+use fearless_simd::{i32x16, i64x8, prelude::*};
 
 use crate::entropy::{BitReader, BitWriter, unzigzag, zigzag};
-use crate::simd::{products_x2, products_x8, vectorized};
+use crate::simd::{products_x8, vectorized};
 
 pub(crate) const MAX_ORDER: usize = 32;
 /// Fractional bits of reflection coefficients and taps.
 pub(super) const TAP_BITS: u32 = 20;
-const HALF: i64 = 1 << (TAP_BITS - 1);
-/// Samples predicted together. The taps that reach into the same group are applied one by one.
-const GROUP: usize = 8;
+pub(super) const HALF: i64 = 1 << (TAP_BITS - 1);
 /// Taps that a kernel applies in one turn of its loop.
 const UNROLLED: usize = 4;
 /// The first coefficients lie near ±1 and are stored plainly; the others are Rice-coded.
@@ -40,7 +38,7 @@ pub(crate) struct Filter {
 }
 
 /// `taps[j]` weighs the sample `j + 1` before the predicted one.
-type Taps = [i32; MAX_ORDER];
+pub(super) type Taps = [i32; MAX_ORDER];
 
 impl Filter {
     pub fn order(&self) -> usize {
@@ -103,7 +101,8 @@ impl Filter {
     }
 
     /// Raises `taps` from order `stage` to the next.
-    fn step_up(&self, taps: &mut Taps, stage: usize) {
+    #[inline(always)]
+    pub(super) fn step_up(&self, taps: &mut Taps, stage: usize) {
         let reflection = self.reflection(stage);
         mirror_update(&mut taps[..stage], |tap, mirror| {
             tap.wrapping_sub(rounded(i64::from(reflection) * i64::from(mirror)))
@@ -134,23 +133,16 @@ impl Filter {
         self.order.next_multiple_of(UNROLLED)
     }
 
-    /// The samples that a fast kernel takes: whole groups with a full past.
-    fn steady(&self, length: usize, group: usize) -> std::ops::Range<usize> {
-        let start = self.padded_order().min(length);
-        start..start + (length - start) / group * group
-    }
-
     /// Predicts each sample of `signal` from those before it.
     pub fn predict(&self, signal: &mut [i32], predictions: &mut [i32]) {
-        const WIDTH: usize = 2 * GROUP;
+        const WIDTH: usize = 16;
         let mut taps = [0; MAX_ORDER];
-        let steady = self.steady(signal.len(), WIDTH);
-        let plain_end = if steady.is_empty() { signal.len() } else { steady.start };
+        let order = self.padded_order();
+        let plain_end = if signal.len() < order + WIDTH { signal.len() } else { order };
         self.run_plain(&mut taps, signal, 0..plain_end, |n, sample, prediction| {
             predictions[n] = prediction;
             sample
         });
-        let order = self.padded_order();
         taps[..order].reverse();
         let oldest_first = taps[..order].as_chunks::<UNROLLED>().0;
         vectorized!(simd => for n in (plain_end..signal.len()).step_by(WIDTH) {
@@ -177,41 +169,6 @@ impl Filter {
             ((even >> TAP_BITS) & 0xFFFF_FFFF | (odd >> TAP_BITS) << 32).bitcast::<i32x16<_>>().store_slice(group);
         });
     }
-
-    /// Rebuilds `signal` in place: each sample becomes `next(sample, prediction)`.
-    #[inline(always)]
-    pub fn restore(&self, signal: &mut [i32], next: impl Fn(i32, i32) -> i32 + Copy) {
-        let mut taps = [0; MAX_ORDER];
-        let steady = self.steady(signal.len(), GROUP);
-        self.run_plain(&mut taps, signal, 0..steady.start, |_, sample, prediction| next(sample, prediction));
-        let order = self.padded_order();
-        // Each earlier sample's weights in the predictions of a whole group, from the oldest on.
-        let mut columns = [[0; GROUP]; MAX_ORDER];
-        for (back, column) in columns[..order].iter_mut().rev().enumerate() {
-            column.iter_mut().zip(&taps[back..]).for_each(|(weight, &tap)| *weight = i64::from(tap));
-        }
-        let near: [i64; GROUP] = std::array::from_fn(|back| taps[back].into());
-        vectorized!(simd => for n in steady.clone().step_by(GROUP) {
-            let (past, group) = signal[n - order..n + GROUP].split_at_mut(order);
-            let mut sums = i64x8::splat(simd, HALF);
-            for (samples, columns) in past.as_chunks::<UNROLLED>().0.iter().zip(columns.as_chunks::<UNROLLED>().0) {
-                for (&sample, column) in samples.iter().zip(columns) {
-                    sums += products_x8(i32x16::splat(simd, sample).bitcast(), i64x8::load_array_ref(simd, column));
-                }
-            }
-            let mut sums = sums.to_array();
-            macro_rules! finish {
-                ($($i:literal)*) => {$(
-                    group[$i] = next(group[$i], (sums[$i] >> TAP_BITS) as i32);
-                    for (sum, &tap) in sums[$i + 1..].iter_mut().zip(&near) {
-                        *sum = sum.wrapping_add(tap * i64::from(group[$i]));
-                    }
-                )*};
-            }
-            finish!(0 1 2 3 4 5 6 7);
-        });
-        self.run_plain(&mut taps, signal, steady.end..signal.len(), |_, sample, prediction| next(sample, prediction));
-    }
 }
 
 /// Replaces each tap with `update(tap, mirror)`, where the mirror is as far from the other end.
@@ -226,46 +183,9 @@ pub(crate) fn mirror_update<T: Copy>(taps: &mut [T], update: impl Fn(T, T) -> T)
     }
 }
 
-/// [`Filter::restore`] from plain residuals, for two signals with filters of at most [`GROUP`] taps. Each
-/// sample has to wait for the one before it, so two signals take no longer than one.
-pub(crate) fn restore_pair(filters: [&Filter; 2], [first, second]: [&mut [i32]; 2]) {
-    let mut taps = [[0; MAX_ORDER]; 2];
-    for ((filter, taps), signal) in filters.iter().zip(&mut taps).zip([&mut *first, &mut *second]) {
-        filter.run_plain(taps, signal, 0..GROUP, |_, residual, prediction| residual.wrapping_add(prediction));
-    }
-    vectorized!(simd => {
-        let pair = |a: i32, b: i32| i64x2::load_array(simd, [a.into(), b.into()]);
-        // `pending[j]` is what the samples so far add to the prediction `j` samples on.
-        let mut near = [pair(0, 0); GROUP];
-        let mut pending = [pair(0, 0) + HALF; GROUP + 1];
-        for (j, near) in near.iter_mut().enumerate() {
-            *near = pair(taps[0][j], taps[1][j]);
-        }
-        macro_rules! take {
-            ($samples:expr) => {
-                let samples = $samples;
-                for j in 0..GROUP {
-                    pending[j] = pending[j + 1] + products_x2(near[j], samples);
-                }
-            };
-        }
-        for (&a, &b) in first[..GROUP].iter().zip(&second[..GROUP]) {
-            take!(pair(a, b));
-        }
-        // Otherwise the compiler merges the two loops' products, and no longer sees that their factors are narrow.
-        pending = std::hint::black_box(pending);
-        for (a, b) in first[GROUP..].iter_mut().zip(&mut second[GROUP..]) {
-            let samples = (pending[0].bitcast::<u64x2<_>>() >> TAP_BITS).bitcast::<i64x2<_>>() + pair(*a, *b);
-            *a = samples[0] as i32;
-            *b = samples[1] as i32;
-            take!(samples);
-        }
-    });
-}
-
 /// Sums wrap: a damaged or absurd filter then gives noise, and the same noise everywhere.
 #[inline(always)]
-fn rounded(sum: i64) -> i32 {
+pub(super) fn rounded(sum: i64) -> i32 {
     (sum.wrapping_add(HALF) >> TAP_BITS) as i32
 }
 
@@ -295,28 +215,26 @@ mod tests {
                 filter.predict(&mut signal, &mut predictions);
                 assert_eq!(predictions, expected, "order {order}");
                 let mut restored: Vec<_> = signal.iter().zip(&expected).map(|(x, p)| x.wrapping_sub(*p)).collect();
-                filter.restore(&mut restored, i32::wrapping_add);
+                filter.restore::<0>(&mut restored, |residual| residual);
                 assert_eq!(restored, signal, "order {order}");
             });
         }
     }
 
     #[test]
-    fn a_pair_is_restored_as_each_would_be_alone() {
-        let mut rng = Rng::new(22);
-        for orders in [[0, 8], [2, 2], [4, 0], [8, 8]] {
-            let filters = orders.map(|order| random_filter(&mut rng, order));
-            let residuals = [(); 2].map(|()| (0..64).map(|_| rng.bits() as i32).collect::<Vec<_>>());
-            let mut expected = residuals.clone();
-            for (filter, signal) in filters.iter().zip(&mut expected) {
-                filter.run_plain(&mut [0; MAX_ORDER], signal, 0..64, |_, residual, prediction| {
-                    residual.wrapping_add(prediction)
-                });
-            }
+    fn restored_samples_keep_the_bits_that_are_asked_for() {
+        let mut rng = Rng::new(24);
+        for order in 0..=MAX_ORDER {
+            let filter = random_filter(&mut rng, order);
+            let signal: Vec<_> = (0..203).map(|_| rng.bits() as i32).collect();
+            let mut expected = signal.clone();
+            filter.run_plain(&mut [0; MAX_ORDER], &mut expected, 0..203, |_, sample, prediction| {
+                (!sample).wrapping_add(prediction) & !31 | sample & 31
+            });
             on_every_level(|| {
-                let [mut first, mut second] = residuals.clone();
-                restore_pair(filters.each_ref(), [&mut first, &mut second]);
-                assert_eq!([first, second], expected);
+                let mut restored = signal.clone();
+                filter.restore::<31>(&mut restored, |sample| !sample);
+                assert_eq!(restored, expected, "order {order}");
             });
         }
     }

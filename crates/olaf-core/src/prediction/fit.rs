@@ -3,6 +3,7 @@
 use fearless_simd::{f64x4, prelude::*};
 
 use super::filter::{Filter, MAX_ORDER, Precision, TAP_BITS, mirror_update};
+use super::short::SHORT_ORDER;
 use crate::simd::{Aligned, vectorized};
 
 /// A block's autocorrelation per sample, from lag 0.
@@ -126,10 +127,10 @@ impl Filter {
         (0..self.order).map(|stage| f64::from(self.reflection(stage)) / f64::from(1 << TAP_BITS))
     }
 
-    /// Writes what the filter leaves of a block's first samples, and returns its first `N` taps.
-    pub fn whiten_head<const N: usize>(&self, head: &mut [i32], residual: &mut [i32]) -> [f32; N] {
-        let mut taps = [0; MAX_ORDER];
-        self.run_plain(&mut taps, head, 0..head.len(), |n, sample, prediction| {
+    /// Writes what a short filter leaves of a block's first samples, and returns its first `N` taps.
+    pub fn whiten_head<const N: usize>(&self, head: &mut [i32; 2 * SHORT_ORDER], residual: &mut [i32]) -> [f32; N] {
+        const { assert!(N <= SHORT_ORDER) };
+        let taps = self.run_short(head, |n, sample, prediction| {
             residual[n] = sample.wrapping_sub(prediction);
             sample
         });
@@ -138,7 +139,7 @@ impl Filter {
 
     /// The first `N` taps, for an order of at most `N`.
     pub fn taps<const N: usize>(&self) -> [f32; N] {
-        self.whiten_head(&mut [0; N], &mut [0; N])
+        self.whiten_head(&mut [0; _], &mut [0; 2 * SHORT_ORDER])
     }
 
     /// How much [`Self::restore`] raises the power of white noise.

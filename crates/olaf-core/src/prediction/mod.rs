@@ -3,6 +3,9 @@
 
 mod filter;
 mod fit;
+mod restore;
+mod short;
 
-pub(crate) use filter::{Filter, MAX_ORDER, Precision, mirror_update, restore_pair};
+pub(crate) use filter::{Filter, MAX_ORDER, Precision, mirror_update};
 pub(crate) use fit::{Correlator, Fit, Lags};
+pub(crate) use short::restore_pair;
