@@ -85,10 +85,9 @@ impl Delay {
         let frames = range.len();
         let was_silent = self.is_silent();
         let part_of = |index: usize| channels.get(index).map(|samples| &samples.as_ref()[range.clone()]);
-        let zeros = (0..channels.len()).filter_map(part_of).map(trailing_silence).fold(frames, usize::min);
-        self.silent_frames = if zeros == frames { self.length.min(self.silent_frames + frames) } else { zeros };
+        let count_zeros = || (0..channels.len()).filter_map(part_of).map(trailing_silence).fold(frames, usize::min);
         self.taken += frames as u64;
-        if was_silent && zeros == frames {
+        if was_silent && count_zeros() == frames {
             return;
         }
         for (index, ring) in self.rings.iter_mut().enumerate() {
@@ -97,5 +96,8 @@ impl Delay {
                 None => ring[at..][..frames].fill(0.0),
             }
         }
+        // By now the copy has brought the host's samples into the cache.
+        let zeros = count_zeros();
+        self.silent_frames = if zeros == frames { self.length.min(self.silent_frames + frames) } else { zeros };
     }
 }

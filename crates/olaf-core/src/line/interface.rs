@@ -4,7 +4,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use super::{BlockMap, DecodedBlock, InputBlock, Span};
 use crate::config::CodecConfig;
-use crate::level::{peak, sanitized};
+use crate::level::sanitized;
 use crate::simd::{Aligned, vectorized};
 
 /// A lossy codec, from its input to its decoded audio. It codes the channels of the format that it was made for, and a
@@ -113,8 +113,12 @@ impl Plan {
         let peaks = channels.iter_mut().map(|samples| {
             let samples = &mut samples[..self.input_frames];
             vectorized!(_ => {
-                samples.iter_mut().for_each(|sample| *sample = sanitized(*sample));
-                peak(samples)
+                let mut peak_bits = 0;
+                for sample in samples {
+                    *sample = sanitized(*sample);
+                    peak_bits = sample.abs().to_bits().max(peak_bits);
+                }
+                f32::from_bits(peak_bits)
             })
         });
         let peak = peaks.fold(0.0, f32::max);

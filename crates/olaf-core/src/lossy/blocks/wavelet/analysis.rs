@@ -33,8 +33,6 @@ pub(super) struct Analysis {
     masking: Masking,
     /// The input on the fixed-point scale.
     blocks: Vec<Aligned<f32>>,
-    /// What the transform takes, for a channel or a pair.
-    residuals: [Aligned<i32>; 2],
     spectra: Vec<Spectrum>,
 }
 
@@ -54,7 +52,6 @@ impl Analysis {
             transform: Transform::new(size),
             masking: Masking::new(format),
             blocks: format.aligned_blocks(),
-            residuals: [Aligned::new(size), Aligned::new(size)],
             spectra: spectra.collect(),
         }
     }
@@ -82,6 +79,8 @@ impl Analysis {
     }
 
     /// Transforms a channel, or a mid and side, which share one envelope.
+    ///
+    /// A channel's values are not needed until it is quantized, so their buffer holds what the transform takes.
     fn transform_unit(&mut self, first: usize, unit: &mut [Channel], shape: Shape, config: &CodecConfig) {
         let masking = config.masking_share;
         let blocks = &self.blocks[first..][..unit.len()];
@@ -99,40 +98,34 @@ impl Analysis {
                 masking,
             );
             // Only input near saturation can leave more than the transform has room for.
-            if !blocks
-                .iter()
-                .zip(&mut self.residuals)
-                .all(|(block, residual)| whiten(&envelope, &block[..shape.size], residual))
-            {
+            let mut channels = unit.iter_mut().zip(blocks);
+            if !channels.all(|(channel, block)| whiten(&envelope, &block[..shape.size], &mut channel.values.numbers)) {
                 envelope = Filter::default();
             }
         }
         if envelope.order() == 0 {
-            blocks
-                .iter()
-                .zip(&mut self.residuals)
-                .for_each(|(block, residual)| to_integers(&block[..shape.size], residual));
+            for (channel, block) in unit.iter_mut().zip(blocks) {
+                to_integers(&block[..shape.size], &mut channel.values.numbers);
+            }
         }
         // Mid and side are half the sum and difference: half an octave below the orthonormal scale.
         let joint = if unit.len() == 2 { -0.5 } else { 0.0 };
         threshold_offset -= if unit.len() == 1 { config.lone_relief_octaves } else { 0.0 };
-        for ((channel, spectrum), block) in unit.iter_mut().zip(spectra).zip(&mut self.residuals) {
+        let gains = envelope.gains();
+        for (channel, spectrum) in unit.iter_mut().zip(spectra) {
             channel.envelope = envelope;
+            channel.gains = gains;
             spectrum.is_joint = joint < 0.0;
             spectrum.threshold_offset = threshold_offset + joint + 0.5 * self.format.doublings() as f32;
-            spectrum.finest_step = FINEST_STEP + joint - envelope.gains::<1>()[0] as f32 / 8.0;
+            spectrum.finest_step = FINEST_STEP + joint - gains[0] as f32 / 8.0;
             if !spectrum.is_silent {
                 // The decoder overwrites the warm-up samples, so they take the value that is cheapest to transform.
                 let count = channel.warmup_count();
+                let block = &mut channel.values.numbers[..shape.size];
                 let first_predicted = block[count];
                 spectrum.warmup[..count].copy_from_slice(&block[..count]);
                 block[..count].fill(first_predicted);
-                self.transform.forward(
-                    &mut block[..shape.size],
-                    shape.levels,
-                    shape.haar,
-                    &mut spectrum.coefficients[..shape.size],
-                );
+                self.transform.forward(block, shape.levels, shape.haar, &mut spectrum.coefficients[..shape.size]);
             }
         }
     }

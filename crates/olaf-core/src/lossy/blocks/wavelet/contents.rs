@@ -69,6 +69,8 @@ pub(super) struct Channel {
     pub step: i32,
     /// The spectral envelope that was taken out before the transform. Order 0 is none.
     pub envelope: Filter,
+    /// The envelope's [`Filter::gains`], which several stages need.
+    pub gains: [i32; MAX_WARMUP],
     pub warmup: [i32; MAX_WARMUP],
     /// A channel without any is silent.
     pub values: Values,
@@ -94,7 +96,7 @@ impl Channel {
     /// A warm-up sample's step is as large as the noise that the envelope's remaining stages would give it.
     pub(super) fn warmup_steps(&self) -> impl Iterator<Item = u32> + use<> {
         let step = self.step;
-        let gains = self.envelope.gains::<MAX_WARMUP>().into_iter().take(self.warmup_count());
+        let gains = self.gains.into_iter().take(self.warmup_count());
         gains.map(move |gain| step_size(step + gain))
     }
 
@@ -120,6 +122,7 @@ impl Contents {
             joint: None,
             step: 0,
             envelope: Filter::default(),
+            gains: [0; MAX_WARMUP],
             warmup: [0; MAX_WARMUP],
             values: Values::new(format),
         };

@@ -236,6 +236,8 @@ pub(super) fn whiten(envelope: &Filter, block: &[f32], residual: &mut [i32]) -> 
     head.iter_mut().zip(block).for_each(|(head, &sample)| *head = sample as i32);
     let taps: [f32; MAX_ORDER] = envelope.whiten_head(&mut head, residual);
     vectorized!(simd => {
+        // Otherwise each turn of the loop loads them again.
+        let taps = taps.map(|tap| f32x16::splat(simd, tap));
         let mut peak = f32x16::splat(simd, 0.0);
         let spans = block[LANES - MAX_ORDER..].windows(MAX_ORDER + LANES).step_by(LANES);
         for (span, out) in spans.zip(residual[LANES..].as_chunks_mut::<LANES>().0) {

@@ -92,11 +92,13 @@ pub(super) fn read(
         if let Some(mid) = shared_with(earlier) {
             channel.step = mid.step;
             channel.envelope = mid.envelope;
+            channel.gains = mid.gains;
         } else {
             channel.step = reader.read(STEP_BITS) as i32;
             let order = if reader.flag() { contents.shape.envelope_order(format) } else { 0 };
             let is_fine = has_options && version != Version::One && reader.flag();
             channel.envelope = Filter::read(reader, order, if is_fine { FINE_ENVELOPE } else { COARSE_ENVELOPE });
+            channel.gains = channel.envelope.gains();
         }
         let count = channel.warmup_count();
         channel.warmup[..count].fill_with(|| unzigzag(reader.exp_golomb()));

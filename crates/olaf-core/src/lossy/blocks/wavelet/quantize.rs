@@ -102,7 +102,9 @@ fn quantize_run(coefficients: &[i32], least: u32, step: u32, round_up: u32, valu
         let magnitude = coefficient.unsigned_abs();
         let steps = ((u64::from(magnitude) * u64::from(reciprocal)).wrapping_add(bias) >> shift) as i32;
         let steps = if magnitude < least { 0 } else { steps };
-        *value = if coefficient < 0 { steps.wrapping_neg() } else { steps };
+        // With an `if`, the compiler works all of this out twice: once for each sign.
+        let sign = coefficient >> 31;
+        *value = (steps ^ sign).wrapping_sub(sign);
         kept = kept.wrapping_add(u32::from(steps != 0));
     }
     kept as usize
