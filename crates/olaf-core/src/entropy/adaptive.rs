@@ -1,9 +1,11 @@
 //! The Adaptive coder, for lossy coefficients and lossless residuals alike: tANS over the contexts of a [`Model`].
 
-use fearless_simd::{i32x16, prelude::*};
+use fearless_simd::prelude::*;
 
 use super::escape::escaped;
-use super::model::{LONGEST_RUN, Model, Tracker, context_after_run, context_of};
+use super::model::{LONGEST_RUN, Model, Tracker, context_of};
+use super::occupied::Occupied;
+use super::routes::Route;
 use super::tables::{EncodingTables, STATE_BITS, Transition};
 use super::{BackwardWriter, BitReader, BitWriter, CONTEXTS, ESCAPE, STATES, SYMBOLS, Tables, WRITE_SLACK};
 use super::{mask, unzigzag, zigzag};
@@ -21,8 +23,6 @@ pub(crate) struct Encoder {
 
 /// A slot holds a symbol's literal planes in this many low bits, and above them its index into `Tables::symbols`.
 pub(super) const LITERAL_BITS: u32 = 8;
-/// Added to the level of a value that ends a run. No level is as high.
-const AFTER_RUN: u32 = 1 << 8;
 /// Two symbols with no more literal planes than this fit between two flushes of the stream.
 const SHORT_LITERAL: u32 = 19;
 
@@ -36,6 +36,7 @@ impl Encoder {
         Self { numbers: vec![0; 2 * max_values], slots: vec![0; 2 * max_values], length: 0, bytes }
     }
 
+    /// `values` are at most a block's.
     pub fn push(&mut self, model: Model, start: u32, values: &[i32]) {
         let numbers = &mut self.numbers[self.length..];
         let slots = &mut self.slots[self.length..][..numbers.len()];
@@ -95,63 +96,54 @@ fn prepend_symbol(
     earlier_state
 }
 
-/// Only the levels have to be found one after another, so they are made into slots in a pass that vectorizes.
+/// A slot without its symbol.
 #[inline(always)]
-fn levels_to_slots(levels: &mut [u32], numbers: &[u32]) {
-    for (level, &number) in levels.iter_mut().zip(numbers) {
-        let (context, literal) = context_of(*level % AFTER_RUN);
-        let context = if *level >= AFTER_RUN { context_after_run(context) } else { context };
-        let symbol = (number >> literal).min(ESCAPE as u32);
-        *level = (context * SYMBOLS as u32 + symbol) << LITERAL_BITS | literal;
+fn open_slot(route: Route) -> u32 {
+    (route.context() * SYMBOLS as u32) << LITERAL_BITS | route.literal
+}
+
+/// Only the contexts have to be found one after another, so the symbols are added in a pass that vectorizes.
+#[inline(always)]
+fn add_symbols(open_slots: &mut [u32], numbers: &[u32]) {
+    for (slot, &number) in open_slots.iter_mut().zip(numbers) {
+        *slot |= number.wrapping_shr(*slot).min(ESCAPE as u32) << LITERAL_BITS;
     }
 }
 
 /// Returns the number of symbols: one for each value, and for each run of zeros.
 #[inline(always)]
-fn push_coefficients<S: Simd>(
-    simd: S,
-    start: u32,
-    mut values: &[i32],
-    numbers: &mut [u32],
-    slots: &mut [u32],
-) -> usize {
+fn push_coefficients<S: Simd>(simd: S, start: u32, values: &[i32], numbers: &mut [u32], slots: &mut [u32]) -> usize {
+    let occupied = Occupied::new(simd, values);
     let mut tracker = Tracker::new(Model::Coefficients, start);
     let mut count = 0;
-    while !values.is_empty() {
-        let mut level = tracker.level();
-        if tracker.expects_run() {
-            let run = zero_run(simd, values);
-            numbers[count] = run as u32;
-            slots[count] = level;
-            count += 1;
-            tracker.skip_zeros(run);
-            values = &values[run.min(values.len())..];
-            level += AFTER_RUN;
-            if run == LONGEST_RUN {
+    let mut at = 0;
+    while at < values.len() {
+        let expectation = tracker.expectation();
+        let mut route = Route::of(expectation);
+        if expectation.is_of_run() {
+            let run = occupied.zeros_from(at);
+            slots[count] = open_slot(route);
+            if run >= LONGEST_RUN {
+                numbers[count] = LONGEST_RUN as u32;
+                count += 1;
+                tracker.skip_zeros(LONGEST_RUN);
+                at += LONGEST_RUN;
                 continue;
             }
+            numbers[count] = run as u32;
+            count += 1;
+            tracker.skip_zeros(run);
+            at += run;
+            route = route.after_run();
         }
-        numbers[count] = zigzag(values[0]);
-        slots[count] = level;
+        numbers[count] = zigzag(values[at]);
+        slots[count] = open_slot(route);
         count += 1;
-        tracker.add(values[0].unsigned_abs());
-        values = &values[1..];
+        tracker.add(values[at].unsigned_abs());
+        at += 1;
     }
-    levels_to_slots(&mut slots[..count], numbers);
+    add_symbols(&mut slots[..count], numbers);
     count
-}
-
-/// The zeros at the start of `values`, up to [`LONGEST_RUN`], which also stands for all that are left.
-#[inline(always)]
-fn zero_run<S: Simd>(simd: S, values: &[i32]) -> usize {
-    let run = match values.first_chunk::<32>() {
-        Some(next) => {
-            let zeros = |half: &[i32]| i32x16::from_slice(simd, half).simd_eq(0).to_bitmask();
-            (zeros(&next[..16]) | zeros(&next[16..]) << 16).trailing_ones() as usize
-        }
-        None => values.iter().position(|&value| value != 0).unwrap_or(LONGEST_RUN),
-    };
-    run.min(LONGEST_RUN)
 }
 
 #[inline(always)]
@@ -163,7 +155,8 @@ fn push_residuals(model: Model, start: u32, values: &[i32], numbers: &mut [u32],
         let magnitude = std::mem::replace(slot, tracker.level());
         tracker.add(magnitude);
     }
-    levels_to_slots(&mut slots[..values.len()], numbers);
+    slots[..values.len()].iter_mut().for_each(|level| *level = open_slot(Route::new(context_of(*level))));
+    add_symbols(&mut slots[..values.len()], numbers);
     values.len()
 }
 
@@ -217,21 +210,30 @@ impl Stream<'_> {
     #[inline(always)]
     fn read_coefficients(&mut self, start: u32, values: &mut [i32]) {
         let mut tracker = Tracker::new(Model::Coefficients, start);
+        let mut expectation = tracker.expectation();
         let mut at = 0;
         values.fill(0);
         while at < values.len() {
-            let (mut context, literal) = tracker.context();
-            if tracker.expects_run() {
-                let run = (self.next(context, 0) as usize).min(LONGEST_RUN);
-                tracker.skip_zeros(run);
-                at += run;
-                context = context_after_run(context);
-                if run == LONGEST_RUN || at >= values.len() {
+            let route = Route::of(expectation);
+            let (folded, magnitude) = if expectation.is_of_run() {
+                let run = self.next(Route { literal: 0, ..route }).0 as usize;
+                if run >= LONGEST_RUN {
+                    tracker.skip_zeros(LONGEST_RUN);
+                    expectation = tracker.expectation();
+                    at += LONGEST_RUN;
                     continue;
                 }
-            }
-            let folded = self.next(context, literal);
-            tracker.update(folded);
+                tracker.skip_zeros(run);
+                at += run;
+                if at >= values.len() {
+                    break;
+                }
+                self.next(route.after_run())
+            } else {
+                self.next(route)
+            };
+            expectation = tracker.expectation_after(magnitude);
+            tracker.add(magnitude);
             values[at] = folded as i32;
             at += 1;
         }
@@ -242,27 +244,28 @@ impl Stream<'_> {
     fn read_residuals(&mut self, model: Model, start: u32, values: &mut [i32]) {
         let mut tracker = Tracker::new(model, start);
         for value in values.iter_mut() {
-            let (context, literal) = tracker.context();
-            let folded = self.next(context, literal);
-            tracker.update(folded);
+            let (folded, magnitude) = self.next(Route::new(tracker.context()));
+            tracker.add(magnitude);
             *value = folded as i32;
         }
         unfold(values);
     }
 
+    /// A folded value and its magnitude.
     #[inline(always)]
-    fn next(&mut self, context: u32, literal: u32) -> u32 {
-        let step = &self.transitions.as_chunks::<STATES>().0[context as usize % CONTEXTS][self.state % STATES];
+    fn next(&mut self, Route { first_state, literal }: Route) -> (u32, u32) {
+        let step = &self.transitions[first_state + self.state];
         let bits = self.reader.peek();
         if usize::from(step.symbol) == ESCAPE {
             std::hint::cold_path();
-            let number = zigzag(self.reader.escaped());
+            let value = self.reader.escaped();
             self.state = usize::from(step.base) + self.reader.read(step.bits.into()) as usize;
-            return number;
+            return (zigzag(value), value.unsigned_abs());
         }
         self.reader.skip(literal + u32::from(step.bits));
         self.state = usize::from(step.base) + (bits >> literal & mask(step.bits.into())) as usize;
-        u32::from(step.symbol) << literal | (bits & mask(literal)) as u32
+        let folded = u32::from(step.symbol) << literal | (bits & mask(literal)) as u32;
+        (folded, ((u64::from(folded) + 1) >> 1) as u32)
     }
 }
 

@@ -11,6 +11,8 @@ mod escape;
 mod framing;
 mod grouped;
 mod model;
+mod occupied;
+mod routes;
 mod tables;
 
 pub(crate) use adaptive::{Decoder, Encoder};

@@ -68,17 +68,54 @@ pub(super) fn context_of(level: u32) -> (u32, u32) {
 }
 
 #[inline(always)]
-fn context_of_parts(octave: u32, quarter: u32) -> (u32, u32) {
-    (4 * octave.min(OCTAVES - 1) + quarter, octave.saturating_sub(OCTAVES - 2).min(31))
+const fn context_of_parts(octave: u32, quarter: u32) -> (u32, u32) {
+    let own_octave = if octave < OCTAVES { octave } else { OCTAVES - 1 };
+    let literal = octave.saturating_sub(OCTAVES - 2);
+    (4 * own_octave + quarter, if literal < 31 { literal } else { 31 })
 }
 
 /// For twice an expected magnitude, with the floor added: its octave above the floor, and the quarter within that.
 #[inline(always)]
-fn octave_and_quarter(expected: u64) -> (u32, u32) {
+const fn octave_and_quarter(expected: u64) -> (u32, u32) {
     let zeros = expected.leading_zeros();
     // The two bits below the top one.
     let quarter = (expected.wrapping_shl(zeros) >> 61) as u32 % 4;
     (63 - FLOOR_BITS - zeros, quarter)
+}
+
+/// A [`Tracker`]'s expected magnitude without the low bits, on which no context depends. Its unit is a quarter of the
+/// floor.
+#[derive(Clone, Copy)]
+pub(super) struct Expectation(u64);
+
+impl Expectation {
+    const DROPPED_BITS: u32 = FLOOR_BITS - 2;
+    /// Those up to a magnitude of 32 are worth a table.
+    pub const COMMON: usize = 4096;
+
+    /// Undoes [`Self::index`]. None is under the floor, so the lowest indices stand for the floor.
+    pub const fn with_index(index: usize) -> Self {
+        Self(if index < 4 { 4 } else { index as u64 })
+    }
+
+    /// Its place among the common ones.
+    #[inline(always)]
+    pub fn index(self) -> Option<usize> {
+        (self.0 < Self::COMMON as u64).then_some(self.0 as usize)
+    }
+
+    /// Whether the context is one of the [`RUN_CONTEXTS`].
+    #[inline(always)]
+    pub fn is_of_run(self) -> bool {
+        self.0 < 4 << (RUN_CONTEXTS / 4)
+    }
+
+    /// As [`Tracker::context`].
+    #[inline(always)]
+    pub const fn context(self) -> (u32, u32) {
+        let (octave, quarter) = octave_and_quarter(self.0 << Self::DROPPED_BITS);
+        context_of_parts(octave, quarter)
+    }
 }
 
 /// Two running averages of magnitude. Their mean is the magnitude expected next.
@@ -125,15 +162,19 @@ impl Tracker {
         context_of_parts(octave, quarter)
     }
 
-    /// Whether the context is one of the [`RUN_CONTEXTS`]. This is known sooner than the context.
     #[inline(always)]
-    pub(super) fn expects_run(&self) -> bool {
-        self.expected() < 1 << (FLOOR_BITS + RUN_CONTEXTS as u32 / 4)
+    pub(super) fn expectation(&self) -> Expectation {
+        Expectation(self.expected() >> Expectation::DROPPED_BITS)
     }
 
+    /// The [`Self::expectation`] after [`Self::add`]. A magnitude adds whole units, so all else can be summed before it is
+    /// known, and a decoder waits for it the less.
     #[inline(always)]
-    pub fn update(&mut self, folded: u32) {
-        self.add(((u64::from(folded) + 1) >> 1) as u32);
+    pub(super) fn expectation_after(mut self, magnitude: u32) -> Expectation {
+        let (fast, slow) = self.forgetting;
+        let units = ((1 << (FRACTION - fast)) + (1 << (FRACTION - slow))) >> Expectation::DROPPED_BITS;
+        self.add(0);
+        Expectation(self.expectation().0 + units * u64::from(magnitude))
     }
 
     #[inline(always)]

@@ -65,19 +65,23 @@ impl<'a> EncodingTables<'a> {
     }
 }
 
-static TABLES: LazyLock<Vec<Tables>> = LazyLock::new(|| {
-    let rows: Vec<Vec<usize>> = include_str!("tables.txt")
-        .lines()
-        .filter(|line| !line.starts_with('#'))
-        .map(|line| line.split_whitespace().filter_map(|share| share.parse().ok()).collect())
-        .collect();
-    rows.chunks(CONTEXTS).map(Tables::new).collect()
-});
+/// In the order of the [`Model`]s.
+static TABLES: [LazyLock<Tables>; 4] = [
+    LazyLock::new(|| Tables::new(Model::Coefficients)),
+    LazyLock::new(|| Tables::new(Model::SteadyResidual)),
+    LazyLock::new(|| Tables::new(Model::MovingResidual)),
+    LazyLock::new(|| Tables::new(Model::SpikyResidual)),
+];
 
 impl Tables {
     /// Builds the tables, so that the audio thread never has to.
     pub fn prepare() {
-        LazyLock::force(&TABLES);
+        TABLES.iter().for_each(|tables| _ = LazyLock::force(tables));
+    }
+
+    /// Builds one model's alone.
+    pub fn prepare_for(model: Model) {
+        Self::of(model);
     }
 
     pub(super) fn of(model: Model) -> &'static Self {
@@ -88,14 +92,16 @@ impl Tables {
         EncodingTables { symbols: &self.symbols, earlier_states: &self.earlier_states }
     }
 
-    fn new(contexts: &[Vec<usize>]) -> Self {
+    fn new(model: Model) -> Self {
         let mut tables = Self {
             transitions: Box::new([Transition::default(); _]),
             symbols: Box::new([Symbol::default(); _]),
             earlier_states: Box::new([0; _]),
         };
-        for (context, shares) in contexts.iter().enumerate() {
-            tables.add(context, shares);
+        let lines = include_str!("tables.txt").lines().filter(|line| !line.starts_with('#'));
+        for (context, line) in lines.skip(model as usize * CONTEXTS).take(CONTEXTS).enumerate() {
+            let shares: Vec<_> = line.split_whitespace().filter_map(|share| share.parse().ok()).collect();
+            tables.add(context, &shares);
         }
         tables
     }

@@ -99,7 +99,7 @@ impl Values {
 
 impl ValueReader {
     pub fn new(format: Format) -> Self {
-        Tables::prepare();
+        Tables::prepare_for(Model::Coefficients);
         Self { inflater: Inflater::new(format) }
     }
 
