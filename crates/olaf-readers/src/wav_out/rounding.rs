@@ -2,19 +2,31 @@
 //!
 //! Adding a large number rounds a float, and leaves the integer in its low bits. That vectorizes, and a cast does not.
 
+use fearless_simd::{Level, dispatch};
+
 /// Replaces `integers` with `floats` at a depth of `bits`, in the top bits. Returns how many were clipped.
 pub fn round(floats: &[f32], bits: u32, integers: &mut Vec<i32>) -> u64 {
-    integers.clear();
+    integers.resize(floats.len(), 0);
     if bits <= 16 {
-        integers.extend(floats.iter().map(|&sample| rounded_in_single(sample, bits)));
+        dispatch!(Level::new(), _ => round_with(rounded_in_single, floats, bits, integers))
     } else {
-        integers.extend(floats.iter().map(|&sample| rounded_in_double(sample, bits)));
+        dispatch!(Level::new(), _ => round_with(rounded_in_double, floats, bits, integers))
     }
-    let half_step = 1.0 / (1u64 << bits) as f64;
-    let unclipped = (-1.0 - half_step) as f32..(1.0 - half_step) as f32;
-    floats.iter().map(|sample| u32::from(!unclipped.contains(sample))).sum::<u32>().into()
 }
 
+#[inline(always)]
+fn round_with(rounded: impl Fn(f32, u32) -> i32, floats: &[f32], bits: u32, integers: &mut [i32]) -> u64 {
+    let half_step = 1.0 / (1u64 << bits) as f64;
+    let unclipped = (-1.0 - half_step) as f32..(1.0 - half_step) as f32;
+    let mut clipped = 0;
+    for (integer, sample) in integers.iter_mut().zip(floats) {
+        *integer = rounded(*sample, bits);
+        clipped += u32::from(!unclipped.contains(sample));
+    }
+    clipped.into()
+}
+
+#[inline(always)]
 fn rounded_in_single(sample: f32, bits: u32) -> i32 {
     const ROUNDER: f32 = (3 << 22) as f32;
     let scale = (1 << (bits - 1)) as f32;
@@ -24,6 +36,7 @@ fn rounded_in_single(sample: f32, bits: u32) -> i32 {
     ((scaled + ROUNDER).to_bits() as i32) << (32 - bits)
 }
 
+#[inline(always)]
 fn rounded_in_double(sample: f32, bits: u32) -> i32 {
     const ROUNDER: f64 = (3u64 << 51) as f64;
     let scale = f64::from(1u32 << (bits - 1));
