@@ -16,7 +16,7 @@ fn decode(format: Format, mut stream: &[u8]) -> Audio {
     let mut post_filter = PostFilter::new(format, FilterEntry::Smooth);
     let mut audio = vec![Vec::new(); format.channels()];
     while let Some(payload) = take_payload(&mut stream) {
-        let (hop, joined) = receiver.receive(payload);
+        let (hop, joined) = receiver.receive(payload, None);
         post_filter.filter(joined, hop, |joined, channel, frame| &mut joined[channel][frame]);
         for (samples, joined) in audio.iter_mut().zip(joined) {
             samples.extend(&joined[..hop.frames]);

@@ -1,4 +1,4 @@
-//! The Adaptive coder, for lossy coefficients and lossless residuals alike: tANS over the contexts of a [`Model`].
+//! The Adaptive coder's encoder, for lossy coefficients and lossless residuals alike: tANS over the contexts of a [`Model`].
 
 use fearless_simd::prelude::*;
 
@@ -6,9 +6,9 @@ use super::escape::escaped;
 use super::model::{LONGEST_RUN, Model, Tracker, context_of};
 use super::occupied::Occupied;
 use super::routes::Route;
-use super::tables::{EncodingTables, STATE_BITS, Transition};
-use super::{BackwardWriter, BitReader, BitWriter, CONTEXTS, ESCAPE, STATES, SYMBOLS, Tables, WRITE_SLACK};
-use super::{mask, unzigzag, zigzag};
+use super::tables::{EncodingTables, STATE_BITS};
+use super::{BackwardWriter, BitWriter, ESCAPE, STATES, SYMBOLS, Tables, WRITE_SLACK};
+use super::{mask, zigzag};
 use crate::simd::vectorized;
 
 /// Collects values, then writes them. tANS encodes backwards so that it can be decoded forwards.
@@ -106,7 +106,9 @@ fn open_slot(route: Route) -> u32 {
 #[inline(always)]
 fn add_symbols(open_slots: &mut [u32], numbers: &[u32]) {
     for (slot, &number) in open_slots.iter_mut().zip(numbers) {
-        *slot |= number.wrapping_shr(*slot).min(ESCAPE as u32) << LITERAL_BITS;
+        // The shift takes only the slot's lowest bits, which are its literal planes.
+        let symbol = number.wrapping_shr(*slot).min(ESCAPE as u32);
+        *slot |= symbol << LITERAL_BITS;
     }
 }
 
@@ -172,112 +174,11 @@ impl Model {
     }
 }
 
-/// Reads what an [`Encoder`] wrote. Any bits decode to something.
-pub(crate) struct Decoder {
-    model: Model,
-    state: usize,
-}
-
-impl Decoder {
-    pub fn new(model: Model, reader: &mut BitReader<'_>) -> Self {
-        Self { model, state: reader.read(STATE_BITS) as usize }
-    }
-
-    pub fn read(&mut self, reader: &mut BitReader<'_>, start: u32, values: &mut [i32]) {
-        let transitions = &*Tables::of(self.model).transitions;
-        (*reader, self.state) = vectorized!(_ => {
-            let mut stream = Stream { transitions, state: self.state, reader: *reader };
-            // Each model gets a loop of its own, with its shifts as constants.
-            match self.model {
-                Model::Coefficients => stream.read_coefficients(start, values),
-                Model::SteadyResidual => stream.read_residuals(Model::SteadyResidual, start, values),
-                Model::MovingResidual => stream.read_residuals(Model::MovingResidual, start, values),
-                Model::SpikyResidual => stream.read_residuals(Model::SpikyResidual, start, values),
-            }
-            (stream.reader, stream.state)
-        });
-    }
-}
-
-/// A decoder's working copy, whose fields can live in registers.
-struct Stream<'a> {
-    transitions: &'a [Transition; CONTEXTS * STATES],
-    state: usize,
-    reader: BitReader<'a>,
-}
-
-impl Stream<'_> {
-    #[inline(always)]
-    fn read_coefficients(&mut self, start: u32, values: &mut [i32]) {
-        let mut tracker = Tracker::new(Model::Coefficients, start);
-        let mut expectation = tracker.expectation();
-        let mut at = 0;
-        values.fill(0);
-        while at < values.len() {
-            let route = Route::of(expectation);
-            let (folded, magnitude) = if expectation.is_of_run() {
-                let run = self.next(Route { literal: 0, ..route }).0 as usize;
-                if run >= LONGEST_RUN {
-                    tracker.skip_zeros(LONGEST_RUN);
-                    expectation = tracker.expectation();
-                    at += LONGEST_RUN;
-                    continue;
-                }
-                tracker.skip_zeros(run);
-                at += run;
-                if at >= values.len() {
-                    break;
-                }
-                self.next(route.after_run())
-            } else {
-                self.next(route)
-            };
-            expectation = tracker.expectation_after(magnitude);
-            tracker.add(magnitude);
-            values[at] = folded as i32;
-            at += 1;
-        }
-        unfold(values);
-    }
-
-    #[inline(always)]
-    fn read_residuals(&mut self, model: Model, start: u32, values: &mut [i32]) {
-        let mut tracker = Tracker::new(model, start);
-        for value in values.iter_mut() {
-            let (folded, magnitude) = self.next(Route::new(tracker.context()));
-            tracker.add(magnitude);
-            *value = folded as i32;
-        }
-        unfold(values);
-    }
-
-    /// A folded value and its magnitude.
-    #[inline(always)]
-    fn next(&mut self, Route { first_state, literal }: Route) -> (u32, u32) {
-        let step = &self.transitions[first_state + self.state];
-        let bits = self.reader.peek();
-        if usize::from(step.symbol) == ESCAPE {
-            std::hint::cold_path();
-            let value = self.reader.escaped();
-            self.state = usize::from(step.base) + self.reader.read(step.bits.into()) as usize;
-            return (zigzag(value), value.unsigned_abs());
-        }
-        self.reader.skip(literal + u32::from(step.bits));
-        self.state = usize::from(step.base) + (bits >> literal & mask(step.bits.into())) as usize;
-        let folded = u32::from(step.symbol) << literal | (bits & mask(literal)) as u32;
-        (folded, ((u64::from(folded) + 1) >> 1) as u32)
-    }
-}
-
-/// A pass of its own, as it vectorizes.
-#[inline(always)]
-fn unfold(values: &mut [i32]) {
-    values.iter_mut().for_each(|value| *value = unzigzag(*value as u32));
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::entropy::{BitReader, Decoder, Sequence};
+    use crate::simd::on_every_level;
     use olaf_signals::Rng;
 
     fn encode(model: Model, start: u32, values: &[i32]) -> Vec<u8> {
@@ -306,6 +207,70 @@ mod tests {
             let mut decoded = vec![0; values.len()];
             Decoder::new(model, &mut reader).read(&mut reader, start, &mut decoded);
             assert_eq!(decoded, values);
+        }
+    }
+
+    /// The plain twin: a sequence of coefficients, as docs/format.md has it.
+    fn read_plainly(reader: &mut BitReader<'_>, state: &mut u64, start: u32, count: usize) -> Vec<i32> {
+        let mut next = |context: u32, literal: u32| {
+            let step = Tables::of(Model::Coefficients).transitions[context as usize * STATES + *state as usize];
+            let is_escape = usize::from(step.symbol) == ESCAPE;
+            let folded = if is_escape {
+                zigzag(reader.escaped())
+            } else {
+                u32::from(step.symbol) << literal | reader.read(literal) as u32
+            };
+            *state = u64::from(step.base) + reader.read(step.bits.into());
+            folded
+        };
+        let mut tracker = Tracker::new(Model::Coefficients, start);
+        let mut values = Vec::new();
+        while values.len() < count {
+            let (mut context, literal) = tracker.context();
+            if context < 16 {
+                let run = next(context, 0).min(30) as usize;
+                values.resize(count.min(values.len() + run), 0);
+                tracker.skip_zeros(run);
+                if run == 30 || values.len() == count {
+                    continue;
+                }
+                context = 28 + context / 4;
+            }
+            let value = crate::entropy::unzigzag(next(context, literal));
+            tracker.add(value.unsigned_abs());
+            values.push(value);
+        }
+        values
+    }
+
+    #[test]
+    fn any_bytes_give_the_coefficients_of_the_plain_twin_alone_and_side_by_side() {
+        let mut rng = Rng::new(35);
+        for _ in 0..300 {
+            let streams = [(); 2].map(|()| rng.bytes(300));
+            // Two sequences for each stream, which shows that the first leaves it in the right place.
+            let heads = [(); 2].map(|()| [(); 2].map(|()| (rng.below(32) as u32 >> rng.below(4), rng.below(500))));
+            let expected = [0, 1].map(|stream| {
+                let mut reader = BitReader::new(&streams[stream]);
+                let mut state = reader.read(STATE_BITS);
+                heads.map(|heads| read_plainly(&mut reader, &mut state, heads[stream].0, heads[stream].1))
+            });
+            on_every_level(|| {
+                let mut readers = streams.each_ref().map(|bytes| BitReader::new(bytes));
+                let mut decoders = readers.each_mut().map(|reader| Decoder::new(Model::Coefficients, reader));
+                let mut lone_reader = BitReader::new(&streams[0]);
+                let mut lone_decoder = Decoder::new(Model::Coefficients, &mut lone_reader);
+                for (turn, heads) in heads.into_iter().enumerate() {
+                    let [mut first, mut second, mut lone] = [0, 1, 0].map(|stream| vec![1; heads[stream].1]);
+                    let sequences = [
+                        Sequence { start: heads[0].0, values: &mut first },
+                        Sequence { start: heads[1].0, values: &mut second },
+                    ];
+                    Decoder::read_side_by_side(&mut decoders, &mut readers, sequences);
+                    lone_decoder.read(&mut lone_reader, heads[0].0, &mut lone);
+                    assert_eq!([&first, &second, &lone], [0, 1, 0].map(|stream| &expected[stream][turn]));
+                }
+            });
         }
     }
 

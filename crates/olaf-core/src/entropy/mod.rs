@@ -7,6 +7,7 @@ mod alphabet;
 mod backward;
 mod bits;
 mod costs;
+mod decoder;
 mod escape;
 mod framing;
 mod grouped;
@@ -15,7 +16,7 @@ mod occupied;
 mod routes;
 mod tables;
 
-pub(crate) use adaptive::{Decoder, Encoder};
+pub(crate) use adaptive::Encoder;
 #[cfg(feature = "training")]
 pub use alphabet::Counts;
 pub use alphabet::{CONTEXTS, ESCAPE, SYMBOLS};
@@ -24,6 +25,7 @@ pub(crate) use bits::{
     BitReader, BitWriter, WRITE_SLACK, bit_length, log2_256ths, mask, short_varint, take_varint, unzigzag, varint,
     zigzag,
 };
+pub(crate) use decoder::{Decoder, Sequence};
 pub(crate) use framing::{PacketBuffer, take_payload};
 pub(crate) use grouped::{CARRIED_BITS, read_groups};
 pub use model::Model;

@@ -167,8 +167,8 @@ impl Tracker {
         Expectation(self.expected() >> Expectation::DROPPED_BITS)
     }
 
-    /// The [`Self::expectation`] after [`Self::add`]. A magnitude adds whole units, so all else can be summed before it is
-    /// known, and a decoder waits for it the less.
+    /// The [`Self::expectation`] after [`Self::add`]. A coefficient's magnitude adds whole units, so a decoder can sum all
+    /// else while it waits for that magnitude.
     #[inline(always)]
     pub(super) fn expectation_after(mut self, magnitude: u32) -> Expectation {
         let (fast, slow) = self.forgetting;

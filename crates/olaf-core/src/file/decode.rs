@@ -79,9 +79,11 @@ impl Worker {
     }
 
     pub fn decode(&mut self, run: &Run) -> Decoded {
+        let first_payload =
+            |index: usize| run.pages.get(index).and_then(|(page, _)| take_payload(&mut &page.payload[..]));
         if let Codec::Lossy(receiver) = &mut self.codec {
             receiver.restart();
-            run.primer.iter().for_each(|payload| _ = receiver.receive(payload));
+            run.primer.iter().for_each(|payload| _ = receiver.receive(payload, first_payload(0)));
         }
         let empty = self.sample_type.empty();
         let mut samples =
@@ -89,10 +91,10 @@ impl Worker {
         samples.resize(0);
         let mut decoded = Decoded { samples, hops: Vec::new(), bad_pages: Vec::new() };
         decoded.samples.reserve(run.pages.iter().map(|(page, _)| page.frames).sum::<usize>() * self.format.channels());
-        for (page, offset) in &run.pages {
+        for (index, (page, offset)) in run.pages.iter().enumerate() {
             let start = decoded.samples.len();
             let first_hop = decoded.hops.len();
-            if self.decode_page(page, &mut decoded).is_err() {
+            if self.decode_page(page, first_payload(index + 1), &mut decoded).is_err() {
                 decoded.bad_pages.push((*offset, page.position));
                 decoded.samples.resize(start);
                 decoded.hops.truncate(first_hop);
@@ -102,14 +104,22 @@ impl Worker {
         decoded
     }
 
-    fn decode_page(&mut self, page: &Page, decoded: &mut Decoded) -> Result<(), DamagedPacket> {
+    /// `payload_after` is the first of the next page.
+    fn decode_page(
+        &mut self,
+        page: &Page,
+        payload_after: Option<&[u8]>,
+        decoded: &mut Decoded,
+    ) -> Result<(), DamagedPacket> {
         let mut bytes = &page.payload[..];
         let mut left = page.frames;
-        let mut next = || take_payload(&mut bytes).ok_or(DamagedPacket);
         while left > 0 {
+            let mut next = || take_payload(&mut bytes).ok_or(DamagedPacket);
             match (&mut self.codec, &mut decoded.samples) {
                 (Codec::Lossy(receiver), Samples::F32(samples)) => {
-                    let (hop, joined) = receiver.receive(next()?);
+                    let payload = next()?;
+                    let upcoming = take_payload(&mut &bytes[..]).or(payload_after);
+                    let (hop, joined) = receiver.receive(payload, upcoming);
                     let frames = hop.frames.min(left);
                     push_frames(samples, joined, frames, |_, sample| sample);
                     decoded.hops.push(HopLimit { frames, ..hop });

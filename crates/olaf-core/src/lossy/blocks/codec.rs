@@ -68,4 +68,14 @@ pub(crate) trait BlockEncoder: Send + Sync + RefUnwindSafe + UnwindSafe {
 pub(crate) trait BlockDecoder: Send + Sync + RefUnwindSafe + UnwindSafe {
     /// Reads whatever follows the preamble as some block, in a time that the longest block bounds.
     fn decode(&mut self, reader: &mut BitReader<'_>, values: &mut ValueReader, block: &mut DecodedBlock);
+
+    /// [`Self::decode`] for each of two packets, for a codec that is quicker at both together.
+    fn decode_two(
+        &mut self,
+        readers: &mut [BitReader<'_>; 2],
+        values: &mut ValueReader,
+        blocks: &mut [DecodedBlock; 2],
+    ) {
+        readers.iter_mut().zip(blocks).for_each(|(reader, block)| self.decode(reader, values, block));
+    }
 }

@@ -31,4 +31,15 @@ impl Decoder {
         block.band_limit = preamble.band_limit;
         self.codecs[preamble.family as usize].decode(&mut reader, &mut self.values, block);
     }
+
+    /// [`Self::decode`] for each of two payloads.
+    pub fn decode_two(&mut self, payloads: [&[u8]; 2], blocks: &mut [DecodedBlock; 2]) {
+        let mut readers = payloads.map(BitReader::new);
+        let preambles = readers.each_mut().map(|reader| Preamble::read(reader, self.version));
+        if preambles[0].family != preambles[1].family {
+            return payloads.into_iter().zip(blocks).for_each(|(payload, block)| self.decode(payload, block));
+        }
+        blocks.iter_mut().zip(preambles).for_each(|(block, preamble)| block.band_limit = preamble.band_limit);
+        self.codecs[preambles[0].family as usize].decode_two(&mut readers, &mut self.values, blocks);
+    }
 }

@@ -133,7 +133,7 @@ fn write_fine_bits(numbers: &[i32], fine_bits: u32, writer: &mut BitWriter<'_>) 
     ));
 }
 
-fn read_fine_bits(numbers: &mut [i32], fine_bits: u32, reader: &mut BitReader<'_>) {
+pub(super) fn read_fine_bits(numbers: &mut [i32], fine_bits: u32, reader: &mut BitReader<'_>) {
     *reader = vectorized!(_ => {
         let mut reader = *reader;
         for number in numbers {

@@ -6,6 +6,8 @@ mod coder;
 #[deny(clippy::float_arithmetic, clippy::disallowed_types)]
 mod deflate;
 pub(super) mod estimate;
+#[deny(clippy::float_arithmetic, clippy::disallowed_types)]
+mod side_by_side;
 mod step;
 
 #[cfg(feature = "training")]

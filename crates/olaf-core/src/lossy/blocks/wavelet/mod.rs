@@ -113,20 +113,35 @@ impl BlockEncoder for WaveletEncoder {
 pub(super) struct WaveletDecoder {
     format: Format,
     version: Version,
-    contents: Contents,
+    /// The second is for [`BlockDecoder::decode_two`].
+    contents: [Contents; 2],
     synthesis: Synthesis,
 }
 
 impl WaveletDecoder {
     pub fn new(format: Format, version: Version) -> Self {
-        Self { format, version, contents: Contents::new(format), synthesis: Synthesis::new(format) }
+        let contents = [Contents::new(format), Contents::new(format)];
+        Self { format, version, contents, synthesis: Synthesis::new(format) }
     }
 }
 
 impl BlockDecoder for WaveletDecoder {
     fn decode(&mut self, reader: &mut BitReader<'_>, values: &mut ValueReader, block: &mut DecodedBlock) {
-        packet::read(&mut self.contents, self.format, self.version, reader, values);
-        self.synthesis.decode(&self.contents, block);
+        packet::read(&mut self.contents[0], self.format, self.version, reader, values);
+        self.synthesis.decode(&self.contents[0], block);
+    }
+
+    fn decode_two(
+        &mut self,
+        readers: &mut [BitReader<'_>; 2],
+        values: &mut ValueReader,
+        blocks: &mut [DecodedBlock; 2],
+    ) {
+        let read_head =
+            |index: usize| packet::read_head(&mut self.contents[index], self.format, self.version, &mut readers[index]);
+        let layouts = [0, 1].map(read_head);
+        values.read_two(self.contents.each_mut().map(|contents| &mut contents.channels[..]), layouts, readers);
+        self.contents.iter().zip(blocks).for_each(|(contents, block)| self.synthesis.decode(contents, block));
     }
 }
 

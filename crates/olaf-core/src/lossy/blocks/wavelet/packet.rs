@@ -72,10 +72,21 @@ pub(super) fn read(
     reader: &mut BitReader<'_>,
     values: &mut ValueReader,
 ) {
+    let layout = read_head(contents, format, version, reader);
+    values.read(&mut contents.channels, layout, reader);
+}
+
+/// Reads all that comes before the values, and returns how those are held.
+pub(super) fn read_head(
+    contents: &mut Contents,
+    format: Format,
+    version: Version,
+    reader: &mut BitReader<'_>,
+) -> Layout {
     contents.shape = read_shape(reader, format, version);
     contents.channels.iter_mut().for_each(|channel| channel.values.clear());
     if !reader.flag() {
-        return;
+        return Layout { coder: Coder::Adaptive, count: contents.shape.size, has_fine_bits: false };
     }
     contents.ceiling = Ceiling::read(reader);
     let has_options = reader.flag();
@@ -104,7 +115,7 @@ pub(super) fn read(
         channel.warmup[..count].fill_with(|| unzigzag(reader.exp_golomb()));
         channel.values.read_head(layout, reader);
     }
-    values.read(&mut contents.channels, layout, reader);
+    layout
 }
 
 fn write_shape(shape: Shape, format: Format, writer: &mut BitWriter<'_>) {
