@@ -23,6 +23,13 @@ pub enum LabTask {
         /// A folder of FLAC or WAV files; those in 16-bit stereo at 44.1 kHz are used
         corpus: PathBuf,
     },
+    /// Print the CPU time of the playing editor, drawn in software, beside release 2's; needs xvfb-run and git's history
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    BenchEditor {
+        /// Use the X display that is set, and its graphics card if it has one
+        #[arg(long)]
+        on_this_display: bool,
+    },
     /// Check the codecs and the command on a folder that holds audio/, field/, formats/ and klystrack/
     CheckData {
         data: PathBuf,
@@ -58,10 +65,18 @@ pub enum LabTask {
 }
 
 impl LabTask {
+    fn times_its_own_process(&self) -> bool {
+        match self {
+            Self::Bench { .. } => true,
+            #[cfg(all(target_os = "linux", target_env = "gnu"))]
+            Self::BenchEditor { .. } => true,
+            _ => false,
+        }
+    }
+
     /// Builds that program, and runs it with this one's arguments and folder.
     pub fn hand_over(&self) -> Result<()> {
-        // The benchmark times callbacks in its own process.
-        let profile = if matches!(self, Self::Bench { .. }) { "release" } else { "dev" };
+        let profile = if self.times_its_own_process() { "release" } else { "dev" };
         workspace::cargo().args(["build", "-p", "olaf-lab", "--profile", profile]).run()?;
         let folder = if profile == "dev" { "debug" } else { profile };
         let lab = workspace::target()?.join(folder).join("olaf-lab");

@@ -82,7 +82,10 @@ pub fn run(folder: &Path) -> Result<()> {
     callbacks()?;
     standard_callbacks()?;
     silence(&clap, &music)?;
-    instances(&clap)
+    instances(&clap)?;
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    crate::bench_editor::run()?;
+    Ok(())
 }
 
 /// The least CPU seconds, over all threads, of two commands that take turns.

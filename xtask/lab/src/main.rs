@@ -2,6 +2,8 @@
 
 mod audio;
 mod bench;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod bench_editor;
 mod check_data;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod check_editor;
@@ -27,6 +29,10 @@ fn run(task: LabTask) -> Result<()> {
     match task {
         LabTask::Compare { corpus, chart } => compare::run(&corpus, chart.as_deref()),
         LabTask::Bench { corpus } => bench::run(&corpus),
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        LabTask::BenchEditor { on_this_display: false } => bench_editor::run(),
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        LabTask::BenchEditor { on_this_display: true } => bench_editor::on_this_display(),
         LabTask::CheckData { data, all_laws } => check_data::run(&data, all_laws),
         LabTask::CheckHosts { recording } => check_hosts::run(recording),
         #[cfg(all(target_os = "linux", target_env = "gnu"))]

@@ -76,7 +76,7 @@ pub fn unfinished_tests(desk: &Desk, checks: &mut Checks) -> Result<()> {
     desk.play(&mut track, Vec::new());
     println!(
         "       with the editor hidden, the host takes {:.1} % of a core playing",
-        super::rest::cost(&mut track)?.cpu_percent
+        super::rest::settled_cost(&mut track)?.cpu_percent
     );
     desk.set_shown(&track, true)?;
     checks.expect(desk.wait_for_changes(&mut track, 3).is_ok(), "it draws again when it is shown".to_owned());

@@ -65,6 +65,12 @@ impl Track {
         Ok(false)
     }
 
+    /// Gives the plugin the main thread for a time, of less than [`PATIENCE`].
+    pub fn wait(&mut self, time: Duration) -> Result<()> {
+        let start = Instant::now();
+        self.wait_until(|_| Ok(start.elapsed() > time)).map(drop)
+    }
+
     /// The frames that the editor has drawn since the first call.
     pub fn frames_drawn(&mut self) -> Result<usize> {
         let counter = self.frames.take().map_or_else(|| FrameCounter::new(self.window), Ok)?;
@@ -164,6 +170,11 @@ impl Desk {
             .display
             .change_property8(PropMode::REPLACE, self.root, property, kind, resources.as_bytes())?
             .check()?)
+    }
+
+    /// Moves the pointer to the screen's far corner, where it is over no editor.
+    pub fn park_pointer(&self) -> Result<()> {
+        Ok(self.display.warp_pointer(x11rb::NONE, self.root, 0, 0, 0, 0, i16::MAX, i16::MAX)?.check()?)
     }
 
     pub fn focus_on(&self, track: &Track) -> Result<()> {

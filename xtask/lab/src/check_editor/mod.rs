@@ -1,7 +1,8 @@
 //! The real editor in both formats, embedded as a host embeds it, with audio on a thread of its own.
 
 mod blind;
-mod desk;
+pub mod cost;
+pub mod desk;
 mod frames;
 mod input;
 mod rest;

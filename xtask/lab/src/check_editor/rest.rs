@@ -3,42 +3,21 @@
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use cpu_time::ProcessTime;
 use olaf_core::Setting;
 
+use super::cost::{Cost, cost};
 use super::desk::{Desk, Track};
 use crate::checks::Checks;
 
-fn wait(track: &mut Track, seconds: u64) -> Result<()> {
-    let start = Instant::now();
-    track.wait_until(|_| Ok(start.elapsed() > Duration::from_secs(seconds))).map(drop)
-}
-
-/// What some seconds cost.
-pub struct Cost {
-    /// Of one core, for the whole host. Under Xvfb that includes drawing in software.
-    pub cpu_percent: f64,
-    frames_per_second: f64,
-}
-
-pub fn cost(track: &mut Track) -> Result<Cost> {
-    wait(track, 3)?;
-    let frames_before = track.frames_drawn()?;
-    let start = Instant::now();
-    let cpu_start = ProcessTime::now();
-    wait(track, 6)?;
-    let seconds = start.elapsed().as_secs_f64();
-    Ok(Cost {
-        cpu_percent: 100.0 * cpu_start.elapsed().as_secs_f64() / seconds,
-        frames_per_second: (track.frames_drawn()? - frames_before) as f64 / seconds,
-    })
+pub fn settled_cost(track: &mut Track) -> Result<Cost> {
+    cost(track, Duration::from_secs(3), Duration::from_secs(6))
 }
 
 pub fn costs_and_waking(desk: &Desk, checks: &mut Checks) -> Result<()> {
     let mut track = desk.add_track()?;
     track.open(None)?;
     desk.wait_for_drawing(&mut track)?;
-    let idle = cost(&mut track)?;
+    let idle = settled_cost(&mut track)?;
     checks.expect(
         idle.frames_per_second < 1.0,
         format!("an idle editor draws {:.1} frames a second", idle.frames_per_second),
@@ -53,7 +32,7 @@ pub fn costs_and_waking(desk: &Desk, checks: &mut Checks) -> Result<()> {
 
     desk.play(&mut track, Vec::new());
     desk.wait_for_changes(&mut track, 3)?;
-    let playing = cost(&mut track)?;
+    let playing = settled_cost(&mut track)?;
     println!(
         "       with the editor open, the host takes {:.1} % of a core idle, and {:.1} % playing at {:.0} frames a second",
         idle.cpu_percent, playing.cpu_percent, playing.frames_per_second
