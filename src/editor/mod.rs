@@ -9,6 +9,8 @@ mod keyboard;
 mod pace;
 mod preset_folder;
 mod size;
+#[cfg_attr(not(target_os = "linux"), path = "software/other.rs")]
+mod software;
 #[cfg_attr(target_os = "linux", path = "system/x11.rs")]
 #[cfg_attr(target_os = "windows", path = "system/windows.rs")]
 #[cfg_attr(not(any(target_os = "linux", target_os = "windows")), path = "system/other.rs")]

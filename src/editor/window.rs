@@ -27,8 +27,8 @@ use super::keyboard::Keyboard;
 use super::pace::{Pace, Watcher};
 use super::preset_folder::PresetFolder;
 use super::size::{Sizing, logical};
-use super::system;
 use super::thread_watch::{ThreadToken, ThreadWatch};
+use super::{software, system};
 use crate::window_size::WindowSize;
 use crate::{OlafParams, locked};
 
@@ -109,13 +109,20 @@ impl Embedded {
 }
 
 impl NiceEguiApp for Embedded {
-    fn build(&mut self, context: egui::Context, _: GuiContext, _: &mut Frame) -> Result<(), baseview::HandlerError> {
+    fn build(
+        &mut self,
+        context: egui::Context,
+        _: GuiContext,
+        frame: &mut Frame,
+    ) -> Result<(), baseview::HandlerError> {
+        software::install(&context, frame);
         context.add_plugin(self.host_keys.clone());
         self.thread_token.take().into_iter().for_each(ThreadToken::keep_until_thread_ends);
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+        software::check_picture(ui.ctx(), frame);
         if system::is_hidden(frame.baseview_window()) {
             egui::Popup::close_all(ui.ctx());
             self.host_keys.leave_with_host();

@@ -54,7 +54,7 @@ use panels::Groups;
 use presets::Presets;
 pub use state::{EditorState, Fields, FrozenSound, Tab, View};
 use status::StatusLine;
-pub use theme::DIM as DIM_TEXT;
+pub use theme::{BACKGROUND, DIM as DIM_TEXT};
 use views::Views;
 
 /// The editor stays lively for this long after the last movement, while the host answers an edit and the figures settle.
