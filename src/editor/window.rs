@@ -77,6 +77,7 @@ struct Embedded {
     params: Arc<OlafParams>,
     pace: Arc<Mutex<Pace>>,
     sizing: Arc<Sizing>,
+    visibility: system::Visibility,
     keyboard: Keyboard,
     host_keys: HostKeys,
     outlet: Arc<Outlet>,
@@ -123,7 +124,7 @@ impl NiceEguiApp for Embedded {
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
         software::check_picture(ui.ctx(), frame);
-        if system::is_hidden(frame.baseview_window()) {
+        if self.visibility.is_hidden(frame.baseview_window()) {
             egui::Popup::close_all(ui.ctx());
             self.host_keys.leave_with_host();
             *locked(&self.pace) = Pace::Hidden;
@@ -184,6 +185,7 @@ impl Editor for Window {
             params: self.params.clone(),
             pace: Arc::default(),
             sizing: self.sizing.clone(),
+            visibility: system::Visibility::default(),
             keyboard: Keyboard::new(),
             host_keys: host_keys.clone(),
             outlet: self.outlet.clone(),

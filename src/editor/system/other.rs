@@ -3,9 +3,14 @@
 
 use nice_plug_egui::baseview::WindowContext;
 
-/// Here the editor learns only from its host that it is hidden.
-pub fn is_hidden(_: &WindowContext) -> bool {
-    false
+#[derive(Default)]
+pub struct Visibility {}
+
+impl Visibility {
+    /// Here the editor learns only from its host that it is hidden.
+    pub fn is_hidden(&mut self, _: &WindowContext) -> bool {
+        false
+    }
 }
 
 /// No other thread can tell that the window is hidden either.

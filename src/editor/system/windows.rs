@@ -18,9 +18,14 @@ pub fn hiding_check(window: &WindowContext) -> impl Fn() -> bool + Send + use<> 
     move || handle.is_some_and(|handle| unsafe { IsWindowVisible(handle as _) == 0 })
 }
 
-/// A window that is drawing a frame is not hidden.
-pub fn is_hidden(_: &WindowContext) -> bool {
-    false
+#[derive(Default)]
+pub struct Visibility {}
+
+impl Visibility {
+    /// A window that is drawing a frame is not hidden.
+    pub fn is_hidden(&mut self, _: &WindowContext) -> bool {
+        false
+    }
 }
 
 #[derive(Default)]

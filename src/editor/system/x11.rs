@@ -17,9 +17,17 @@ use x11rb::xcb_ffi::XCBConnection;
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 /// Ardour closes an editor by hiding a window around it, and tells the plugin nothing.
-pub fn is_hidden(window: &WindowContext) -> bool {
-    let state = on_server(window, |server, editor| Ok(server.get_window_attributes(editor)?.reply()?.map_state));
-    state.is_ok_and(|state| state != MapState::VIEWABLE)
+#[derive(Default)]
+pub struct Visibility {
+    server: Server,
+}
+
+impl Visibility {
+    pub fn is_hidden(&mut self, window: &WindowContext) -> bool {
+        let state =
+            self.server.ask(window, |server, editor| Ok(server.get_window_attributes(editor)?.reply()?.map_state));
+        state.is_ok_and(|state| state != MapState::VIEWABLE)
+    }
 }
 
 /// A hidden window still gets frames here, so no other thread need check.
@@ -30,6 +38,7 @@ pub fn hiding_check(_: &WindowContext) -> impl Fn() -> bool + Send + use<> {
 /// A request fails only if a window has gone, and then there is no keyboard to care for.
 #[derive(Default)]
 pub struct Focus {
+    server: Server,
     is_listening: Option<bool>,
     /// Where the focus was last seen, other than on the editor.
     last_holder: Option<Window>,
@@ -38,20 +47,20 @@ pub struct Focus {
 impl Focus {
     pub fn listen_to_keys(&mut self, window: &WindowContext, listens: bool) {
         if self.is_listening.replace(listens) != Some(listens) {
-            let _ = on_server(window, |server, editor| select_keys(server, editor, listens));
+            let _ = self.server.ask(window, |server, editor| select_keys(server, editor, listens));
         }
     }
 
     /// Sends Space to the window that would have had it, while the editor keeps the focus.
     pub fn pass_on_space(&mut self, window: &WindowContext) {
-        let _ = on_server(window, |server, editor| match heir(server, editor, self.last_holder)? {
+        let _ = self.server.ask(window, |server, editor| match heir(server, editor, self.last_holder)? {
             Some(heir) => send_space(server, heir),
             None => Ok(()),
         });
     }
 
     pub fn leave_with_host(&mut self, window: &WindowContext) {
-        let _ = on_server(window, |server, editor| {
+        let _ = self.server.ask(window, |server, editor| {
             let holder = server.get_input_focus()?.reply()?.focus;
             if holder != editor {
                 self.last_holder = Some(holder);
@@ -63,20 +72,34 @@ impl Focus {
     }
 }
 
-/// Runs `requests` on the window's own connection, as only that can change what the window listens to.
-fn on_server<T>(window: &WindowContext, requests: impl FnOnce(&XCBConnection, Window) -> Result<T>) -> Result<T> {
-    let platform = window.platform_handle();
-    let display = HasDisplayHandle::display_handle(&platform)?.as_raw();
-    let window = HasWindowHandle::window_handle(&platform)?.as_raw();
-    let (RawDisplayHandle::Xcb(display), RawWindowHandle::Xcb(window)) = (display, window) else {
-        return Err("the window is not XCB's".into());
-    };
-    let connection = display.connection.ok_or("the window has no connection")?;
-    // SAFETY: `platform` keeps the connection open, and `false` leaves closing it to its owner.
-    let server = unsafe { XCBConnection::from_raw_xcb_connection(connection.as_ptr(), false) }?;
-    let answer = requests(&server, window.window.get())?;
-    server.flush()?;
-    Ok(answer)
+/// The window's own connection, as only that can change what the window listens to. It is kept from frame to frame,
+/// because taking it up parses the server's long description of itself.
+#[derive(Default)]
+struct Server(Option<XCBConnection>);
+
+impl Server {
+    fn ask<T>(
+        &mut self,
+        window: &WindowContext,
+        requests: impl FnOnce(&XCBConnection, Window) -> Result<T>,
+    ) -> Result<T> {
+        let platform = window.platform_handle();
+        let display = HasDisplayHandle::display_handle(&platform)?.as_raw();
+        let window = HasWindowHandle::window_handle(&platform)?.as_raw();
+        let (RawDisplayHandle::Xcb(display), RawWindowHandle::Xcb(window)) = (display, window) else {
+            return Err("the window is not XCB's".into());
+        };
+        let connection = display.connection.ok_or("the window has no connection")?.as_ptr();
+        let server = match self.0.take().filter(|kept| kept.get_raw_xcb_connection() == connection) {
+            Some(kept) => kept,
+            // SAFETY: it is used only here, where `platform` keeps it open, and `false` leaves closing it to its owner.
+            None => unsafe { XCBConnection::from_raw_xcb_connection(connection, false) }?,
+        };
+        let server = self.0.insert(server);
+        let answer = requests(server, window.window.get())?;
+        server.flush()?;
+        Ok(answer)
+    }
 }
 
 fn select_keys(server: &XCBConnection, editor: Window, listens: bool) -> Result<()> {
