@@ -1,8 +1,10 @@
 //! What the editor knows of the audio. All of it comes from the engine's reports, and is worked out on the editor's
 //! thread.
 
+use std::cell::OnceCell;
 use std::collections::VecDeque;
 
+use egui::Color32;
 use olaf_core::inspect::{Audition, AuditionState, BlockMap, Event, Frame, PacketStatus, Report, Request, Row};
 use olaf_core::{Engine, Format, Meter, Setting, Settings, Tally};
 
@@ -35,6 +37,8 @@ pub struct Block {
     pub rows: Vec<Row>,
     pub status: PacketStatus,
     pub seconds: f32,
+    /// Its column of the map, from the bottom up. That is worked out once, as it is shown in many frames.
+    pub colours: OnceCell<Vec<Color32>>,
 }
 
 /// A wavelet may send a little from above Bandwidth, which its decoder then cuts.
@@ -247,6 +251,7 @@ impl Monitor {
                         rows: map.iter().flat_map(BlockMap::rows).map(as_heard).collect(),
                         status,
                         seconds,
+                        colours: OnceCell::new(),
                     });
                 }
             }
@@ -286,6 +291,8 @@ impl Monitor {
         if self.format() != Some(format) || delay_frames != latency_frames {
             self.other = Some(Engine::new(format));
             self.levels.start(format);
+            // The map's frequencies depend on the rate.
+            self.blocks.iter_mut().for_each(|block| block.colours = OnceCell::new());
             self.inputs = vec![SILENCE; format.scaled(KEPT_FRAMES) + latency_frames].into();
             self.outputs = vec![SILENCE; format.scaled(KEPT_FRAMES)].into();
         }

@@ -4,7 +4,7 @@ use egui::{Color32, ColorImage, CursorIcon, Pos2, Rect, Role, Sense, vec2};
 use olaf_core::inspect::{PacketStatus, Row};
 use olaf_core::{Format, Setting};
 
-use super::map::{MAP_SIZE, MARKED_HZ, Map, block_columns, stripe};
+use super::map::{MAP_SIZE, MARKED_HZ, Map, block_columns, paint, stripe};
 use super::plot::{Frequencies, Levels, Mark, Plot, legend};
 use crate::canvas::{self, Canvas};
 use crate::controller::Controller;
@@ -32,19 +32,23 @@ fn colour(row: &Row, status: PacketStatus) -> Color32 {
     }
 }
 
+/// A block's colour at each of the map's heights, as far up as it has rows.
+fn colours(block: &Block, frequencies: Frequencies) -> Vec<Color32> {
+    let [_, height] = MAP_SIZE;
+    let mut rows = block.rows.iter().peekable();
+    let colour_at = |y: usize| {
+        let hz = frequencies.hz((y as f32 + 0.5) / height as f32);
+        while rows.next_if(|row| row.hz.1 < hz).is_some() {}
+        let row = rows.peek()?;
+        Some(stripe(block.status, y).unwrap_or_else(|| colour(row, block.status)))
+    };
+    (0..height).map_while(colour_at).collect()
+}
+
 fn draw_map(monitor: &Monitor, frequencies: Frequencies) -> ColorImage {
-    let [width, height] = MAP_SIZE;
     let mut image = ColorImage::filled(MAP_SIZE, theme::WELL);
-    let heights_hz: Vec<_> = (0..height).map(|y| frequencies.hz((y as f32 + 0.5) / height as f32)).collect();
     for (block, columns) in block_columns(monitor) {
-        let mut rows = block.rows.iter().peekable();
-        for (y, &hz) in heights_hz.iter().enumerate() {
-            while rows.next_if(|row| row.hz.1 < hz).is_some() {}
-            if let Some(row) = rows.peek() {
-                image.pixels[(height - 1 - y) * width..][columns.clone()]
-                    .fill(stripe(block.status, y).unwrap_or_else(|| colour(row, block.status)));
-            }
-        }
+        paint(&mut image, columns, block.colours.get_or_init(|| colours(block, frequencies)));
     }
     image
 }

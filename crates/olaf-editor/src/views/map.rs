@@ -40,6 +40,13 @@ pub fn column_at(age_seconds: f32) -> usize {
     (MAP_SIZE[0] as f32 * (1.0 - age_seconds / MAP_SECONDS)).round() as usize
 }
 
+/// Gives each of `columns` these colours, from the bottom up.
+pub fn paint(image: &mut ColorImage, columns: Range<usize>, colours: &[Color32]) {
+    for (row, &colour) in image.pixels.rchunks_exact_mut(MAP_SIZE[0]).zip(colours) {
+        row[columns.clone()].fill(colour);
+    }
+}
+
 /// The recent blocks, newest first, each with its columns.
 pub fn block_columns(monitor: &Monitor) -> impl Iterator<Item = (&Block, Range<usize>)> {
     monitor.blocks.iter().rev().scan(0.0, |age, block| {

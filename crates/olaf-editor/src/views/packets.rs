@@ -3,11 +3,11 @@
 
 use std::collections::VecDeque;
 
-use egui::{Align2, ColorImage, Pos2, Rect};
+use egui::{Align2, Color32, ColorImage, Pos2, Rect};
 use olaf_core::Format;
 use olaf_core::inspect::{Codec, PacketStatus, Standard, Stream};
 
-use super::map::{MAP_SIZE, Map, block_columns, column_at, stripe};
+use super::map::{MAP_SIZE, Map, block_columns, column_at, paint, stripe};
 use super::plot::{Frequencies, Levels, Mark, legend};
 use super::power::PowerMeter;
 use crate::canvas::Canvas;
@@ -24,8 +24,8 @@ const FACTS_WIDTH: f32 = 230.0;
 pub struct Packets {
     map: Map,
     meter: PowerMeter,
-    /// The output's spectra, from the lowest frequency up and oldest first. Each has the monitor's clock.
-    spectra: VecDeque<(f64, [f32; MAP_SIZE[1]])>,
+    /// The output's spectra as colours, from the lowest frequency up and oldest first. Each has the monitor's clock.
+    spectra: VecDeque<(f64, [Color32; MAP_SIZE[1]])>,
 }
 
 impl Packets {
@@ -40,7 +40,7 @@ impl Packets {
     ) {
         if self.spectra.back().is_none_or(|&(clock, _)| clock != monitor.clock) {
             let powers = self.meter.powers(monitor, format, FFT_FRAMES, |_, output| output);
-            self.spectra.push_back((monitor.clock, powers));
+            self.spectra.push_back((monitor.clock, powers.map(colour)));
             self.spectra.retain(|(clock, _)| monitor.clock - clock < f64::from(MAP_SECONDS));
         }
         facts(canvas, area.cut_right(FACTS_WIDTH), stream, monitor);
@@ -53,13 +53,9 @@ impl Packets {
     fn draw(&self, monitor: &Monitor) -> ColorImage {
         let [width, height] = MAP_SIZE;
         let mut image = ColorImage::filled(MAP_SIZE, theme::WELL);
-        for ((earlier, _), (clock, powers)) in self.spectra.iter().zip(self.spectra.iter().skip(1)) {
+        for ((earlier, _), (clock, colours)) in self.spectra.iter().zip(self.spectra.iter().skip(1)) {
             let [left, right] = [earlier, clock].map(|clock| column_at((monitor.clock - clock) as f32));
-            for (y, power) in powers.iter().enumerate() {
-                let level = LEVELS.place(10.0 * (power + 1e-20).log10()).clamp(0.0, 1.0);
-                let colour = theme::WELL.lerp_to_gamma(theme::LOSSY, level * level);
-                image.pixels[(height - 1 - y) * width..][left..right].fill(colour);
-            }
+            paint(&mut image, left..right, colours);
         }
         for (block, columns) in block_columns(monitor).filter(|(block, _)| block.status != PacketStatus::Delivered) {
             for (y, colour) in (0..height).filter_map(|y| Some((y, stripe(block.status, y)?))) {
@@ -68,6 +64,11 @@ impl Packets {
         }
         image
     }
+}
+
+fn colour(power: f32) -> Color32 {
+    let level = LEVELS.place(10.0 * (power + 1e-20).log10()).clamp(0.0, 1.0);
+    theme::WELL.lerp_to_gamma(theme::LOSSY, level * level)
 }
 
 /// How the codec makes the audio small.
