@@ -192,14 +192,12 @@ impl Monitor {
         self.latest.mismatches
     }
 
-    /// The newest frames of input, each with the output that it became; at most [`KEPT_FRAMES`] of them.
-    pub fn aligned(&self, count: usize) -> impl Iterator<Item = (Frame, Frame)> {
-        let finite = |frame: &Frame| frame.map(|sample| if sample.is_finite() { sample.clamp(-1e6, 1e6) } else { 0.0 });
-        self.inputs
-            .iter()
-            .map(finite)
-            .zip(self.outputs.iter().map(finite))
-            .skip(self.outputs.len().saturating_sub(count))
+    /// A channel's newest samples of input, each with the output that it became; at most [`KEPT_FRAMES`] of them.
+    pub fn aligned(&self, channel: usize, count: usize) -> impl Iterator<Item = (f32, f32)> {
+        let finite = |sample: f32| if sample.is_finite() { sample.clamp(-1e6, 1e6) } else { 0.0 };
+        let first = self.outputs.len().saturating_sub(count);
+        let frames = self.inputs.range(first..).zip(self.outputs.range(first..));
+        frames.map(move |(input, output)| (finite(input[channel]), finite(output[channel])))
     }
 
     /// The newest `count` frames of input, exactly as they came.

@@ -29,13 +29,12 @@ impl PowerMeter {
     ) -> [f32; POINTS] {
         let size = format.scaled(fft_frames);
         let fft = self.0.plan_fft_forward(size);
-        let frames: Vec<_> = monitor.aligned(size).collect();
         let window: Vec<_> =
             (0..size).map(|n| (1.0 - (TAU * n as f32 / size as f32).cos()) * 2.0 / size as f32).collect();
         let mut bins = vec![0.0; size / 2 + 1];
         let mut spectrum = fft.make_output_vec();
         for channel in 0..format.channels() {
-            let samples = frames.iter().map(|(input, output)| signal(input[channel], output[channel]));
+            let samples = monitor.aligned(channel, size).map(|(input, output)| signal(input, output));
             let mut windowed: Vec<_> = samples.zip(&window).map(|(sample, weight)| weight * sample).collect();
             if fft.process(&mut windowed, &mut spectrum).is_ok() {
                 for (bin, value) in bins.iter_mut().zip(&spectrum) {

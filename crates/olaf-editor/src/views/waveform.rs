@@ -44,12 +44,12 @@ fn channel_name(channel: usize, format: Format) -> &'static str {
 impl Waveform {
     pub fn show(&mut self, canvas: &mut Canvas, area: Rect, key: Pos2, monitor: &Monitor, format: Format) {
         if !self.is_held && monitor.clock - self.clock >= PICTURE_SECONDS {
-            let frames: Vec<_> = monitor.aligned(format.scaled(WIDEST_FRAMES)).collect();
-            let level = |channel: usize| frames.iter().map(|(input, _)| input[channel].abs()).sum::<f32>();
+            let samples = |channel: usize| monitor.aligned(channel, format.scaled(WIDEST_FRAMES));
+            let level = |channel: usize| samples(channel).map(|(input, _)| input.abs()).sum::<f32>();
             let louder = |best: usize, next: usize| if level(next) > 2.0 * level(best) { next } else { best };
             let channel = (1..format.channels()).fold(0, louder);
             self.channel_name = channel_name(channel, format);
-            self.samples = frames.iter().map(|(input, output)| (input[channel], output[channel])).collect();
+            self.samples = samples(channel).collect();
             self.clock = monitor.clock;
         }
         let samples = &self.samples[..self.samples.len() / ZOOMS[self.zoom].1];
