@@ -24,6 +24,8 @@ const KEPT_FRAMES: usize = 8192;
 const SWITCH_SECONDS: f64 = 0.05;
 const SILENCE: Frame = [0.0; _];
 pub const HISTORY_SECONDS: f32 = 12.0;
+/// The history's points lie at least this far apart, which is about a pixel of its graph.
+const HISTORY_STEP_SECONDS: f64 = 0.08;
 pub const MAP_SECONDS: f32 = 4.0;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -337,6 +339,13 @@ impl Monitor {
             }
         }
         self.clock += frames.len() as f64 / f64::from(format.sample_rate());
+        self.extend_history();
+    }
+
+    /// The newest point is always of now. It stays only once it is a step after the one before it.
+    fn extend_history(&mut self) {
+        let earlier_time = self.history.iter().nth_back(1).map_or(f64::MIN, |&(time, _, _)| time);
+        self.history.pop_back_if(|(time, _, _)| *time - earlier_time < HISTORY_STEP_SECONDS);
         self.history.push_back((self.clock, self.latest.recent.kbps() as f32, self.latest.lossless));
         self.history.retain(|&(time, _, _)| self.clock - time <= f64::from(HISTORY_SECONDS));
     }
