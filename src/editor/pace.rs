@@ -8,11 +8,13 @@ use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
+use olaf_editor::Wishes;
 use olaf_taps::Outlet;
 
 use crate::{OlafParams, locked};
 
 const LIVELY: Duration = Duration::from_millis(30);
+const THRIFTY: Duration = Duration::from_millis(50);
 /// For what is too rare to watch for, such as a host that stops sending silence.
 const RESTING: Duration = Duration::from_secs(3);
 
@@ -20,10 +22,29 @@ const RESTING: Duration = Duration::from_secs(3);
 pub enum Pace {
     #[default]
     Lively,
+    /// Only the meters move, and the CPU has to draw them. The mouse and the keys bring their own frames at once.
+    Thrifty,
     /// The editor draws for sound, for a change of settings, and now and then.
     Resting,
     /// The system asks for a frame when it shows the window again.
     Hidden,
+}
+
+impl Pace {
+    pub fn new(wishes: &Wishes, is_in_software: bool) -> Self {
+        if !wishes.is_lively {
+            Self::Resting
+        } else if is_in_software && !wishes.is_in_use {
+            Self::Thrifty
+        } else {
+            Self::Lively
+        }
+    }
+
+    /// How long the watcher sleeps between two looks.
+    fn pause(self) -> Duration {
+        if matches!(self, Self::Thrifty) { THRIFTY } else { LIVELY }
+    }
 }
 
 /// The thread that asks for frames. The audio thread must not, as that locks.
@@ -50,7 +71,8 @@ impl Watcher {
             };
             let mut seen = look();
             let mut asked_at = Instant::now();
-            while stopped.recv_timeout(LIVELY) == Err(RecvTimeoutError::Timeout) {
+            let pause = || locked(&pace).pause();
+            while stopped.recv_timeout(pause()) == Err(RecvTimeoutError::Timeout) {
                 if is_hidden() {
                     outlet.end_audition();
                     continue;
@@ -58,7 +80,7 @@ impl Watcher {
                 let earlier = std::mem::replace(&mut seen, look());
                 let has_changed = outlet.take_has_sounded() || seen != earlier;
                 let is_due = match *locked(&pace) {
-                    Pace::Lively => true,
+                    Pace::Lively | Pace::Thrifty => true,
                     Pace::Resting => has_changed || asked_at.elapsed() >= RESTING,
                     Pace::Hidden => false,
                 };

@@ -76,6 +76,7 @@ struct Embedded {
     app: App,
     params: Arc<OlafParams>,
     pace: Arc<Mutex<Pace>>,
+    is_in_software: bool,
     sizing: Arc<Sizing>,
     visibility: system::Visibility,
     keyboard: Keyboard,
@@ -116,7 +117,7 @@ impl NiceEguiApp for Embedded {
         _: GuiContext,
         frame: &mut Frame,
     ) -> Result<(), baseview::HandlerError> {
-        software::install(&context, frame);
+        self.is_in_software = software::install(&context, frame);
         context.add_plugin(self.host_keys.clone());
         self.thread_token.take().into_iter().for_each(ThreadToken::keep_until_thread_ends);
         Ok(())
@@ -133,7 +134,7 @@ impl NiceEguiApp for Embedded {
         // Above 1 where the host scales and the system does not.
         let zoom = self.sizing.scale() / ui.pixels_per_point();
         let wishes = self.app.show(ui, zoom);
-        *locked(&self.pace) = if wishes.is_lively { Pace::Lively } else { Pace::Resting };
+        *locked(&self.pace) = Pace::new(&wishes, self.is_in_software);
         self.keyboard.update(ui.ctx(), frame);
         self.host_keys.follow(ui.ctx());
         if self.watcher.is_none() {
@@ -184,6 +185,7 @@ impl Editor for Window {
             app: self.app(context.clone(), olaf_presets::user_folder()),
             params: self.params.clone(),
             pace: Arc::default(),
+            is_in_software: false,
             sizing: self.sizing.clone(),
             visibility: system::Visibility::default(),
             keyboard: Keyboard::new(),

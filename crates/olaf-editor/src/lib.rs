@@ -72,6 +72,8 @@ pub struct Wishes {
     /// Whether anything is moving, so that the next frame should come soon. If not, a frame is needed only for sound,
     /// for a change of settings, and every few seconds.
     pub is_lively: bool,
+    /// Whether the mouse or the keys have just been used. If not, a window whose frames are costly may draw fewer.
+    pub is_in_use: bool,
     /// The size that the user wants the window to have, in logical pixels before any zoom.
     pub window_size: Option<Vec2>,
 }
@@ -88,6 +90,7 @@ pub struct Editor {
     dice: Dice,
     styled_for_zoom: Option<f32>,
     moved_at: Option<f64>,
+    used_at: Option<f64>,
 }
 
 impl Editor {
@@ -108,6 +111,7 @@ impl Editor {
             dice: Dice::new(host.random_seed()),
             styled_for_zoom: None,
             moved_at: None,
+            used_at: None,
         }
     }
 
@@ -140,7 +144,9 @@ impl Editor {
         let is_playing = self.monitor.activity == Activity::Playing;
         let is_automated = self.controller.modulated != earlier_settings;
         let is_busy = is_playing || is_automated || self.test.is_running();
-        Wishes { is_lively: self.is_lively(ui.ctx(), is_busy), window_size: clicks.window_size }
+        let is_in_use = lingers(&mut self.used_at, now, is_used(ui.ctx()));
+        let is_lively = lingers(&mut self.moved_at, now, is_busy) || is_in_use;
+        Wishes { is_lively, is_in_use, window_size: clicks.window_size }
     }
 
     /// Goes to `settings` under the name of `preset`, as one step that can be undone. It is for a host that has its own
@@ -172,6 +178,7 @@ impl Editor {
     pub fn hide(&mut self, host: &mut dyn Host) {
         self.test.stop(Some("Closing the window ended the test."));
         self.moved_at = None;
+        self.used_at = None;
         self.tell(host);
     }
 
@@ -247,16 +254,18 @@ impl Editor {
         phone::show(canvas, *size, &mut self.monitor, &mut self.controller);
         Clicks::default()
     }
+}
 
-    /// `is_busy` is whatever moves without the user.
-    fn is_lively(&mut self, context: &egui::Context, is_busy: bool) -> bool {
-        let now = context.input(|input| input.time);
-        let is_used = context.input(|input| !input.events.is_empty() || input.pointer.any_down());
-        if is_busy || is_used || context.egui_wants_keyboard_input() {
-            self.moved_at = Some(now);
-        }
-        now - *self.moved_at.get_or_insert(now) < LINGER_SECONDS
+fn is_used(context: &egui::Context) -> bool {
+    context.input(|input| !input.events.is_empty() || input.pointer.any_down()) || context.egui_wants_keyboard_input()
+}
+
+/// Whether something happens now or has just happened. The first frame counts as that.
+fn lingers(happened_at: &mut Option<f64>, now: f64, happens: bool) -> bool {
+    if happens {
+        *happened_at = Some(now);
     }
+    now - *happened_at.get_or_insert(now) < LINGER_SECONDS
 }
 
 /// Returns the place to which the corner is being dragged.

@@ -25,8 +25,8 @@ use mark::Mark;
 use patch::Patch;
 use plain::{PlainShader, is_plain};
 
-/// Has the window drawn in patches, if it is drawn in software.
-pub fn install(context: &Context, frame: &Frame) {
+/// Has the window drawn in patches, if it is drawn in software, and returns whether it is.
+pub fn install(context: &Context, frame: &Frame) -> bool {
     let shader = with_gl(frame, |gl| {
         // SAFETY: `with_gl` has made the context current.
         let is_software = unsafe { gl.get_parameter_string(glow::RENDERER) }.starts_with("llvmpipe");
@@ -36,6 +36,7 @@ pub fn install(context: &Context, frame: &Frame) {
     if let Some(shader) = shader {
         context.add_plugin(Patcher { shader, mark: Mark::default(), last: None });
     }
+    shader.is_some()
 }
 
 /// Call in each frame. It has that frame drawn whole if the last one is no longer in the buffer.

@@ -3,6 +3,8 @@
 use egui::Context;
 use nice_plug_egui::Frame;
 
-pub fn install(_: &Context, _: &Frame) {}
+pub fn install(_: &Context, _: &Frame) -> bool {
+    false
+}
 
 pub fn check_picture(_: &Context, _: &Frame) {}
