@@ -130,7 +130,12 @@ impl Desk {
 
     /// The top of a window, where the meter is.
     pub fn picture(&self, window: u32) -> Result<Vec<u8>> {
-        Ok(self.display.get_image(ImageFormat::Z_PIXMAP, window, 0, 0, 880, 170, u32::MAX)?.reply()?.data)
+        self.corner(window, 880, 170)
+    }
+
+    /// The pixels at the top left of a window.
+    pub fn corner(&self, window: u32, width: u16, height: u16) -> Result<Vec<u8>> {
+        Ok(self.display.get_image(ImageFormat::Z_PIXMAP, window, 0, 0, width, height, u32::MAX)?.reply()?.data)
     }
 
     pub fn wait_for_drawing(&self, track: &mut Track) -> Result<()> {

@@ -5,6 +5,7 @@ pub mod cost;
 pub mod desk;
 mod frames;
 mod input;
+mod patches;
 mod rest;
 mod rounds;
 mod sizes;

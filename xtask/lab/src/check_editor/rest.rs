@@ -7,6 +7,7 @@ use olaf_core::Setting;
 
 use super::cost::{Cost, cost};
 use super::desk::{Desk, Track};
+use super::patches;
 use crate::checks::Checks;
 
 pub fn settled_cost(track: &mut Track) -> Result<Cost> {
@@ -14,6 +15,7 @@ pub fn settled_cost(track: &mut Track) -> Result<Cost> {
 }
 
 pub fn costs_and_waking(desk: &Desk, checks: &mut Checks) -> Result<()> {
+    desk.park_pointer()?;
     let mut track = desk.add_track()?;
     track.open(None)?;
     desk.wait_for_drawing(&mut track)?;
@@ -37,6 +39,7 @@ pub fn costs_and_waking(desk: &Desk, checks: &mut Checks) -> Result<()> {
         "       with the editor open, the host takes {:.1} % of a core idle, and {:.1} % playing at {:.0} frames a second",
         idle.cpu_percent, playing.cpu_percent, playing.frames_per_second
     );
+    patches::add_up(desk, &mut track, checks)?;
     track.plugin.close_editor()?;
     desk.remove_track(track).map(drop)
 }
