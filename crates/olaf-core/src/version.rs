@@ -5,11 +5,12 @@
 pub(crate) enum Version {
     One = 1,
     Two = 2,
+    Three = 3,
 }
 
 impl Version {
-    pub const ALL: [Self; 2] = [Self::One, Self::Two];
-    pub const LATEST: Self = Self::Two;
+    pub const ALL: [Self; 3] = [Self::One, Self::Two, Self::Three];
+    pub const LATEST: Self = Self::Three;
 }
 
 /// The format version that is written, and the latest that is read.

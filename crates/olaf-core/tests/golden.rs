@@ -33,6 +33,11 @@ fn files_of_version_2_decode_to_their_hashes() {
     assert_folder_decodes_to("v2/", 2, include_str!("golden/v2.txt"));
 }
 
+#[test]
+fn files_of_version_3_decode_to_their_hashes() {
+    assert_folder_decodes_to("v3/", 3, include_str!("golden/v3.txt"));
+}
+
 fn assert_folder_decodes_to(folder: &str, version: u8, expected: &str) {
     let mut names: Vec<_> = std::fs::read_dir(path(folder))
         .unwrap()
@@ -93,7 +98,7 @@ fn renders_are_the_same_everywhere() {
         let (output, _) = signals::render(&signals::music(44_100, 44_100), 44_100, &preset.settings);
         format!("{:016x}", hash(&Samples::from_channels(&output), START))
     });
-    assert_eq!(hashes, ["820ff760f5cc298d", "4f0f301824d659f7", "2e00420b1be1a533"]);
+    assert_eq!(hashes, ["820ff760f5cc298d", "eaf3d1f585722728", "2e00420b1be1a533"]);
 }
 
 /// Opus is left out, as its crate computes otherwise on other CPUs.

@@ -139,8 +139,7 @@ impl Effect {
     }
 
     fn resume_frozen(&mut self) {
-        let own_line = self.lines.first();
-        if let Some(gain) = self.hold.resume_frozen_sound(|payload, block| own_line.decode(Some(payload), block)) {
+        if let Some(gain) = self.hold.resume_frozen_sound() {
             self.idle.wake();
             self.auto_gain.resume_at(gain);
         }

@@ -103,11 +103,6 @@ impl Lines {
         self.lines.iter().map(|line| line.max_payload_bytes()).fold(0, usize::max)
     }
 
-    /// The line of Olaf's own codecs.
-    pub fn first(&mut self) -> &mut dyn Line {
-        &mut *self.lines[0]
-    }
-
     /// The next block starts a stream.
     pub fn restart(&mut self) {
         self.last_block = None;

@@ -26,8 +26,7 @@ impl Decoder {
             Model::MovingResidual => stream.read_residuals(Model::MovingResidual, start, values),
             Model::SpikyResidual => stream.read_residuals(Model::SpikyResidual, start, values),
         });
-        self.state = stream.state;
-        *reader = stream.reader;
+        self.resume_after(stream, reader);
     }
 
     /// [`Self::read`] for the coefficients of two streams. Each symbol has to wait for the one before it, so the CPU has
@@ -47,14 +46,19 @@ impl Decoder {
             [first.finish(), second.finish()]
         });
         for ((decoder, reader), stream) in decoders.iter_mut().zip(readers).zip(streams) {
-            decoder.state = stream.state;
-            *reader = stream.reader;
+            decoder.resume_after(stream, reader);
         }
     }
 
     #[inline(always)]
-    fn stream<'a>(&self, reader: BitReader<'a>) -> Stream<'a> {
+    pub(super) fn stream<'a>(&self, reader: BitReader<'a>) -> Stream<'a> {
         Stream { transitions: &Tables::of(self.model).transitions, state: self.state, reader }
+    }
+
+    #[inline(always)]
+    pub(super) fn resume_after<'a>(&mut self, stream: Stream<'a>, reader: &mut BitReader<'a>) {
+        self.state = stream.state;
+        *reader = stream.reader;
     }
 }
 
@@ -130,7 +134,7 @@ impl<'a, 'b> Coefficients<'a, 'b> {
 }
 
 /// A decoder's working copy, whose fields can live in registers.
-struct Stream<'a> {
+pub(super) struct Stream<'a> {
     transitions: &'a [Transition; CONTEXTS * STATES],
     state: usize,
     reader: BitReader<'a>,
@@ -151,7 +155,7 @@ impl Stream<'_> {
 
     /// A folded value and its magnitude.
     #[inline(always)]
-    fn next(&mut self, Route { first_state, literal }: Route) -> (u32, u32) {
+    pub(super) fn next(&mut self, Route { first_state, literal }: Route) -> (u32, u32) {
         let step = &self.transitions[first_state + self.state];
         let bits = self.reader.peek();
         if usize::from(step.symbol) == ESCAPE {

@@ -11,6 +11,7 @@ mod decoder;
 mod escape;
 mod framing;
 mod grouped;
+mod guided;
 mod model;
 mod occupied;
 mod routes;
@@ -28,6 +29,7 @@ pub(crate) use bits::{
 pub(crate) use decoder::{Decoder, Sequence};
 pub(crate) use framing::{PacketBuffer, take_payload};
 pub(crate) use grouped::{CARRIED_BITS, read_groups};
+pub(crate) use guided::{GUIDED_MODEL, Stretch};
 pub use model::Model;
 #[cfg(feature = "training")]
 pub use model::RUN_CONTEXTS;

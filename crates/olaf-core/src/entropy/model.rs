@@ -32,7 +32,7 @@ impl Model {
 }
 
 /// Fractional bits of the two averages.
-const FRACTION: u32 = 14;
+pub(super) const FRACTION: u32 = 14;
 /// Added to their sum, so that the expected magnitude is at least 1/32.
 const FLOOR_BITS: u32 = FRACTION + 1 - 5;
 
@@ -65,6 +65,13 @@ pub(super) const fn context_after_run(context: u32) -> u32 {
 #[inline(always)]
 pub(super) fn context_of(level: u32) -> (u32, u32) {
     context_of_parts(level / 4, level % 4)
+}
+
+/// The same for twice an expected magnitude.
+#[inline(always)]
+pub(super) fn context_of_expected(expected: u64) -> (u32, u32) {
+    let (octave, quarter) = octave_and_quarter(expected + (1 << FLOOR_BITS));
+    context_of_parts(octave, quarter)
 }
 
 #[inline(always)]
@@ -230,8 +237,7 @@ impl GroupTracker {
     /// The next group's context, and its number of literal planes.
     #[inline(always)]
     pub(super) fn context(&self) -> (u32, u32) {
-        let (octave, quarter) = octave_and_quarter(self.expected + (1 << FLOOR_BITS));
-        context_of_parts(octave, quarter)
+        context_of_expected(self.expected)
     }
 
     /// Takes the sum of the magnitudes of a group's upper planes.

@@ -168,7 +168,7 @@ fn well_formed_lies_are_refused() {
         changed.extend(crc32fast::hash(&changed).to_le_bytes());
         decode(&changed).unwrap_err().to_string()
     };
-    assert_eq!(with_byte(4, 3), "it has format version 3, and this Olaf reads up to 2; update Olaf");
+    assert_eq!(with_byte(4, 4), "it has format version 4, and this Olaf reads up to 3; update Olaf");
     assert_eq!(with_byte(7, 200), "200 channels is outside the limit of 1 to 32");
 }
 

@@ -4,8 +4,6 @@ use super::looper;
 use super::saved::{self, Caught, FrozenSound, Resampler};
 use super::stage::Hold;
 use crate::Format;
-use crate::lossy::blocks::Decoder;
-use crate::version::Version;
 
 /// A loop has a whole number of frames. With this many or more, rounding that moves its pitch by under 2 cents.
 const FEWEST_FRAMES: f64 = 512.0;
@@ -36,7 +34,7 @@ pub(crate) fn fitted(sound: FrozenSound<'_>, format: Format) -> Option<Vec<u8>> 
 /// A sound of version 2 as the latest version saves it, at the same rate.
 fn decoded(sound: FrozenSound<'_>) -> Vec<u8> {
     let mut hold = Hold::new(sound.format);
-    hold.hold_sound(sound, |payload, block| Decoder::new(sound.format, Version::Two).decode(payload, block));
+    hold.hold_sound(sound);
     hold.save_frozen_sound(sound.levels.auto_gain);
     hold.frozen_sound().unwrap_or_default().to_vec()
 }

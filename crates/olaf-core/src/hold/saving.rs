@@ -3,7 +3,7 @@
 use super::saved::{self, Caught, FrozenSound, Levels};
 use super::stage::Hold;
 use crate::fixed_point::to_float;
-use crate::line::{DecodedBlock, turn_down};
+use crate::line::turn_down;
 
 impl Hold {
     /// Turns Freeze off, and drops its saved sound. Freeze catches anew when it is next on.
@@ -35,11 +35,10 @@ impl Hold {
     }
 
     /// Holds the saved sound as if Freeze had just caught it, and returns its gain of Auto Gain. `None` if there is none.
-    /// `decode` reads a packet of Olaf's own codecs.
-    pub fn resume_frozen_sound(&mut self, decode: impl FnOnce(&[u8], &mut DecodedBlock)) -> Option<f32> {
+    pub fn resume_frozen_sound(&mut self) -> Option<f32> {
         let bytes = std::mem::take(&mut self.freeze.saved);
         let auto_gain = FrozenSound::read(&bytes, self.format).map(|sound| {
-            self.hold_sound(sound, decode);
+            self.hold_sound(sound);
             sound.levels.auto_gain
         });
         self.freeze.saved = bytes;
@@ -55,11 +54,11 @@ impl Hold {
         }
     }
 
-    pub(super) fn hold_sound(&mut self, sound: FrozenSound<'_>, decode: impl FnOnce(&[u8], &mut DecodedBlock)) {
+    pub(super) fn hold_sound(&mut self, sound: FrozenSound<'_>) {
         self.held.note_new_block(sound.levels.input_peak);
         match sound.caught {
             Caught::Packet { payload, damage_gain } => {
-                decode(payload, &mut self.held.block);
+                self.old_decoder.decode(payload, &mut self.held.block);
                 turn_down(&mut self.held.block, damage_gain);
             }
             Caught::Loop { samples, band_limit } => self.held.load_loop(samples, sound.levels.power, band_limit),

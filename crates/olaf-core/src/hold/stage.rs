@@ -11,7 +11,9 @@ use crate::config::{Concealment, HoldConfig};
 use crate::fixed_point::to_float;
 use crate::level::ENDED_SHARE;
 use crate::line::{Arrival, DecodedBlock, Delivery, Overlap, Received, Span};
+use crate::lossy::blocks::Decoder;
 use crate::simd::Aligned;
+use crate::version::Version;
 
 /// What became of a lossy packet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,6 +84,8 @@ pub(crate) struct Hold {
     /// Every block but the held one is made here.
     spare: DecodedBlock,
     overlap: Overlap,
+    /// A frozen sound of version 2 is a packet, which is laid out as that version's files have them.
+    pub(super) old_decoder: Decoder,
 }
 
 impl Hold {
@@ -94,6 +98,7 @@ impl Hold {
             smear: Smear::new(format),
             spare: DecodedBlock::new(format),
             overlap: Overlap::new(format),
+            old_decoder: Decoder::new(format, Version::Two),
         }
     }
 

@@ -160,7 +160,7 @@ settings! {
     Depth => ("depth", "Depth", Codec, number(1.0, 11.0, 0, ""), 11.0,
         "How many times the block is split into finer bands, capped by the block size."),
     Stereo => ("stereo", "Stereo", Codec, Choice(&["Left/Right", "Joint"]), 1.0,
-        "Joint codes mid and side, unless left and right are clearly cheaper."),
+        "Joint saves bits on what left and right share, and keeps a panned source in its place."),
     Coder => ("coder", "Coder", Codec, Choice(&["Classic", "Adaptive"]), 1.0,
         "Classic packs the bytes as published; Adaptive packs the same audio smaller."),
     Quantize => ("quantize", "Quantize", Shape, PERCENT, 100.0,

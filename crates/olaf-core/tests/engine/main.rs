@@ -9,6 +9,7 @@ mod cosine;
 mod files;
 mod follow;
 mod generations;
+mod image;
 mod low_cut_and_mono;
 mod network;
 mod plain_lines;

@@ -20,7 +20,7 @@ pub(crate) struct Decoder {
 impl Decoder {
     pub fn new(format: Format, version: Version) -> Self {
         let codecs: PerFamily<Box<dyn BlockDecoder>> =
-            [Box::new(WaveletDecoder::new(format, version)), Box::new(CosineDecoder::new(format))];
+            [Box::new(WaveletDecoder::new(format, version)), Box::new(CosineDecoder::new(format, version))];
         Self { version, codecs, values: ValueReader::new(format) }
     }
 

@@ -1,6 +1,7 @@
 //! Joint stereo: a pair as mid and side, with the side predicted from the mid.
 //!
 //! The threshold often drops a side whole. What is predicted survives with the mid, so a panned source keeps its place.
+//! With Fill, the cosine codec takes plain mid and side from here, and finds a direction for each band instead.
 
 use crate::config::{CodecConfig, Stereo};
 use crate::entropy::{BitReader, BitWriter, unzigzag, zigzag};
@@ -34,13 +35,17 @@ pub(super) struct Joint {
 impl Joint {
     /// Turns the pair that starts at `first` into mid and side, if there is one and it pays.
     pub fn join_pair(blocks: &mut [Aligned<f32>], first: usize, size: usize, config: &CodecConfig) -> Option<Self> {
-        let [left, right, ..] = &mut blocks[first..] else { return None };
-        if !first.is_multiple_of(2) || !config.pairs.starts_at(first) || config.stereo == Stereo::LeftRight {
-            return None;
-        }
+        let [left, right] = joinable_pair(blocks, first, config)?;
         let joint = Self::choose(&left[..size], &right[..size], config.stereo == Stereo::Predicted)?;
         vectorized!(_ => joint.join(&mut left[..size], &mut right[..size]));
         Some(joint)
+    }
+
+    /// Turns the pair that starts at `first`, if there is one, into plain mid and side.
+    pub fn join_plainly(blocks: &mut [Aligned<f32>], first: usize, size: usize, config: &CodecConfig) -> Option<Self> {
+        let [left, right] = joinable_pair(blocks, first, config)?;
+        vectorized!(_ => Self::default().join(&mut left[..size], &mut right[..size]));
+        Some(Self::default())
     }
 
     /// `None` if left and right are cheaper as they are.
@@ -77,11 +82,6 @@ impl Joint {
         let share = ((side_per_mid * (1 << SHARE_BITS) as f32).round() as i32).clamp(-MOST_SHARE, MOST_SHARE);
         let pays = is_coherent && share.abs() >= LEAST_SHARE && saved_energy >= LEAST_SAVING * side_energy;
         pays.then_some(Self { share, is_inverted: cross_share < 0.0 })
-    }
-
-    /// The gain with which the mid reaches the louder of left and right.
-    pub fn most_mid_gain(self) -> f32 {
-        1.0 + self.share.abs() as f32 / (1 << SHARE_BITS) as f32
     }
 
     /// Turns left and right into mid and side, in place.
@@ -132,6 +132,15 @@ impl Joint {
         let is_predicted = version != Version::One && reader.flag();
         is_predicted.then(|| Self { share: unzigzag(reader.read(SHARE_BITS + 1) as u32), is_inverted: reader.flag() })
     }
+}
+
+fn joinable_pair<'a>(
+    blocks: &'a mut [Aligned<f32>],
+    first: usize,
+    config: &CodecConfig,
+) -> Option<&'a mut [Aligned<f32>; 2]> {
+    let is_joint = first.is_multiple_of(2) && config.pairs.starts_at(first) && config.stereo != Stereo::LeftRight;
+    blocks[first..].first_chunk_mut().filter(|_| is_joint)
 }
 
 /// Whether a packet says of this channel if it is joint.

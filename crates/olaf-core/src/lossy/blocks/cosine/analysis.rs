@@ -1,12 +1,14 @@
 //! A block of audio into coefficients that one flat threshold suits: all that the encoder does before it knows that.
 
+use std::ops::Range;
+
 use super::attack;
-use super::bands::{Bands, amplify};
+use super::bands::{Band, Bands, amplify, energy};
 use super::contents::{Contents, Contour, exp2_eighths};
 use super::dct::Dct;
-use super::envelope::Envelope;
+use super::envelope::{Envelope, Part};
 use super::folding::{Folding, core};
-use super::tns::{self, Tns};
+use super::tns::{self, Strength, Tns};
 use crate::Format;
 use crate::config::{CodecConfig, Target};
 use crate::fixed_point::scale;
@@ -20,12 +22,19 @@ use crate::simd::{Aligned, vectorized};
 /// Blocks with these numbers of coefficients, up to 48 kHz, guard against pre-echo. Shorter ones have none to speak of,
 /// and the longest is left for those who want to hear it.
 const GUARDED_COUNTS: std::ops::RangeInclusive<usize> = 128..=512;
-/// TNS piles the noise up under the attack. The threshold falls by this share of that, in decibels.
-const TNS_COMPENSATION: f32 = 0.75;
+/// In the spectrum that TNS is fitted to, a band has this RMS. Its lags then stand far above the 1 that keeps them finite.
+const LEVELLED_RMS: f32 = 1000.0;
+/// Bands from 19 kHz up count this much there, as most sources end within them. The first is in 256ths of an octave
+/// above the pivot of Tilt.
+const TOP_OCTAVES: i32 = 1088;
+const TOP_WEIGHT: f32 = 0.3;
 
 /// Octaves by which the threshold falls in a block that opens a run of folded ones. The coding error of its hard start
 /// would be a click.
 const OPENING_RELIEF: f32 = 2.5;
+/// The same with Fill, in any other block that lacks a fold. Its taper spreads a tone, and what was dropped of that
+/// would come back as a burst of noise.
+const TAPER_RELIEF: f32 = 1.0;
 
 /// A packet takes about this many bits beside its envelopes and its values.
 const OVERHEAD_BITS: f32 = 76.0;
@@ -34,7 +43,7 @@ const FILL_BITS_SHARE: f32 = 0.5;
 
 /// A channel that is not silent, or a joint pair.
 pub(super) struct Unit {
-    pub channels: std::ops::Range<usize>,
+    pub channels: Range<usize>,
     pub envelope: Envelope,
     /// Fill reaches over this many bands, or as far as the values do.
     pub filled_bands: usize,
@@ -54,6 +63,8 @@ pub(super) struct Analysis {
     /// The input on the fixed-point scale, and then its coefficients.
     blocks: Vec<Aligned<f32>>,
     units: Vec<Unit>,
+    /// A spectrum that TNS is fitted to.
+    levelled: Aligned<f32>,
 }
 
 impl Analysis {
@@ -65,6 +76,7 @@ impl Analysis {
             span: Span::faded(0, 0),
             bands: Bands::new(format),
             blocks: format.aligned_blocks(),
+            levelled: Aligned::new(format.longest_block()),
             units: Vec::with_capacity(format.channels()),
         }
     }
@@ -95,14 +107,16 @@ impl Analysis {
         }
         contents.channels.iter_mut().for_each(|channel| channel.joint = None);
         let lacks_fold = span.overlap > 0 && span.head_fold.min(span.tail_fold) == 0;
-        let relief = if span.overlap > 0 && !task.has_soft_head { OPENING_RELIEF } else { 0.0 };
+        let taper_relief = if lacks_fold && contents.fill > 0 { TAPER_RELIEF } else { 0.0 };
+        let relief = if span.overlap > 0 && !task.has_soft_head { OPENING_RELIEF } else { taper_relief };
         // TNS would take an end without its fold for an attack.
         let may_use_tns = is_guarded && !lacks_fold && config.target != Target::KeepAll;
         let fill_bits = self.fill_bits_per_channel(config);
         self.units.clear();
         let mut first = 0;
         while first < self.blocks.len() {
-            let joint = Joint::join_pair(&mut self.blocks, first, span.size, config);
+            let join = if contents.has_directions() { Joint::join_plainly } else { Joint::join_pair };
+            let joint = join(&mut self.blocks, first, span.size, config);
             let channels = first..first + 1 + usize::from(joint.is_some());
             contents.channels[first].joint = joint;
             first = channels.end;
@@ -123,32 +137,25 @@ impl Analysis {
         FILL_BITS_SHARE * (packet_bits - OVERHEAD_BITS) / self.format.channels() as f32
     }
 
-    fn transform(
-        &mut self,
-        channels: std::ops::Range<usize>,
-        contents: &Contents,
-        may_use_tns: bool,
-        fill_bits: f32,
-    ) -> Unit {
+    fn transform(&mut self, channels: Range<usize>, contents: &Contents, may_use_tns: bool, fill_bits: f32) -> Unit {
         for block in &mut self.blocks[channels.clone()] {
             self.dct.transform(self.folding.fold(block));
         }
-        let side = channels.clone().nth(1).map(|side| self.spectrum(side));
-        let envelope = match contents.has_envelopes() {
-            true => Envelope::measure(&self.bands, self.spectrum(channels.start), side),
-            false => Envelope::default(),
-        };
-        let filled_bands = match contents.fill {
-            0 => 0,
-            _ => envelope.count_within(fill_bits * channels.len() as f32, self.bands.len(), side.is_some()),
-        };
+        let fill_bits = fill_bits * channels.len() as f32;
+        let envelope = self.measure_and_turn(channels.clone(), contents, fill_bits);
+        let is_filled = contents.fill > 0;
+        let filled_bands = if is_filled { envelope.count_within(fill_bits, self.bands.len()) } else { 0 };
         // TNS needs the whole envelope.
-        let may_use_tns = may_use_tns && (contents.fill == 0 || filled_bands == envelope.count);
+        let may_use_tns = may_use_tns && (!is_filled || filled_bands == envelope.count);
         // Mid and side are half the sum and difference: half an octave below the orthonormal scale.
-        let joint_offset = if side.is_some() { -0.5 } else { 0.0 };
+        let joint_offset = if channels.len() > 1 { -0.5 } else { 0.0 };
         let loudest_eighths = self.flatten(channels.clone(), &envelope, contents.contour);
-        let tns = if may_use_tns { self.shape_in_time(channels.clone()) } else { Tns::default() };
-        let tns_offset = -TNS_COMPENSATION * 0.5 * libm::log2f(tns.power_gain());
+        let strength = if is_filled { Strength::FOR_FILL } else { Strength::USUAL };
+        let tns = if may_use_tns { self.fit_tns(channels.clone(), is_filled, strength) } else { Tns::default() };
+        for block in self.blocks[channels.clone()].iter_mut().filter(|_| tns.is_on()) {
+            tns.whiten(&mut block[core(self.span)][tns::range(self.span.coefficients(), self.format.doublings())]);
+        }
+        let tns_offset = -tns.relief_octaves(strength);
         Unit {
             channels,
             envelope,
@@ -159,24 +166,64 @@ impl Analysis {
         }
     }
 
-    /// Divides each band by its share of the contour, and returns that of the loudest.
-    fn flatten(&mut self, channels: std::ops::Range<usize>, envelope: &Envelope, contour: Contour) -> i32 {
-        let bands = || self.bands.iter().copied().zip(envelope.levels);
-        for block in &mut self.blocks[channels] {
-            let spectrum = &mut block[core(self.span)];
-            vectorized!(_ => for (band, level) in bands() {
-                amplify(&mut spectrum[band.range()], 1.0 / exp2_eighths(contour.eighths(band, level)));
+    /// A pair that has directions is left as its major and its minor part.
+    fn measure_and_turn(&mut self, channels: Range<usize>, contents: &Contents, fill_bits: f32) -> Envelope {
+        if let [mid, side] = &mut self.blocks[channels.clone()]
+            && contents.has_directions()
+        {
+            let mid = &mut mid[core(self.span)];
+            let side = &mut side[core(self.span)];
+            let envelope = Envelope::measure_and_steer(&self.bands, mid, side, fill_bits);
+            vectorized!(_ => if let Some(image) = envelope.image() {
+                image.turn(&self.bands, mid, side);
             });
+            return envelope;
         }
-        bands().max_by_key(|&(_, level)| level).map_or(0, |(band, level)| contour.eighths(band, level))
+        let side = channels.clone().nth(1).map(|side| self.spectrum(side));
+        match contents.has_envelopes() {
+            true => Envelope::measure(&self.bands, self.spectrum(channels.start), side),
+            false => Envelope::default(),
+        }
     }
 
-    fn shape_in_time(&mut self, channels: std::ops::Range<usize>) -> Tns {
-        let range = tns::range(self.span.coefficients(), self.format.doublings());
-        let tns = Tns::fit(channels.clone().map(|channel| &self.spectrum(channel)[range.clone()]));
-        for block in self.blocks[channels].iter_mut().filter(|_| tns.is_on()) {
-            tns.whiten(&mut block[core(self.span)][range.clone()]);
+    /// Divides each band by its share of the contour, and returns that of the loudest.
+    fn flatten(&mut self, channels: Range<usize>, envelope: &Envelope, contour: Contour) -> i32 {
+        for (block, part) in self.blocks[channels].iter_mut().zip(Part::BOTH) {
+            let spectrum = &mut block[core(self.span)];
+            vectorized!(_ => for (index, &band) in self.bands.iter().enumerate() {
+                let eighths = contour.eighths(band, envelope.masking_level(part, index));
+                amplify(&mut spectrum[band.range()], 1.0 / exp2_eighths(eighths));
+            });
         }
-        tns
+        let loudest = self.bands.iter().zip(envelope.levels).max_by_key(|&(_, level)| level);
+        loudest.map_or(0, |(&band, level)| contour.eighths(band, level))
+    }
+
+    /// Fill's noise is mostly in the treble, which is too weak to sway the fit. So with Fill, all bands count alike.
+    fn fit_tns(&mut self, channels: Range<usize>, is_filled: bool, strength: Strength) -> Tns {
+        let count = self.span.coefficients();
+        let range = tns::range(count, self.format.doublings());
+        if !is_filled {
+            return Tns::fit(channels.map(|channel| &self.spectrum(channel)[range.clone()]), strength);
+        }
+        let levelled = &mut self.levelled[..channels.len() * count];
+        for (spectrum, block) in levelled.chunks_mut(count).zip(&self.blocks[channels]) {
+            spectrum.copy_from_slice(&block[core(self.span)]);
+        }
+        vectorized!(_ => level_bands(levelled, count, &self.bands));
+        Tns::fit(levelled.chunks(count).map(|spectrum| &spectrum[range.clone()]), strength)
+    }
+}
+
+/// Gives all bands the same power. `spectra` are those of a unit, one after the other, with `count` coefficients each.
+#[inline(always)]
+fn level_bands(spectra: &mut [f32], count: usize, bands: &[Band]) {
+    for band in bands {
+        let energy = spectra.chunks(count).map(|spectrum| energy(&spectrum[band.range()])).sum::<f32>();
+        let rms = (energy / band.range().len() as f32 + 1.0).sqrt();
+        let weight = if band.octaves < TOP_OCTAVES { 1.0 } else { TOP_WEIGHT };
+        for spectrum in spectra.chunks_mut(count) {
+            amplify(&mut spectrum[band.range()], weight * LEVELLED_RMS / rms);
+        }
     }
 }

@@ -5,9 +5,9 @@ use std::ops::Range;
 use crate::Format;
 use crate::entropy::log2_256ths;
 use crate::level::limited;
-use crate::lossy::blocks::values::TILT_PIVOT_HZ;
+use crate::lossy::blocks::values::{MAX_STRETCHES, TILT_PIVOT_HZ};
 
-pub(super) const MAX_BANDS: usize = 40;
+pub(super) const MAX_BANDS: usize = MAX_STRETCHES;
 /// Every band's width is a multiple of this.
 pub(super) const NARROWEST: usize = 4;
 /// A band is about this part of its lower edge wide.

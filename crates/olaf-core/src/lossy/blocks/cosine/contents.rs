@@ -1,5 +1,7 @@
 //! What a cosine packet holds, and what its numbers mean.
 
+use std::ops::Range;
+
 use super::bands::Band;
 use super::envelope::{Envelope, FLOOR};
 use super::folding::Sharpness;
@@ -10,6 +12,7 @@ use crate::fixed_point::Ceiling;
 use crate::line::Span;
 use crate::lossy::blocks::pair::Joint;
 use crate::lossy::blocks::values::{EIGHTHS, TILT_UNITS, Values};
+use crate::version::Version;
 
 /// Masking and Fill are counted in this many parts.
 pub(super) const MASKING_UNITS: i32 = 20;
@@ -36,9 +39,9 @@ pub(super) struct Shaping {
 }
 
 pub(super) struct Channel {
-    /// Set if this channel is the mid of a pair, and the next its side.
+    /// Set if this channel is the first of a joint pair.
     pub joint: Option<Joint>,
-    /// `None` for silence, and for a side.
+    /// `None` for silence, and for the second of a joint pair.
     pub shaping: Option<Shaping>,
     pub values: Values,
 }
@@ -53,11 +56,6 @@ impl AsMut<Values> for Channel {
     fn as_mut(&mut self) -> &mut Values {
         &mut self.values
     }
-}
-
-/// For `chunk_by`, which then gives *units*: lone channels and joint pairs.
-pub(super) fn are_joint(first: &Channel, _second: &Channel) -> bool {
-    first.joint.is_some()
 }
 
 /// How the steps differ from band to band.
@@ -81,6 +79,7 @@ impl Contour {
 
 /// One block, quantized.
 pub(super) struct Contents {
+    pub version: Version,
     pub span: Span,
     pub sharpness: Sharpness,
     pub coder: Coder,
@@ -92,9 +91,10 @@ pub(super) struct Contents {
 }
 
 impl Contents {
-    pub fn new(format: Format) -> Self {
+    pub fn new(format: Format, version: Version) -> Self {
         let channel = |_| Channel { joint: None, shaping: None, values: Values::new(format) };
         Self {
+            version,
             span: usual_span(format),
             sharpness: Sharpness::default(),
             coder: Coder::Adaptive,
@@ -105,12 +105,24 @@ impl Contents {
         }
     }
 
+    /// The channels of each *unit*: a lone channel, or a joint pair.
+    pub fn units(&self) -> impl Iterator<Item = Range<usize>> {
+        let is_second = |channel: usize| channel > 0 && self.channels[channel - 1].joint.is_some();
+        let firsts = (0..self.channels.len()).filter(move |&channel| !is_second(channel));
+        firsts.map(|first| first..first + 1 + usize::from(self.channels[first].joint.is_some()))
+    }
+
     pub fn is_silent(&self) -> bool {
         self.channels.iter().all(|channel| channel.shaping.is_none())
     }
 
     pub fn has_envelopes(&self) -> bool {
         self.contour.masking > 0 || self.fill > 0
+    }
+
+    /// Whether its joint pairs have a direction for each band. Otherwise they have one pan for all.
+    pub fn has_directions(&self) -> bool {
+        self.fill > 0 && self.version != Version::Two
     }
 }
 

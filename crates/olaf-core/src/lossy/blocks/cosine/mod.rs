@@ -1,8 +1,8 @@
 //! The cosine codec: an MDCT, with a step for each band.
 //!
 //! ```text
-//! block → stereo → fold → DCT → contour out → TNS → threshold, quantize → Contents ⇄ packet
-//! block ← stereo ← unfold ← DCT ← contour in ← TNS ← Fill ← dequantize ← Contents
+//! block → mid, side → fold → DCT → turn → contour out → TNS → threshold, quantize → Contents ⇄ packet
+//! block ← left, right ← unfold ← DCT ← turn back ← contour in ← TNS ← Fill ← dequantize ← Contents
 //! ```
 
 mod analysis;
@@ -10,13 +10,17 @@ mod attack;
 mod bands;
 mod contents;
 mod dct;
+mod direction;
 mod envelope;
 mod fill;
 mod folding;
+mod guide;
 mod headroom;
+mod noise;
 mod packet;
 mod picture;
 mod quantize;
+mod steering;
 mod synthesis;
 mod tns;
 
@@ -29,6 +33,7 @@ use crate::entropy::BitReader;
 use crate::fixed_point::Ceiling;
 use crate::level::DB_PER_OCTAVE;
 use crate::line::{BlockMap, DecodedBlock};
+use crate::version::Version;
 use analysis::Analysis;
 use bands::Bands;
 use contents::{Contents, FILL_UNITS, MASKING_UNITS};
@@ -54,7 +59,7 @@ impl CosineEncoder {
             format,
             analysis: Analysis::new(format),
             quantizer: Quantizer::new(format),
-            contents: Contents::new(format),
+            contents: Contents::new(format, Version::LATEST),
             preamble: Preamble::default(),
             fill: 0,
             input: headroom::Input::default(),
@@ -94,7 +99,7 @@ impl BlockEncoder for CosineEncoder {
         if self.fill > 0 && self.input.is_at_risk(&self.analysis, &self.contents, threshold) {
             self.input.make_room(&mut self.contents, &mut self.synthesis);
         }
-        packet::write(&self.contents, self.analysis.bands(), self.preamble, self.format, packer);
+        packet::write(&mut self.contents, self.analysis.bands(), self.preamble, self.format, packer);
         kept
     }
 
@@ -115,8 +120,13 @@ pub(super) struct CosineDecoder {
 }
 
 impl CosineDecoder {
-    pub fn new(format: Format) -> Self {
-        Self { format, bands: Bands::new(format), contents: Contents::new(format), synthesis: Synthesis::new(format) }
+    pub fn new(format: Format, version: Version) -> Self {
+        Self {
+            format,
+            bands: Bands::new(format),
+            contents: Contents::new(format, version),
+            synthesis: Synthesis::new(format),
+        }
     }
 }
 

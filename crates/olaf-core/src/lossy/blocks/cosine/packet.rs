@@ -1,9 +1,10 @@
 //! Frames into packets and back. docs/format.md gives the layout.
 
 use super::bands::Bands;
-use super::contents::{Channel, Contents, Contour, MASKING_UNITS, Shaping, are_joint, usual_span};
+use super::contents::{Channel, Contents, Contour, MASKING_UNITS, Shaping, usual_span};
 use super::envelope::Envelope;
 use super::folding::Sharpness;
+use super::guide::guide;
 use super::tns::Tns;
 use crate::Format;
 use crate::config::Coder;
@@ -14,7 +15,6 @@ use crate::line::Span;
 use crate::lossy::blocks::packet::{Packer, Preamble, SIZE_BITS, STEP_BITS, TILT_BITS};
 use crate::lossy::blocks::pair::{Joint, starts_pair};
 use crate::lossy::blocks::values::{Layout, ValueReader};
-use crate::version::Version;
 
 const MASKING_BITS: u32 = 5;
 const FILL_BITS: u32 = 4;
@@ -25,20 +25,23 @@ fn is_fine(channel: &Channel) -> bool {
     channel.values.has_fine_bits() || channel.shaping.is_some_and(|shaping| shaping.fineness > 0)
 }
 
-pub(super) fn write(contents: &Contents, bands: &Bands, preamble: Preamble, format: Format, packer: &mut Packer) {
+pub(super) fn write(contents: &mut Contents, bands: &Bands, preamble: Preamble, format: Format, packer: &mut Packer) {
+    let layout = layout(contents, contents.channels.iter().any(is_fine));
+    if layout.is_guided {
+        guide(contents, bands);
+    }
     packer.pack(preamble.for_packet(contents.is_silent()), |mut writer, values| {
         write_span(contents.span, format, &mut writer);
         if contents.is_silent() {
             return writer.finish_trimmed();
         }
         writer.flag(true);
-        let layout = write_header(contents, &mut writer);
-        let mut index = 0;
-        for unit in contents.channels.chunk_by(are_joint) {
-            if starts_pair(index, contents.channels.len()) {
-                Joint::write(unit[0].joint, &mut writer);
+        write_header(contents, layout, &mut writer);
+        for channels in contents.units() {
+            let unit = &contents.channels[channels.clone()];
+            if starts_pair(channels.start, contents.channels.len()) {
+                write_joint(unit[0].joint, contents, &mut writer);
             }
-            index += unit.len();
             writer.flag(unit[0].shaping.is_some());
             let Some(shaping) = &unit[0].shaping else { continue };
             writer.write(shaping.step as u64, STEP_BITS);
@@ -46,7 +49,7 @@ pub(super) fn write(contents: &Contents, bands: &Bands, preamble: Preamble, form
                 writer.write(shaping.fineness.into(), FINENESS_BITS);
             }
             if contents.has_envelopes() {
-                shaping.envelope.write(bands.len(), unit.len() > 1 && contents.fill > 0, &mut writer);
+                shaping.envelope.write(bands.len(), &mut writer);
             }
             shaping.tns.write(&mut writer);
             for channel in unit {
@@ -82,7 +85,7 @@ pub(super) fn read(
     let has_envelopes = contents.has_envelopes();
     let mut index = 0;
     while index < format.channels() {
-        let joint = if starts_pair(index, format.channels()) { Joint::read(reader, Version::Two) } else { None };
+        let joint = if starts_pair(index, format.channels()) { read_joint(contents, reader) } else { None };
         let unit = &mut contents.channels[index..=index + usize::from(joint.is_some())];
         index += unit.len();
         unit[0].joint = joint;
@@ -94,7 +97,8 @@ pub(super) fn read(
             shaping.fineness = reader.read(FINENESS_BITS) as u32;
         }
         if has_envelopes {
-            shaping.envelope = Envelope::read(bands.len(), unit.len() > 1 && contents.fill > 0, reader);
+            let is_divided = unit.len() > 1 && contents.fill > 0;
+            shaping.envelope = Envelope::read(bands.len(), is_divided, contents.version, reader);
         }
         shaping.tns = Tns::read(reader);
         unit[0].shaping = Some(shaping);
@@ -104,7 +108,18 @@ pub(super) fn read(
             }
         }
     }
+    if layout.is_guided {
+        guide(contents, bands);
+    }
     values.read(&mut contents.channels, layout, reader);
+}
+
+fn write_joint(joint: Option<Joint>, contents: &Contents, writer: &mut BitWriter<'_>) {
+    if contents.has_directions() { writer.flag(joint.is_some()) } else { Joint::write(joint, writer) }
+}
+
+fn read_joint(contents: &Contents, reader: &mut BitReader<'_>) -> Option<Joint> {
+    if contents.has_directions() { reader.flag().then(Joint::default) } else { Joint::read(reader, contents.version) }
 }
 
 /// A header's fields that come from the settings.
@@ -149,14 +164,19 @@ impl Options {
     }
 }
 
-fn write_header(contents: &Contents, writer: &mut BitWriter<'_>) -> Layout {
+fn layout(contents: &Contents, has_fine_bits: bool) -> Layout {
+    // With directions, the envelopes state the power of every channel.
+    let is_guided = contents.has_directions() && contents.coder == Coder::Adaptive && !has_fine_bits;
+    Layout { coder: contents.coder, count: contents.span.coefficients(), has_fine_bits, is_guided }
+}
+
+fn write_header(contents: &Contents, layout: Layout, writer: &mut BitWriter<'_>) {
     contents.ceiling.write(writer);
     writer.flag(contents.sharpness.head);
     writer.flag(contents.sharpness.tail);
     let Contour { masking, tilt, .. } = contents.contour;
-    let has_fine_bits = contents.channels.iter().any(is_fine);
+    let has_fine_bits = layout.has_fine_bits;
     Options { masking, fill: contents.fill, tilt, coder: contents.coder, has_fine_bits }.write(writer);
-    Layout { coder: contents.coder, count: contents.span.coefficients(), has_fine_bits }
 }
 
 fn read_header(contents: &mut Contents, reader: &mut BitReader<'_>) -> Layout {
@@ -166,7 +186,7 @@ fn read_header(contents: &mut Contents, reader: &mut BitReader<'_>) -> Layout {
     contents.contour = Contour { masking, tilt, ..contents.contour };
     contents.fill = fill;
     contents.coder = coder;
-    Layout { coder, count: contents.span.coefficients(), has_fine_bits }
+    layout(contents, has_fine_bits)
 }
 
 fn fewest_coefficients(format: Format) -> usize {

@@ -2,6 +2,7 @@
 
 use super::analysis::Analysis;
 use super::contents::Contents;
+use super::envelope::Part;
 use crate::Format;
 use crate::fixed_point::FULL_SCALE_BITS;
 use crate::level::{DB_PER_OCTAVE, peak};
@@ -17,10 +18,11 @@ pub(super) fn draw(analysis: &Analysis, contents: &Contents, format: Format, thr
         map.fill_rows(1, |row| Cell { end: row.end as u16, ..Cell::default() });
         return map;
     };
+    let part = Part::BOTH[channel - unit.channels.start];
     map.scale_db = -DB_PER_OCTAVE * (FULL_SCALE_BITS as f32 + unit.threshold_offset);
     map.fill_rows(1, |row| {
         let band = analysis.bands().partition_point(|band| band.range().end <= row.start);
-        let eighths = contents.contour.eighths(analysis.bands()[band], unit.envelope.levels[band]);
+        let eighths = contents.contour.eighths(analysis.bands()[band], unit.envelope.masking_level(part, band));
         Cell {
             end: row.end as u16,
             kept: contents.channels[channel].values.kept_in(row.clone()) as u16,

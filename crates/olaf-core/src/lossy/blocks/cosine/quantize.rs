@@ -120,8 +120,7 @@ impl Quantizer {
             // Beyond Fill the envelope ends with the values, and so counts among their bits.
             let mut filled = unit.envelope;
             filled.count = unit.filled_bands;
-            let envelope_bits =
-                if filled.count > 0 { filled.bits(analysis.bands().len(), unit.channels.len() > 1) } else { 0 };
+            let envelope_bits = if filled.count > 0 { filled.bits(analysis.bands().len()) } else { 0 };
             *shaping_bits = UNIT_BITS + envelope_bits as f32 + if unit.tns.is_on() { TNS_BITS } else { 0.0 };
         }
     }

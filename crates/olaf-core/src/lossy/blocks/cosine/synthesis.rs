@@ -1,18 +1,23 @@
 //! Frames into blocks of fixed-point samples.
 
+use std::ops::Range;
+
 use fearless_simd::{f32x16, i32x16, prelude::*};
 
 use super::bands::{Bands, amplify};
-use super::contents::{Contents, Shaping, are_joint, exp2_eighths};
+use super::contents::{Contents, Contour, Shaping, exp2_eighths};
 use super::dct::Dct;
-use super::fill::{Role, fill};
+use super::direction;
+use super::envelope::Part;
+use super::fill::{fill, growth};
 use super::folding::{Folding, core};
 use super::tns;
 use crate::Format;
 use crate::fixed_point::SATURATION;
 use crate::level::peak;
 use crate::line::DecodedBlock;
-use crate::lossy::blocks::pair::{Joint, finish_pair};
+use crate::lossy::blocks::pair::finish_pair;
+use crate::lossy::blocks::values::Values;
 use crate::simd::{Aligned, vectorized};
 
 /// A mid or a side may reach this, and their sum still fits its integer.
@@ -22,18 +27,18 @@ pub(super) struct Synthesis {
     bands: Bands,
     dct: Dct,
     folding: Folding,
-    block: Aligned<f32>,
-    magnitudes: Aligned<f32>,
+    /// For the channels of one unit.
+    blocks: [Aligned<f32>; 2],
 }
 
 impl Synthesis {
     pub fn new(format: Format) -> Self {
+        direction::prepare();
         Self {
             bands: Bands::new(format),
             dct: Dct::new(format),
             folding: Folding::new(format),
-            block: Aligned::new(format.longest_block()),
-            magnitudes: Aligned::new(format.longest_block()),
+            blocks: [(); 2].map(|()| Aligned::new(format.longest_block())),
         }
     }
 
@@ -44,16 +49,20 @@ impl Synthesis {
         decoded.ceiling = if decoded.is_silent { 0 } else { contents.ceiling.magnitude() };
         self.bands.divide(span.coefficients());
         self.folding.prepare(span, contents.sharpness);
-        let blocks = &mut decoded.channels[..contents.channels.len()];
-        for (index, samples) in blocks.iter_mut().enumerate() {
-            if self.restore_core(contents, index) {
-                self.unfold(contents, samples);
-            } else {
-                samples[..span.size].fill(0);
+        let outputs = &mut decoded.channels[..contents.channels.len()];
+        for unit in contents.units() {
+            let sounding = self.restore_cores(contents, unit.clone());
+            for (index, samples) in outputs[unit].iter_mut().enumerate() {
+                if index < sounding {
+                    self.folding.unfold(&mut self.blocks[index]);
+                    to_samples(&self.blocks[index], samples, span.size);
+                } else {
+                    samples[..span.size].fill(0);
+                }
             }
         }
-        for (blocks, channels) in blocks.chunks_mut(2).zip(contents.channels.chunks(2)) {
-            finish_pair(blocks, channels[0].joint, span.size, decoded.ceiling);
+        for (outputs, channels) in outputs.chunks_mut(2).zip(contents.channels.chunks(2)) {
+            finish_pair(outputs, channels[0].joint, span.size, decoded.ceiling);
         }
     }
 
@@ -63,67 +72,77 @@ impl Synthesis {
         self.folding.prepare(contents.span, contents.sharpness);
         let core = core(contents.span);
         let mut highest = 0.0f32;
-        let mut index = 0;
-        for unit in contents.channels.chunk_by(are_joint) {
-            // Left and right are the sum and the difference of a mid and a side.
-            self.magnitudes[core.clone()].fill(0.0);
-            for weight in [unit[0].joint.map_or(1.0, Joint::most_mid_gain), 1.0].into_iter().take(unit.len()) {
-                if self.restore_core(contents, index) {
-                    let pairs = self.magnitudes[core.clone()].iter_mut().zip(&self.block[core.clone()]);
-                    vectorized!(_ => pairs.for_each(|(magnitude, sample)| *magnitude += weight * sample.abs()));
-                }
-                index += 1;
+        for unit in contents.units() {
+            let sounding = self.restore_cores(contents, unit);
+            let [first, side] = &mut self.blocks;
+            if sounding == 2 {
+                // Left and right are the sum and the difference of a mid and a side.
+                let pairs = first[core.clone()].iter_mut().zip(&side[core.clone()]);
+                vectorized!(_ => pairs.for_each(|(mid, side)| *mid = mid.abs() + side.abs()));
             }
-            self.folding.weigh_overlaps(&mut self.magnitudes);
-            highest = highest.max(vectorized!(_ => peak(&self.magnitudes[core.clone()])));
+            if sounding > 0 {
+                self.folding.weigh_overlaps(first);
+                highest = highest.max(vectorized!(_ => peak(&first[core.clone()])));
+            }
         }
         highest
     }
 
-    /// Leaves a channel's folded audio in the core of the block. Returns false if the channel is silent.
-    fn restore_core(&mut self, contents: &Contents, index: usize) -> bool {
-        let channel = &contents.channels[index];
-        let (role, shaping) = match contents.channels[..index].last() {
-            Some(mid) if mid.joint.is_some() => (Role::Side, &mid.shaping),
-            _ if channel.joint.is_some() => (Role::Mid, &channel.shaping),
-            _ => (Role::Alone, &channel.shaping),
-        };
-        let Some(shaping) = shaping.as_ref().filter(|_| contents.fill > 0 || !channel.values.is_empty()) else {
-            return false;
-        };
-        self.dequantize(contents, index, shaping, role);
-        self.dct.transform(&mut self.block[core(contents.span)]);
-        true
-    }
+    /// Leaves the folded audio of a lone channel, or of a mid and a side, in the cores of the blocks. Returns how many
+    /// of them it has filled: the others are silent.
+    fn restore_cores(&mut self, contents: &Contents, unit: Range<usize>) -> usize {
+        let channels = &contents.channels[unit.clone()];
+        let Some(shaping) = &channels[0].shaping else { return 0 };
+        let has_side = channels.len() > 1 && (contents.fill > 0 || !channels[1].values.is_empty());
+        let sounding = 1 + usize::from(has_side);
 
-    /// Leaves a channel's coefficients in the core of the block.
-    fn dequantize(&mut self, contents: &Contents, channel: usize, shaping: &Shaping, role: Role) {
-        let values = &contents.channels[channel].values;
-        let spectrum = &mut self.block[core(contents.span)];
-        let step = exp2_eighths(shaping.step);
-        let tns_range = tns::range(spectrum.len(), contents.contour.doublings);
-        vectorized!(_ => {
-            spectrum.iter_mut().zip(values.used()).for_each(|(out, &number)| *out = number as f32 * step);
-            spectrum[values.end..].fill(0.0);
-        });
+        let mut spectra = self.blocks.each_mut().map(|block| &mut block[core(contents.span)]);
+        let spectra = &mut spectra[..sounding];
+        for (spectrum, channel) in spectra.iter_mut().zip(channels) {
+            dequantize(&channel.values, shaping, contents, spectrum);
+        }
         if contents.fill > 0 {
-            fill(spectrum, contents, channel, shaping, role, &self.bands);
+            fill(spectra, contents, unit.start, shaping, &self.bands);
         }
-        if shaping.tns.is_on() {
-            shaping.tns.restore(&mut spectrum[tns_range]);
+        for (spectrum, part) in spectra.iter_mut().zip(Part::BOTH) {
+            shape(spectrum, part, shaping, contents.contour, &self.bands);
         }
-        vectorized!(_ => for (&band, level) in self.bands.iter().zip(shaping.envelope.levels) {
-            amplify(&mut spectrum[band.range()], exp2_eighths(contents.contour.eighths(band, level)));
-        });
+        if let ([major, minor], Some(image)) = (&mut *spectra, shaping.envelope.image()) {
+            vectorized!(_ => image.turn_back(&self.bands, major, minor));
+        }
+        spectra.iter_mut().for_each(|spectrum| self.dct.transform(spectrum));
+        sounding
     }
+}
 
-    fn unfold(&mut self, contents: &Contents, samples: &mut [i32]) {
-        self.folding.unfold(&mut self.block);
-        // Both buffers hold whole groups, wherever the span ends.
-        let groups = samples.as_chunks_mut().0.iter_mut().zip(self.block.as_chunks().0);
-        vectorized!(simd => for (samples, exact) in groups.take(contents.span.size.div_ceil(16)) {
-            let held = f32x16::load_array_ref(simd, exact).min(LARGEST_SAMPLE).max(-LARGEST_SAMPLE);
-            held.to_int::<i32x16<_>>().store_array(samples);
-        });
+fn dequantize(values: &Values, shaping: &Shaping, contents: &Contents, spectrum: &mut [f32]) {
+    let step = exp2_eighths(shaping.step);
+    let growth = growth(contents);
+    vectorized!(_ => {
+        for (coefficient, &number) in spectrum.iter_mut().zip(values.used()) {
+            *coefficient = (number as f32 + growth * number.signum() as f32) * step;
+        }
+        spectrum[values.end..].fill(0.0);
+    });
+}
+
+/// Gives a flat spectrum its shape in time, and then in frequency.
+fn shape(spectrum: &mut [f32], part: Part, shaping: &Shaping, contour: Contour, bands: &Bands) {
+    if shaping.tns.is_on() {
+        let range = tns::range(spectrum.len(), contour.doublings);
+        shaping.tns.restore(&mut spectrum[range]);
     }
+    vectorized!(_ => for (index, &band) in bands.iter().enumerate() {
+        let eighths = contour.eighths(band, shaping.envelope.masking_level(part, index));
+        amplify(&mut spectrum[band.range()], exp2_eighths(eighths));
+    });
+}
+
+fn to_samples(block: &[f32], samples: &mut [i32], size: usize) {
+    // Both buffers hold whole groups, wherever the span ends.
+    let groups = samples.as_chunks_mut().0.iter_mut().zip(block.as_chunks().0);
+    vectorized!(simd => for (samples, exact) in groups.take(size.div_ceil(16)) {
+        let held = f32x16::load_array_ref(simd, exact).min(LARGEST_SAMPLE).max(-LARGEST_SAMPLE);
+        held.to_int::<i32x16<_>>().store_array(samples);
+    });
 }

@@ -17,12 +17,25 @@ const LANES: usize = 16;
 const PRECISION: Precision = Precision([3, 3, 3, 3]);
 /// The lowest part of the spectrum, under about 1.5 kHz, is left alone: its notes last through an attack.
 const BASS_DIVISOR: usize = 16;
-/// The quietest part of a block counts as having this share of its mean power.
-const FLOOR: f64 = 0.01;
 /// Predicting must divide the power by this, to pay for its bits.
 const LEAST_GAIN: f64 = 1.5;
 /// Keeps a decay over zeros from becoming denormal, which is slow.
 const BIAS: f32 = 1e-10;
+
+/// How hard the encoder works to keep noise out of the quiet.
+#[derive(Clone, Copy)]
+pub(super) struct Strength {
+    /// The quietest part of a block counts as having this share of its mean power.
+    floor: f64,
+    /// TNS piles the noise up under the attack. The threshold falls by this share of that, in decibels.
+    compensation: f32,
+}
+
+impl Strength {
+    pub const USUAL: Self = Self { floor: 0.01, compensation: 0.75 };
+    /// Fill's noise is as loud as the band that it stands for, where that of rounding is far under it.
+    pub const FOR_FILL: Self = Self { floor: 0.002, compensation: 1.0 };
+}
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Tns(Filter);
@@ -35,14 +48,14 @@ pub(super) fn range(count: usize, doublings: u32) -> Range<usize> {
 
 impl Tns {
     /// One for all of `spectra`. It is off unless it pays for its bits.
-    pub fn fit<'a>(spectra: impl Iterator<Item = &'a [f32]>) -> Self {
+    pub fn fit<'a>(spectra: impl Iterator<Item = &'a [f32]>, strength: Strength) -> Self {
         let mut lags: Lags = [0.0; _];
         for spectrum in spectra {
             vectorized!(_ => for (distance, lag) in lags[..=ORDER].iter_mut().enumerate() {
                 *lag += f64::from(lane_sum(&spectrum[distance..], spectrum, |a, b| a * b));
             });
         }
-        lags[0] = lags[0] * (1.0 + FLOOR) + 1.0;
+        lags[0] = lags[0] * (1.0 + strength.floor) + 1.0;
         let fit = Fit::new(&lags, ORDER);
         if lags[0] > LEAST_GAIN * fit.errors[ORDER] { Self(fit.filter(ORDER, PRECISION)) } else { Self::default() }
     }
@@ -54,6 +67,16 @@ impl Tns {
     /// How much [`Self::restore`] raises the power of noise.
     pub fn power_gain(&self) -> f32 {
         self.0.noise_gain() as f32
+    }
+
+    /// The same for its amplitude, in eighths of an octave, by integers alone.
+    pub fn gain_eighths(&self) -> i32 {
+        self.0.gains::<1>()[0]
+    }
+
+    /// The octaves by which the threshold falls.
+    pub fn relief_octaves(&self, strength: Strength) -> f32 {
+        strength.compensation * 0.5 * libm::log2f(self.power_gain())
     }
 
     /// Leaves what cannot be predicted.
@@ -108,7 +131,7 @@ mod tests {
         let mut rng = Rng::new(44);
         for length in [15, 120, 480] {
             let spectrum: Vec<_> = (0..length).map(|k| 1e3 * ((0.7 * k as f32).cos() + 0.1 * rng.gaussian())).collect();
-            let tns = Tns::fit([&spectrum[..]].into_iter());
+            let tns = Tns::fit([&spectrum[..]].into_iter(), Strength::USUAL);
             let mut changed = spectrum.clone();
             tns.whiten(&mut changed);
             assert!(crate::level::energy(&changed) < 0.5 * crate::level::energy(&spectrum));

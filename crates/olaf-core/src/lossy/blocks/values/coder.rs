@@ -4,7 +4,7 @@ use super::deflate::{Deflater, Inflater};
 use super::{Values, edge, edge_index};
 use crate::Format;
 use crate::config::Coder;
-use crate::entropy::{self, BitReader, BitWriter, Model, Tables, Tracker, mask};
+use crate::entropy::{self, BitReader, BitWriter, GUIDED_MODEL, Model, Tables, Tracker, mask};
 use crate::simd::vectorized;
 
 const END_BITS: u32 = 6;
@@ -18,6 +18,14 @@ pub struct Layout {
     /// For each channel.
     pub count: usize,
     pub has_fine_bits: bool,
+    /// The Adaptive coder follows each channel's guide. There are then no fine bits.
+    pub is_guided: bool,
+}
+
+impl Layout {
+    fn model(self) -> Model {
+        if self.is_guided { GUIDED_MODEL } else { Model::Coefficients }
+    }
 }
 
 /// Where the model of a channel's magnitudes starts.
@@ -60,8 +68,11 @@ impl ValueWriter {
             });
             numbers = &self.coarse[..values.end];
         }
-        let start = tracker_start(numbers);
         writer.write(edge_index(values.end).into(), END_BITS);
+        if layout.is_guided {
+            return self.adaptive.push_guided(&values.guide, numbers);
+        }
+        let start = tracker_start(numbers);
         writer.rice(start, START_RICE_SHIFT);
         self.adaptive.push(Model::Coefficients, start, numbers);
     }
@@ -73,7 +84,7 @@ impl ValueWriter {
             let (head_length, rest) = writer.into_rest();
             return head_length + self.deflater.write(channels, layout.count, rest);
         }
-        self.adaptive.finish(Model::Coefficients, &mut writer);
+        self.adaptive.finish(layout.model(), &mut writer);
         for values in channels.filter(|values| values.has_fine_bits()) {
             write_fine_bits(values.used(), values.fine_bits, &mut writer);
         }
@@ -92,7 +103,7 @@ impl Values {
         if layout.coder == Coder::Adaptive {
             self.fine_bits = if layout.has_fine_bits { reader.read(FINE_BITS) as u32 } else { 0 };
             self.end = edge(reader.read(END_BITS) as u32).min(layout.count);
-            self.start = reader.rice(START_RICE_SHIFT).min(Tracker::MAX_START);
+            self.start = if layout.is_guided { 0 } else { reader.rice(START_RICE_SHIFT).min(Tracker::MAX_START) };
         }
     }
 }
@@ -108,9 +119,13 @@ impl ValueReader {
         if layout.coder == Coder::Classic {
             return self.inflater.read(reader.rest(), layout.count, channels);
         }
-        let mut adaptive = entropy::Decoder::new(Model::Coefficients, reader);
+        let mut adaptive = entropy::Decoder::new(layout.model(), reader);
         for values in channels.iter_mut().map(AsMut::as_mut) {
-            adaptive.read(reader, values.start, &mut values.numbers[..values.end]);
+            let numbers = &mut values.numbers[..values.end];
+            match layout.is_guided {
+                true => adaptive.read_guided(reader, &values.guide, numbers),
+                false => adaptive.read(reader, values.start, numbers),
+            }
         }
         for values in channels.iter_mut().map(AsMut::as_mut).filter(|values| values.has_fine_bits()) {
             read_fine_bits(&mut values.numbers[..values.end], values.fine_bits, reader);

@@ -18,10 +18,13 @@ pub(super) use step::{Coarseness, FINEST_STEP, StepSize, TILT_PIVOT_HZ, TILT_UNI
 use std::ops::Range;
 
 use crate::Format;
+use crate::entropy::Stretch;
 use crate::simd::{Aligned, vectorized};
 
 /// Zeros are searched in groups of this many.
 const GROUP: usize = 32;
+
+pub(super) const MAX_STRETCHES: usize = 40;
 
 pub(super) struct Values {
     /// Lowest frequency first.
@@ -33,11 +36,19 @@ pub(super) struct Values {
     fine_bits: u32,
     /// Where the Adaptive coder's model starts, once that has been read.
     start: u32,
+    /// What is expected of the numbers, if the [`Layout`] is guided.
+    pub guide: Vec<Stretch>,
 }
 
 impl Values {
     pub fn new(format: Format) -> Self {
-        Self { numbers: Aligned::new(format.longest_block()), end: 0, fine_bits: 0, start: 0 }
+        Self {
+            numbers: Aligned::new(format.longest_block()),
+            end: 0,
+            fine_bits: 0,
+            start: 0,
+            guide: Vec::with_capacity(MAX_STRETCHES),
+        }
     }
 
     pub fn clear(&mut self) {

@@ -40,7 +40,8 @@ pub(super) fn write(contents: &Contents, preamble: Preamble, format: Format, pac
             writer.flag(contents.coder == Coder::Classic);
             writer.write(zigzag(contents.tilt).into(), TILT_BITS);
         }
-        let layout = Layout { coder: contents.coder, count: contents.shape.size, has_fine_bits: has_options };
+        let layout =
+            Layout { coder: contents.coder, count: contents.shape.size, has_fine_bits: has_options, is_guided: false };
         for (index, channel) in contents.channels.iter().enumerate() {
             if starts_pair(index, contents.channels.len()) {
                 Joint::write(channel.joint, &mut writer);
@@ -86,13 +87,14 @@ pub(super) fn read_head(
     contents.shape = read_shape(reader, format, version);
     contents.channels.iter_mut().for_each(|channel| channel.values.clear());
     if !reader.flag() {
-        return Layout { coder: Coder::Adaptive, count: contents.shape.size, has_fine_bits: false };
+        return Layout { coder: Coder::Adaptive, count: contents.shape.size, has_fine_bits: false, is_guided: false };
     }
     contents.ceiling = Ceiling::read(reader);
     let has_options = reader.flag();
     contents.coder = if has_options && reader.flag() { Coder::Classic } else { Coder::Adaptive };
     contents.tilt = if has_options { unzigzag(reader.read(TILT_BITS) as u32) } else { 0 };
-    let layout = Layout { coder: contents.coder, count: contents.shape.size, has_fine_bits: has_options };
+    let layout =
+        Layout { coder: contents.coder, count: contents.shape.size, has_fine_bits: has_options, is_guided: false };
     for index in 0..format.channels() {
         let (earlier, later) = contents.channels.split_at_mut(index);
         let channel = &mut later[0];
