@@ -271,6 +271,7 @@ impl Effect {
         let noise = Noise::between(self.dry.after_low_cut().unwrap_or(dry), &self.wet, frames);
         metering.count_lossy(position, &sent, status, noise, &config.codec);
         show(&sent, status, observe);
+        sent.line.finish_block();
 
         if sent.has_jumped {
             self.auto_gain.note_jump();

@@ -88,6 +88,7 @@ impl Pass {
         let config = self.config(timeline.schedule, position);
         let sent = self.lines.send(&self.delay, timeline.song.frame_ahead(position) + self.shift_frames, &config);
         sent.line.decode(None, &mut self.block);
+        sent.line.finish_block();
         unfold(&mut self.block, sent.fold);
         self.overlap.join(&self.block, &mut self.wet, to_float);
         self.post_filter

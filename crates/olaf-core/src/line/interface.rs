@@ -14,7 +14,7 @@ use crate::simd::{Aligned, vectorized};
 /// [`Self::conceal`], once. So a decoder sees every packet in order, and may carry state from one to the next. While
 /// Freeze holds a sound, the decoder gets each packet as it was sent, whatever the link has done to it.
 ///
-/// No method may allocate, lock or panic, whatever the settings or the damage.
+/// No method may allocate, wait for a lock or panic, whatever the settings or the damage.
 pub trait Line: Send + Sync + RefUnwindSafe + UnwindSafe {
     /// Puts both ends back to the start of a stream.
     fn restart(&mut self);
@@ -91,6 +91,9 @@ pub trait Line: Send + Sync + RefUnwindSafe + UnwindSafe {
     fn picture(&self) -> Option<BlockMap> {
         None
     }
+
+    /// Follows all calls for a block that [`Self::send`] has coded. Its packet is not asked for again.
+    fn finish_block(&mut self) {}
 }
 
 /// Where a block lies.

@@ -221,3 +221,43 @@ fn a_rest_changes_nothing_that_is_heard_or_counted() {
         assert_eq!(rested_meter.total.bytes, awake_meter.total.bytes, "case {case}");
     }
 }
+
+/// Many engines of one format lend each other the memory that a block is coded in.
+#[test]
+fn each_engine_of_a_large_project_plays_and_meters_as_it_would_alone() {
+    const TRACKS: usize = 24;
+    const PARTS: usize = 12;
+    const PART_FRAMES: usize = 2500;
+    // No other test has this rate, so that at first each engine is alone.
+    let format = Format::new(2, 47_000).unwrap();
+    let music = music(1);
+    let play_part = |engine: &mut Engine, track: usize, part: usize| {
+        let is_rest = (3..9).contains(&part) && track.is_multiple_of(2);
+        let sound = signals::cut(&music, (track + part) * 1000..(track + part) * 1000 + PART_FRAMES);
+        let input = signals::map(&sound, |sample| if is_rest { 0.0 } else { sample });
+        let settings = signals::random_settings(&mut Rng::new((2 * track + part / 10) as u64));
+        let output = automate(engine, &input, &[settings.with(Setting::Codec, 0.0)], || 512);
+        (output, engine.meter().total.bytes)
+    };
+    let play_in_turns = |tracks: std::ops::Range<usize>, engines: &mut [Engine]| {
+        let mut played = vec![Vec::new(); engines.len()];
+        for part in 0..PARTS {
+            for ((track, engine), played) in tracks.clone().zip(&mut *engines).zip(&mut played) {
+                played.push(play_part(engine, track, part));
+            }
+        }
+        played
+    };
+    let play_alone = |track: usize| play_in_turns(track..track + 1, &mut [Engine::new(format)]);
+    let alone: Vec<_> = (0..TRACKS).flat_map(play_alone).collect();
+
+    let mut engines: Vec<_> = (0..TRACKS).map(|_| Engine::new(format)).collect();
+    let (first_half, second_half) = engines.split_at_mut(TRACKS / 2);
+    let together = std::thread::scope(|scope| {
+        let other_thread = scope.spawn(|| play_in_turns(TRACKS / 2..TRACKS, second_half));
+        [play_in_turns(0..TRACKS / 2, first_half), other_thread.join().unwrap()].concat()
+    });
+    for (track, (together, alone)) in together.iter().zip(&alone).enumerate() {
+        assert!(together == alone, "track {track}");
+    }
+}

@@ -1,12 +1,10 @@
 //! Runs a codec over the blocks of a stream, at a threshold or at a bitrate.
 
-use super::codec::{BlockEncoder, Task};
-use super::cosine::CosineEncoder;
-use super::family::PerFamily;
+use super::codec::Task;
 use super::grid::Place;
-use super::packet::{Packer, Preamble};
+use super::packet::Preamble;
 use super::rate::{RateControl, Request};
-use super::wavelet::WaveletEncoder;
+use super::tools::{Toolbox, Tools};
 use crate::Format;
 use crate::config::{CodecConfig, Target};
 use crate::entropy::PacketBuffer;
@@ -28,20 +26,18 @@ pub(super) struct Encoder {
     taper: Taper,
     /// The preamble of the last packet.
     preamble: Preamble,
-    codecs: PerFamily<Box<dyn BlockEncoder>>,
     rate_control: RateControl,
-    packer: Packer,
+    pub toolbox: Toolbox,
 }
 
 impl Encoder {
-    pub fn new(format: Format) -> Self {
+    pub fn new(format: Format, toolbox: Toolbox) -> Self {
         Self {
             bandwidth: Bandwidth::new(format),
             taper: Taper::new(format),
             preamble: Preamble::default(),
-            codecs: [Box::new(WaveletEncoder::new(format)), Box::new(CosineEncoder::new(format))],
             rate_control: RateControl::new(format),
-            packer: Packer::new(format),
+            toolbox,
         }
     }
 
@@ -62,7 +58,8 @@ impl Encoder {
             has_soft_head: span.head_fold + place.head_taper > 0,
             preamble: self.preamble,
         };
-        self.codecs[place.family as usize].analyse(task, config);
+        self.toolbox.start_block(input.peak == 0.0);
+        self.toolbox.tools_mut().codecs[place.family as usize].analyse(task, config);
         self.pack(place, config)
     }
 
@@ -75,36 +72,38 @@ impl Encoder {
     }
 
     fn pack(&mut self, place: Place, config: &CodecConfig) -> Outcome {
-        let codec = &mut *self.codecs[place.family as usize];
+        let Tools { codecs, packer } = self.toolbox.tools_mut();
+        let codec = &mut *codecs[place.family as usize];
         let threshold_db = match config.target {
             Target::KeepAll => f32::NEG_INFINITY,
             Target::Threshold { db } => db,
             Target::Bitrate { kbps } => {
                 let request = Request { kbps, place, coder: config.coder, is_cut_short: config.is_cut_short };
-                let choice = self.rate_control.steer(request, codec, &mut self.packer);
+                let choice = self.rate_control.steer(request, codec, packer);
                 let threshold_db = choice.threshold * DB_PER_OCTAVE;
                 return Outcome { threshold_db, miss: choice.miss, kept: choice.kept };
             }
         };
         self.rate_control.restart();
-        let kept = codec.pack(threshold_db / DB_PER_OCTAVE, &mut self.packer);
+        let kept = codec.pack(threshold_db / DB_PER_OCTAVE, packer);
         Outcome { threshold_db, miss: None, kept }
     }
 
     /// Holds the last packet.
     pub fn packet(&self) -> &PacketBuffer {
-        self.packer.buffer()
+        self.toolbox.tools().packer.buffer()
     }
 
     /// What a decoder would make of the last packet.
     pub fn decode_locally(&mut self, block: &mut DecodedBlock) {
-        self.codecs[self.preamble.family as usize].decode_locally(block);
+        self.toolbox.tools_mut().codecs[self.preamble.family as usize].decode_locally(block);
         block.band_limit = self.preamble.for_packet(block.is_silent).band_limit;
     }
 
     /// A picture of the last block.
     pub fn picture(&self, outcome: Outcome) -> BlockMap {
         let passband = self.preamble.band_limit.map_or(1.0, |limit| limit.cut.share_of_spectrum());
-        BlockMap { passband, ..self.codecs[self.preamble.family as usize].picture(outcome.threshold_db) }
+        let codec = &self.toolbox.tools().codecs[self.preamble.family as usize];
+        BlockMap { passband, ..codec.picture(outcome.threshold_db) }
     }
 }

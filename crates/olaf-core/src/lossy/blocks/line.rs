@@ -4,6 +4,7 @@ use super::decoder::Decoder;
 use super::grid::usual_span;
 use super::packet::max_payload_bytes;
 use super::sender::Sender;
+use super::tools::Toolbox;
 use crate::Format;
 use crate::config::CodecConfig;
 use crate::line::{BlockMap, Coding, DecodedBlock, InputBlock, Line, LineKind, Plan, SentPacket, Span};
@@ -14,7 +15,8 @@ pub(in crate::lossy) const KIND: LineKind = LineKind {
     // The blocks and Bandwidth's look-ahead shrink to fit any Latency.
     needed_frames: |_, config| config.latency_frames,
     new: |format| {
-        Box::new(BlockLine { format, sender: Sender::new(format), decoder: Decoder::new(format, Version::LATEST) })
+        let sender = Sender::with_toolbox(format, Toolbox::sharing(format));
+        Box::new(BlockLine { format, sender, decoder: Decoder::new(format, Version::LATEST) })
     },
 };
 
@@ -54,6 +56,10 @@ impl Line for BlockLine {
             Some(payload) => self.decoder.decode(payload, block),
             None => self.sender.decode_locally(block),
         }
+    }
+
+    fn finish_block(&mut self) {
+        self.sender.finish_block();
     }
 
     fn packets_decode_alone(&self) -> bool {

@@ -23,6 +23,7 @@ mod pair;
 mod rate;
 mod receiver;
 mod sender;
+mod tools;
 mod values;
 mod wavelet;
 

@@ -4,6 +4,7 @@ use super::encoder::{Encoder, Outcome};
 use super::framer::Framer;
 use super::grid::Place;
 use super::packet::Preamble;
+use super::tools::Toolbox;
 use crate::Format;
 use crate::config::CodecConfig;
 use crate::entropy::BitReader;
@@ -21,9 +22,13 @@ pub(crate) struct Sender {
 
 impl Sender {
     pub fn new(format: Format) -> Self {
+        Self::with_toolbox(format, Toolbox::private(format))
+    }
+
+    pub(super) fn with_toolbox(format: Format, toolbox: Toolbox) -> Self {
         Self {
             framer: Framer::new(format),
-            encoder: Encoder::new(format),
+            encoder: Encoder::new(format, toolbox),
             place: Place::default(),
             outcome: Outcome::default(),
         }
@@ -50,7 +55,14 @@ impl Sender {
         self.coding()
     }
 
+    pub(super) fn finish_block(&mut self) {
+        self.encoder.toolbox.finish_block();
+    }
+
     pub(super) fn send_silence_again(&mut self, song_frame: i64, config: &CodecConfig) -> Option<(Plan, Coding)> {
+        if !self.encoder.toolbox.keeps_last_block() {
+            return None;
+        }
         self.place = self.framer.next_if_like(self.place, song_frame, config)?;
         self.outcome = self.encoder.encode_again(self.outcome, self.place, config);
         Some((self.planned(config), self.coding()))
