@@ -98,7 +98,7 @@ fn renders_are_the_same_everywhere() {
         let (output, _) = signals::render(&signals::music(44_100, 44_100), 44_100, &preset.settings);
         format!("{:016x}", hash(&Samples::from_channels(&output), START))
     });
-    assert_eq!(hashes, ["820ff760f5cc298d", "eaf3d1f585722728", "2e00420b1be1a533"]);
+    assert_eq!(hashes, ["820ff760f5cc298d", "592feff9047dc153", "2e00420b1be1a533"]);
 }
 
 /// Opus is left out, as its crate computes otherwise on other CPUs.

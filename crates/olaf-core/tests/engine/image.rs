@@ -47,6 +47,23 @@ fn two_sources_stay_on_their_own_sides() {
 }
 
 #[test]
+fn sources_that_have_a_side_each_lose_nothing_by_joint_stereo() {
+    let drums = music(1).remove(0);
+    let note = signals::tone(1, SECOND, 0.011, 0.003).remove(0);
+    for right in [two_sources().remove(0), note, vec![0.0; SECOND]] {
+        let input = [drums.clone(), right];
+        for condition in ["bitrate=10", "bitrate=22", "bitrate=64", "bitrate=96 latency=128"] {
+            let [joint, apart] = ["joint", "left-right"].map(|stereo| {
+                let error =
+                    signals::difference(&input, &render_filled(&input, &format!("{condition} stereo={stereo}")));
+                [0, 1].map(|channel| signals::level_db(&error[channel..=channel]))
+            });
+            assert!(joint[0] <= apart[0] + 1.0 && joint[1] <= apart[1] + 1.0, "{joint:?}, {apart:?} with {condition}");
+        }
+    }
+}
+
+#[test]
 fn a_panned_source_keeps_its_balance_in_every_band() {
     let source = signals::noise(15, 1, SECOND, -20.0).remove(0);
     for condition in CONDITIONS {

@@ -1,7 +1,7 @@
 //! Joint stereo: a pair as mid and side, with the side predicted from the mid.
 //!
 //! The threshold often drops a side whole. What is predicted survives with the mid, so a panned source keeps its place.
-//! With Fill, the cosine codec takes plain mid and side from here, and finds a direction for each band instead.
+//! With Fill, the cosine codec finds a direction for each band instead.
 
 use crate::config::{CodecConfig, Stereo};
 use crate::entropy::{BitReader, BitWriter, unzigzag, zigzag};
@@ -35,17 +35,10 @@ pub(super) struct Joint {
 impl Joint {
     /// Turns the pair that starts at `first` into mid and side, if there is one and it pays.
     pub fn join_pair(blocks: &mut [Aligned<f32>], first: usize, size: usize, config: &CodecConfig) -> Option<Self> {
-        let [left, right] = joinable_pair(blocks, first, config)?;
+        let [left, right] = blocks[first..].first_chunk_mut().filter(|_| may_join(first, config))?;
         let joint = Self::choose(&left[..size], &right[..size], config.stereo == Stereo::Predicted)?;
         vectorized!(_ => joint.join(&mut left[..size], &mut right[..size]));
         Some(joint)
-    }
-
-    /// Turns the pair that starts at `first`, if there is one, into plain mid and side.
-    pub fn join_plainly(blocks: &mut [Aligned<f32>], first: usize, size: usize, config: &CodecConfig) -> Option<Self> {
-        let [left, right] = joinable_pair(blocks, first, config)?;
-        vectorized!(_ => Self::default().join(&mut left[..size], &mut right[..size]));
-        Some(Self::default())
     }
 
     /// `None` if left and right are cheaper as they are.
@@ -134,13 +127,9 @@ impl Joint {
     }
 }
 
-fn joinable_pair<'a>(
-    blocks: &'a mut [Aligned<f32>],
-    first: usize,
-    config: &CodecConfig,
-) -> Option<&'a mut [Aligned<f32>; 2]> {
-    let is_joint = first.is_multiple_of(2) && config.pairs.starts_at(first) && config.stereo != Stereo::LeftRight;
-    blocks[first..].first_chunk_mut().filter(|_| is_joint)
+/// Whether the settings let this channel be joined with the next, if there is one.
+pub(super) fn may_join(first: usize, config: &CodecConfig) -> bool {
+    first.is_multiple_of(2) && config.pairs.starts_at(first) && config.stereo != Stereo::LeftRight
 }
 
 /// Whether a packet says of this channel if it is joint.

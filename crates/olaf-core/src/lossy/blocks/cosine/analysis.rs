@@ -15,7 +15,7 @@ use crate::fixed_point::scale;
 use crate::level::peak;
 use crate::line::Span;
 use crate::lossy::blocks::codec::Task;
-use crate::lossy::blocks::pair::Joint;
+use crate::lossy::blocks::pair::{Joint, may_join};
 use crate::lossy::blocks::values::FINEST_STEP;
 use crate::simd::{Aligned, vectorized};
 
@@ -52,6 +52,16 @@ pub(super) struct Unit {
     pub threshold_offset: f32,
     /// `log2` of the step that gives its loudest band the noise of 16-bit audio.
     pub finest_step: f32,
+}
+
+/// What holds for all units of a block.
+#[derive(Clone, Copy)]
+struct Terms {
+    may_use_tns: bool,
+    fill_bits_per_channel: f32,
+    /// By how much the threshold falls, and how much further for a channel that is coded alone.
+    relief_octaves: f32,
+    lone_relief_octaves: f32,
 }
 
 pub(super) struct Analysis {
@@ -106,27 +116,40 @@ impl Analysis {
             scale(&samples[..span.size], block);
         }
         contents.channels.iter_mut().for_each(|channel| channel.joint = None);
-        let lacks_fold = span.overlap > 0 && span.head_fold.min(span.tail_fold) == 0;
-        let taper_relief = if lacks_fold && contents.fill > 0 { TAPER_RELIEF } else { 0.0 };
-        let relief = if span.overlap > 0 && !task.has_soft_head { OPENING_RELIEF } else { taper_relief };
-        // TNS would take an end without its fold for an attack.
-        let may_use_tns = is_guarded && !lacks_fold && config.target != Target::KeepAll;
-        let fill_bits = self.fill_bits_per_channel(config);
+        let terms = self.terms(task, config, is_guarded, contents.fill > 0);
         self.units.clear();
         let mut first = 0;
         while first < self.blocks.len() {
-            let join = if contents.has_directions() { Joint::join_plainly } else { Joint::join_pair };
-            let joint = join(&mut self.blocks, first, span.size, config);
+            if contents.has_directions() && first + 1 < self.blocks.len() && may_join(first, config) {
+                self.steer_pair(first, contents, terms);
+                first += 2;
+                continue;
+            }
+            let joint = Joint::join_pair(&mut self.blocks, first, span.size, config);
             let channels = first..first + 1 + usize::from(joint.is_some());
             contents.channels[first].joint = joint;
             first = channels.end;
-            let is_audible = |block: &Aligned<f32>| vectorized!(_ => peak(&block[..span.size])) >= 1.0;
-            if self.blocks[channels.clone()].iter().any(is_audible) {
-                let mut unit = self.transform(channels, contents, may_use_tns, fill_bits);
-                unit.threshold_offset -=
-                    relief + if unit.channels.len() == 1 { config.lone_relief_octaves } else { 0.0 };
-                self.units.push(unit);
+            if channels.clone().any(|channel| self.is_audible(channel)) {
+                self.transform(channels.clone());
+                self.add_unit(channels.clone(), self.measure(channels, contents), contents, terms);
             }
+        }
+    }
+
+    fn is_audible(&self, channel: usize) -> bool {
+        vectorized!(_ => peak(&self.blocks[channel][..self.span.size])) >= 1.0
+    }
+
+    fn terms(&self, task: Task<'_>, config: &CodecConfig, is_guarded: bool, is_filled: bool) -> Terms {
+        let span = self.span;
+        let lacks_fold = span.overlap > 0 && span.head_fold.min(span.tail_fold) == 0;
+        let taper_relief = if lacks_fold && is_filled { TAPER_RELIEF } else { 0.0 };
+        Terms {
+            // TNS would take an end without its fold for an attack.
+            may_use_tns: is_guarded && !lacks_fold && config.target != Target::KeepAll,
+            fill_bits_per_channel: self.fill_bits_per_channel(config),
+            relief_octaves: if span.overlap > 0 && !task.has_soft_head { OPENING_RELIEF } else { taper_relief },
+            lone_relief_octaves: config.lone_relief_octaves,
         }
     }
 
@@ -137,16 +160,50 @@ impl Analysis {
         FILL_BITS_SHARE * (packet_bits - OVERHEAD_BITS) / self.format.channels() as f32
     }
 
-    fn transform(&mut self, channels: Range<usize>, contents: &Contents, may_use_tns: bool, fill_bits: f32) -> Unit {
-        for block in &mut self.blocks[channels.clone()] {
+    fn transform(&mut self, channels: Range<usize>) {
+        for block in &mut self.blocks[channels] {
             self.dct.transform(self.folding.fold(block));
         }
-        let fill_bits = fill_bits * channels.len() as f32;
-        let envelope = self.measure_and_turn(channels.clone(), contents, fill_bits);
+    }
+
+    /// Makes one unit of a pair, with a direction for each band, or else one of each channel that is not silent.
+    fn steer_pair(&mut self, first: usize, contents: &mut Contents, terms: Terms) {
+        let pair = first..first + 2;
+        let are_audible = [first, first + 1].map(|channel| self.is_audible(channel));
+        if are_audible == [false; 2] {
+            return;
+        }
+        self.transform(pair.clone());
+        let [left, right] = &mut self.blocks[pair.clone()] else { return };
+        let left = &mut left[core(self.span)];
+        let right = &mut right[core(self.span)];
+        if let Some(envelope) = Envelope::measure_and_steer(&self.bands, left, right, 2.0 * terms.fill_bits_per_channel)
+        {
+            vectorized!(_ => if let Some(image) = envelope.image() {
+                image.turn(&self.bands, left, right);
+            });
+            contents.channels[first].joint = Some(Joint::default());
+            return self.add_unit(pair, envelope, contents, terms);
+        }
+        for (channel, _) in pair.zip(are_audible).filter(|&(_, is_audible)| is_audible) {
+            self.add_unit(channel..channel + 1, self.measure(channel..channel + 1, contents), contents, terms);
+        }
+    }
+
+    fn measure(&self, channels: Range<usize>, contents: &Contents) -> Envelope {
+        let side = channels.clone().nth(1).map(|side| self.spectrum(side));
+        match contents.has_envelopes() {
+            true => Envelope::measure(&self.bands, self.spectrum(channels.start), side),
+            false => Envelope::default(),
+        }
+    }
+
+    fn add_unit(&mut self, channels: Range<usize>, envelope: Envelope, contents: &Contents, terms: Terms) {
+        let fill_bits = terms.fill_bits_per_channel * channels.len() as f32;
         let is_filled = contents.fill > 0;
         let filled_bands = if is_filled { envelope.count_within(fill_bits, self.bands.len()) } else { 0 };
         // TNS needs the whole envelope.
-        let may_use_tns = may_use_tns && (!is_filled || filled_bands == envelope.count);
+        let may_use_tns = terms.may_use_tns && (!is_filled || filled_bands == envelope.count);
         // Mid and side are half the sum and difference: half an octave below the orthonormal scale.
         let joint_offset = if channels.len() > 1 { -0.5 } else { 0.0 };
         let loudest_eighths = self.flatten(channels.clone(), &envelope, contents.contour);
@@ -156,34 +213,15 @@ impl Analysis {
             tns.whiten(&mut block[core(self.span)][tns::range(self.span.coefficients(), self.format.doublings())]);
         }
         let tns_offset = -tns.relief_octaves(strength);
-        Unit {
+        let relief = terms.relief_octaves + if channels.len() == 1 { terms.lone_relief_octaves } else { 0.0 };
+        self.units.push(Unit {
             channels,
             envelope,
             filled_bands,
             tns,
-            threshold_offset: joint_offset + tns_offset + 0.5 * self.format.doublings() as f32,
+            threshold_offset: joint_offset + tns_offset + 0.5 * self.format.doublings() as f32 - relief,
             finest_step: FINEST_STEP + joint_offset - loudest_eighths as f32 / 8.0,
-        }
-    }
-
-    /// A pair that has directions is left as its major and its minor part.
-    fn measure_and_turn(&mut self, channels: Range<usize>, contents: &Contents, fill_bits: f32) -> Envelope {
-        if let [mid, side] = &mut self.blocks[channels.clone()]
-            && contents.has_directions()
-        {
-            let mid = &mut mid[core(self.span)];
-            let side = &mut side[core(self.span)];
-            let envelope = Envelope::measure_and_steer(&self.bands, mid, side, fill_bits);
-            vectorized!(_ => if let Some(image) = envelope.image() {
-                image.turn(&self.bands, mid, side);
-            });
-            return envelope;
-        }
-        let side = channels.clone().nth(1).map(|side| self.spectrum(side));
-        match contents.has_envelopes() {
-            true => Envelope::measure(&self.bands, self.spectrum(channels.start), side),
-            false => Envelope::default(),
-        }
+        });
     }
 
     /// Divides each band by its share of the contour, and returns that of the loudest.

@@ -68,6 +68,11 @@ pub(super) fn sin_cos(angle: i32) -> (f32, f32) {
     (sine(angle), sine(angle + HALF_TURN / 2))
 }
 
+#[inline(always)]
+pub(super) fn mid_and_side(left: f32, right: f32) -> (f32, f32) {
+    (0.5 * (left + right), 0.5 * (left - right))
+}
+
 /// The purity whose minor share is the nearest to `share`, in decibels.
 #[inline(always)]
 pub(super) fn nearest_purity(share: f32) -> u8 {
@@ -216,12 +221,14 @@ impl Image {
         image
     }
 
-    /// Turns the spectra of mid and side into those of the major and the minor part.
+    /// Turns the spectra of left and right into those of the major and the minor part.
     #[inline(always)]
-    pub fn turn(&self, bands: &[Band], mid: &mut [f32], side: &mut [f32]) {
-        self.rotate(bands, mid, side, 1);
+    pub fn turn(&self, bands: &[Band], left: &mut [f32], right: &mut [f32]) {
+        left.iter_mut().zip(&mut *right).for_each(|(left, right)| (*left, *right) = mid_and_side(*left, *right));
+        self.rotate(bands, left, right, 1);
     }
 
+    /// Turns those into the spectra of mid and side.
     #[inline(always)]
     pub fn turn_back(&self, bands: &[Band], major: &mut [f32], minor: &mut [f32]) {
         self.rotate(bands, major, minor, -1);

@@ -70,15 +70,16 @@ impl Envelope {
         Self::with_levels(bands, energies)
     }
 
-    /// With directions, which are fewer if it should fit in few bits.
-    pub fn measure_and_steer(bands: &[Band], mid: &[f32], side: &[f32], most_bits: f32) -> Self {
+    /// With directions, which are fewer if it should fit in few bits. `None` if left and right are better coded apart.
+    pub fn measure_and_steer(bands: &[Band], left: &[f32], right: &[f32], most_bits: f32) -> Option<Self> {
         vectorized!(_ => {
             let mut energies = [Energies::default(); MAX_BANDS];
             for (energies, band) in energies.iter_mut().zip(bands) {
-                *energies = Energies::of(&mid[band.range()], &side[band.range()]);
+                *energies = Energies::of(&left[band.range()], &right[band.range()]);
             }
             let envelope = Self::with_levels(bands, energies.map(Energies::total));
-            Self { division: Division::Turned(steer(bands, &energies[..envelope.count], most_bits)), ..envelope }
+            let image = steer(bands, &energies[..envelope.count], most_bits)?;
+            Some(Self { division: Division::Turned(image), ..envelope })
         })
     }
 

@@ -4,6 +4,7 @@
 //! block → mid, side → fold → DCT → turn → contour out → TNS → threshold, quantize → Contents ⇄ packet
 //! block ← left, right ← unfold ← DCT ← turn back ← contour in ← TNS ← Fill ← dequantize ← Contents
 //! ```
+//! Only a pair with Fill is turned. The encoder then makes its mid and side after the DCT, once it knows that they pay.
 
 mod analysis;
 mod attack;

@@ -2,11 +2,14 @@
 //!
 //! A band keeps the direction of the one below it, unless a change saves more bits than it takes to write. The saving
 //! is that of Gaussian noise: half a bit for each coefficient, each time that the power of a part is halved.
+//!
+//! The same sum tells whether to join the pair at all. Two sources that have a side each gain nothing from directions,
+//! and the quieter would share the louder one's levels and its TNS.
 
 use std::f32::consts::{FRAC_PI_2, LOG2_E, PI, TAU};
 
 use super::bands::{Band, NARROWEST};
-use super::direction::{Direction, HALF_TURN, Image, nearest_purity, sin_cos};
+use super::direction::{Direction, HALF_TURN, Image, mid_and_side, nearest_purity, sin_cos};
 use crate::level::rough_log2;
 
 /// A minor part is not worth describing once it is this far under the quieter of left and right: 18 dB.
@@ -29,6 +32,14 @@ const SCARCE_BITS: f32 = 4.5;
 /// From this many bits for each band, a change counts at its full worth.
 const AMPLE_BITS: f32 = 8.5;
 
+/// What joining saves on the second channel's header, and on its level in each band.
+const SECOND_HEADER_BITS: f32 = 12.0;
+const SECOND_LEVEL_BITS: f32 = 6.0;
+/// That level counts only where the quieter channel has this share of the band. Otherwise it is needed in any case.
+const LEAST_QUIETER_SHARE: f32 = 0.05;
+/// What sharing costs the quieter channel, as bits for each coefficient of a band that is all on one side.
+const LOPSIDED_BITS: f32 = 0.7;
+
 /// The sums of the products of mid and side.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Energies {
@@ -38,15 +49,16 @@ pub(super) struct Energies {
 }
 
 impl Energies {
-    /// Of one band's coefficients.
+    /// From one band's coefficients.
     #[inline(always)]
-    pub fn of(mid: &[f32], side: &[f32]) -> Self {
+    pub fn of(left: &[f32], right: &[f32]) -> Self {
         let mut sums = [[0.0; NARROWEST]; 3];
-        for (mid, side) in mid.as_chunks::<NARROWEST>().0.iter().zip(side.as_chunks::<NARROWEST>().0) {
+        for (left, right) in left.as_chunks::<NARROWEST>().0.iter().zip(right.as_chunks::<NARROWEST>().0) {
             for lane in 0..NARROWEST {
-                sums[0][lane] += mid[lane] * mid[lane];
-                sums[1][lane] += side[lane] * side[lane];
-                sums[2][lane] += mid[lane] * side[lane];
+                let (mid, side) = mid_and_side(left[lane], right[lane]);
+                sums[0][lane] += mid * mid;
+                sums[1][lane] += side * side;
+                sums[2][lane] += mid * side;
             }
         }
         let [mid, side, cross] = sums.map(|lanes| lanes.iter().sum());
@@ -62,9 +74,10 @@ impl Energies {
     }
 }
 
-/// For the bands that `energies` has. The envelope, with its directions, should fit in `most_bits`.
+/// For the bands that `energies` has. The envelope, with its directions, should fit in `most_bits`. `None` if left and
+/// right are better coded apart.
 #[inline(always)]
-pub(super) fn steer(bands: &[Band], energies: &[Energies], most_bits: f32) -> Image {
+pub(super) fn steer(bands: &[Band], energies: &[Energies], most_bits: f32) -> Option<Image> {
     let whole = energies.iter().fold(Energies::default(), Energies::plus);
     let overall = Sound::new(whole, OVERALL_WIDTH).direction_after(Direction::USUAL);
     let bits_per_band = most_bits / bands.len() as f32;
@@ -73,13 +86,17 @@ pub(super) fn steer(bands: &[Band], energies: &[Energies], most_bits: f32) -> Im
 
     let mut image = Image { overall, ..Image::default() };
     let mut last = overall;
+    let mut saved_bits = SECOND_HEADER_BITS - overall.bits_after(Direction::USUAL) as f32;
     for ((direction, band), &energies) in image.bands.iter_mut().zip(bands).zip(energies) {
         let width = band.range().len() as f32 - CHANCE_WIDTH + width_per_energy * energies.total();
-        *direction = Sound::new(energies, worth * width).direction_after(last);
+        let sound = Sound::new(energies, worth * width);
+        *direction = sound.direction_after(last);
+        saved_bits += sound.bits_saved_by_joining(*direction, width);
+        saved_bits -= if worth > 0.0 { direction.bits_after(last) as f32 } else { 0.0 };
         last = *direction;
     }
     image.bands[energies.len()..].fill(last);
-    image
+    (saved_bits >= 0.0).then_some(image)
 }
 
 /// What a band holds, as a point in a circle of radius 1. One source lies on the rim, at twice its angle. Two channels
@@ -131,17 +148,33 @@ impl Sound {
         nearest_purity(if share < LEAST_SHARE { 0.0 } else { share.max(WEAKEST_STATED * self.floor) })
     }
 
+    #[inline(always)]
+    fn bits_saved_by_joining(&self, direction: Direction, width: f32) -> f32 {
+        let quieter_share = 0.5 * (1.0 - self.towards_left.abs()).max(0.0);
+        let powers_apart = (1.0 - quieter_share + self.floor) * (quieter_share + self.floor);
+        let bits_each_apart = 0.5 * rough_log2(powers_apart) + LOG2_E;
+        let saved_each = (bits_each_apart - self.bits_each(direction, self.minor_share_at(direction.angle))).max(0.0);
+        let lost_each = LOPSIDED_BITS * self.towards_left * self.towards_left;
+        let level_bits = if quieter_share > LEAST_QUIETER_SHARE { SECOND_LEVEL_BITS } else { 0.0 };
+        width * (saved_each - lost_each) + level_bits
+    }
+
     /// In bits, but for a constant. `share` is what the minor part really has at that angle.
     #[inline(always)]
     fn cost(&self, direction: Direction, share: f32, last: Direction) -> f32 {
+        self.width * self.bits_each(direction, share) + CAUTION * direction.bits_after(last) as f32
+    }
+
+    /// For a coefficient of each part.
+    #[inline(always)]
+    fn bits_each(&self, direction: Direction, share: f32) -> f32 {
         let powers = |share: f32| (1.0 - share + self.floor, share + self.floor);
         let (major, minor) = powers(share);
         let (stated_major, stated_minor) = powers(direction.minor_share());
         // The cross-entropy of the real parts under the stated powers.
         let stated = stated_major * stated_minor;
         let misfit = (major * stated_minor + minor * stated_major) / stated;
-        let bits_each = 0.5 * (rough_log2(stated) + LOG2_E * misfit);
-        self.width * bits_each + CAUTION * direction.bits_after(last) as f32
+        0.5 * (rough_log2(stated) + LOG2_E * misfit)
     }
 }
 
