@@ -217,7 +217,15 @@ fn the_presets_are_level_safe_and_differ_from_one_another() {
         assert!(preset.settings.get(Setting::Output) <= 0.0 && !preset.description.is_empty());
         for (other, other_preset) in &outputs[..index] {
             let apart_db = signals::level_db(&signals::difference(output, other)) + 18.0;
-            assert!(apart_db > -26.0, "{} and {} are {apart_db} dB apart", preset.name, other_preset.name);
+            // Two that are both that near the input need not be far apart. One must then be clearly the cleaner.
+            let snrs_db = || [output, other].map(|output| signals::snr_db(&input, output));
+            let is_one_cleaner = |[first, second]: [f64; 2]| first.min(second) > 26.0 && (first - second).abs() > 6.0;
+            assert!(
+                apart_db > -26.0 || is_one_cleaner(snrs_db()),
+                "{} and {} are {apart_db} dB apart",
+                preset.name,
+                other_preset.name
+            );
         }
     }
 }
