@@ -12,7 +12,7 @@ const WITH_RANDOM_SETTINGS: &[Pin] = &[
     (1, [0xac3f3e8d1ceb9d02, 0xe9c3be57083aa43f, 0x4368b093d4aee637]),
     (2, [0x16631c95313fecc8, 0x93e07cdede3d53b2, 0xa0f7ee2bc3274d1c]),
     (3, [0xeca797cbda8d2631, 0xda56f7ab50cac955, 0xbfe6b6c1a03fd366]),
-    (4, [0xf764d9e554dfb536, 0x11cb5f7a9cfde1c0, 0x0bd064b300e9b065]),
+    (4, [0xf37e59aaae1f1803, 0x11cb5f7a9cfde1c0, 0x7fb8bf31fa1cbc43]),
     (5, [0x91ec29c4ad5a1046, 0xce010e73944fc098, 0x5f1a617802775961]),
     (6, [0x042db9e45a7b7de3, 0x24974340cfcab899, 0x4bef9e77b9b93326]),
     (7, [0xdf48e4a373800b1e, 0x87e2c4fa9014e4f3, 0xd8a0b2966c946175]),
@@ -30,7 +30,7 @@ const WITH_PRESETS: &[(&str, Pin)] = &[
     ("Default", (0, [0xd089067ef8c957aa, 0x4108a8cc0c58c985, 0x9bd6fb3d74884b8e])),
     ("Published", (1, [0x4feeb624ecfc4cfb, 0x0c2da628a6bd8216, 0x9f1e5dd82ea6b284])),
     ("Bad Call", (2, [0x23e4669a2ca6d859, 0x48cee6b84d197e61, 0xf9f4d51d231dbf86])),
-    ("Swirl", (3, [0x76053de53eb6754d, 0xa29aa83eeeb6026e, 0x89642a8ec3986367])),
+    ("Swirl", (3, [0x883dde8c4bfa6a02, 0xa29aa83eeeb6026e, 0x02938d0541c5fd26])),
     ("Beat Stutter", (0, [0x65c9bbea173a2258, 0x11afa90864c9e18d, 0xa2874bc5ec19d874])),
     ("Frozen Pad", (1, [0x4d2e74d26fd8a41e, 0x566bd02167a0c04c, 0x5e3e1214ae55fea4])),
 ];

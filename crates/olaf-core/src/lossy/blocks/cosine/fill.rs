@@ -20,13 +20,17 @@ const LOUDEST_NOISES_IN_VERSION_2: [f32; 2] = [0.3, f32::INFINITY];
 /// Under 4 kHz the ear tells partials apart, and noise between them does more harm than a gap. This is in 256ths of an
 /// octave above the pivot of Tilt.
 const TONAL_OCTAVES: i32 = 2 * 256;
-/// At Fill 100, survivors grow by this share of a step. They then stand in for some of what was dropped around them,
-/// at the right frequencies and times.
-const MOST_GROWTH: f32 = 1.0 / 6.0;
+/// Survivors grow by this share of a step, times Fill's share. They then stand in for some of what was dropped around
+/// them, at the right frequencies and times.
+const GROWTH_PER_FILL: f32 = 1.0 / 6.0;
+/// Towards Fill 100 the noise stands in for all of it, and growth falls to nothing at this rate. It would only add to the
+/// level, and over several generations to a burst.
+const GROWTH_PER_REST: f32 = 0.5;
 
 /// What Fill adds to the magnitude of each value that is not zero.
 pub(super) fn growth(contents: &Contents) -> f32 {
-    if contents.version == Version::Two { 0.0 } else { MOST_GROWTH * fill_share(contents) }
+    let share = fill_share(contents);
+    if contents.version == Version::Two { 0.0 } else { (GROWTH_PER_FILL * share).min(GROWTH_PER_REST * (1.0 - share)) }
 }
 
 fn fill_share(contents: &Contents) -> f32 {
