@@ -44,6 +44,20 @@ fn leaving_the_difference_for_any_preset_adds_no_click_with_any_codec() {
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
+/// Whatever one generation adds as Fill comes on, six add six times over.
+#[test]
+fn leaving_six_generations_for_a_full_fill_adds_no_burst_and_no_click() {
+    let mut subjects = Subject::all();
+    subjects.retain(|subject| subject.preset == "Re-uploaded" && ["Haar", "GSM"].contains(&subject.codec.name()));
+    let sounds = Sound::generated(3);
+    let mut trials = olaf_laws::trials(&subjects, &sounds);
+    trials.retain(|trial| trial.scene.name == "changes of preset" && trial.sound.name == "a chord");
+    assert_eq!(trials.len(), 2);
+    let findings = olaf_laws::run(&trials);
+    let faults: Vec<_> = findings.iter().filter(|finding| !finding.holds()).map(ToString::to_string).collect();
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
 #[test]
 fn each_exemption_quotes_its_presets_purpose_and_names_real_scenes() {
     for exemption in EXEMPTIONS {

@@ -12,7 +12,7 @@ const WITH_RANDOM_SETTINGS: &[Pin] = &[
     (1, [0xac3f3e8d1ceb9d02, 0xe9c3be57083aa43f, 0x4368b093d4aee637]),
     (2, [0x16631c95313fecc8, 0x93e07cdede3d53b2, 0xa0f7ee2bc3274d1c]),
     (3, [0xeca797cbda8d2631, 0xda56f7ab50cac955, 0xbfe6b6c1a03fd366]),
-    (4, [0xf37e59aaae1f1803, 0x11cb5f7a9cfde1c0, 0x7fb8bf31fa1cbc43]),
+    (4, [0x630df052b2e9c0b0, 0x4968e14e7a9fb289, 0x861b7b8dbb543dfe]),
     (5, [0x91ec29c4ad5a1046, 0xce010e73944fc098, 0x5f1a617802775961]),
     (6, [0x042db9e45a7b7de3, 0x24974340cfcab899, 0x4bef9e77b9b93326]),
     (7, [0xdf48e4a373800b1e, 0x87e2c4fa9014e4f3, 0xd8a0b2966c946175]),

@@ -36,6 +36,9 @@ const OPENING_RELIEF: f32 = 2.5;
 /// would come back as a burst of noise.
 const TAPER_RELIEF: f32 = 1.0;
 
+/// A hard start gives a low note a treble, which is this many levels or more under it: 48 dB.
+const EDGE_LEVELS: u8 = 16;
+
 /// A packet takes about this many bits beside its envelopes and its values.
 const OVERHEAD_BITS: f32 = 76.0;
 /// Under Bitrate, the envelopes that Fill needs may take this share of the others.
@@ -47,6 +50,8 @@ pub(super) struct Unit {
     pub envelope: Envelope,
     /// Fill reaches over this many bands, or as far as the values do.
     pub filled_bands: usize,
+    /// The bands from this one up may hold no more than the spectrum of the block's hard start.
+    pub edge_bands_start: usize,
     pub tns: Tns,
     /// Octaves by which its threshold stands above the knob.
     pub threshold_offset: f32,
@@ -57,6 +62,7 @@ pub(super) struct Unit {
 /// What holds for all units of a block.
 #[derive(Clone, Copy)]
 struct Terms {
+    has_hard_start: bool,
     may_use_tns: bool,
     fill_bits_per_channel: f32,
     /// By how much the threshold falls, and how much further for a channel that is coded alone.
@@ -144,11 +150,13 @@ impl Analysis {
         let span = self.span;
         let lacks_fold = span.overlap > 0 && span.head_fold.min(span.tail_fold) == 0;
         let taper_relief = if lacks_fold && is_filled { TAPER_RELIEF } else { 0.0 };
+        let has_hard_start = span.overlap > 0 && !task.has_soft_head;
         Terms {
+            has_hard_start,
             // TNS would take an end without its fold for an attack.
             may_use_tns: is_guarded && !lacks_fold && config.target != Target::KeepAll,
             fill_bits_per_channel: self.fill_bits_per_channel(config),
-            relief_octaves: if span.overlap > 0 && !task.has_soft_head { OPENING_RELIEF } else { taper_relief },
+            relief_octaves: if has_hard_start { OPENING_RELIEF } else { taper_relief },
             lone_relief_octaves: config.lone_relief_octaves,
         }
     }
@@ -218,6 +226,11 @@ impl Analysis {
             channels,
             envelope,
             filled_bands,
+            edge_bands_start: if terms.has_hard_start {
+                envelope.count_near_loudest(EDGE_LEVELS)
+            } else {
+                envelope.count
+            },
             tns,
             threshold_offset: joint_offset + tns_offset + 0.5 * self.format.doublings() as f32 - relief,
             finest_step: FINEST_STEP + joint_offset - loudest_eighths as f32 / 8.0,

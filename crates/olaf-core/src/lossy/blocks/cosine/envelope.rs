@@ -147,6 +147,13 @@ impl Envelope {
         envelope
     }
 
+    /// Its bands up to the last that is less than so many levels under the loudest.
+    pub fn count_near_loudest(&self, levels_under: u8) -> usize {
+        let levels = &self.levels[..self.count];
+        let loudest = levels.iter().copied().max().unwrap_or(0);
+        levels.iter().rposition(|&level| loudest - level < levels_under).map_or(0, |last| last + 1)
+    }
+
     /// About as many of its bands as can be written in `most_bits`.
     pub fn count_within(&self, most_bits: f32, bands: usize) -> usize {
         let is_ample = most_bits >= AMPLE_BITS_PER_BAND * bands as f32;

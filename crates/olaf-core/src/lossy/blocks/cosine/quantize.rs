@@ -77,6 +77,10 @@ impl Quantizer {
             let coded_bands = analysis.bands().partition_point(|band| band.range().start < end);
             envelope.count = envelope.count.min(coded_bands.max(unit.filled_bands));
         }
+        if kept == 0 {
+            // Nothing of a hard start is coded, so all of it would come back as a burst of hiss.
+            envelope.count = envelope.count.min(unit.edge_bands_start);
+        }
         if kept > 0 || is_filled(contents, threshold) && envelope.count > 0 {
             let fineness = if contents.fill > 0 { (step.octaves_under_threshold + 1.0) as u32 } else { 0 };
             let fineness = if self.coarseness.is_full() { 0 } else { fineness.min(MOST_FINENESS) };
