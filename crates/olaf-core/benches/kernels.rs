@@ -3,19 +3,33 @@
 use std::io::{Read, Write};
 
 use divan::{Bencher, black_box, counter::ItemsCount};
-use olaf_core::{Engine, Format, bitplane};
+use olaf_core::{Engine, bitplane};
 use olaf_signals as signals;
 
 // The transform is private to the core, so its source is compiled again here.
+#[path = "../src/lossy/blocks/wavelet/lifting.rs"]
+mod lifting;
 #[path = "../src/lossy/blocks/wavelet/order.rs"]
 mod order;
+#[path = "../src/lossy/blocks/wavelet/segments.rs"]
+mod segments;
 #[allow(dead_code, reason = "the transform needs only a part of it")]
 #[path = "../src/simd.rs"]
 mod simd;
+#[path = "../src/lossy/blocks/wavelet/square.rs"]
+mod square;
+#[allow(dead_code, reason = "its short cut for quiet blocks is not timed")]
 #[path = "../src/lossy/blocks/wavelet/transform.rs"]
 mod wavelet;
 
 use wavelet::Transform;
+
+/// Stands in for the core's, of which the transform needs one private constant.
+struct Format;
+
+impl Format {
+    const LONGEST_BLOCK_AT_ANY_RATE: usize = 8192;
+}
 
 const RATE: u32 = 44_100;
 
@@ -118,7 +132,7 @@ mod planes {
 fn engine(bencher: Bencher, text: &str) {
     let settings = olaf_signals::settings(text);
     let music = signals::on_grid(&signals::music(RATE, RATE as usize), 16);
-    let mut engine = Engine::new(Format::new(2, RATE).unwrap());
+    let mut engine = Engine::new(olaf_core::Format::new(2, RATE).unwrap());
     bencher.counter(ItemsCount::new(2 * RATE)).with_inputs(|| music.clone()).bench_local_refs(|audio| {
         engine.process(audio, &settings);
     });
