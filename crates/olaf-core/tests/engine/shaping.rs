@@ -32,6 +32,25 @@ fn check_masking(codec: &str) {
 }
 
 #[test]
+fn a_pure_high_tone_survives_at_any_pitch_until_the_threshold_passes_it() {
+    let cases = [(48_000, 2, ""), (44_100, 1, "latency=128"), (96_000, 2, "transform=haar"), (44_100, 2, "follow=on")];
+    for (rate, channels, settings) in cases {
+        for hz in (3500..16_000).step_by(500) {
+            let frames = rate as usize / 4;
+            let tone = signals::tone(channels, frames, f64::from(hz) / f64::from(rate), 0.125);
+            let change_db = |threshold_db: i32| {
+                let settings = with(&format!("threshold={threshold_db} {settings}"));
+                let output = signals::render(&tone, rate, &settings).0;
+                signals::level_db(&signals::cut(&output, frames / 4..3 * frames / 4)) - signals::level_db(&tone)
+            };
+            let case = format!("{hz} Hz at {rate} Hz, {settings}");
+            assert!(change_db(-30).abs() < 6.0, "{case}: {} dB", change_db(-30));
+            assert!(change_db(12) < -60.0, "{case}: {} dB", change_db(12));
+        }
+    }
+}
+
+#[test]
 fn tilt_slopes_the_threshold_about_1_khz_at_every_rate() {
     for (rate, codec) in [44_100, 48_000, 96_000].into_iter().flat_map(|rate| CODECS.map(|codec| (rate, codec))) {
         // Far above the threshold, the error is the quantizer's, and so has the threshold's shape.

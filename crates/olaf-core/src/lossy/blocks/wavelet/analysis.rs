@@ -3,17 +3,20 @@
 use fearless_simd::{f32x16, i32x16, prelude::*};
 
 use super::contents::{Channel, MAX_WARMUP};
-use super::masking::{Masking, whiten};
+use super::masking::{Envelope, Masking, whiten};
 use super::{Contents, Shape, Transform};
 use crate::Format;
-use crate::config::CodecConfig;
-use crate::fixed_point::{Ceiling, scale};
-use crate::level::peak;
+use crate::config::{CodecConfig, Target};
+use crate::fixed_point::{Ceiling, FULL_SCALE_BITS, scale};
+use crate::level::{DB_PER_OCTAVE, integer_peak, peak};
 use crate::line::InputBlock;
 use crate::lossy::blocks::pair::Joint;
 use crate::lossy::blocks::values::FINEST_STEP;
 use crate::prediction::Filter;
 use crate::simd::{Aligned, vectorized};
+
+/// With its largest coefficient this far above the threshold, a high tone keeps most of its level.
+const HIGH_TONE_MARGIN_OCTAVES: f32 = 1.5;
 
 /// One channel, transformed.
 pub(super) struct Spectrum {
@@ -88,35 +91,37 @@ impl Analysis {
         for (spectrum, block) in spectra.iter_mut().zip(blocks) {
             spectrum.is_silent = is_silent(&block[..shape.size]);
         }
-        let mut envelope = Filter::default();
-        let mut threshold_offset = 0.0;
+        let mut envelope = Envelope::default();
         if masking > 0.0 && spectra.iter().any(|spectrum| !spectrum.is_silent) {
             let audible = blocks.iter().zip(spectra.iter()).filter(|(_, spectrum)| !spectrum.is_silent);
-            (envelope, threshold_offset) = self.masking.envelope(
+            envelope = self.masking.envelope(
                 audible.map(|(block, _)| &block[..shape.size]),
                 shape.envelope_order(self.format),
                 masking,
             );
             // Only input near saturation can leave more than the transform has room for.
             let mut channels = unit.iter_mut().zip(blocks);
-            if !channels.all(|(channel, block)| whiten(&envelope, &block[..shape.size], &mut channel.values.numbers)) {
-                envelope = Filter::default();
+            let filter = &envelope.filter;
+            if !channels.all(|(channel, block)| whiten(filter, &block[..shape.size], &mut channel.values.numbers)) {
+                envelope.filter = Filter::default();
             }
         }
-        if envelope.order() == 0 {
+        if envelope.filter.order() == 0 {
             for (channel, block) in unit.iter_mut().zip(blocks) {
                 to_integers(&block[..shape.size], &mut channel.values.numbers);
             }
         }
         // Mid and side are half the sum and difference: half an octave below the orthonormal scale.
         let joint = if unit.len() == 2 { -0.5 } else { 0.0 };
-        threshold_offset -= if unit.len() == 1 { config.lone_relief_octaves } else { 0.0 };
-        let gains = envelope.gains();
-        for (channel, spectrum) in unit.iter_mut().zip(spectra) {
-            channel.envelope = envelope;
+        let relief = if unit.len() == 1 { config.lone_relief_octaves } else { 0.0 };
+        let threshold_offset = envelope.threshold_offset - relief;
+        let rate_offset = 0.5 * self.format.doublings() as f32;
+        let gains = envelope.filter.gains();
+        for (channel, spectrum) in unit.iter_mut().zip(spectra.iter_mut()) {
+            channel.envelope = envelope.filter;
             channel.gains = gains;
             spectrum.is_joint = joint < 0.0;
-            spectrum.threshold_offset = threshold_offset + joint + 0.5 * self.format.doublings() as f32;
+            spectrum.threshold_offset = threshold_offset + joint + rate_offset;
             spectrum.finest_step = FINEST_STEP + joint - gains[0] as f32 / 8.0;
             if !spectrum.is_silent {
                 // The decoder overwrites the warm-up samples, so they take the value that is cheapest to transform.
@@ -128,7 +133,26 @@ impl Analysis {
                 self.transform.forward(block, shape.levels, shape.haar, &mut spectrum.coefficients[..shape.size]);
             }
         }
+        // Under Bitrate, the threshold falls by itself until something survives.
+        if let (Some(limit), Target::Threshold { db }) = (envelope.high_tone_limit, config.target) {
+            let knob = FULL_SCALE_BITS as f32 + db / DB_PER_OCTAVE + joint + rate_offset;
+            let wanted = limit.min(knob + HIGH_TONE_MARGIN_OCTAVES);
+            spare_high_tone(spectra, shape, wanted + threshold_offset);
+        }
     }
+}
+
+/// Lowers the threshold by as much as a high tone's largest coefficient falls short of `wanted`, which is `log2` in fixed
+/// point on the orthonormal scale.
+///
+/// The better the envelope catches such a tone, the less is left to transform. But a channel is sent only if one of its
+/// coefficients survives, so the tones that are caught best would be muted.
+fn spare_high_tone(spectra: &mut [Spectrum], shape: Shape, wanted: f32) {
+    let audible = spectra.iter().filter(|spectrum| !spectrum.is_silent);
+    let largest = audible.map(|spectrum| integer_peak(&spectrum.coefficients[..shape.size])).fold(1, u32::max);
+    let orthonormal = libm::log2f(largest as f32) + 0.5 * shape.levels as f32;
+    let shortfall = (wanted - orthonormal).max(0.0);
+    spectra.iter_mut().for_each(|spectrum| spectrum.threshold_offset -= shortfall);
 }
 
 /// Whether all of it is under one fixed-point step. Most blocks show at once that they are not.

@@ -58,6 +58,17 @@ impl Measured {
     }
 }
 
+/// What Masking makes of a block.
+#[derive(Default)]
+pub(super) struct Envelope {
+    /// Its response is the block's envelope, to the power of Masking.
+    pub filter: Filter,
+    /// The octaves by which the flat threshold under that filter stands above the knob.
+    pub threshold_offset: f32,
+    /// If the block is a high tone, the threshold that drops it by the rule of Masking, as `log2` in fixed point.
+    pub high_tone_limit: Option<f32>,
+}
+
 /// All instances share these, so that they stay in the cache.
 struct Tables {
     cosines: [Points; MAX_ORDER + 1],
@@ -170,14 +181,14 @@ impl Masking {
         Measured::new(lags, order, self.treble_share)
     }
 
-    /// The filter whose response is the envelope of `blocks` to the power `amount`, and the octaves by
-    /// which the flat threshold under that filter stands above the knob.
+    /// The envelope of `blocks`, to the power `amount`.
     pub fn envelope<'a>(
         &mut self,
         blocks: impl Iterator<Item = &'a [f32]> + Clone,
         order: usize,
         amount: f32,
-    ) -> (Filter, f32) {
+    ) -> Envelope {
+        let size = blocks.clone().next().map_or(0, <[f32]>::len);
         let measured = self.measure(blocks, order);
         let whole = &measured.fit;
         let mut lags: Lags = [0.0; _];
@@ -209,7 +220,12 @@ impl Masking {
         let amplitude = |power: f64| 0.5 * libm::log2f(power as f32);
         let threshold_offset = amount * (amplitude(whole.errors[order]) - self.pivot) + amplitude(part.errors[order]);
         let precision = if measured.is_high_tone { FINE_ENVELOPE } else { COARSE_ENVELOPE };
-        (part.filter(order, precision), threshold_offset)
+        let high_tone_limit = measured.is_high_tone.then(|| {
+            // A transform that did not spread the tone would have the whole block's energy in one coefficient.
+            let band_level = amplitude(measured.lags[0] * size as f64);
+            band_level - amount * (band_level - self.pivot)
+        });
+        Envelope { filter: part.filter(order, precision), threshold_offset, high_tone_limit }
     }
 }
 
