@@ -14,6 +14,8 @@ const THAW: &str = "Turn it off to use this knob.";
 const HELP_TARGET: &str = "Raise it, Block Size or Latency.";
 const HELP_STREAM: &str = "Raise it or Latency, or try Mono.";
 const DAMAGE_LINE: &str = "Try Low Cut or Packet Loss.";
+const OPEN_BAND: &str = "Turn it down, or Bandwidth up.";
+const LOSE_FEWER: &str = "Turn Packet Loss down.";
 
 pub struct Advice {
     pub lines: [String; 2],
@@ -29,6 +31,7 @@ impl Advice {
         let remedy = match self.lines[1].as_str() {
             THAW | DAMAGE_LINE => "Other presets use this knob.",
             HELP_TARGET | HELP_STREAM => "Turn left to raise it.",
+            OPEN_BAND | LOSE_FEWER => "Choose another preset.",
             other => other,
         };
         self.lines[1] = remedy.to_owned();
@@ -47,12 +50,18 @@ pub fn advice(controller: &Controller, meter: Option<Meter>, is_testing: bool) -
     let is_muted = can_mute && meter.is_some_and(|meter| keeps_nothing(&meter.recent));
     let has_fill = settings.is_on(Setting::Fill) && settings.uses(Setting::Fill);
     let is_freeze_on = settings.is_on(Setting::Freeze);
+    let are_filters_crossed = settings.get(Setting::LowCut) > settings.get(Setting::Bandwidth);
+    // With Sync and Repeat, losing everything is how a fill is made.
+    let is_in_fill = settings.is_on(Setting::Sync) && settings.is_on(Setting::Conceal);
+    let loses_all = settings.get(Setting::PacketLoss) == 100.0 && !is_in_fill;
     let plain = |lines: [&str; 2]| lines.map(str::to_owned);
 
     let (lines, is_urgent) = match controller.stream {
         _ if is_bypassed => (plain(["Nothing is thrown away.", "Choose Lossy to use this knob."]), false),
         _ if is_testing => (plain(["A blind test is running.", "Only Output may change meanwhile."]), false),
         _ if controller.is_frozen => (plain(["Freeze holds one sound.", THAW]), true),
+        _ if are_filters_crossed => (plain(["Low Cut is above Bandwidth.", OPEN_BAND]), true),
+        _ if loses_all => (plain(["Every packet is lost.", LOSE_FEWER]), true),
         _ if is_muted && has_fill => {
             (plain(["Only Fill's noise is left.", "Turn left to bring the track back."]), false)
         }

@@ -53,6 +53,30 @@ fn nothing_survives_is_said_just_when_the_threshold_mutes_the_track() {
 }
 
 #[test]
+fn a_track_that_other_controls_mute_is_not_blamed_on_the_large_knob() {
+    const CROSSED: &str = "Low Cut is above Bandwidth.";
+    const ALL_LOST: &str = "Every packet is lost.";
+    for (settings, cause) in [
+        ("low-cut=2000 bandwidth=200", Some(CROSSED)),
+        ("low-cut=2000 bandwidth=200 codec=g711", Some(CROSSED)),
+        ("packet-loss=100 conceal=silence", Some(ALL_LOST)),
+        ("packet-loss=100 conceal=silence sync=1/16", Some(ALL_LOST)),
+        ("packet-loss=100 codec=gsm", Some(ALL_LOST)),
+        ("low-cut=300 bandwidth=3400 packet-loss=30", None),
+        ("packet-loss=100 sync=1/16", None),
+        ("low-cut=2000 bandwidth=200 packet-loss=100 bypass=on", None),
+    ] {
+        let mut rig = Rig::simple();
+        rig.host().parameters.settings = signals::settings(settings);
+        let level_db = rig.output_db();
+        assert_eq!(level_db < -60.0, cause.is_some(), "{settings}: {level_db} dB");
+        for words in [CROSSED, ALL_LOST, "Nothing survives."] {
+            assert_eq!(rig.has(words), cause == Some(words), "{settings}: {words}");
+        }
+    }
+}
+
+#[test]
 fn freeze_says_that_it_waits_and_then_that_it_holds_and_nothing_is_kept_or_dropped() {
     let mut rig = Rig::new();
     rig.click("Coefficients");
