@@ -11,6 +11,7 @@ const linkField = element("link", HTMLInputElement);
 
 export class Links {
   #timer = 0;
+  #linkFailure = "";
   #tempoFailure = "";
 
   /** @param {import("./editor.js").Olaf} olaf */
@@ -37,10 +38,12 @@ export class Links {
     if (text === "") {
       return;
     }
+    withdrawFailure(this.#linkFailure);
     try {
       this.olaf.openLink(text);
     } catch (error) {
-      showFailure(`This link cannot be used: ${causeOf(error)}. The settings are as they were.`);
+      this.#linkFailure = `This link cannot be used: ${causeOf(error)}. The settings are as they were.`;
+      showFailure(this.#linkFailure);
     }
     this.written = this.olaf.link();
     tempoField.value = String(this.olaf.tempo());

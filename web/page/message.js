@@ -40,7 +40,7 @@ export function showFailure(text) {
  * @param {string} text
  */
 export function withdrawFailure(text) {
-  if (failure.textContent === text) {
+  if (text !== "" && failure.textContent === text) {
     clearMessage();
   }
 }

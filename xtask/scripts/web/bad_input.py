@@ -65,6 +65,7 @@ def a_link_with_wrong_or_hostile_text(site: Site) -> None:
             expect_nothing_lost(page)
         page.tab.goto(f"{site.address}#name={quote(HOSTILE)}")
         page.until("the name is shown as text", lambda: page.preset() == HOSTILE)
+        assert "cannot be used" not in page.message()
         assert page.tab.locator("img").count() == 0 and page.tab.evaluate("window.isTaken") is None
 
 
