@@ -60,3 +60,8 @@ impl std::fmt::Display for DamagedPacket {
 }
 
 impl std::error::Error for DamagedPacket {}
+
+/// Has the readme's example run as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

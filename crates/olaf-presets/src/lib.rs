@@ -131,6 +131,11 @@ pub fn find(folder: &Path, name: &str) -> Option<Result<Preset, String>> {
     })
 }
 
+/// Has the readme's example compiled as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
 #[cfg(test)]
 mod tests {
     use super::*;
