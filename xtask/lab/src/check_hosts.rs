@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use olaf_signals as signals;
 use xtask::tools::{Run, command};
-use xtask::workspace::{PEDALBOARD, python, script};
+use xtask::workspace::{PEDALBOARD, python, root, script};
 use xtask::{build, host_presets};
 
 use crate::audio::Recording;
@@ -144,10 +144,42 @@ pub fn run(recording: Option<PathBuf>) -> Result<()> {
             );
         }
     }
+    batch_example(&python, &vst3, &olaf, &source, &mut checks)?;
     step_in_ardour(&python, &vst3, &mut checks)?;
     sync_in_ardour(&python, &vst3, &mut checks)?;
     bars_in_ardour(&python, &vst3, &mut checks)?;
     checks.finish()
+}
+
+/// `examples/batch.py` must write what the command does, for files of several kinds in one folder.
+fn batch_example(python: &Path, vst3: &Path, olaf: &Path, source: &Recording, checks: &mut Checks) -> Result<()> {
+    const CHANGES: [&str; 2] = ["--bandwidth=3000", "--packet-loss=10"];
+    let scratch = tempfile::tempdir()?;
+    let [inputs, presets, rendered] = ["in", "presets", "rendered.wav"].map(|name| scratch.path().join(name));
+    host_presets::write(&presets)?;
+    std::fs::create_dir(&inputs)?;
+    let stereo = Recording { bits: 32, ..source.clone() };
+    let mono = Recording { audio: signals::music(RATE, 2 * RATE as usize)[..1].to_vec(), rate: RATE, ..stereo.clone() };
+    let files = [("stereo.wav", stereo), ("mono.wav", mono)];
+    for (name, recording) in &files {
+        recording.write(&inputs.join(name))?;
+    }
+    // The second has another latency, and the third holds a sound.
+    for preset in ["Landline", "Re-uploaded", "Frozen Pad"] {
+        let outputs = scratch.path().join(preset);
+        let preset_file = presets.join(format!("{preset}.vstpreset"));
+        command!(python, root().join("examples/batch.py"), vst3, inputs, outputs, "--preset", preset_file)
+            .args(CHANGES)
+            .bytes()?;
+        for (name, _) in &files {
+            command!(olaf, "render", "-f", inputs.join(name), "-o", rendered, "--preset", preset)
+                .args(CHANGES)
+                .bytes()?;
+            let is_same = Recording::read(&outputs.join(name))?.audio == Recording::read(&rendered)?.audio;
+            checks.expect(is_same, format!("examples/batch.py, {preset} on {name}: the samples of `olaf render`"));
+        }
+    }
+    Ok(())
 }
 
 /// What Ardour prints, and the first channel that it exports, for a square wave under `ardour_host.py`'s assignments.

@@ -41,6 +41,10 @@ pub fn archive(built: &Path, platform: Platform, triple: Option<&str>, web_page:
     for path in own.iter().chain([&olaf]) {
         copy_all(path, &folder.join(path.file_name().context("no name")?))?;
     }
+    fs::create_dir(folder.join("examples"))?;
+    for example in ["examples/batch.py", "examples/phone_call.rs"] {
+        copy_all(&workspace::root().join(example), &folder.join(example))?;
+    }
     if let Some(web_page) = web_page {
         copy_all(web_page, &folder.join("web"))?;
     }
