@@ -7,6 +7,7 @@ mod endings;
 mod first_use;
 mod flac;
 mod levels;
+mod manual;
 mod metadata;
 mod movie;
 mod mp3;
