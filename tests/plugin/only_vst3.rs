@@ -1,10 +1,19 @@
 //! What only the VST3 has.
 
 use olaf_core::Setting;
-use olaf_host::{Api, Host};
+use olaf_host::{Api, Host, ListedPreset};
 use olaf_signals as signals;
 
 use crate::{LATENCY, RATE, active, library, music, with};
+
+#[test]
+fn a_vstpreset_of_version_3_opens_whole() {
+    let file = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden/landline-v3.vstpreset");
+    let mut plugin = active(Api::Vst3);
+    plugin.load_preset(&ListedPreset { file: Some(file), ..ListedPreset::default() }).unwrap();
+    let landline = with("codec=g711 mono=on low-cut=300 bandwidth=3400 auto-gain=on output=-3");
+    assert_eq!(plugin.settings().unwrap(), landline);
+}
 
 #[test]
 fn a_late_echo_of_vst3_automation_does_not_reach_the_audio() {

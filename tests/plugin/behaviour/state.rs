@@ -114,6 +114,17 @@ fn a_state_of_version_3_opens_whole_and_holds_its_frozen_sound_at_any_rate() {
 }
 
 #[test]
+fn a_state_of_version_3_keeps_its_standard_codec_and_its_generations() {
+    let preset = Preset::parse(include_bytes!("../../../crates/olaf-core/tests/golden/v3.olafpreset")).unwrap();
+    let mut plugin = load();
+    plugin.load_state(include_bytes!("../../golden/state-v3-generations.json").trim_ascii()).unwrap();
+    plugin.activate(2, RATE.into()).unwrap();
+    assert_eq!(plugin.settings().unwrap(), preset.settings);
+    assert_eq!(plugin.latency().unwrap(), 3 * 2048);
+    assert!(plugin.bounce(&music(12_000)).unwrap() == signals::render(&music(12_000), RATE, &preset.settings).0);
+}
+
+#[test]
 fn a_frozen_sound_of_any_version_is_in_tune_at_other_rates_and_is_saved_as_it_was() {
     let version_2 = include_bytes!("../../golden/state-v2.json").trim_ascii();
     let mut plugin = active(2, RATE, &with("freeze=on smear=100"));
