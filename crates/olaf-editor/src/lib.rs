@@ -280,7 +280,8 @@ fn resize_corner(canvas: &mut Canvas, area: Rect) -> Option<Vec2> {
             if response.hovered() { theme::TEXT } else { theme::DIM },
         );
     }
-    let pointer =
-        response.interact_pointer_pos().filter(|_| response.total_drag_delta().is_some_and(|way| way != Vec2::ZERO))?;
-    Some(pointer.to_vec2() + vec2(10.0, 10.0) * canvas.scale)
+    // Once the pointer has left the window, the response goes on being dragged but no longer says where to.
+    let (start, pointer) = canvas.ui.input(|input| input.pointer.press_origin().zip(input.pointer.interact_pos()))?;
+    let is_moved = response.dragged() && pointer != start;
+    is_moved.then(|| pointer.to_vec2() + vec2(10.0, 10.0) * canvas.scale)
 }

@@ -394,6 +394,25 @@ fn in_surround_every_tab_draws_and_the_waveform_finds_the_channel_with_the_sound
 }
 
 #[test]
+fn the_corner_follows_a_drag_that_has_left_the_window() {
+    let mut rig = Rig::new();
+    let corner = (DESIGN_SIZE - vec2(10.0, 10.0)).to_pos2();
+    rig.harness.hover_at(corner);
+    rig.button(corner, true, Modifiers::NONE);
+    rig.harness.run_steps(3);
+    assert_eq!(rig.host().wanted_size, None, "a click is no drag");
+
+    let way = vec2(160.0, 100.0);
+    rig.harness.input_mut().events.extend([Event::PointerMoved(corner + way), Event::PointerGone]);
+    rig.harness.run_steps(3);
+    assert_eq!(rig.host().wanted_size, Some(DESIGN_SIZE + way));
+
+    rig.harness.hover_at(corner + 2.0 * way);
+    rig.harness.run_steps(3);
+    assert_eq!(rig.host().wanted_size, Some(DESIGN_SIZE + 2.0 * way));
+}
+
+#[test]
 fn closing_the_editor_ends_a_drag_and_hands_on_the_peaks() {
     let mut rig = Rig::new();
     let tone = signals::tone(2, RATE as usize, 997.0 / f64::from(RATE), 0.25);
