@@ -21,7 +21,9 @@ from xml.etree import ElementTree
 
 LIBRARIES = "/usr/lib/ardour7"
 NAME = "project"
-EXPORT_TRIES = 3
+EXPORT_TRIES = 6
+# What glibc says when Ardour frees the buffers of an export that it has overrun.
+HEAP_FAULTS = ("double free or corruption", "corrupted size vs. prev_size")
 # An export takes about three.
 EXPORT_SECONDS = 60
 # By default an export starts with two seconds of silence. This leaves only a few cycles.
@@ -156,8 +158,11 @@ def make_project(home: Path, bundle: Path, recording: Path, assignments: list[st
 
 
 def export(home: Path, project_file: Path, output: Path) -> None:
-    """On a busy machine, Ardour 7.3 sometimes deadlocks with its own disk thread as an export starts: it holds the
-    process lock while it waits for that thread, which needs the lock. Only a hang at that point is tried again."""
+    """On a busy machine, Ardour 7.3 has two faults of its own, and only after those is the export tried again.
+
+    It sometimes deadlocks with its disk thread as an export starts: it holds the process lock while it waits for that
+    thread, which needs the lock. And about one export in six aborts in `~PortExportChannel`, even with no plugin.
+    """
     rate = ElementTree.parse(project_file).getroot().attrib["sample-rate"]
     command = ["ardour7-export", "-b", "float", "-s", rate, "-o", str(output), str(project_file.parent), NAME]
     for _ in range(EXPORT_TRIES):
@@ -168,7 +173,11 @@ def export(home: Path, project_file: Path, output: Path) -> None:
             said = timeout.stdout or b""
             if b"* Writing" not in said or b"* Exporting" in said:
                 raise
-    sys.exit(f"Ardour did not start the export in {EXPORT_TRIES} tries")
+        except SystemExit as failure:
+            _, _, while_exporting = str(failure).partition("* Exporting")
+            if not any(fault in while_exporting for fault in HEAP_FAULTS):
+                raise
+    sys.exit(f"Ardour did not finish the export in {EXPORT_TRIES} tries")
 
 
 def main(home: Path, bundle: Path, recording: Path, output: Path, assignments: list[str]) -> None:
